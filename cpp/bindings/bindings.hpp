@@ -1,0 +1,49 @@
+#pragma once
+
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include <exception>
+#include <functional>
+
+#include "model/deadline.hpp"
+
+namespace unfairloc::bindings {
+
+namespace py = pybind11;
+
+template <typename T>
+using Array = py::array_t<T, py::array::c_style | py::array::forcecast>;
+
+// Runs work(deadline) without the GIL. While it runs, Python's signal handlers and `tick` get a
+// turn every few hundredths of a second; `tick` returns true to stop the work. What either raises
+// stops the work too, and is raised here once the work has returned.
+inline void run_released(double seconds, const std::function<void(Deadline&)>& work,
+                         const std::function<bool()>& tick = {}) {
+    std::exception_ptr raised;
+    Deadline deadline(seconds, [&] {
+        const py::gil_scoped_acquire gil;
+        try {
+            if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+            return tick && tick();
+        } catch (const std::exception&) {
+            raised = std::current_exception();
+            return true;
+        }
+    });
+    {
+        const py::gil_scoped_release released;
+        work(deadline);
+    }
+    if (raised) std::rethrow_exception(raised);
+}
+
+void register_market(py::module_& module);
+void register_play(py::module_& module);
+void register_orders(py::module_& module);
+void register_estimating(py::module_& module);
+void register_follower(py::module_& module);
+void register_leader(py::module_& module);
+
+}  // namespace unfairloc::bindings

@@ -1,0 +1,7 @@
+#include "bindings/bindings.hpp"
+
+namespace unfairloc::bindings {
+
+void register_orders(py::module_&) {}
+
+}  // namespace unfairloc::bindings

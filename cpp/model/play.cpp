@@ -1,0 +1,112 @@
+#include "model/play.hpp"
+
+#include <algorithm>
+#include <stdexcept>
+#include <string>
+
+namespace unfairloc {
+namespace {
+
+void check_sites(const Sites& sites, const std::vector<Money>& costs, const char* field) {
+    int previous = -1;
+    for (const int site : sites) {
+        const bool known = site > previous && site < static_cast<int>(costs.size());
+        if (!known || !available(costs[site])) {
+            throw std::invalid_argument(std::string(field) + ": site " + std::to_string(site) +
+                                        (known ? " is not available" : " is unknown or repeated"));
+        }
+        previous = site;
+    }
+}
+
+Money total(const Sites& sites, const std::vector<Money>& costs) {
+    Money sum = 0;
+    for (const int site : sites) sum += costs[site];
+    return sum;
+}
+
+bool contains(const Sites& sites, int site) { return std::ranges::binary_search(sites, site); }
+
+}  // namespace
+
+Money outlay(const Market& market, const Plan& plan) {
+    return total(plan.open, market.leader_cost) + total(plan.shielded, market.protection_cost);
+}
+
+void check_plan(const Market& market, const Plan& plan) {
+    check_sites(plan.open, market.leader_cost, "plan");
+    check_sites(plan.shielded, market.protection_cost, "protected");
+    if (!std::ranges::includes(plan.open, plan.shielded))
+        throw std::invalid_argument("protected: a site is not in the plan");
+    for (int site = 0; site < market.sites(); ++site) {
+        if (market.required[site] && !contains(plan.open, site))
+            throw std::invalid_argument("plan: lacks required site " + std::to_string(site));
+    }
+    if (std::ssize(plan.open) > market.leader_limit)
+        throw std::invalid_argument("plan: has more sites than leader_limit");
+    if (outlay(market, plan) > market.leader_budget)
+        throw std::invalid_argument("plan: costs more than leader_budget");
+}
+
+void check_moves(const Market& market, const Play& play) {
+    check_plan(market, play.plan);
+    check_sites(play.closed, market.closing_cost, "closed");
+    check_sites(play.opened, market.follower_cost, "opened");
+    for (const int site : play.closed) {
+        if (!contains(play.plan.open, site) || contains(play.plan.shielded, site))
+            throw std::invalid_argument("closed: site " + std::to_string(site) +
+                                        " is protected or not in the plan");
+    }
+    for (const int site : play.opened) {
+        if (contains(play.plan.open, site) && !contains(play.closed, site))
+            throw std::invalid_argument("opened: the Leader stands on site " +
+                                        std::to_string(site));
+    }
+    if (std::ssize(play.opened) > market.follower_limit)
+        throw std::invalid_argument("opened: has more sites than follower_limit");
+}
+
+std::vector<Owner> site_owners(const Market& market, const Play& play) {
+    std::vector<Owner> owners(market.sites(), Owner::kNobody);
+    for (const int site : play.plan.open) owners[site] = Owner::kLeader;
+    for (const int site : play.closed) owners[site] = Owner::kNobody;
+    for (const int site : play.opened) owners[site] = Owner::kFollower;
+    return owners;
+}
+
+Service serve(const Market& market, const std::vector<Owner>& owners, int customer) {
+    const Index* order = market.order(customer);
+    int place = 0;
+    while (place < market.sites() && owners[order[place]] == Owner::kNobody) ++place;
+    if (place == market.sites()) return {};
+
+    Service service{owners[order[place]], order[place]};
+    const bool leads = service.owner == Owner::kLeader;
+    const Money* profits =
+        leads ? market.leader_profits(customer) : market.follower_profits(customer);
+    const int reach = leads ? market.leader_reach(customer) : market.follower_reach(customer);
+    for (; place < reach; ++place) {
+        const Owner owner = owners[order[place]];
+        if (owner == Owner::kNobody) continue;
+        if (owner != service.owner) break;
+        if (profits[place] > service.revenue) {
+            service.revenue = profits[place];
+            service.server = order[place];
+        }
+    }
+    return service;
+}
+
+void settle(const Market& market, Play& play) {
+    play.leader_profit = -outlay(market, play.plan);
+    play.follower_profit =
+        -total(play.opened, market.follower_cost) - total(play.closed, market.closing_cost);
+    const std::vector<Owner> owners = site_owners(market, play);
+    for (int customer = 0; customer < market.customers(); ++customer) {
+        const Service service = serve(market, owners, customer);
+        (service.owner == Owner::kLeader ? play.leader_profit : play.follower_profit) +=
+            service.revenue;
+    }
+}
+
+}  // namespace unfairloc

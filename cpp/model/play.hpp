@@ -1,0 +1,51 @@
+#pragma once
+
+#include "model/market.hpp"
+
+namespace unfairloc {
+
+// The Leader's move. `shielded` is the part of `open` that it pays to protect.
+struct Plan {
+    Sites open;
+    Sites shielded;
+
+    bool operator==(const Plan&) const = default;
+};
+
+// Both parties' moves and what they earn.
+struct Play {
+    Plan plan;
+    Sites closed;
+    Sites opened;
+    Money leader_profit = 0;
+    Money follower_profit = 0;
+    Money follower_bound = 0;  // no response to the plan earns the Follower more
+    bool exact = false;        // the response is proved to be a pessimistic one
+};
+
+enum class Owner : std::uint8_t { kNobody, kLeader, kFollower };
+
+// What becomes of one customer.
+struct Service {
+    Owner owner = Owner::kNobody;
+    int favourite = -1;  // the best-liked open site
+    int server = -1;     // the owner's site that earns most; none if nothing can be earned
+    Money revenue = 0;
+};
+
+// What the Leader spends on opening and protection.
+Money outlay(const Market& market, const Plan& plan);
+
+// Throw std::invalid_argument unless the sites exist, ascend, and the rules allow the moves.
+void check_plan(const Market& market, const Plan& plan);
+void check_moves(const Market& market, const Play& play);
+
+// Who has a site open at each place once both have moved.
+std::vector<Owner> site_owners(const Market& market, const Play& play);
+
+Service serve(const Market& market, const std::vector<Owner>& owners, int customer);
+
+// Sets both profits from the moves, straight from the rules of the game.
+void settle(const Market& market, Play& play);
+
+}  // namespace unfairloc

@@ -1,0 +1,77 @@
+"""The compiled core. Money is in whole units; lists of sites ascend; `seconds` may be infinite."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, Final
+
+import numpy as np
+from numpy.typing import NDArray
+
+UNAVAILABLE: Final[int]  # the cost of what cannot be done; as a budget, no limit
+MAX_TOTAL: Final[int]  # cap on: each customer's best p + its best q + all finite costs
+MAX_SITES: Final[int]  # as a limit on sites, no limit
+
+class Market:
+    def __init__(
+        self,
+        preferences: NDArray[np.int32],
+        leader_profit: NDArray[np.int64],
+        follower_profit: NDArray[np.int64],
+        leader_cost: NDArray[np.int64],
+        follower_cost: NDArray[np.int64],
+        closing_cost: NDArray[np.int64],
+        protection_cost: NDArray[np.int64],
+        required: NDArray[np.bool_],
+        leader_limit: int,
+        follower_limit: int,
+        leader_budget: int,
+    ) -> None: ...
+    sites: Final[int]
+    customers: Final[int]
+    order: Final[NDArray[np.uint16]]  # [customer, place] -> site
+    rank: Final[NDArray[np.uint16]]  # [customer, site] -> place
+    ranked_leader_profit: Final[NDArray[np.int64]]  # [customer, place], never negative
+    ranked_follower_profit: Final[NDArray[np.int64]]
+    leader_cost: Final[NDArray[np.int64]]
+    follower_cost: Final[NDArray[np.int64]]
+    closing_cost: Final[NDArray[np.int64]]
+    protection_cost: Final[NDArray[np.int64]]
+    required: Final[NDArray[np.uint8]]
+    leader_limit: Final[int]
+    follower_limit: Final[int]
+    leader_budget: Final[int]
+    follower_limited: Final[bool]  # whether follower_limit can bind
+
+class Play:
+    plan: Final[tuple[int, ...]]
+    protected: Final[tuple[int, ...]]
+    closed: Final[tuple[int, ...]]
+    opened: Final[tuple[int, ...]]
+    leader_profit: Final[int]
+    follower_profit: Final[int]
+    follower_bound: Final[int]
+    exact: Final[bool]
+
+def replay(
+    market: Market,
+    plan: Sequence[int],
+    protected: Sequence[int],
+    closed: Sequence[int],
+    opened: Sequence[int],
+    exact: bool,
+    follower_bound: int | None = None,
+) -> Play:
+    """Checks that the moves are legal and computes both profits; `exact` is taken on trust."""
+
+def assignment(
+    market: Market, play: Play
+) -> tuple[NDArray[np.int8], NDArray[np.int32], NDArray[np.int32], NDArray[np.int64]]:
+    """Per customer: owner (0 nobody, 1 Leader, 2 Follower), favourite, server (or -1), revenue."""
+
+def respond(
+    market: Market, plan: Sequence[int], protected: Sequence[int], method: str, seconds: float
+) -> Play:
+    """The pessimistic response, by "auto", "enumerate" or "branch"."""
+
+def closing_margins(market: Market, play: Play, seconds: float) -> list[int | None]:
+    """Per site of the plan: the Follower's optimum less the most that it earns when it closes the
+    site. UNAVAILABLE where it cannot; None where time ran out or the play is not exact."""

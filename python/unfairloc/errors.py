@@ -1,0 +1,31 @@
+"""The exceptions and the warning that the library raises."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from unfairloc.result import Result
+
+
+class InputError(ValueError):
+    """Bad input. The message names the place, the value and the cause."""
+
+
+class InputWarning(UserWarning):
+    """Input that was read, but in a way that its author should confirm."""
+
+
+class SolverError(RuntimeError):
+    """HiGHS failed, or gave an answer that exact arithmetic does not confirm."""
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during ``solve`` or ``search``. ``result`` holds the best plan and bound so far."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__(result)
+        self.result = result
+
+    def __str__(self) -> str:
+        return "interrupted; the best plan so far is in this exception's .result"
