@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 
 from unfairloc.outcome import Outcome
+from unfairloc.report import summary
 
 
 class Status(StrEnum):
@@ -67,3 +68,12 @@ class Result:
     history: tuple[Progress, ...] = ()
     settings: Mapping[str, float | int | str | None] = field(default_factory=dict)
     estimate: Outcome | None = None
+
+    def __repr__(self) -> str:
+        return (
+            f"Result(status={str(self.status)!r}, upper_bound={self.upper_bound}, "
+            f"gap={self.gap:.4g}, outcome={self.outcome!r})"
+        )
+
+    def __str__(self) -> str:
+        return summary.of_result(self)

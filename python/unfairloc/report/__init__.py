@@ -1,0 +1,1 @@
+"""Outcomes and results as people read them: summaries, tables and GeoJSON."""
