@@ -75,3 +75,6 @@ def respond(
 def closing_margins(market: Market, play: Play, seconds: float) -> list[int | None]:
     """Per site of the plan: the Follower's optimum less the most that it earns when it closes the
     site. UNAVAILABLE where it cannot; None where time ran out or the play is not exact."""
+
+def preference_orders(distances: NDArray[Any], threads: int) -> NDArray[np.int32]:
+    """Stable argsort of the rows of a C-ordered float64, int64 or uint64 matrix."""
