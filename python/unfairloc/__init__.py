@@ -1,5 +1,9 @@
 """Facility location in unfair competition."""
 
 from unfairloc.errors import InputError, InputWarning, Interrupted, SolverError
+from unfairloc.families import generate
+from unfairloc.instance import Instance
 
-__all__ = ["InputError", "InputWarning", "Interrupted", "SolverError"]
+__version__ = "0.1.0"
+
+__all__ = ["InputError", "InputWarning", "Instance", "Interrupted", "SolverError", "generate"]

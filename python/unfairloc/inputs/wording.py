@@ -1,0 +1,48 @@
+"""Pieces of error messages."""
+
+import difflib
+import reprlib
+from collections.abc import Collection, Iterable
+from itertools import islice
+
+import numpy as np
+
+from unfairloc.errors import InputError
+
+_BRIEF = reprlib.Repr()
+_BRIEF.maxstring = _BRIEF.maxother = 80
+_BRIEF.maxlevel = 2
+
+
+def shown(value: object) -> str:
+    """The value as a message quotes it: short, and with control characters escaped."""
+    try:
+        return _BRIEF.repr(value.item() if isinstance(value, np.generic) else value)
+    except ValueError:  # Python refuses to print integers of thousands of digits
+        return "a huge number"
+
+
+def listed(values: Collection[object], most: int = 8) -> str:
+    """The first few values, and how many more there are."""
+    text = ", ".join(map(shown, islice(values, most)))
+    return text if len(values) <= most else f"{text} and {len(values) - most:,} more"
+
+
+def counted(count: int, noun: str) -> str:
+    """``1 site``, ``2 sites``."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def suggestion(word: object, known: Iterable[str]) -> str:
+    """A clause that offers the nearest known word, or nothing where none is near."""
+    folded = {name[:80].casefold(): name for name in islice(known, 5000)}
+    near = isinstance(word, str) and difflib.get_close_matches(word[:80].casefold(), folded, n=1)
+    return f"; did you mean {shown(folded[near[0]])}?" if near else ""
+
+
+def check_keys(keys: Iterable[object], known: Collection[str], what: str) -> None:
+    """Refuses the first key that is not known."""
+    for key in keys:
+        if key not in known:
+            hint = suggestion(key, known) or f"; the known ones are {', '.join(known)}"
+            raise InputError(f"unknown {what} {shown(key)}{hint}")
