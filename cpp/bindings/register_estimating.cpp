@@ -1,7 +1,28 @@
 #include "bindings/bindings.hpp"
+#include "estimating/capture.hpp"
+#include "estimating/subsets.hpp"
 
 namespace unfairloc::bindings {
+namespace {
 
-void register_estimating(py::module_&) {}
+py::tuple capture(const Market& market, int customer, int site) {
+    const CaptureSets sets = capture_sets(market, customer, site);
+    return py::make_tuple(sets.better, sets.held, sets.j1, sets.j2);
+}
+
+py::array_t<bool> subsets(const Market& market, int threads) {
+    py::array_t<bool> member({market.customers(), market.sites()});
+    auto* cells = reinterpret_cast<std::uint8_t*>(member.mutable_data());
+    run_released(Deadline::kNever,
+                 [&](Deadline& deadline) { estimating_subsets(market, cells, threads, deadline); });
+    return member;
+}
+
+}  // namespace
+
+void register_estimating(py::module_& module) {
+    module.def("capture_sets", &capture, py::arg("market"), py::arg("customer"), py::arg("site"));
+    module.def("estimating_subsets", &subsets, py::arg("market"), py::arg("threads"));
+}
 
 }  // namespace unfairloc::bindings

@@ -78,3 +78,10 @@ def closing_margins(market: Market, play: Play, seconds: float) -> list[int | No
 
 def preference_orders(distances: NDArray[Any], threads: int) -> NDArray[np.int32]:
     """Stable argsort of the rows of a C-ordered float64, int64 or uint64 matrix."""
+
+def capture_sets(
+    market: Market, customer: int, site: int
+) -> tuple[list[int], list[int], dict[int, list[int]], dict[int, list[int]]]:
+    """N(i), J(i), and J1(i, k) and J2(i, k) by k."""
+
+def estimating_subsets(market: Market, threads: int) -> NDArray[np.bool_]: ...

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <map>
+#include <vector>
+
+#include "model/market.hpp"
+
+namespace unfairloc {
+
+// What a site holds, and can lose, when it is the best-liked open site of one customer.
+// Every list ascends.
+struct CaptureSets {
+    Sites better;                        // N(i): the sites that the customer prefers
+    std::vector<int> held;               // J(i): whose favourite outside N(i) is the site
+    std::map<int, std::vector<int>> j1;  // J1(i, k): those of them that k takes
+    std::map<int, std::vector<int>> j2;  // J2(i, k): those that k takes once the site is closed
+};
+
+// Throws std::invalid_argument if the customer or the site does not exist.
+CaptureSets capture_sets(const Market& market, int customer, int site);
+
+}  // namespace unfairloc
