@@ -3,7 +3,17 @@
 from unfairloc.errors import InputError, InputWarning, Interrupted, SolverError
 from unfairloc.families import generate
 from unfairloc.instance import Instance
+from unfairloc.io import read, write
 
 __version__ = "0.1.0"
 
-__all__ = ["InputError", "InputWarning", "Instance", "Interrupted", "SolverError", "generate"]
+__all__ = [
+    "InputError",
+    "InputWarning",
+    "Instance",
+    "Interrupted",
+    "SolverError",
+    "generate",
+    "read",
+    "write",
+]

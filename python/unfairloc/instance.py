@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NoReturn, TypeAlias
@@ -17,6 +17,7 @@ from unfairloc.errors import InputError
 from unfairloc.inputs import fields as checked
 from unfairloc.inputs import money
 from unfairloc.inputs.arrays import Array, Floats, blocks, frozen, numeric
+from unfairloc.inputs.economics import PROFIT_KEYS, market_matrices
 from unfairloc.inputs.rules import Rules
 from unfairloc.inputs.selection import SiteIndex
 from unfairloc.inputs.wording import check_keys, counted
@@ -25,11 +26,12 @@ Numbers: TypeAlias = Any  # a number, nested lists, an array or a frame; Decimal
 Sites: TypeAlias = Iterable[int | str | np.integer[Any] | np.bool_]
 
 PROFITS = ("leader_profit", "follower_profit")
+MATRICES = ("preferences", *PROFITS)
 COSTS = ("leader_cost", "follower_cost", "closing_cost", "protection_cost")
 LIMITS = ("leader_limit", "follower_limit", "leader_budget")
 FIELDS = (
     *("name", "site_names", "customer_names", "required", *LIMITS, *COSTS),
-    *("geographic", "site_coordinates", "customer_coordinates", "preferences", *PROFITS),
+    *("geographic", "site_coordinates", "customer_coordinates", *MATRICES),
 )
 
 
@@ -141,6 +143,74 @@ class Instance:
         self._set(_index=SiteIndex(self.site_names))
         self._set(required=() if required is None else self._sites(required, "required"))
         self._build_market(matrices, costs)
+
+    @classmethod
+    def from_distances(
+        cls,
+        distances: Numbers,
+        demand: Numbers,
+        leader_cost: Numbers,
+        follower_cost: Numbers,
+        closing_cost: Numbers,
+        *,
+        margin: Numbers = 1,
+        follower_margin: Numbers = None,
+        travel_cost: Numbers = 0,
+        radius: Numbers = None,
+        **fields: Any,
+    ) -> Instance:
+        """A market whose customers prefer the nearest site, from customers x sites distances.
+
+        profit = ``demand`` x max(0, ``margin`` - ``travel_cost`` x distance), and 0 beyond
+        ``radius`` or at an infinite distance. ``follower_margin`` is the rival's, if it differs.
+        The costs and the other fields are the constructor's.
+
+        >>> market = Instance.from_distances([[1, 3]], 10, 5, 5, None, margin=2, travel_cost=0.5)
+        >>> market.leader_profit
+        array([[15.,  5.]])
+        """
+        check_keys(fields, (*(f for f in FIELDS if f not in MATRICES), *PROFIT_KEYS), "argument")
+        profit = dict(zip(PROFIT_KEYS, (margin, follower_margin, travel_cost, radius), strict=True))
+        costs = dict(zip(COSTS, (leader_cost, follower_cost, closing_cost), strict=False))
+        costs = {field: numeric(cost, field, none=math.inf) for field, cost in costs.items()}
+        matrices = market_matrices(distances, demand, profit, list(costs.values()))
+        return cls(**(fields | matrices | costs))
+
+    @staticmethod
+    def from_tables(
+        sites: Any,
+        customers: Any,
+        distances: Any = None,
+        *,
+        site_columns: Mapping[str, Any] | None = None,
+        customer_columns: Mapping[str, Any] | None = None,
+        distance_columns: Mapping[str, Any] | None = None,
+        **terms: Any,
+    ) -> Instance:
+        """What a scenario file gives, from CSV, TSV or xlsx files or from data frames.
+
+        Args:
+            sites, customers: A path, a pandas, polars or GeoPandas frame, or a dict of columns.
+            distances: A long table, a labelled matrix or a customers x sites array. Without it,
+                distances come from the coordinates.
+            site_columns, customer_columns, distance_columns: The keys of the scenario's sections,
+                such as ``{"name": "Store", "longitude": "lon", "latitude": "lat"}``.
+            **terms: The four costs, ``required`` and ``demand``, each a heading or a value for
+                all rows, and by default the column of its own name; the profit terms of
+                ``from_distances``; ``name`` and the limits.
+
+        >>> sites = {"name": ["Mill", "Quay"], "x": [0, 4], "y": [0, 0], "rent": [5, 7]}
+        >>> homes = {"x": [1], "y": [0], "demand": [10]}
+        >>> Instance.from_tables(sites, homes, leader_cost="rent", follower_cost=6, closing_cost=9)
+        <Instance: 2 sites, 1 customer>
+        """
+        from unfairloc.tabular.arguments import instance_from_tables
+
+        return instance_from_tables(
+            {"sites": sites, "customers": customers, "distances": distances},
+            {"sites": site_columns, "customers": customer_columns, "distances": distance_columns},
+            terms,
+        )
 
     def _build_market(self, matrices: dict[str, Array], costs: dict[str, Array]) -> None:
         order = checked.preferences(matrices.pop("preferences"))

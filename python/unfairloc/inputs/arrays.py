@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from unfairloc.errors import InputError
-from unfairloc.inputs.limits import MAX_CELLS
+from unfairloc.inputs.limits import MAX_CELLS, check_count
 from unfairloc.inputs.wording import shown
 
 Floats = NDArray[np.float64]
@@ -35,7 +35,7 @@ def numeric(value: object, field: str, none: float | None = None) -> Array:
         array = np.asarray(value)
     except (TypeError, ValueError) as error:
         raise InputError(f"{field}: not an array of numbers ({error})") from None
-    _check_cells(array.size, field)
+    check_count(array.size, MAX_CELLS, "entries", field)
     if array.dtype.kind in "biuf":
         return array
     if array.dtype.kind != "O" and array.ndim:
@@ -45,21 +45,16 @@ def numeric(value: object, field: str, none: float | None = None) -> Array:
     return _from_list(array.tolist(), field, none) if array.size else np.zeros(array.shape)
 
 
-def _check_cells(cells: int, field: str) -> None:
-    if cells > MAX_CELLS:
-        raise InputError(f"{field}: too many entries: {cells:,}, and the limit is {MAX_CELLS:,}")
-
-
 def _is_row(value: object) -> bool:
     return isinstance(value, _LISTS) or getattr(value, "ndim", 0) > 0
 
 
 def _from_list(rows: Sequence[Any], field: str, none: float | None) -> Floats:
-    _check_cells(len(rows), field)
+    check_count(len(rows), MAX_CELLS, "entries", field)
     if not rows or not _is_row(rows[0]):
         return _row(rows, field, none)
     width = len(rows[0])
-    _check_cells(len(rows) * width, field)
+    check_count(len(rows) * width, MAX_CELLS, "entries", field)
     matrix = np.empty((len(rows), width))
     for index, row in enumerate(rows):
         if not _is_row(row) or len(row) != width:

@@ -13,7 +13,7 @@ from unfairloc.inputs.limits import check_size
 from unfairloc.inputs.money import check_amounts
 from unfairloc.inputs.wording import counted, shown
 
-_TRANSPOSED = "looks transposed: every matrix has a row a customer and a column a site"
+TRANSPOSED = "looks transposed: every matrix has a row a customer and a column a site"
 
 
 def matrices(given: Mapping[str, object], per_site: Iterable[Array]) -> dict[str, Array]:
@@ -30,12 +30,12 @@ def matrices(given: Mapping[str, object], per_site: Iterable[Array]) -> dict[str
     if customers != sites and set(lengths) == {customers}:
         raise InputError(
             f"{first}: {_shape(arrays[first])}, with costs for {counted(customers, 'site')}, "
-            f"{_TRANSPOSED}"
+            f"{TRANSPOSED}"
         )
     check_size(customers, sites, first)
     for field, array in arrays.items():
         if array.shape != (customers, sites):
-            hint = f"; one of them {_TRANSPOSED}" if array.shape == (sites, customers) else ""
+            hint = f"; one of them {TRANSPOSED}" if array.shape == (sites, customers) else ""
             raise InputError(
                 f"{field}: {_shape(array)}, but {first} has {_shape(arrays[first])}{hint}"
             )
@@ -48,7 +48,7 @@ def _shape(array: Array) -> str:
 
 def preferences(matrix: Array) -> NDArray[np.int32]:
     """The matrix, once every row is known to list each site once."""
-    row = _first_non_permutation(matrix)
+    row = first_non_permutation(matrix)
     if row is None:
         return np.ascontiguousarray(matrix, np.int32)
     sites, entries = matrix.shape[1], matrix[row].astype(np.float64)
@@ -57,14 +57,15 @@ def preferences(matrix: Array) -> NDArray[np.int32]:
         cause = f"{entries[stray][0]:.15g} is not a site"
     else:
         cause = f"site {np.argmax(np.bincount(entries.astype(int)))} is listed more than once"
-    if len(matrix) > 1 and _first_non_permutation(matrix.T) is None:
-        cause += f"; the matrix {_TRANSPOSED}"
+    if len(matrix) > 1 and first_non_permutation(matrix.T) is None:
+        cause += f"; the matrix {TRANSPOSED}"
     elif np.array_equal(np.sort(entries), np.arange(1, sites + 1)):
         cause += "; sites count from 0"
     raise InputError(f"preferences[{row}]: not a permutation of 0 to {sites - 1}: {cause}")
 
 
-def _first_non_permutation(matrix: Array) -> int | None:
+def first_non_permutation(matrix: Array) -> int | None:
+    """The first row that does not hold each of 0, 1, ... once."""
     sites = np.arange(matrix.shape[1])
     for rows in blocks(matrix):
         wrong = (np.sort(matrix[rows], axis=1) != sites).any(axis=1)

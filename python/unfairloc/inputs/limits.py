@@ -8,15 +8,32 @@ MAX_CUSTOMERS = 5_000_000
 MAX_CELLS = 25_000_000  # customers x sites
 MAX_AMOUNT = 1e24
 
+_MB = 1_000_000
+MAX_TEXT_BYTES = 500 * _MB  # CSV, TSV and the Sobolev format
+MAX_JSON_BYTES = 250 * _MB
+MAX_JSON_VALUES = 32_000_000
+MAX_JSON_CONTAINERS = 4_000_000
+MAX_JSON_DEPTH = 32
+MAX_NPZ_BYTES = 800 * _MB  # unpacked
+MAX_XLSX_BYTES = 250 * _MB  # unpacked
+MAX_XLSX_CELLS = 5_000_000
+MAX_TABLE_CELLS = 100_000_000
+MAX_TABLE_COLUMNS = 100_000
+MAX_SCENARIO_BYTES = 100_000
+
+
+def check_count(count: int, limit: int, what: str, field: str = "") -> None:
+    """Refuses more of something than the limit allows."""
+    if count > limit:
+        found = f"{count:,}" if count < 10**30 else "a huge number"
+        place = f"{field}: " if field else ""
+        raise InputError(f"{place}too many {what}: {found}, and the limit is {limit:,}")
+
 
 def check_size(num_customers: int, num_sites: int, field: str) -> None:
     """Refuses a market that is too large, before anything of its size is allocated."""
     if num_sites < 1:
         raise InputError(f"{field}: there are no sites")
-    for count, limit, what in (
-        (num_sites, MAX_SITES, "sites"),
-        (num_customers, MAX_CUSTOMERS, "customers"),
-        (num_customers * num_sites, MAX_CELLS, "pairs of customer and site"),
-    ):
-        if count > limit:
-            raise InputError(f"{field}: too many {what}: {count:,}, and the limit is {limit:,}")
+    check_count(num_sites, MAX_SITES, "sites", field)
+    check_count(num_customers, MAX_CUSTOMERS, "customers", field)
+    check_count(num_customers * num_sites, MAX_CELLS, "pairs of customer and site", field)

@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from decimal import Decimal
+from decimal import ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
-from numbers import Rational
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,6 +24,7 @@ DIGITS = 15  # what a double keeps of any decimal; further digits are the noise 
 _FINEST = -22  # powers of ten are exact doubles up to 1e22
 _COARSEST = 22
 _NOISE = 2.0**-51
+_NO_LIMIT = 10**40  # above any total
 
 
 @dataclass(frozen=True)
@@ -71,21 +72,27 @@ class Scale:
         return units
 
 
-def budget(value: object) -> float | None:
+def budget(value: Any) -> float | None:
     """A budget as a float whose shortest decimal is not above it; ``None`` for no limit."""
-    field = "leader_budget"
-    exact = isinstance(value, Rational) or (isinstance(value, Decimal) and value.is_finite())
-    if value is None or (exact and value > 1e300):  # type: ignore[operator]
-        return None
-    amount = float(value) if exact and value >= 0 else number(value, field)  # type: ignore[arg-type, operator]
+    if isinstance(value, np.integer):
+        value = int(value)
+    exact = isinstance(value, int | Fraction) or (isinstance(value, Decimal) and value.is_finite())
+    if exact and value >= 0:
+        amount = float(min(value, _NO_LIMIT))
+    else:
+        amount = number(value, "leader_budget", none=math.inf)
     if isinstance(value, bool) or not amount >= 0:
-        raise InputError(f"{field}: expected an amount of 0 or more, got {shown(value)}")
-    if amount > 1e300:
+        raise InputError(f"leader_budget: expected an amount of 0 or more, got {shown(value)}")
+    if amount >= float(_NO_LIMIT):
         return None
-    if exact:
-        over = Decimal(repr(amount)) > (int(value) if isinstance(value, np.integer) else value)  # type: ignore[operator]
-        return math.nextafter(amount, 0) if over else amount
-    return amount if amount.is_integer() and amount <= WHOLE else float(f"{amount:.{DIGITS}g}")
+    if not exact and amount.is_integer() and amount <= WHOLE:
+        return amount
+    if not exact:
+        return float(f"{amount:.{DIGITS}g}")
+    if 10 ** (DIGITS - 1) <= value <= WHOLE:
+        return float(math.floor(value))
+    ratio = (value, 1) if isinstance(value, Decimal) else value.as_integer_ratio()
+    return float(Context(DIGITS, ROUND_FLOOR).divide(*ratio))
 
 
 def to_units(

@@ -1,13 +1,15 @@
-"""Pieces of error messages."""
+"""Pieces of error messages and warnings."""
 
 import difflib
+import inspect
 import reprlib
+import warnings
 from collections.abc import Collection, Iterable
 from itertools import islice
 
 import numpy as np
 
-from unfairloc.errors import InputError
+from unfairloc.errors import InputError, InputWarning
 
 _BRIEF = reprlib.Repr()
 _BRIEF.maxstring = _BRIEF.maxother = 80
@@ -46,3 +48,11 @@ def check_keys(keys: Iterable[object], known: Collection[str], what: str) -> Non
         if key not in known:
             hint = suggestion(key, known) or f"; the known ones are {', '.join(known)}"
             raise InputError(f"unknown {what} {shown(key)}{hint}")
+
+
+def warn(message: str) -> None:
+    """Issues an ``InputWarning`` that points at the caller's own line."""
+    level, frame = 1, inspect.currentframe()
+    while frame and frame.f_globals.get("__name__", "").startswith("unfairloc."):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, InputWarning, stacklevel=level)

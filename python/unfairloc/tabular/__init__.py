@@ -1,0 +1,1 @@
+"""Private: tables of sites, customers and distances, from files or data frames."""
