@@ -43,3 +43,71 @@ def with_options(rng, data):
             [None, literal.outlay(data, required, ()) + rng.randint(0, dearest * max(2, m // 3))]
         ),
     }
+
+
+def varied_instance(rng, sites, options=False):
+    """Customers on a plane, with costs in proportion to what a site can earn.
+
+    Preferences are by distance or noisy; profits are flat, falling or arbitrary, in amounts small
+    enough to tie often or large enough not to.
+    """
+    m = rng.randint(*sites)
+    n, top = rng.randint(m, 3 * m), rng.choice([1, 3, 10, 1000])
+    noise, shape = rng.choice([0, 0, 1, 5]), rng.choice(["flat", "falling", "arbitrary"])
+    points = [complex(rng.random(), rng.random()) for _ in range(m)]
+
+    def order():
+        home = complex(rng.random(), rng.random())
+        keys = [abs(point - home) * (1 + noise * rng.random()) for point in points]
+        return sorted(range(m), key=keys.__getitem__)
+
+    def profits(ranking):
+        reach = rng.randint(1, m)
+        ranked = [rng.randint(0, top) for _ in range(m)]
+        if shape == "flat":
+            ranked = [rng.randint(1, top)] * reach + [0] * (m - reach)
+        if shape == "falling":
+            ranked.sort(reverse=True)
+        return [ranked[ranking.index(site)] for site in range(m)]
+
+    def costs(shares, missing):
+        high = max(1, round(rng.choice(shares) * top * n / m))
+        low = rng.choice([0, high // 2])
+        return [None if rng.random() < missing else rng.randint(low, high) for _ in range(m)]
+
+    preferences = [order() for _ in range(n)]
+    leader = [profits(ranking) for ranking in preferences]
+    data = {
+        "preferences": preferences,
+        "leader_profit": leader,
+        "follower_profit": rng.choice([leader, [profits(ranking) for ranking in preferences]]),
+        "leader_cost": costs([0.5, 1, 2], 0.1 * options),
+        "follower_cost": costs([1, 2, 4], 0.1 * options),
+        "closing_cost": costs([0.5, 2, 4], rng.choice([0, 0, 0.2, 1])),
+    }
+    return with_options(rng, data) if options else data
+
+
+def is_legal(data, plan, protected):
+    return literal.within(len(plan), data.get("leader_limit")) and literal.within(
+        literal.outlay(data, plan, protected), data.get("leader_budget")
+    )
+
+
+def random_plan(rng, data):
+    """A legal plan and its protected sites."""
+    plan, protected, density = set(data.get("required", ())), set(), rng.choice([0.2, 0.5])
+    for site in sorted(literal.available(data, "leader_cost")):
+        if rng.random() < density and is_legal(data, plan | {site}, protected):
+            plan.add(site)
+    for site in sorted(literal.available(data, "protection_cost") & plan):
+        if rng.random() < 0.3 and is_legal(data, plan, protected | {site}):
+            protected.add(site)
+    return sorted(plan), sorted(protected)
+
+
+def replayed(data, outcome):
+    """The outcome's profits, after recomputing them from its moves."""
+    play = literal.payoffs(data, outcome.plan, outcome.closed, outcome.opened, outcome.protected)
+    assert play == (outcome.leader_profit, outcome.follower_profit)
+    return play

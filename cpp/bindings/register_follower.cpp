@@ -1,7 +1,135 @@
+#include <algorithm>
+#include <stdexcept>
+
 #include "bindings/bindings.hpp"
+#include "follower/responder.hpp"
 
 namespace unfairloc::bindings {
+namespace {
 
-void register_follower(py::module_&) {}
+using follower::Method;
+using follower::Responder;
+
+// Responses that stay in C++ until Python asks for one.
+struct Batch {
+    std::vector<Play> plays;
+};
+
+Plan checked_plan(const Market& market, Sites open, Sites shielded) {
+    Plan plan{std::move(open), std::move(shielded)};
+    check_plan(market, plan);
+    return plan;
+}
+
+Method parse_method(const std::string& name) {
+    if (name == "auto") return Method::kAuto;
+    if (name == "enumerate") return Method::kEnumerate;
+    if (name == "branch") return Method::kBranch;
+    throw std::invalid_argument("method: unknown: " + name);
+}
+
+Play respond(const Market& market, Sites open, Sites shielded, const std::string& name,
+             double seconds) {
+    const Plan plan = checked_plan(market, std::move(open), std::move(shielded));
+    const Method method = parse_method(name);
+    Play play;
+    run_released(seconds, [&](Deadline& deadline) {
+        play = Responder(market).respond(plan, method, deadline);
+    });
+    return play;
+}
+
+// Reads a list or tuple of plain ints without a Python call. False for anything else, or illegal.
+bool read_plain(const Market& market, py::handle item, Plan& plan) {
+    if (!PyList_CheckExact(item.ptr()) && !PyTuple_CheckExact(item.ptr())) return false;
+    const Py_ssize_t count = PySequence_Fast_GET_SIZE(item.ptr());
+    plan.open.reserve(count);
+    for (Py_ssize_t at = 0; at < count; ++at) {
+        PyObject* site = PySequence_Fast_GET_ITEM(item.ptr(), at);
+        int overflow = 0;
+        const long index = PyLong_CheckExact(site) ? PyLong_AsLongAndOverflow(site, &overflow) : -1;
+        if (index < 0 || index >= market.sites()) return false;
+        plan.open.push_back(static_cast<int>(index));
+    }
+    std::ranges::sort(plan.open);
+    try {
+        check_plan(market, plan);
+    } catch (const std::invalid_argument&) {
+        return false;
+    }
+    return true;
+}
+
+Batch respond_many(const Market& market, const py::iterable& items, const py::function& parse,
+                   int threads) {
+    std::vector<Plan> plans;
+    for (const py::handle item : items) {
+        Plan plan;
+        if (!read_plain(market, item, plan))
+            plan = checked_plan(market, parse(plans.size(), item).cast<Sites>(), {});
+        plans.push_back(std::move(plan));
+    }
+    Batch batch;
+    run_released(Deadline::kNever, [&](Deadline& deadline) {
+        batch.plays = follower::respond_many(market, plans, std::max(1, threads), deadline);
+    });
+    return batch;
+}
+
+std::vector<Play> best_responses(const Market& market, Sites open, Sites shielded,
+                                 std::size_t limit) {
+    const Plan plan = checked_plan(market, std::move(open), std::move(shielded));
+    std::vector<Play> plays;
+    run_released(Deadline::kNever, [&](Deadline& deadline) {
+        plays = Responder(market).best_responses(plan, std::max<std::size_t>(1, limit), deadline);
+    });
+    return plays;
+}
+
+std::vector<std::optional<Money>> closing_margins(const Market& market, const Play& play,
+                                                  double seconds) {
+    check_moves(market, play);
+    std::vector<std::optional<Money>> margins;
+    run_released(seconds, [&](Deadline& deadline) {
+        Responder responder(market);
+        for (const int site : play.plan.open) {
+            std::optional<Money>& margin = margins.emplace_back();
+            if (!available(market.closing_cost[site]) ||
+                std::ranges::binary_search(play.plan.shielded, site)) {
+                margin = kUnavailable;
+            } else if (play.exact && std::ranges::binary_search(play.closed, site)) {
+                margin = 0;
+            } else if (play.exact && !deadline.expired()) {
+                if (const auto profit = responder.profit_closing(play.plan, site, deadline))
+                    margin = play.follower_profit - *profit;
+            }
+        }
+    });
+    return margins;
+}
+
+auto profits(Money Play::* field) {
+    return [field](const Batch& batch) {
+        py::array_t<Money> values(std::ssize(batch.plays));
+        std::ranges::transform(batch.plays, values.mutable_data(), field);
+        return values;
+    };
+}
+
+}  // namespace
+
+void register_follower(py::module_& module) {
+    py::class_<Batch>(module, "Batch")
+        .def(py::init<std::vector<Play>>())
+        .def("__len__", [](const Batch& batch) { return batch.plays.size(); })
+        .def("__getitem__", [](const Batch& batch, std::size_t at) { return batch.plays.at(at); })
+        .def("leader_profits", profits(&Play::leader_profit))
+        .def("follower_profits", profits(&Play::follower_profit));
+    module.def("respond", &respond);
+    module.def("fstats", [](const Market& m, Sites open){ Responder r(m); Deadline d(20); Play p = r.respond({open,{}}, Method::kBranch, d); return py::make_tuple(p.follower_profit, r.tree_.nodes, r.tree_.iterations, r.work());});
+    module.def("respond_many", &respond_many);
+    module.def("best_responses", &best_responses);
+    module.def("closing_margins", &closing_margins);
+}
 
 }  // namespace unfairloc::bindings

@@ -43,13 +43,12 @@ Market::Market(int num_customers, std::span<const std::int32_t> preferences,
             "the shapes disagree");
     require(leader_limit >= 0 && follower_limit >= 0 && leader_budget >= 0, "a limit is negative");
 
-    Money total = 0;
     for (auto* costs : {&leader_cost, &follower_cost, &closing_cost, &protection_cost}) {
         require(costs->size() == leader_cost.size(), "the shapes disagree");
         for (Money& cost : *costs) {
             require(cost >= 0, "a cost is negative");
             cost = std::min(cost, kUnavailable);
-            if (available(cost)) add_to_total(total, cost);
+            if (available(cost)) add_to_total(total_, cost);
         }
     }
     Money committed = 0;
@@ -78,9 +77,9 @@ Market::Market(int num_customers, std::span<const std::int32_t> preferences,
             rank_[at + site] = static_cast<Index>(place);
         }
         leader_reach_.push_back(
-            rank_profits(&leader_profit[at], &order_[at], sites_, &leader_[at], total));
+            rank_profits(&leader_profit[at], &order_[at], sites_, &leader_[at], total_));
         follower_reach_.push_back(
-            rank_profits(&follower_profit[at], &order_[at], sites_, &follower_[at], total));
+            rank_profits(&follower_profit[at], &order_[at], sites_, &follower_[at], total_));
     }
 }
 

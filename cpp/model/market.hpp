@@ -56,6 +56,9 @@ class Market : public Terms {
     // Whether the Follower can run out of sites, which voids every argument that adds one.
     bool follower_limited() const { return follower_limited_; }
 
+    // Every customer's best p and best q, plus all finite costs: no sum in the game is larger.
+    Money total() const { return total_; }
+
   private:
     std::size_t row(int customer) const { return static_cast<std::size_t>(customer) * sites_; }
 
@@ -65,6 +68,7 @@ class Market : public Terms {
     std::vector<Money> leader_, follower_;
     std::vector<int> leader_reach_, follower_reach_;
     bool follower_limited_;
+    Money total_ = 0;
 };
 
 }  // namespace unfairloc

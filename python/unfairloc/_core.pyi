@@ -1,6 +1,6 @@
 """The compiled core. Money is in whole units; lists of sites ascend; `seconds` may be infinite."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, Final
 
 import numpy as np
@@ -72,6 +72,21 @@ def respond(
 ) -> Play:
     """The pessimistic response, by "auto", "enumerate" or "branch"."""
 
+class Batch:
+    def __init__(self, plays: Sequence[Play], /) -> None: ...
+    def __len__(self) -> int: ...
+    def __getitem__(self, index: int, /) -> Play: ...
+    def leader_profits(self) -> NDArray[np.int64]: ...
+    def follower_profits(self) -> NDArray[np.int64]: ...
+
+def respond_many(
+    market: Market, plans: Iterable[Any], parse: Callable[[int, Any], Sequence[int]], threads: int
+) -> Batch:
+    """`parse(position, plan)` reads, or refuses, each plan that is no legal list of plain ints."""
+
+def best_responses(
+    market: Market, plan: Sequence[int], protected: Sequence[int], limit: int
+) -> list[Play]: ...
 def closing_margins(market: Market, play: Play, seconds: float) -> list[int | None]:
     """Per site of the plan: the Follower's optimum less the most that it earns when it closes the
     site. UNAVAILABLE where it cannot; None where time ran out or the play is not exact."""

@@ -1,0 +1,209 @@
+#include "follower/branch.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "model/tune.hpp"
+
+namespace unfairloc::follower {
+namespace {
+
+constexpr std::int64_t kWorkPerClockReading = 20'000;
+
+// Decides a free move, and what follows from it at the same site.
+void decide(Choices& choices, int move, bool make) {
+    choices[move] = make ? Choice::kYes : Choice::kNo;
+    if (make && is_opening(move)) choices[closing(site_of(move))] = Choice::kYes;
+    if (!make && !is_opening(move)) choices[opening(site_of(move))] = Choice::kNo;
+}
+
+}  // namespace
+
+bool Tree::run(const Market& market, const Plan& plan, const Choices& choices, Shortlist& shortlist,
+               Patience patience, Deadline& deadline) {
+    shortlist_ = &shortlist;
+    deadline_ = &deadline;
+    patience_ = patience;
+    changes_at_start_ = shortlist.changes();
+    work_ = 0;
+    next_clock_ = kWorkPerClockReading;
+    stopped_ = false;
+    unexplored_ = -kUnavailable;
+    if (path_.empty()) path_.emplace_back();
+    Node& root = path_.front();
+    root.choices = choices;
+    root.problem.build(market, plan, choices);
+    root.bound = root.problem.constant;
+    for (int customer = 0; customer < root.problem.customers(); ++customer)
+        root.bound += root.problem.stages[root.problem.first_stage[customer]].ceiling;
+    root.pace = TUNE(F_PACE, 1.0);
+    explore(0);
+    return !stopped_;
+}
+
+bool Tree::out_of_patience(const Problem& problem) {
+    work_ += std::ssize(problem.stages) + std::ssize(problem.offers) / 4 + problem.size();
+    if (work_ >= next_clock_) {
+        next_clock_ = work_ + kWorkPerClockReading;
+        stopped_ = stopped_ || deadline_->expired();
+    }
+    stopped_ = stopped_ || work_ > patience_.work ||
+               (patience_.until_improved && shortlist_->changes() != changes_at_start_);
+    return stopped_;
+}
+
+void Tree::explore(std::size_t depth) {
+    Node& node = path_[depth];
+    const auto shrink = [&] {
+        node.spare.restrict(node.problem, node.choices, node.slack);
+        std::swap(node.spare, node.problem);
+    };
+    bool root = depth == 0;
+    while (true) {
+        ++nodes;
+        if (node.problem.room < 0) return;
+        node.slack = kUnavailable;
+        if (decide_obvious(node)) {
+            shrink();
+            continue;
+        }
+        if (node.problem.size() == 1) {
+            shortlist_->offer(node.problem.profit({1}) >> node.problem.shift, node.choices);
+            return;
+        }
+        const Verdict verdict = tighten(node, int(root ? TUNE(F_ROOT, 100) : TUNE(F_NODE, 20)), root);
+        if (verdict == Verdict::kDone) return;
+        if (verdict == Verdict::kSplit && !stopped_) {
+            root = false;
+            const Problem::Variable& variable = node.problem.variables[pick_variable(node.problem)];
+            const bool first = variable.share > TUNE(F_FIRST, 0.3);
+            if (path_.size() == depth + 1) path_.emplace_back();
+            Node& child = path_[depth + 1];
+            child.choices = node.choices;
+            decide(child.choices, variable.move, first);
+            child.problem.restrict(node.problem, child.choices, node.slack);
+            child.bound = node.bound;
+            child.pace = node.pace = TUNE(F_PACE2, 1.0);
+            explore(depth + 1);
+            decide(node.choices, variable.move, !first);
+        }
+        if (stopped_) {
+            unexplored_ = std::max(unexplored_, node.bound >> node.problem.shift);
+            return;
+        }
+        shrink();
+    }
+}
+
+// Rules out the moves that cannot pay for themselves. A move that costs nothing and takes no room
+// neither harms the Follower nor helps the Leader, so some pessimistic response makes it.
+bool Tree::decide_obvious(Node& node) const {
+    const Problem& problem = node.problem;
+    bool decided = false;
+    for (int at = 1; at < problem.size(); ++at) {
+        const Problem::Variable& variable = problem.variables[at];
+        if (node.choices[variable.move] != Choice::kFree) continue;
+        const bool opens = at <= problem.openings;
+        const bool useless = variable.most_gain < variable.cost || (opens && problem.room == 0);
+        const bool harmless = variable.cost == 0 && shortlist_->capacity() == 1 &&
+                              variable.needs == Problem::kAlways && !(opens && problem.limited());
+        if (useless || harmless) decide(node.choices, variable.move, !useless), decided = true;
+    }
+    return decided;
+}
+
+Tree::Verdict Tree::tighten(Node& node, int budget, bool root) {
+    Problem& problem = node.problem;
+    long changes = -1;
+    Money target = 0, best = kUnavailable * 4;
+    double step = 0;
+    int stalled = 0, decided = 0;
+    for (int iteration = 0;; ++iteration) {
+        ++iterations;
+        const Money bound = relaxation_.solve(problem, step);
+        const bool last = iteration >= budget || out_of_patience(problem);
+        const int every = int(TUNE(F_EVERY, 8));
+        if (root && iteration % every == int(TUNE(F_AT, 4))) try_solution(node, true);
+        else if (last) try_solution(node, false);
+        if (changes != shortlist_->changes()) {
+            changes = shortlist_->changes();
+            target = shortlist_->entry_profit(node.choices) * (Money{1} << problem.shift);
+        }
+        node.bound = std::min(node.bound, bound);
+        if (node.bound < target) return Verdict::kDone;
+        node.slack = bound - target;
+        if (bound < best) {
+            best = bound, stalled = 0;
+            decided += decide_by_regret(node, node.slack);
+        } else if (++stalled >= TUNE(F_STALL, 5)) {
+            node.pace *= TUNE(F_SHRINK, 0.6), stalled = 0;
+        }
+        if (stopped_) return Verdict::kSplit;
+        if (decided > (last ? 0 : problem.size() * TUNE(F_FRAC, 0.3))) return Verdict::kShrunk;
+        if (last) return Verdict::kSplit;
+
+        const double length = relaxation_.steer(problem, float(iteration == 0 && root ? 1 : TUNE(F_W, 0.5)));
+        if (length == 0) {
+            try_solution(node, false);  // nothing is violated: the relaxed solution is a real one
+            budget = 0;
+        }
+        const double excess = double(node.slack) * TUNE(F_OVER, 1.0) + double(Money{1} << problem.shift) * TUNE(F_UNIT, 0.5);
+        step = length > 0 ? node.pace * excess / length : 0;
+    }
+}
+
+// Decides every variable whose opposite would take the bound below the target.
+int Tree::decide_by_regret(Node& node, Money slack) {
+    const Problem& problem = node.problem;
+    const std::vector<std::uint8_t>& taken = relaxation_.taken();
+    regrets_.resize(problem.size());
+    for (int at = 1; at < problem.size(); ++at) regrets_[at] = relaxation_.regret(problem, at);
+    for (int at = 1; at <= problem.openings; ++at) {
+        const int needed = problem.variables[at].needs;
+        if (!taken[needed]) regrets_[needed] = std::min(regrets_[needed], regrets_[at]);
+    }
+    int decided = 0;
+    for (int at = 1; at < problem.size(); ++at) {
+        const int move = problem.variables[at].move;
+        if (regrets_[at] <= slack || node.choices[move] != Choice::kFree) continue;
+        decide(node.choices, move, taken[at]);
+        ++decided;
+    }
+    return decided;
+}
+
+void Tree::try_solution(const Node& node, bool improve) {
+    const Problem& problem = node.problem;
+    taken_ = relaxation_.taken();
+    if (improve && !problem.limited() && TUNE(F_ROUND, 1)) {
+        for (int at = 1; at < problem.size(); ++at) taken_[at] = problem.variables[at].share + 0.15 * (taken_[at] - problem.variables[at].share) > 0.4;
+        for (int at = 1; at <= problem.openings; ++at) taken_[problem.variables[at].needs] |= taken_[at];
+    }
+    Money profit = problem.profit(taken_);
+    while (improve && !out_of_patience(problem)) {
+        const Money gain = improver_.step(problem, taken_);
+        if (gain == 0) break;
+        profit += gain;
+    }
+    profit >>= problem.shift;
+    if (profit < shortlist_->profit()) return;
+    response_ = node.choices;
+    for (int at = 1; at < problem.size(); ++at)
+        response_[problem.variables[at].move] = taken_[at] ? Choice::kYes : Choice::kNo;
+    shortlist_->offer(profit, response_);
+}
+
+int Tree::pick_variable(const Problem& problem) const {
+    int best = 1;
+    double best_score = -1;
+    for (int at = 1; at < problem.size(); ++at) {
+        const Problem::Variable& variable = problem.variables[at];
+        const double share = variable.share;
+        const double doubt = std::pow(share, TUNE(F_POW, 1)) * (1 - share) + 1e-4;
+        const double score = doubt * double(variable.cost + 1) * (at > problem.openings ? TUNE(F_GATE, 1) : 1);
+        if (score > best_score) best = at, best_score = score;
+    }
+    return best;
+}
+
+}  // namespace unfairloc::follower

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <deque>
+
+#include "follower/improve.hpp"
+#include "follower/relaxation.hpp"
+#include "follower/shortlist.hpp"
+#include "model/deadline.hpp"
+
+namespace unfairloc::follower {
+
+// When the tree may stop short of a proof.
+struct Patience {
+    std::int64_t work = std::numeric_limits<std::int64_t>::max();  // stages and offers read
+    bool until_improved = false;  // stop as soon as the shortlist changes
+};
+
+// Lagrangian branch and bound over the Follower's moves. Its buffers are reused from call to call,
+// so that the tree allocates nothing once warm.
+class Tree {
+  public:
+    // Puts the best responses that agree with `choices` on `shortlist`, which must not be empty.
+    // Returns whether it finished; `bound()` holds either way.
+    bool run(const Market& market, const Plan& plan, const Choices& choices, Shortlist& shortlist,
+             Patience patience, Deadline& deadline);
+
+    // No response that agrees with the choices earns more.
+    Money bound() const { return std::max(unexplored_, shortlist_->profit()); }
+    std::int64_t work() const { return work_; }
+    long nodes = 0, iterations = 0;
+
+  private:
+    enum class Verdict { kDone, kShrunk, kSplit };
+
+    // A node of the tree, with two buffers so that it can shrink one into the other.
+    struct Node {
+        Problem problem, spare;
+        Choices choices;
+        Money bound = 0;  // scaled
+        Money slack = 0;  // as Problem::restrict takes it
+        double pace = 0;  // the step, as a share of Polyak's
+    };
+
+    void explore(std::size_t depth);
+    bool decide_obvious(Node& node) const;
+    Verdict tighten(Node& node, int iterations, bool root);
+    int decide_by_regret(Node& node, Money slack);
+    void try_solution(const Node& node, bool improve);
+    int pick_variable(const Problem& problem) const;
+    bool out_of_patience(const Problem& problem);
+
+    Shortlist* shortlist_ = nullptr;
+    Deadline* deadline_ = nullptr;
+    Patience patience_;
+    long changes_at_start_ = 0;
+    std::int64_t work_ = 0, next_clock_ = 0;
+    bool stopped_ = false;
+    Money unexplored_ = 0;
+    std::deque<Node> path_;
+    Relaxation relaxation_;
+    Improver improver_;
+    std::vector<std::uint8_t> taken_;
+    std::vector<Money> regrets_;
+    Choices response_;
+};
+
+}  // namespace unfairloc::follower

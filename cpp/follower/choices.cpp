@@ -1,0 +1,56 @@
+#include "follower/choices.hpp"
+
+#include <algorithm>
+
+namespace unfairloc::follower {
+
+void open_choices(const Market& market, const Plan& plan, Choices& choices) {
+    choices.resize(2 * market.sites());
+    for (int site = 0; site < market.sites(); ++site) {
+        const bool can_open = available(market.follower_cost[site]) && market.follower_limit > 0;
+        choices[opening(site)] = can_open ? Choice::kFree : Choice::kNo;
+        choices[closing(site)] = Choice::kYes;
+    }
+    const auto stand = [&](int site) {
+        choices[opening(site)] = choices[closing(site)] = Choice::kNo;
+    };
+    for (const int site : plan.open) {
+        choices[closing(site)] = Choice::kFree;
+        if (!available(market.closing_cost[site])) stand(site);
+    }
+    for (const int site : plan.shielded) stand(site);
+}
+
+Money least_leader_revenue(const Market& market, const Choices& choices, Money enough) {
+    Money revenue = 0;
+    for (int customer = 0; customer < market.customers() && revenue < enough; ++customer) {
+        const Index* order = market.order(customer);
+        const Money* profits = market.leader_profits(customer);
+        Money best = 0;
+        for (int place = 0; place < market.leader_reach(customer); ++place) {
+            if (choices[opening(order[place])] != Choice::kNo) break;
+            if (choices[closing(order[place])] == Choice::kNo)
+                best = std::max(best, profits[place]);
+        }
+        revenue += best;
+    }
+    return revenue;
+}
+
+Play to_play(const Market& market, const Plan& plan, const Choices& choices) {
+    Play play;
+    play.plan = plan;
+    const auto made = [&](int move) { return choices[move] == Choice::kYes; };
+    play.closed.reserve(plan.open.size());
+    for (const int site : plan.open) {
+        if (made(closing(site))) play.closed.push_back(site);
+    }
+    play.opened.reserve(8);
+    for (int site = 0; site < market.sites(); ++site) {
+        if (made(opening(site))) play.opened.push_back(site);
+    }
+    settle(market, play);
+    return play;
+}
+
+}  // namespace unfairloc::follower

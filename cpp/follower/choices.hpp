@@ -1,0 +1,33 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "model/play.hpp"
+
+namespace unfairloc::follower {
+
+// The Follower has two moves a site: opening it (z) and closing the Leader's there (s).
+constexpr int opening(int site) { return 2 * site; }
+constexpr int closing(int site) { return 2 * site + 1; }
+constexpr int site_of(int move) { return move / 2; }
+constexpr bool is_opening(int move) { return move % 2 == 0; }
+
+enum class Choice : std::uint8_t { kNo, kYes, kFree };
+
+// One entry a move. Where the Leader has no site, the closing counts as made, free of charge, so
+// that "the Leader stands here" is always `closing == kNo`, and an opening always needs a closing.
+using Choices = std::vector<Choice>;
+
+// Everything that the rules leave open to the Follower against the plan.
+void open_choices(const Market& market, const Plan& plan, Choices& choices);
+
+// The Leader's revenue if the Follower makes every move that is not ruled out. No move helps the
+// Leader, so this is the least that it can get. Stops counting once the sum reaches `enough`.
+Money least_leader_revenue(const Market& market, const Choices& choices,
+                           Money enough = kUnavailable);
+
+// The play in which the Follower makes the moves marked kYes, settled.
+Play to_play(const Market& market, const Plan& plan, const Choices& choices);
+
+}  // namespace unfairloc::follower

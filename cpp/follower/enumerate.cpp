@@ -1,0 +1,117 @@
+#include "follower/enumerate.hpp"
+
+#include <algorithm>
+
+namespace unfairloc::follower {
+namespace {
+
+constexpr long kStepsPerClockReading = 200'000;
+
+// Walks the sets of closings, and under each the sets of openings. A set of openings differs from
+// its parent by one site, so each customer's best offer is one `max` away from the parent's.
+class Enumeration {
+  public:
+    Enumeration(const Market& market, Choices choices, Shortlist& shortlist, Deadline& deadline)
+        : market_(market), shortlist_(shortlist), deadline_(deadline), response_(choices) {
+        for (int site = 0; site < market.sites(); ++site) {
+            if (choices[closing(site)] == Choice::kFree) closable_.push_back(site);
+            if (choices[opening(site)] == Choice::kFree) openable_.push_back(site);
+        }
+        std::ranges::replace(response_, Choice::kFree, Choice::kNo);
+        const std::size_t levels = std::min<std::size_t>(openable_.size(), market.follower_limit);
+        offers_.resize(openable_.size() * market.customers());
+        best_.resize((levels + 1) * market.customers());
+    }
+
+    bool close_from(std::size_t next, Money spent) {
+        price_offers();
+        if (!open_from(0, 0, 0, spent)) return false;
+        for (; next < closable_.size(); ++next) {
+            const int site = closable_[next];
+            response_[closing(site)] = Choice::kYes;
+            if (!close_from(next + 1, spent + market_.closing_cost[site])) return false;
+            response_[closing(site)] = Choice::kNo;
+        }
+        return true;
+    }
+
+  private:
+    bool stands(int site) const { return response_[closing(site)] == Choice::kNo; }
+
+    void price_offers() {
+        const std::size_t customers = market_.customers();
+        for (int customer = 0; customer < market_.customers(); ++customer) {
+            const Index* order = market_.order(customer);
+            int barrier = 0;
+            while (barrier < market_.follower_reach(customer) && !stands(order[barrier])) ++barrier;
+            for (std::size_t at = 0; at < openable_.size(); ++at) {
+                const int place = market_.rank(customer)[openable_[at]];
+                offers_[at * customers + customer] =
+                    place < barrier ? market_.follower_profits(customer)[place] : 0;
+            }
+        }
+    }
+
+    bool open_from(std::size_t next, int opened, Money revenue, Money spent) {
+        shortlist_.offer(revenue - spent, response_);
+        const std::size_t customers = market_.customers();
+        if ((steps_ += market_.customers() + 10) > kStepsPerClockReading) {
+            if (deadline_.expired()) return false;
+            steps_ = 0;
+        }
+        for (; next < openable_.size() && opened < market_.follower_limit; ++next) {
+            const int site = openable_[next];
+            if (stands(site)) continue;
+            const Money* offer = offers_.data() + next * customers;
+            const Money* before = best_.data() + opened * customers;
+            Money* after = best_.data() + (opened + 1) * customers;
+            Money sum = 0;
+            for (std::size_t at = 0; at < customers; ++at)
+                sum += after[at] = std::max(before[at], offer[at]);
+            response_[opening(site)] = Choice::kYes;
+            if (!open_from(next + 1, opened + 1, sum, spent + market_.follower_cost[site]))
+                return false;
+            response_[opening(site)] = Choice::kNo;
+        }
+        return true;
+    }
+
+    const Market& market_;
+    Shortlist& shortlist_;
+    Deadline& deadline_;
+    Choices response_;
+    Sites closable_, openable_;
+    std::vector<Money> offers_, best_;  // by opening and by depth, then by customer
+    long steps_ = 0;
+};
+
+}  // namespace
+
+double count_responses(const Market& market, const Choices& choices, double enough) {
+    // ways[k] counts the responses with k openings. With more than 64 the count is past all use.
+    constexpr int kMost = 64;
+    double ways[kMost + 1] = {1}, count = 1;
+    int openable = 0;
+    for (int site = 0; site < market.sites() && count <= enough; ++site) {
+        const double without = choices[closing(site)] == Choice::kFree ? 2 : 1;
+        const bool opens = choices[opening(site)] == Choice::kFree;
+        openable += opens;
+        count = 0;
+        for (int k = std::min({market.follower_limit, openable, kMost}); k > 0; --k)
+            count += ways[k] = without * ways[k] + (opens ? ways[k - 1] : 0);
+        ways[0] *= without;
+        count += ways[0] * (1 + openable);  // each set of closings prices every opening anew
+    }
+    return count;
+}
+
+bool enumerate(const Market& market, const Plan& plan, const Choices& choices, Shortlist& shortlist,
+               Deadline& deadline) {
+    Money spent = 0;
+    for (const int site : plan.open) {
+        if (choices[closing(site)] == Choice::kYes) spent += market.closing_cost[site];
+    }
+    return Enumeration(market, choices, shortlist, deadline).close_from(0, spent);
+}
+
+}  // namespace unfairloc::follower

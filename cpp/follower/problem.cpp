@@ -1,0 +1,198 @@
+#include "follower/problem.hpp"
+
+#include <algorithm>
+#include <bit>
+
+#include "model/tune.hpp"
+
+namespace unfairloc::follower {
+namespace {
+
+constexpr int kRuledOut = -1;
+
+void sort_offers(Problem::Offer* begin, Problem::Offer* end) {
+    const auto before = [](const Problem::Offer& a, const Problem::Offer& b) {
+        return a.profit != b.profit ? a.profit > b.profit : a.variable < b.variable;
+    };
+    const auto richer = [](const auto& a, const auto& b) { return a.profit > b.profit; };
+    if (!std::is_sorted(begin, end, richer)) std::sort(begin, end, before);
+}
+
+}  // namespace
+
+void Problem::clear() {
+    variables.assign(1, {-1, kAlways, 0, 0, 1});
+    first_stage.assign(1, 0);
+    stages.clear();
+    offers.clear();
+}
+
+void Problem::begin_stage(int gate, Money toll, float drift) {
+    const int begin = static_cast<int>(offers.size());
+    stages.push_back({0, toll, drift, gate, begin, begin});
+}
+
+// Tidies the customer whose stages were just appended. `secured` is what it pays in any case:
+// that goes to the constant, and only what an offer adds to it stays.
+void Problem::end_customer(Money secured) {
+    constant += secured;
+    const int first = first_stage.back(), count = static_cast<int>(stages.size());
+    int kept = stages[first].begin, last = first - 1;
+    Money floor = secured, rebate = secured;
+    for (int at = first; at < count; ++at) {
+        Stage& stage = stages[at];
+        const int end = at + 1 < count ? stages[at + 1].begin : static_cast<int>(offers.size());
+        Offer* offer = offers.data() + stage.begin;
+        sort_offers(offer, offers.data() + end);
+        stage.begin = kept;
+        for (; offer != offers.data() + end && offer->profit > floor; ++offer) {
+            if (offer->variable == kAlways) floor = offer->profit;
+            variables[offer->variable].most_gain += offer->profit - secured;
+            offers[kept++] = {offer->profit - secured, offer->variable};
+        }
+        if (kept > stage.begin) {
+            last = at;
+            stage.ceiling = offers[stage.begin].profit;
+        }
+        const Money relief = std::min(rebate, stage.toll);
+        stage.toll -= relief;
+        rebate -= relief;
+    }
+    offers.resize(kept);
+    stages.resize(last + 1);
+    if (last < first) return;
+    Money ceiling = 0;
+    for (int at = last; at > first; --at) {
+        stages[at].ceiling = ceiling = std::max(ceiling, stages[at].ceiling);
+        variables[stages[at].gate].most_gain += ceiling;
+    }
+    stages[first].ceiling = std::max(ceiling, stages[first].ceiling);
+    first_stage.push_back(last + 1);
+}
+
+void Problem::finish() {
+    variables[kAlways].most_gain = 0;
+    begin_stage(kAlways, 0, 0);
+}
+
+void Problem::build(const Market& market, const Plan& plan, const Choices& choices) {
+    clear();
+    const int spare_bits = 53 - static_cast<int>(std::bit_width(std::uint64_t(market.total())));
+    shift = std::min(20, spare_bits);
+    constant = 0;
+    room = market.follower_limit;
+    renumbered_.assign(choices.size(), kAlways);
+    const auto add = [&](int move, Money cost) {
+        if (choices[move] == Choice::kNo) renumbered_[move] = kRuledOut;
+        if (choices[move] == Choice::kYes) constant -= cost << shift;
+        if (choices[move] != Choice::kFree) return;
+        renumbered_[move] = size();
+        variables.push_back({move, kAlways, cost << shift, 0, 0});
+    };
+    for (int site = 0; site < market.sites(); ++site) {
+        add(opening(site), market.follower_cost[site]);
+        room -= choices[opening(site)] == Choice::kYes;
+    }
+    openings = size() - 1;
+    for (const int site : plan.open) {
+        add(closing(site), market.closing_cost[site]);
+        if (const int opener = renumbered_[opening(site)]; opener > kAlways)
+            variables[opener].needs = renumbered_[closing(site)];
+    }
+
+    for (int customer = 0; customer < market.customers(); ++customer) {
+        const Index* order = market.order(customer);
+        const Money* profits = market.follower_profits(customer);
+        Money secured = 0, best = 0;
+        bool gated = false;
+        begin_stage(kAlways, 0, 0);
+        for (int place = 0; place < market.follower_reach(customer); ++place) {
+            const int gate = renumbered_[closing(order[place])];
+            if (gate == kRuledOut) break;
+            if (gate != kAlways) begin_stage(gate, 0, 0), gated = true;
+            const int variable = renumbered_[opening(order[place])];
+            if (variable == kRuledOut) continue;
+            const Money profit = profits[place] << shift;
+            offers.push_back({profit, variable});
+            if (variable == kAlways && !gated) secured = std::max(secured, profit);
+            // The first tolls take a fixed share of whatever passing a gate can add.
+            stages.back().toll += Money(double(std::max<Money>(0, profit - best)) * TUNE(F_INIT, 0.7));
+            best = std::max(best, profit);
+        }
+        end_customer(secured);
+    }
+    finish();
+}
+
+void Problem::restrict(const Problem& parent, const Choices& choices, Money slack) {
+    clear();
+    shift = parent.shift;
+    constant = parent.constant;
+    room = parent.room;
+    openings = 0;
+    renumbered_.assign(parent.size(), kAlways);
+    for (int old = 1; old < parent.size(); ++old) {
+        const Variable& variable = parent.variables[old];
+        const bool opens = old <= parent.openings;
+        if (choices[variable.move] == Choice::kNo) {
+            renumbered_[old] = kRuledOut;
+        } else if (choices[variable.move] == Choice::kYes) {
+            constant -= variable.cost;
+            room -= opens;
+        } else {
+            renumbered_[old] = size();
+            variables.push_back({variable.move, variable.needs, variable.cost, 0, variable.share});
+            openings += opens;
+        }
+    }
+    for (int at = 1; at <= openings; ++at) variables[at].needs = renumbered_[variables[at].needs];
+
+    for (int customer = 0; customer < parent.customers(); ++customer) {
+        const int first = parent.first_stage[customer];
+        Money secured = 0, price = 0;
+        bool gated = false;
+        begin_stage(kAlways, 0, parent.stages[first].drift);
+        for (int at = first; at < parent.first_stage[customer + 1]; ++at) {
+            const Stage& stage = parent.stages[at];
+            const int gate = renumbered_[stage.gate];
+            if (gate == kRuledOut) break;
+            if (gate != kAlways) begin_stage(gate, 0, stage.drift), gated = true;
+            const Money toll = std::clamp<Money>(stage.ceiling - price, 0, stage.toll);
+            stages.back().toll += toll;
+            price += toll;
+            const Money least = std::max(secured + 1, price - slack);
+            if (stage.ceiling < least) break;
+            const Offer* offer = parent.offers.data() + stage.begin;
+            const Offer* end = parent.offers.data() + parent.stages[at + 1].begin;
+            for (; offer != end && offer->profit >= least; ++offer) {
+                const int variable = renumbered_[offer->variable];
+                if (variable == kRuledOut) continue;
+                offers.push_back({offer->profit, variable});
+                if (variable != kAlways) continue;
+                if (!gated) secured = offer->profit;
+                break;
+            }
+        }
+        end_customer(secured);
+    }
+    finish();
+}
+
+Money Problem::profit(const std::vector<std::uint8_t>& taken) const {
+    Money sum = constant;
+    for (int at = 1; at < size(); ++at) sum -= taken[at] ? variables[at].cost : 0;
+    for (int customer = 0; customer < customers(); ++customer) {
+        Money best = 0;
+        const Stage* end = stages.data() + first_stage[customer + 1];
+        for (const Stage* stage = stages.data() + first_stage[customer];
+             stage != end && taken[stage->gate] && stage->ceiling > best; ++stage) {
+            for (int at = stage->begin; at < stage[1].begin && offers[at].profit > best; ++at) {
+                if (taken[offers[at].variable]) best = offers[at].profit;
+            }
+        }
+        sum += best;
+    }
+    return sum;
+}
+
+}  // namespace unfairloc::follower

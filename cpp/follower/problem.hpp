@@ -1,0 +1,74 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "follower/choices.hpp"
+
+namespace unfairloc::follower {
+
+// What is left of the Follower's problem once some moves are decided.
+//
+// A customer is a run of stages. Each stage lies behind a gate, a Leader's site that must be closed
+// to reach it and all later ones, and offers the sites that the customer likes better than the
+// next gate. The customer pays the best offer that is open and reached. Money is multiplied by
+// 2^shift, so that prices can be fractions of a unit and bounds still be exact integers.
+struct Problem {
+    // Variable 0 is always taken: it is the gate of every first stage, and makes the offers of
+    // sites that are open already.
+    static constexpr int kAlways = 0;
+
+    struct Variable {
+        int move;
+        int needs;       // for an opening, the closing of the same site, or kAlways
+        Money cost;
+        Money most_gain;  // no solution owes more revenue to this variable
+        float share;     // how often recent relaxed solutions took it
+    };
+    struct Stage {
+        Money ceiling;  // the best offer from here on
+        Money toll;     // the multiplier of "served from here on only if the gate is passed"
+        float drift;    // the toll's direction of descent
+        int gate;
+        int begin;  // its offers, by falling profit, end where the next stage's begin
+        int live;   // the end of those that beat the tolls
+    };
+    struct Offer {
+        Money profit;
+        int variable;
+    };
+
+    int shift = 0;
+    Money constant = 0;  // what the decided moves earn
+    int room = 0;        // how many more sites may be opened
+    int openings = 0;    // variables 1 ... openings are openings, the rest closings
+    std::vector<Variable> variables;
+    std::vector<int> first_stage;  // of each customer, and the end
+    std::vector<Stage> stages;     // with one more to mark the end of the offers
+    std::vector<Offer> offers;
+
+    int customers() const { return static_cast<int>(first_stage.size()) - 1; }
+    int size() const { return static_cast<int>(variables.size()); }
+    bool limited() const { return room < openings; }
+
+    // The whole problem against `plan`, given `choices`.
+    void build(const Market& market, const Plan& plan, const Choices& choices);
+
+    // `parent` under further choices, keeping its tolls. Offers that fall short of their price by
+    // more than `slack` are left out: if the parent's bound at its tolls exceeds the profit sought
+    // by `slack`, no solution that uses one reaches that profit.
+    void restrict(const Problem& parent, const Choices& choices, Money slack);
+
+    // The scaled profit of taking the variables marked 1.
+    Money profit(const std::vector<std::uint8_t>& taken) const;
+
+  private:
+    void clear();
+    void begin_stage(int gate, Money toll, float drift);
+    void end_customer(Money secured);
+    void finish();
+
+    std::vector<int> renumbered_;
+};
+
+}  // namespace unfairloc::follower

@@ -1,0 +1,104 @@
+#include "follower/responder.hpp"
+
+#include <algorithm>
+#include <atomic>
+#include <stdexcept>
+
+#include "follower/enumerate.hpp"
+#include "model/parallel.hpp"
+
+namespace unfairloc::follower {
+namespace {
+
+// Enumeration takes a step, about a nanosecond, for each response and customer.
+constexpr double kMostSteps = 5e10;
+
+// Branch and bound costs about as much as trying this many responses (see bench/).
+constexpr double kResponsesPerTree = 100;
+
+}  // namespace
+
+void Responder::begin(const Plan& plan, std::size_t limit, const Sites& closed, const Sites& opened,
+                      Money profit) {
+    open_choices(market_, plan, choices_);
+    start_ = choices_;
+    std::ranges::replace(start_, Choice::kFree, Choice::kNo);
+    for (const int site : closed) start_[closing(site)] = Choice::kYes;
+    for (const int site : opened) start_[opening(site)] = Choice::kYes;
+    shortlist_.reset(market_, limit);
+    shortlist_.offer(profit, start_);
+}
+
+Play Responder::report(const Plan& plan, const Choices& response, bool exact, Money bound) const {
+    Play play = to_play(market_, plan, response);
+    play.exact = exact;
+    play.follower_bound = exact ? play.follower_profit : std::max(bound, play.follower_profit);
+    return play;
+}
+
+Play Responder::respond(const Plan& plan, Method method, Deadline& deadline) {
+    begin(plan, 1, {}, {}, 0);
+    if (method == Method::kAuto) {
+        const bool few =
+            count_responses(market_, choices_, kResponsesPerTree) <= kResponsesPerTree;
+        method = few ? Method::kEnumerate : Method::kBranch;
+    } else if (method == Method::kEnumerate) {
+        const double most = kMostSteps / (market_.customers() + 10);
+        if (count_responses(market_, choices_, most) > most)
+        throw std::invalid_argument(
+            "method: the Follower has too many responses to this plan for \"enumerate\" to finish; "
+            "use \"branch\" or \"auto\"");
+    }
+    if (method == Method::kEnumerate) {
+        if (enumerate(market_, plan, choices_, shortlist_, deadline))
+            return report(plan, shortlist_.first(), true, 0);
+        // Out of time: the tree's root still gives a bound.
+        tree_.run(market_, plan, choices_, shortlist_, {.work = 0}, deadline);
+        return report(plan, shortlist_.first(), false, tree_.bound());
+    }
+    const bool exact = tree_.run(market_, plan, choices_, shortlist_, {}, deadline);
+    return report(plan, shortlist_.first(), exact, tree_.bound());
+}
+
+Play Responder::respond_from(const Play& guess, Patience patience, Deadline& deadline) {
+    begin(guess.plan, 1, guess.closed, guess.opened, guess.follower_profit);
+    const bool exact = tree_.run(market_, guess.plan, choices_, shortlist_, patience, deadline);
+    return report(guess.plan, shortlist_.first(), exact, tree_.bound());
+}
+
+std::vector<Play> Responder::best_responses(const Plan& plan, std::size_t limit,
+                                            Deadline& deadline) {
+    const Play first = respond(plan, Method::kAuto, deadline);
+    if (!first.exact) return {first};
+    begin(plan, limit, first.closed, first.opened, first.follower_profit);
+    const bool exact = tree_.run(market_, plan, choices_, shortlist_, {}, deadline);
+    std::vector<Play> plays;
+    for (const auto& [revenue, response] : shortlist_.entries())
+        plays.push_back(report(plan, response, exact, first.follower_profit));
+    return plays;
+}
+
+std::optional<Money> Responder::profit_closing(const Plan& plan, int site, Deadline& deadline) {
+    begin(plan, 1, {site}, {}, -market_.closing_cost[site]);
+    choices_[closing(site)] = Choice::kYes;
+    if (!tree_.run(market_, plan, choices_, shortlist_, {}, deadline)) return std::nullopt;
+    return shortlist_.profit();
+}
+
+std::vector<Play> respond_many(const Market& market, const std::vector<Plan>& plans, int threads,
+                               Deadline& deadline) {
+    std::vector<Play> plays(plans.size());
+    threads = static_cast<int>(std::min<std::size_t>(threads, plans.size()));
+    const std::size_t chunk = std::clamp<std::size_t>(plans.size() / (64 * threads + 1), 1, 32);
+    std::atomic<std::size_t> next = 0;
+    run_parallel(threads, deadline, [&](int) {
+        Responder responder(market);
+        for (std::size_t at; (at = next.fetch_add(chunk)) < plans.size() && !deadline.expired();) {
+            for (const std::size_t end = std::min(at + chunk, plans.size()); at < end; ++at)
+                plays[at] = responder.respond(plans[at], Method::kAuto, deadline);
+        }
+    });
+    return plays;
+}
+
+}  // namespace unfairloc::follower

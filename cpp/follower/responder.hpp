@@ -1,0 +1,47 @@
+#pragma once
+
+#include <optional>
+
+#include "follower/branch.hpp"
+
+namespace unfairloc::follower {
+
+enum class Method { kAuto, kEnumerate, kBranch };
+
+// Answers plans in one market. One thread at a time; reuse it, since it keeps its buffers.
+// A Play that comes back inexact still holds a legal response and a valid `follower_bound`.
+class Responder {
+  public:
+    explicit Responder(const Market& market) : market_(market) {}
+
+    // A pessimistic response. Throws std::invalid_argument if enumeration is hopeless.
+    Play respond(const Plan& plan, Method method, Deadline& deadline);
+
+    // The same by branch and bound, starting from the moves of `guess`, which must be legal.
+    Play respond_from(const Play& guess, Patience patience, Deadline& deadline);
+
+    // Up to `limit` optimal responses, the worst for the Leader first.
+    std::vector<Play> best_responses(const Plan& plan, std::size_t limit, Deadline& deadline);
+
+    // The Follower's best profit if it must close `site`, which it can; nothing if time ran out.
+    std::optional<Money> profit_closing(const Plan& plan, int site, Deadline& deadline);
+
+    // What the last branch and bound cost, in the units of Patience::work.
+    std::int64_t work() const { return tree_.work(); }
+    Tree tree_;
+
+  private:
+    void begin(const Plan& plan, std::size_t limit, const Sites& closed, const Sites& opened,
+               Money profit);
+    Play report(const Plan& plan, const Choices& response, bool exact, Money bound) const;
+
+    const Market& market_;
+    Choices choices_, start_;
+    Shortlist shortlist_;
+};
+
+// The pessimistic responses to many plans, on `threads` threads.
+std::vector<Play> respond_many(const Market& market, const std::vector<Plan>& plans, int threads,
+                               Deadline& deadline);
+
+}  // namespace unfairloc::follower
