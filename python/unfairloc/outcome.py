@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
     from unfairloc.instance import Instance
+    from unfairloc.report.table import Table
 
 
 class Owner(IntEnum):
@@ -127,6 +128,23 @@ class Outcome:
                 array.flags.writeable = False
             self._assignment = Assignment(owner, favourite, server, revenue)
         return self._assignment
+
+    def site_table(self, *, margins: bool = False, time_limit: float | None = 60) -> Table:
+        """A row for each site that a party opens: its state, customers, revenue and costs.
+
+        ``margins`` adds ``closing_margin``: how much more closing the site would cost the Follower
+        than it would gain, with the rest of its response chosen afresh. That takes one Follower's
+        problem a site; margins not proved within ``time_limit`` seconds in all are ``None``.
+        """
+        from unfairloc.report import tables
+
+        return tables.site_table(self, margins, time_limit)
+
+    def customer_table(self) -> Table:
+        """A row for each customer: its owner, its favourite open site, its server and revenue."""
+        from unfairloc.report import tables
+
+        return tables.customer_table(self)
 
     def _total(self, costs: NDArray[np.int64], sites: tuple[int, ...]) -> float:
         return self._instance._amount(int(costs[list(sites)].sum()))

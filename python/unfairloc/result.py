@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 
+from unfairloc.errors import InputError
+from unfairloc.inputs.wording import shown
 from unfairloc.outcome import Outcome
 from unfairloc.report import summary
 
@@ -18,12 +21,18 @@ class Status(StrEnum):
     TIME_LIMIT = "time_limit"
     ITERATION_LIMIT = "iteration_limit"
     INTERRUPTED = "interrupted"
+    EVALUATED = "evaluated"  # a saved outcome: nothing was searched, and the bound is infinite
 
 
 def relative_gap(lower_bound: float, upper_bound: float) -> float:
-    """The bounds' distance as a share of the larger one in size: 0 when they meet, at most 2."""
+    """The bounds' distance as a share of the larger one in size: 0 when they meet, at most 2.
+
+    It is infinite while either bound is.
+    """
     if upper_bound <= lower_bound:
         return 0.0
+    if math.isinf(upper_bound - lower_bound):
+        return math.inf
     return (upper_bound - lower_bound) / max(abs(lower_bound), abs(upper_bound))
 
 
@@ -68,6 +77,15 @@ class Result:
     history: tuple[Progress, ...] = ()
     settings: Mapping[str, float | int | str | None] = field(default_factory=dict)
     estimate: Outcome | None = None
+
+    @classmethod
+    def of(cls, subject: Result | Outcome) -> Result:
+        """A result as it is, or a lone outcome as a result that says nothing of the optimum."""
+        if isinstance(subject, Result):
+            return subject
+        if not isinstance(subject, Outcome):
+            raise InputError(f"expected a Result or an Outcome, got {shown(subject)}")
+        return cls(subject, math.inf, math.inf, Status.EVALUATED)
 
     def __repr__(self) -> str:
         return (

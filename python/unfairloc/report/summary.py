@@ -6,9 +6,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from unfairloc.report.text import count, fields, listing, money, percent, printable
+from unfairloc.inputs.wording import counted
+from unfairloc.report.text import GLUE, columns, fields, listing, money, percent, printable
 
 if TYPE_CHECKING:
+    from unfairloc.comparison import Comparison
     from unfairloc.instance import Instance
     from unfairloc.outcome import Outcome
     from unfairloc.result import Result, Statistics
@@ -19,12 +21,22 @@ _STATUS = {
     "time_limit": "stopped at the time limit; not proved optimal",
     "iteration_limit": "stopped at the iteration limit; not proved optimal",
     "interrupted": "interrupted; not proved optimal",
+    "evaluated": "a given plan; no better one was looked for",
 }
+_CASES = (
+    "Best plan if no site could be closed",
+    "That plan under sabotage",
+    "Best plan under sabotage",
+)
+_COMPARED = (
+    *("Leader's profit", "Leader opens", "Leader protects", "Follower closes", "Follower opens"),
+    *("Follower's profit", "Customers held", "Status"),
+)
 
 
 def heading(instance: Instance) -> str:
     """The instance's name and size."""
-    size = f"{count(instance.num_sites, 'site')}, {count(instance.num_customers, 'customer')}"
+    size = f"{counted(instance.num_sites, 'site')}, {counted(instance.num_customers, 'customer')}"
     return f"{printable(instance.name)}: {size}" if instance.name else size
 
 
@@ -46,7 +58,7 @@ def of_outcome(outcome: Outcome) -> str:
 def of_result(result: Result) -> str:
     """The outcome, how far from the optimum it can be, and the work done."""
     rows = [("Status", status(result)), *_outcome_rows(result.outcome)]
-    if result.status != "optimal":
+    if result.status not in ("optimal", "evaluated"):
         gap = "gap" if result.outcome.exact else "estimated gap"
         rows.append(("Upper bound", f"{money(result.upper_bound)} ({gap} {percent(result.gap)})"))
     if (estimate := result.estimate) is not None:
@@ -56,11 +68,34 @@ def of_result(result: Result) -> str:
     return f"{heading(result.outcome.instance)}\n{fields(rows)}"
 
 
+def of_comparison(comparison: Comparison) -> str:
+    """The three cases in columns, and the two differences that matter."""
+    first, last = comparison.unthreatened, comparison.defended
+    cases = [
+        dict(_outcome_rows(case)) for case in (first.outcome, comparison.exposed, last.outcome)
+    ]
+    for case, state in zip(cases, (status(first), "", status(last)), strict=True):
+        case["Status"] = state
+    rows: list[tuple[str, ...]] = [("", *_CASES)]
+    rows += [
+        (label, *(case.get(label, "none") for case in cases))
+        for label in _COMPARED
+        if any(label in case for case in cases)
+    ]
+    caveat = "" if comparison.proved else " (not proved: from the plans found so far)"
+    verdict = [
+        ("Cost of the threat", money(comparison.threat_cost) + caveat),
+        ("Gain from planning for it", money(comparison.planning_gain) + caveat),
+    ]
+    table = columns(rows, (17, 25, 25, 25))
+    return f"{heading(last.outcome.instance)}\n{table}\n\n{fields(verdict)}"
+
+
 def _outcome_rows(outcome: Outcome) -> list[tuple[str, str]]:
     names = outcome.instance.site_names
 
     def paid(sites: tuple[int, ...], cost: float) -> str:
-        return listing(names, sites) + (f" (cost {money(cost)})" if sites else "")
+        return listing(names, sites) + (f" (cost{GLUE}{money(cost)})" if sites else "")
 
     rows = [
         ("Leader's profit", profit(outcome, outcome.leader_profit)),
@@ -91,5 +126,5 @@ def _work(statistics: Statistics) -> str:
         "exact evaluation": statistics.evaluations,
         "tree node": statistics.nodes,
     }
-    done = [count(number, noun) for noun, number in counts.items() if number]
+    done = [counted(number, noun) for noun, number in counts.items() if number]
     return ", ".join([f"{statistics.seconds:.2f} s", *done])

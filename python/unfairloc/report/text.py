@@ -8,7 +8,8 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 
 WIDTH = 100
-_SIGNIFICANT_DIGITS = 7
+GLUE = "\0"  # in a cell of `columns`, a space at which the line does not break
+_WHOLE_FROM = 5  # amounts from 10**5 up are shown without decimals
 _UNPRINTABLE = {"Cc", "Cs", "Zl", "Zp"}  # controls, lone surrogates, line and paragraph breaks
 _REORDERING = {"LRE", "RLE", "LRO", "RLO", "PDF", "LRI", "RLI", "FSI", "PDI"}
 
@@ -28,28 +29,30 @@ def _steers(letter: str) -> bool:
 
 
 def money(amount: float) -> str:
-    """Every whole digit, and decimals up to seven digits in all: 1,385,696 or 12.5."""
-    if amount == 0 or not math.isfinite(amount):
-        return f"{amount + 0:g}"
-    decimals = _SIGNIFICANT_DIGITS - 1 - math.floor(math.log10(abs(amount)))
-    if decimals <= 0:
-        return f"{amount:,.0f}"
-    return f"{amount:,.{decimals}f}".rstrip("0").rstrip(".")
+    """An amount as a summary shows it: 1,385,696 or 1,200.25 or 0.00125."""
+    return amounts([amount])[0]
+
+
+def amounts(values: Sequence[float]) -> list[str]:
+    """The amounts with one number of decimals: what the largest deserves, less unused ones."""
+    finite = [value for value in values if math.isfinite(value)]
+    magnitude = math.floor(math.log10(max(map(abs, finite), default=0) or 1))
+    decimals = 0 if magnitude >= _WHOLE_FROM else max(2, _WHOLE_FROM - magnitude)
+    while decimals and all(f"{value:.{decimals}f}".endswith("0") for value in finite):
+        decimals -= 1
+    return [f"{value:z,.{decimals}f}" for value in values]
 
 
 def percent(share: float) -> str:
     """A share as a percentage that reads as zero only if it is zero."""
+    if math.isinf(share):
+        return "unknown"
     return "under 0.01%" if 0 < share < 1e-4 else f"{share:.2%}"
 
 
-def count(number: int, noun: str) -> str:
-    """``1 site``, ``1,200 sites``."""
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
 def listing(names: Sequence[str], sites: Iterable[int]) -> str:
-    """The sites' names with commas between, or ``none``."""
-    return ", ".join(printable(names[site]) for site in sites) or "none"
+    """The sites' names with commas between, or ``none``: a cell for ``columns``."""
+    return ", ".join(printable(names[site]).replace(" ", GLUE) for site in sites) or "none"
 
 
 def columns(rows: Sequence[Sequence[str]], widths: Sequence[int]) -> str:
@@ -71,7 +74,8 @@ def columns(rows: Sequence[Sequence[str]], widths: Sequence[int]) -> str:
 
 
 def _wrapped(cell: str, width: int) -> list[str]:
-    return textwrap.wrap(cell, width, break_long_words=False, break_on_hyphens=False) or [""]
+    lines = textwrap.wrap(cell, width, break_long_words=False, break_on_hyphens=False)
+    return [line.replace(GLUE, " ") for line in lines] or [""]
 
 
 def fields(rows: Sequence[tuple[str, str]]) -> str:

@@ -1,0 +1,6 @@
+"""Plots of a result. They need matplotlib: ``pip install 'unfairloc[plot]'``."""
+
+from unfairloc.plot.history import plot_bounds
+from unfairloc.plot.maps import plot_map
+
+__all__ = ["plot_bounds", "plot_map"]
