@@ -69,7 +69,7 @@ def _row(row: Any, field: str, none: float | None) -> Floats:
         return floats(numeric(row, field, none), field)
     if set(map(type, row)) <= {int, float}:
         array = np.array(row)
-        if array.dtype != object:
+        if array.dtype != object and array.max(initial=0) < WHOLE:
             return floats(array, field)
     return np.array([number(entry, f"{field}[{at}]", none) for at, entry in enumerate(row)])
 
@@ -80,8 +80,9 @@ def number(value: object, field: str, none: float | None = None) -> float:
         return none
     if isinstance(value, np.floating):
         return float(floats(np.array([value]), field)[0])
-    if not isinstance(value, Real | Decimal | np.bool_):
-        raise InputError(f"{field}: expected a number, got {shown(value)}")
+    if not isinstance(value, Real | Decimal) or isinstance(value, bool | np.timedelta64):
+        kind = "the text " if isinstance(value, str) else ""
+        raise InputError(f"{field}: expected a number, got {kind}{shown(value)}")
     try:
         result = float(value)
     except ValueError:  # a signalling NaN

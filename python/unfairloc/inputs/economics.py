@@ -42,7 +42,7 @@ def market_matrices(
 def _rate(profit: Mapping[str, Any], key: str, default: float) -> float:
     given = profit.get(key)
     value = number(given, key, none=default)
-    if isinstance(given, bool) or not (0 <= value <= MAX_AMOUNT or value == default):
+    if not (0 <= value <= MAX_AMOUNT or value == default):
         raise InputError(f"{key}: expected a number from 0 to {MAX_AMOUNT:g}, got {shown(given)}")
     return value
 

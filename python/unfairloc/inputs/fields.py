@@ -81,6 +81,8 @@ def vector(array: Array, field: str, count: int, noun: str) -> Floats:
             f"{field}: expected one number, or one for each of {counted(count, noun)}, "
             f"got {_shape(array)}"
         )
+    if array.dtype == bool:
+        raise InputError(f"{field}: expected amounts, got true or false")
     values = floats(array, field)
     refuse(values < 0, values, field, "is negative")
     check_amounts(np.where(values == math.inf, 0.0, values), field)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from unfairloc.errors import InputError
-from unfairloc.inputs.wording import counted, listed, shown, suggestion
+from unfairloc.inputs.wording import counted, listed, plain, shown, suggestion
 
 
 class SiteIndex:
@@ -55,6 +55,9 @@ class SiteIndex:
         if isinstance(entry, str):
             if entry in self._by_name:
                 return self._by_name[entry]
+            alike = [site for site, name in enumerate(self._names) if plain(name) == plain(entry)]
+            if len(alike) == 1:
+                return alike[0]
             hint = suggestion(entry, self._names) or f"; the sites are {listed(self._names)}"
             raise InputError(f"{field}: unknown site {shown(entry)}{hint}")
         if isinstance(entry, bool | np.timedelta64) or not isinstance(entry, int | np.integer):

@@ -1,8 +1,10 @@
-"""Pieces of error messages and warnings."""
+"""Text for people: names as they look, and pieces of error messages and warnings."""
 
 import difflib
 import inspect
+import re
 import reprlib
+import unicodedata
 import warnings
 from collections.abc import Collection, Iterable
 from itertools import islice
@@ -11,6 +13,7 @@ import numpy as np
 
 from unfairloc.errors import InputError, InputWarning
 
+_INVISIBLE = re.compile("[\0\u200b\u200e\u200f\u2060\ufeff]")
 _BRIEF = reprlib.Repr()
 _BRIEF.maxstring = _BRIEF.maxother = 80
 _BRIEF.maxlevel = 2
@@ -22,6 +25,11 @@ def shown(value: object) -> str:
         return _BRIEF.repr(value.item() if isinstance(value, np.generic) else value)
     except ValueError:  # Python refuses to print integers of thousands of digits
         return "a huge number"
+
+
+def plain(text: str) -> str:
+    """The text with one form of each accent and of space, so that what looks alike is equal."""
+    return " ".join(unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).split())
 
 
 def listed(values: Collection[object], most: int = 8) -> str:

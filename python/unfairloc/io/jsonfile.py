@@ -1,6 +1,8 @@
 """Loading JSON within stated limits."""
 
 import json
+import math
+import re
 from typing import Any
 
 import numpy as np
@@ -60,8 +62,10 @@ def _check_depth(data: bytes) -> None:
 
 
 def _parse(text: str) -> object:
+    # Checking each float is slow, and only an exponent of three digits needs it.
+    parse_float = _finite if re.search(r"[eE]\+?\d{3}", text) else None
     try:
-        return json.loads(text, object_pairs_hook=_without_repeats)
+        return json.loads(text, object_pairs_hook=_without_repeats, parse_float=parse_float)
     except json.JSONDecodeError as error:
         rest = text[error.pos : error.pos + 20]
         found = f"near {shown(rest)}" if rest.strip() else "where the file ends"
@@ -72,6 +76,12 @@ def _parse(text: str) -> object:
         raise
     except ValueError:
         raise InputError("holds a number with thousands of digits") from None
+
+
+def _finite(text: str) -> float:
+    if math.isinf(value := float(text)):
+        raise InputError(f"the number {shown(text)} is too large")
+    return value
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """Text files in whatever encoding they were saved."""
 
 import codecs
+import locale
 import re
 from pathlib import Path
 
@@ -15,7 +16,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-_CODE_PAGES = [*(f"cp{n}" for n in (*range(1250, 1259), 874, 932, 949, 950)), "gb18030"]
+_CODE_PAGES = [*(f"cp{n}" for n in (*range(1250, 1259), 874, 932, 936, 949, 950)), "gb18030"]
 _SAMPLE_BYTES = 1 << 20
 _FOREIGN_WORDS = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][\x40-\xff ]{0,60}")
 
@@ -90,6 +91,9 @@ def _code_page(words: list[bytes]) -> str | None:
     from charset_normalizer import from_bytes
 
     sample = b" ".join(words)
+    own = locale.getencoding()  # on Windows, the one in which this computer's Excel saves
+    if own in _CODE_PAGES and own != "cp1252" and "\ufffd" not in sample.decode(own, "replace"):
+        return own
     matches = from_bytes(sample, cp_isolation=_CODE_PAGES, preemptive_behaviour=False)
     best = matches.best()
     mostly_latin = not re.search(rb"[\x80-\xff]{4}|(?:[\x80-\x9f].){3}", sample)

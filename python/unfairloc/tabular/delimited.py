@@ -5,14 +5,14 @@ import io
 from array import array
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
-from itertools import chain, islice
+from itertools import chain, count, islice
 from pathlib import Path
 
 from unfairloc.errors import InputError
 from unfairloc.inputs.limits import MAX_TABLE_CELLS, MAX_TEXT_BYTES, check_count
 from unfairloc.inputs.wording import counted, shown
 from unfairloc.io.text import read_utf8
-from unfairloc.tabular.header import Recognise, Row, check_filled, find_header
+from unfairloc.tabular.header import SEARCHED_ROWS, Recognise, Row, check_filled, find_header
 from unfairloc.tabular.table import Table
 
 _SEPARATORS = ",;\t|"
@@ -47,7 +47,8 @@ def read_delimited(path: Path, recognise: Recognise, encoding: str | None) -> Ta
     headers = {mark: find_header(_readable_rows(data, mark), recognise) for mark in _SEPARATORS}
     separator = max(headers, key=lambda mark: headers[mark][0])
     _, start, headings = headers[separator]
-    rows = _even((row for row in _rows(data, separator) if row[0] > start), headings, separator)
+    below = (row for row in _rows(data, separator, start) if row[0] > start)
+    rows = _even(below, headings, separator)
     columns, numbers = [_Packed() for _ in headings], array("i")
     while batch := list(islice(rows, max(16, _BATCH_CELLS // max(1, len(headings))))):
         numbers.extend(number for number, _ in batch)
@@ -66,23 +67,30 @@ def _lines(data: bytes) -> Iterator[str]:
         yield line.decode()
 
 
-def _rows(data: bytes, separator: str) -> Iterator[Row]:
-    """The rows that hold anything, numbered as a spreadsheet would show them."""
+def _rows(data: bytes, separator: str, titles: int) -> Iterator[Row]:
+    """The rows that hold anything, numbered as a spreadsheet would show them.
+
+    The first ``titles`` rows may be free text, which need not be valid CSV.
+    """
     reader = csv.reader(_lines(data), delimiter=separator, skipinitialspace=True, strict=True)
-    number = 0
-    try:
-        for number, cells in enumerate(reader, 1):
-            if "".join(cells).strip() and not (len(cells) == 1 and cells[0].startswith("```")):
-                yield number, cells
-    except csv.Error as error:
-        raise InputError(
-            f"row {number + 1}: a quotation mark is out of place or never closed ({error})"
-        ) from None
+    for number in count(1):
+        try:
+            cells = next(reader)
+        except StopIteration:
+            return
+        except csv.Error as error:
+            if number <= titles:
+                continue
+            raise InputError(
+                f"row {number}: a quotation mark is out of place or never closed ({error})"
+            ) from None
+        if "".join(cells).strip() and not (len(cells) == 1 and cells[0].startswith("```")):
+            yield number, cells
 
 
 def _readable_rows(data: bytes, separator: str) -> Iterator[Row]:
     with suppress(InputError):  # the wrong separator breaks quoted cells
-        yield from _rows(data, separator)
+        yield from _rows(data, separator, SEARCHED_ROWS)
 
 
 def _even(rows: Iterator[Row], headings: list[str], separator: str) -> Iterator[Row]:

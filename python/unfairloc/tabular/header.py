@@ -11,7 +11,7 @@ from unfairloc.tabular.table import clean, folded
 Row = tuple[int, Sequence[Any]]  # its number in the file, and its cells
 Recognise = Callable[[list[str]], int]  # how many of a row's cells are headings that we look for
 
-_SEARCHED_ROWS = 50
+SEARCHED_ROWS = 50
 
 
 def headings_among(wanted: Iterable[str]) -> Recognise:
@@ -25,7 +25,7 @@ def find_header(
 ) -> tuple[tuple[int, int], int, list[str]]:
     """The merit, number and headings of the first row that is best known, and then widest."""
     best: tuple[tuple[int, int], int, list[str]] = ((0, 0), 0, [])
-    for number, cells in islice(rows, _SEARCHED_ROWS):
+    for number, cells in islice(rows, SEARCHED_ROWS):
         check_count(len(cells), MAX_TABLE_COLUMNS, "columns", f"row {number}")
         headings = [clean(cell) for cell in cells]
         while headings and not headings[-1]:

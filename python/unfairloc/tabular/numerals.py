@@ -16,6 +16,7 @@ from unfairloc.tabular.table import Table, clean
 
 MARKS = (".", ",")
 _TYPOGRAPHY = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2019": "'", "\u221e": "inf"})
+_TYPOGRAPHY |= {code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)}  # full-width forms
 _NUMERAL = {
     mark: re.compile(
         rf"[+-]?(?:[1-9]\d{{0,2}}(?P<group>[{other} '])(?:\d{{2,3}}(?P=group)){{0,12}}\d{{3}}|\d*)"
@@ -51,7 +52,7 @@ def _readings(table: Table, column: int, decimal: str | None) -> dict[str, Float
         return whole
     stops = sorted(map(len, attempts.values()))
     cause = "is not a number"
-    if any(len(_read([table.cell(stops[-1], column)], mark)) for mark in MARKS):
+    if is_number(table.cell(stops[-1], column)):
         if decimal:
             cause = f"is not a number with the decimal mark {shown(decimal)}"
         else:
@@ -76,6 +77,11 @@ def _choose(table: Table, column: int, found: dict[str, Floats], evidence: set[s
         f"may mean {first[row]:.15g} or {other[0][row]:.15g}; say which with the table's key "
         f'decimal = "." or decimal = ","',
     )
+
+
+def is_number(cell: object) -> bool:
+    """Whether either decimal mark makes the cell a number."""
+    return any(len(_read([cell], mark)) for mark in MARKS)
 
 
 def _read(cells: Collection[Any], mark: str) -> Floats:
@@ -115,6 +121,6 @@ def _parse(text: str, mark: str) -> float:
 
 def _typed(cell: object) -> float:
     try:
-        return math.nan if isinstance(cell, bool | np.bool_) else number(cell, "")
+        return number(cell, "")
     except InputError:
         return math.nan

@@ -35,7 +35,7 @@ class Places:
 
     def __init__(self, source: object, role: str, keys: Mapping[str, Any]) -> None:
         self.role, self._keys = role, keys
-        wanted = ("name", "required", *PLANE, *GLOBE, *AMOUNTS[role])
+        wanted = ("name", *PLANE, *GLOBE, *AMOUNTS[role])
         headings = [keys[key] if isinstance(keys.get(key), str) else key for key in wanted]
         self.table: Table = load_table(source, role, keys, headings_among(headings))
         self.count = len(self.table.rows)
@@ -130,8 +130,7 @@ class Places:
                 values[key] = self._constant(key)
             elif (column := self._column(key, optional=key == "protection_cost")) is not None:
                 columns[key] = column
-        parsed = numbers(self.table, columns.values(), self._keys.get("decimal"))
-        self._check_for_totals(parsed)
+        parsed = self._parse(list(columns.values()))
         for key, column in columns.items():
             values[key] = parsed[column]
             self._check_range(key, column, values[key])
@@ -139,12 +138,14 @@ class Places:
 
     def _constant(self, key: str) -> Floats:
         field, given = f"[{self.role}] {key}", self._keys[key]
-        if isinstance(given, bool):
-            raise InputError(f"{field}: expected a number or a column's heading, got {given}")
         array = numeric(given, field, none=math.inf if key.endswith("_cost") else None)
         if key in AMOUNTS[self.role]:
             return vector(array, field, self.count, self.role[:-1])
-        if array.ndim or not abs(float(array)) <= _RANGE.get(key, MAX_AMOUNT):
+        if (
+            array.ndim
+            or array.dtype == bool
+            or not abs(float(array)) <= _RANGE.get(key, MAX_AMOUNT)
+        ):
             raise InputError(f"{field}: {shown(given)} is not a coordinate")
         return np.full(self.count, float(array))
 
@@ -156,12 +157,22 @@ class Places:
         swapped = "; are longitude and latitude swapped?" if key == "latitude" else ""
         self.table.refuse(beyond, column, f"is out of range: {key} goes up to {most:g}{swapped}")
 
-    def _check_for_totals(self, parsed: dict[int, Floats]) -> None:
-        """A row of totals has good numbers, so nothing else would notice it."""
+    def _parse(self, columns: list[int]) -> dict[int, Floats]:
+        """The columns' numbers. A row of totals may have good ones, which nothing else notices."""
+        try:
+            parsed = numbers(self.table, columns, self._keys.get("decimal"))
+        except InputError:
+            if any(not clean(self.table.cell(self.count - 1, column)) for column in columns):
+                self._refuse_totals()
+            raise
         with np.errstate(all="ignore"):
             sums = (np.isclose(v[-1], v[:-1].sum(), rtol=1e-3) and v[-1] for v in parsed.values())
-            if self.count < 3 or not any(sums):
-                return
+            if self.count > 2 and any(sums):
+                self._refuse_totals()
+        return parsed
+
+    def _refuse_totals(self) -> None:
+        last = self.count - 1
         for column in range(len(self.table.columns)):
-            if _TOTAL.fullmatch(clean(self.table.cell(self.count - 1, column)).rstrip(":")):
-                raise self.table.error(self.count - 1, column, "marks a row of totals; delete it")
+            if _TOTAL.fullmatch(clean(self.table.cell(last, column)).rstrip(":")):
+                raise self.table.error(last, column, "marks a row of totals; delete it")

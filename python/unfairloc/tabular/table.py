@@ -12,9 +12,8 @@ import numpy as np
 
 from unfairloc.errors import InputError
 from unfairloc.inputs.arrays import Array, Floats
-from unfairloc.inputs.wording import listed, shown, suggestion
+from unfairloc.inputs.wording import listed, plain, shown, suggestion
 
-_INVISIBLE = re.compile("[\0\u200b\u200e\u200f\u2060\ufeff]")
 _YES = {"1", "1.0", "1,0", "true", "yes", "y", "x", "wahr", "ja", "vrai", "oui"}
 _NO = {"", "0", "0.0", "0,0", "false", "no", "n", "falsch", "nein", "faux", "non"}
 
@@ -31,8 +30,7 @@ def clean(cell: object) -> str:
         return cell.text
     if isinstance(cell, float | np.floating):
         return "" if np.isnan(cell) else str(cell).removesuffix(".0")
-    text = "" if cell is None else str(cell)
-    return " ".join(unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).split())
+    return "" if cell is None else plain(str(cell))
 
 
 def folded(heading: str) -> str:
