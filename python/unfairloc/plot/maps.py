@@ -135,7 +135,7 @@ def _draw_customers(ax: Axes, outcome: Outcome, sites: Floats, customers: Floats
 
 
 def _areas(instance: Instance) -> Floats:
-    """Scales of the markers' areas: in proportion to each customer's value, smaller on a crowded map."""
+    """Relative marker areas: in proportion to value, and smaller on a crowded map."""
     market = instance._market
     profits = (market.ranked_leader_profit, market.ranked_follower_profit)
     values = np.maximum(*(matrix.max(axis=1) for matrix in profits)).astype(float)
