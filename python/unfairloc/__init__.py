@@ -1,25 +1,44 @@
 """Facility location in unfair competition."""
 
 from unfairloc.errors import InputError, InputWarning, Interrupted, SolverError
+from unfairloc.estimating import CaptureSets, capture_sets, estimating_subsets
 from unfairloc.evaluation import Outcomes, Responses, best_responses, evaluate, evaluate_many
 from unfairloc.families import generate
 from unfairloc.instance import Instance
 from unfairloc.io import read, write
+from unfairloc.io.results import read_result, write_result
+from unfairloc.orders import preference_orders
+from unfairloc.outcome import Outcome
+from unfairloc.report.geojson import write_geojson
+from unfairloc.result import Progress, Result, Status
+from unfairloc.verification import verify
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "CaptureSets",
     "InputError",
     "InputWarning",
     "Instance",
     "Interrupted",
+    "Outcome",
     "Outcomes",
+    "Progress",
     "Responses",
+    "Result",
     "SolverError",
+    "Status",
     "best_responses",
+    "capture_sets",
+    "estimating_subsets",
     "evaluate",
     "evaluate_many",
     "generate",
+    "preference_orders",
     "read",
+    "read_result",
+    "verify",
     "write",
+    "write_geojson",
+    "write_result",
 ]

@@ -13,7 +13,7 @@ import numpy as np
 
 from unfairloc.errors import InputError
 from unfairloc.inputs.arrays import Array, Floats
-from unfairloc.inputs.fields import text, whole_number
+from unfairloc.inputs.fields import is_integer, text, whole_number
 from unfairloc.inputs.limits import check_size
 from unfairloc.inputs.wording import check_keys, shown
 from unfairloc.instance import Instance
@@ -111,7 +111,7 @@ def generate(family: str, sites: int, seed: int) -> Instance:
     fill, ratio = FAMILIES[family]
     sites = whole_number(sites, "sites")
     check_size(ratio * sites, sites, "sites")
-    if isinstance(seed, bool) or not isinstance(seed, int | np.integer):
+    if not is_integer(seed):
         raise InputError(f"seed: expected an integer, got {shown(seed)}")
     name, shape = f"{family}-{sites}-{seed}", (ratio * sites, sites)
     matrices = np.empty(shape, np.int32), np.zeros(shape, np.int16), np.zeros(shape, np.int16)

@@ -173,8 +173,8 @@ class Instance:
         profit = dict(zip(PROFIT_KEYS, (margin, follower_margin, travel_cost, radius), strict=True))
         costs = dict(zip(COSTS, (leader_cost, follower_cost, closing_cost), strict=False))
         costs = {field: numeric(cost, field, none=math.inf) for field, cost in costs.items()}
-        matrices = market_matrices(distances, demand, profit, list(costs.values()))
-        return cls(**(fields | matrices | costs))
+        fields |= market_matrices(distances, demand, profit, list(costs.values())) | costs
+        return cls(**fields)
 
     @staticmethod
     def from_tables(

@@ -21,6 +21,7 @@ class Scenario:
 
     def save(self, name, content):
         data = content.encode() if isinstance(content, str) else content
+        (self.folder / name).unlink(missing_ok=True)  # ext4 syncs a file that is overwritten
         (self.folder / name).write_bytes(data)
 
     def edit(self, name, old, new):

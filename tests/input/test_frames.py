@@ -90,3 +90,11 @@ def test_geometry_that_would_mislead(scenario):
             ul.Instance.from_tables(first, second)
     with pytest.warns(ul.InputWarning, match="Web Mercator"):
         ul.Instance.from_tables(sites.to_crs(3857), customers.to_crs(3857))
+
+
+def test_named_coordinate_columns_take_the_place_of_the_geometry(scenario):
+    frames = tables(scenario)[:2]
+    areas = gpd.GeoDataFrame(frames[1], geometry=gpd.points_from_xy([0] * 5, [0] * 5).buffer(1))
+    columns = {"longitude": "longitude", "latitude": "latitude"}
+    instance = ul.Instance.from_tables(frames[0], areas, customer_columns=columns)
+    assert instance.fingerprint == ul.Instance.from_tables(*frames).fingerprint

@@ -46,7 +46,7 @@ def numeric(value: object, field: str, none: float | None = None) -> Array:
 
 
 def _is_row(value: object) -> bool:
-    return isinstance(value, _LISTS) or getattr(value, "ndim", 0) > 0
+    return isinstance(value, _LISTS) or getattr(value, "ndim", 0) == 1
 
 
 def _from_list(rows: Sequence[Any], field: str, none: float | None) -> Floats:

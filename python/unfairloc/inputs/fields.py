@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Iterable, Mapping, Set
-from numbers import Integral
+from itertools import islice
+from typing import TypeGuard
 
 import numpy as np
 from numpy.typing import NDArray
 
 from unfairloc.errors import InputError
 from unfairloc.inputs.arrays import Array, Floats, blocks, floats, frozen, numeric, refuse
-from unfairloc.inputs.limits import check_size
+from unfairloc.inputs.limits import MAX_CUSTOMERS, check_size
 from unfairloc.inputs.money import check_amounts
 from unfairloc.inputs.wording import counted, shown
 
@@ -89,11 +90,16 @@ def vector(array: Array, field: str, count: int, noun: str) -> Floats:
     return np.broadcast_to(values, count)
 
 
+def is_integer(value: object) -> TypeGuard[int]:
+    """Whether the value is an integer, and not one of the types that only derive from it."""
+    return isinstance(value, int | np.integer) and not isinstance(value, bool | np.timedelta64)
+
+
 def whole_number(value: object, field: str) -> int:
     """A count."""
     if isinstance(value, float | np.floating) and float(value).is_integer():
         value = int(value)
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < 0:
+    if not is_integer(value) or int(value) < 0:
         raise InputError(f"{field}: expected a whole number of 0 or more, got {shown(value)}")
     return int(value)
 
@@ -119,16 +125,17 @@ def names(given: object, field: str, count: int) -> tuple[str, ...]:
     """Distinct names, by default the indices. Whole numbers become text."""
     if given is None:
         return tuple(map(str, range(count)))
-    if isinstance(given, np.ndarray):
-        given = given.tolist()
+    if isinstance(given, np.ndarray) and given.ndim != 1:
+        raise InputError(f"{field}: expected a list of names, got {_shape(given)}")
     if isinstance(given, str | bytes | Set | Mapping) or not isinstance(given, Iterable):
         raise InputError(f"{field}: expected a list of names, got {shown(given)}")
-    entries = list(given)
+    entries = list(islice(given, MAX_CUSTOMERS + 1))
     if len(entries) != count:
-        raise InputError(f"{field}: expected {counted(count, 'name')}, got {len(entries):,}")
+        found = f"{len(entries):,}" if len(entries) <= MAX_CUSTOMERS else "too many"
+        raise InputError(f"{field}: expected {counted(count, 'name')}, got {found}")
     seen: dict[str, int] = {}
     for index, entry in enumerate(entries):
-        whole = isinstance(entry, int | np.integer) and abs(int(entry)) < 10**100
+        whole = is_integer(entry) and abs(int(entry)) < 10**100
         name = str(entry) if whole else text(entry, f"{field}[{index}]")
         if not name.strip():
             raise InputError(f"{field}[{index}]: the name is empty")

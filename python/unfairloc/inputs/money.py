@@ -74,7 +74,7 @@ class Scale:
 
 def budget(value: Any) -> float | None:
     """A budget as a float whose shortest decimal is not above it; ``None`` for no limit."""
-    if isinstance(value, np.integer):
+    if isinstance(value, np.integer) and not isinstance(value, np.timedelta64):
         value = int(value)
     exact = isinstance(value, int | Fraction) or (isinstance(value, Decimal) and value.is_finite())
     if exact and value >= 0:

@@ -1,11 +1,14 @@
 """Sets of sites, given as indices, names or a boolean mask."""
 
 from collections.abc import Iterable, Mapping
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from unfairloc.errors import InputError
+from unfairloc.inputs.fields import is_integer
+from unfairloc.inputs.limits import MAX_SITES
 from unfairloc.inputs.wording import counted, listed, plain, shown, suggestion
 
 
@@ -60,7 +63,7 @@ class SiteIndex:
                 return alike[0]
             hint = suggestion(entry, self._names) or f"; the sites are {listed(self._names)}"
             raise InputError(f"{field}: unknown site {shown(entry)}{hint}")
-        if isinstance(entry, bool | np.timedelta64) or not isinstance(entry, int | np.integer):
+        if not is_integer(entry):
             raise InputError(f"{field}: {shown(entry)} is neither a site's index nor its name")
         if int(entry) not in self._all:
             raise InputError(
@@ -74,7 +77,7 @@ def _entries(collection: object, field: str) -> list[Any]:
     if flat and isinstance(collection, np.ndarray):
         return list(collection.tolist())
     if flat and isinstance(collection, Iterable):
-        return list(collection)
+        return list(islice(collection, MAX_SITES + 1))  # any more must fail as it is
     raise InputError(
         f"{field}: expected a list of site indices or names, or a boolean mask, "
         f"got {shown(collection)}"

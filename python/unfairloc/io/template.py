@@ -8,8 +8,8 @@ from unfairloc.inputs.wording import listed
 from unfairloc.io.paths import PathLike, as_path
 from unfairloc.tabular.header import headings_among
 from unfairloc.tabular.loading import load_table
-from unfairloc.tabular.places import DEGREES, GLOBE, PLANE
-from unfairloc.tabular.table import Table, folded
+from unfairloc.tabular.places import DEGREES
+from unfairloc.tabular.table import GLOBE, PLANE, Table, folded
 
 # The headings that each key is known by, the likeliest first.
 _POINTS = {**DEGREES, "x": ("x", "easting", "x coord"), "y": ("y", "northing", "y coord")}

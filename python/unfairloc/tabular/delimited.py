@@ -16,7 +16,7 @@ from unfairloc.tabular.header import SEARCHED_ROWS, Recognise, Row, check_filled
 from unfairloc.tabular.table import Table
 
 _SEPARATORS = ",;\t|"
-_BATCH_CELLS = 200_000
+_BATCH_ROWS = 256
 _MAX_LINE = 10_000_000
 
 
@@ -50,7 +50,7 @@ def read_delimited(path: Path, recognise: Recognise, encoding: str | None) -> Ta
     below = (row for row in _rows(data, separator, start) if row[0] > start)
     rows = _even(below, headings, separator)
     columns, numbers = [_Packed() for _ in headings], array("i")
-    while batch := list(islice(rows, max(16, _BATCH_CELLS // max(1, len(headings))))):
+    while batch := list(islice(rows, _BATCH_ROWS if len(headings) < 10_000 else 16)):
         numbers.extend(number for number, _ in batch)
         check_count(len(numbers) * len(headings), MAX_TABLE_CELLS, "cells")
         for at, column in enumerate(columns):

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 
 from unfairloc.errors import InputError
+from unfairloc.inputs.limits import MAX_CELLS, check_count
 from unfairloc.inputs.wording import listed, shown, warn
 from unfairloc.tabular.table import Geometry, Table, clean
 
 
-def read_frame(frame: Any, role: str) -> Table:
+def read_frame(frame: Any, role: str, with_geometry: bool) -> Table:
     """A data frame, or a mapping from headings to columns. Rows count from 0."""
     if hasattr(frame, "get_columns"):
         pairs = [(series.name, _cells(series, series.is_null())) for series in frame.get_columns()]
@@ -24,13 +25,15 @@ def read_frame(frame: Any, role: str) -> Table:
     if len(lengths) != 1:
         raise InputError(f"expected columns of one length, got {listed(lengths) or 'none'}")
     headings, columns = [clean(heading) for heading, _ in pairs], [cells for _, cells in pairs]
-    return Table(role, headings, columns, range(min(lengths)), True, _geometry(frame, role))
+    geometry = _geometry(frame, role) if with_geometry else None
+    return Table(role, headings, columns, range(min(lengths)), True, geometry)
 
 
 def _plain(cells: Any, heading: object) -> Collection[Any]:
     listlike = isinstance(cells, Collection) and not isinstance(cells, str | bytes | Mapping)
     if not listlike or getattr(cells, "ndim", 1) != 1:
         raise InputError(f"column {shown(heading)}: expected a list of cells, got {shown(cells)}")
+    check_count(len(cells), MAX_CELLS, "rows")
     return cells if type(cells) is np.ndarray else list(cells)
 
 
@@ -57,7 +60,7 @@ def _pandas_columns(frame: Any, role: str) -> list[tuple[Any, Collection[Any]]]:
 
 
 def _geometry(frame: Any, role: str) -> Geometry | None:
-    if not hasattr(type(frame), "to_crs") or not hasattr(frame, "geometry") or role == "distances":
+    if not hasattr(type(frame), "to_crs") or not hasattr(frame, "geometry"):
         return None
     shapes, crs = frame.geometry, frame.crs
     others = np.flatnonzero((shapes.geom_type != "Point") | shapes.is_empty)

@@ -13,7 +13,7 @@ from unfairloc.tabular.delimited import read_delimited
 from unfairloc.tabular.frames import read_frame
 from unfairloc.tabular.header import Recognise
 from unfairloc.tabular.numerals import MARKS
-from unfairloc.tabular.table import Table
+from unfairloc.tabular.table import GLOBE, PLANE, Table
 from unfairloc.tabular.workbook import read_workbook
 
 FILE_KEYS = ("sheet", "encoding", "decimal")
@@ -27,7 +27,8 @@ def load_table(source: object, role: str, keys: Mapping[str, Any], recognise: Re
         raise InputError(f'[{role}] decimal: expected "." or ",", got {shown(decimal)}')
     if not isinstance(source, str | os.PathLike):
         with reading(role):
-            return read_frame(source, role)
+            with_geometry = role != "distances" and keys.keys().isdisjoint((*PLANE, *GLOBE))
+            return read_frame(source, role, with_geometry)
     path = as_path(source)
     with reading(path):
         check_file(path, MAX_TEXT_BYTES)

@@ -10,7 +10,8 @@ from unfairloc.inputs.economics import distances_between, market_matrices
 from unfairloc.inputs.limits import check_size
 from unfairloc.tabular.distances import LONG_KEYS, read_distances
 from unfairloc.tabular.loading import FILE_KEYS
-from unfairloc.tabular.places import AMOUNTS, GLOBE, PLANE, Places
+from unfairloc.tabular.places import AMOUNTS, Places
+from unfairloc.tabular.table import GLOBE, PLANE
 
 PLACE_KEYS = ("name", *PLANE, *GLOBE, *FILE_KEYS)
 TABLE_KEYS = {

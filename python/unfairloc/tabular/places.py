@@ -16,9 +16,8 @@ from unfairloc.inputs.wording import shown, warn
 from unfairloc.tabular.header import headings_among
 from unfairloc.tabular.loading import load_table, text_key
 from unfairloc.tabular.numerals import numbers
-from unfairloc.tabular.table import Table, clean, folded
+from unfairloc.tabular.table import GLOBE, PLANE, Table, clean, folded
 
-PLANE, GLOBE = ("x", "y"), ("longitude", "latitude")
 DEGREES = {"longitude": ("longitude", "long", "lon", "lng"), "latitude": ("latitude", "lat")}
 AMOUNTS = {
     "sites": ("leader_cost", "follower_cost", "closing_cost", "protection_cost"),

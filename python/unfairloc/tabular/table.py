@@ -14,6 +14,7 @@ from unfairloc.errors import InputError
 from unfairloc.inputs.arrays import Array, Floats
 from unfairloc.inputs.wording import listed, plain, shown, suggestion
 
+PLANE, GLOBE = ("x", "y"), ("longitude", "latitude")
 _YES = {"1", "1.0", "1,0", "true", "yes", "y", "x", "wahr", "ja", "vrai", "oui"}
 _NO = {"", "0", "0.0", "0,0", "false", "no", "n", "falsch", "nein", "faux", "non"}
 
