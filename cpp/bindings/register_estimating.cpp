@@ -1,4 +1,5 @@
 #include "bindings/bindings.hpp"
+#include "estimating/bound.hpp"
 #include "estimating/capture.hpp"
 #include "estimating/subsets.hpp"
 
@@ -18,11 +19,23 @@ py::array_t<bool> subsets(const Market& market, int threads) {
     return member;
 }
 
+py::tuple bound(const Market& market, double seconds, double work, int threads,
+                const std::optional<py::function>& stop) {
+    estimating::Estimate found;
+    run_released(
+        seconds,
+        [&](Deadline& deadline) { found = estimating::estimate(market, work, threads, deadline); },
+        [&] { return stop && py::bool_((*stop)()); });
+    return py::make_tuple(found.bound, found.plan, found.exact);
+}
+
 }  // namespace
 
 void register_estimating(py::module_& module) {
     module.def("capture_sets", &capture, py::arg("market"), py::arg("customer"), py::arg("site"));
     module.def("estimating_subsets", &subsets, py::arg("market"), py::arg("threads"));
+    module.def("estimating_bound", &bound, py::arg("market"), py::arg("seconds"), py::arg("work"),
+               py::arg("threads"), py::arg("stop"));
 }
 
 }  // namespace unfairloc::bindings

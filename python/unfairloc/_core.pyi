@@ -100,3 +100,7 @@ def capture_sets(
     """N(i), J(i), and J1(i, k) and J2(i, k) by k."""
 
 def estimating_subsets(market: Market, threads: int) -> NDArray[np.bool_]: ...
+def estimating_bound(
+    market: Market, seconds: float, work: float, threads: int, stop: Callable[[], object] | None
+) -> tuple[int, list[int], bool]:
+    """A bound, the estimating problem's best plan, and whether they are B(X0) and X0."""

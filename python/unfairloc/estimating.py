@@ -5,17 +5,15 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 from numbers import Integral
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
-from unfairloc import _core
+from unfairloc import _core, settings
 from unfairloc.cores import usable_cores
 from unfairloc.errors import InputError
-
-if TYPE_CHECKING:
-    from unfairloc.instance import Instance
+from unfairloc.inputs.wording import shown
+from unfairloc.instance import Instance
 
 
 @dataclass(frozen=True)
@@ -40,7 +38,7 @@ class CaptureSets:
 def capture_sets(instance: Instance, customer: int | str, site: int | str) -> CaptureSets:
     """The sets behind one cell of ``estimating_subsets``. Give indices or names."""
     better, held, j1, j2 = _core.capture_sets(
-        instance._market,
+        settings.market(instance),
         _index(customer, instance.customer_names, "customer"),
         _index(site, instance.site_names, "site"),
     )
@@ -60,7 +58,7 @@ def estimating_subsets(instance: Instance) -> NDArray[np.bool_]:
     ``protection_cost`` counts as unclosable, and under a ``follower_limit`` that can bind every
     site is in every subset.
     """
-    return _core.estimating_subsets(instance._market, usable_cores())
+    return _core.estimating_subsets(settings.market(instance), usable_cores())
 
 
 def _index(which: int | str, names: tuple[str, ...], field: str) -> int:
@@ -69,4 +67,4 @@ def _index(which: int | str, names: tuple[str, ...], field: str) -> int:
             return names.index(which)
     elif isinstance(which, Integral) and not isinstance(which, bool) and 0 <= which < len(names):
         return int(which)
-    raise InputError(f"{field}: {which!r} is not the name or index of any of {len(names)} {field}s")
+    raise InputError(f"{field}: {shown(which)} is not the name or index of a {field}")

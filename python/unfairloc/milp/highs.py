@@ -76,7 +76,7 @@ def maximise(program: Program, objective: Floats, cutoff: float, clock: Clock) -
 
 def _load(program: Program, objective: Floats, integral: bool, options: dict[str, Any]) -> Any:
     """HiGHS is always asked to minimise, since that is the sense of its cutoff."""
-    highs = highspy.Highs()
+    highs = highspy.Highs()  # type: ignore[no-untyped-call, unused-ignore]
     for name, value in (_OPTIONS | options).items():
         _check(highs.setOptionValue(name, value), f"the option {name}")
     height = len(program.limits)

@@ -114,5 +114,16 @@ class Program:
         return sums
 
 
+def distinct(*keys: NDArray[np.integer]) -> tuple[list[Ints], Ints]:
+    """The distinct combinations of the keys, in order, and which of them each position has."""
+    order = np.lexsort(keys[::-1])
+    new = np.zeros(len(order), dtype=bool)
+    for key in keys:
+        new |= np.diff(key[order], prepend=-1) != 0
+    which = np.empty_like(order)
+    which[order] = np.cumsum(new) - 1
+    return [key[order[new]].astype(np.int64) for key in keys], which
+
+
 def _join(*parts: NDArray[np.integer]) -> Ints:
     return np.concatenate(parts, dtype=np.int64)

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from unfairloc import _core
-from unfairloc.milp.program import Ints, Program
+from unfairloc.milp.program import Ints, Program, distinct
 
 
 class ResponseModel:
@@ -49,7 +49,7 @@ class ResponseModel:
         depths = np.cumsum(leads, axis=1, dtype=np.int32)
         blocked = np.logical_or.accumulate(self._firm[order], axis=1)
         offers = np.nonzero((market.ranked_follower_profit > 0) & self._openable[order] & ~blocked)
-        (customer, depth, profit), sale = _distinct(
+        (customer, depth, profit), sale = distinct(
             offers[0], depths[offers], market.ranked_follower_profit[offers]
         )
         sales = program.add_columns(len(profit))
@@ -97,7 +97,7 @@ class ResponseModel:
         )
 
         # Whether the Leader earns at least each of its possible profits, from the lowest up.
-        (owner, level), level_of = _distinct(customer, profits[customer, place])
+        (owner, level), level_of = distinct(customer, profits[customer, place])
         earns = program.add_columns(len(level))
         closes = self._closes[order[customer, place]]
         program.add_rows(
@@ -110,14 +110,3 @@ class ResponseModel:
         revenue[earns] = level
         revenue[earns[higher]] -= level[higher - 1]
         return revenue
-
-
-def _distinct(*keys: Ints) -> tuple[list[Ints], Ints]:
-    """The distinct combinations of the keys, in order, and which of them each position has."""
-    order = np.lexsort(keys[::-1])
-    new = np.zeros(len(order), dtype=bool)
-    for key in keys:
-        new |= np.diff(key[order], prepend=-1) != 0
-    which = np.empty_like(order)
-    which[order] = np.cumsum(new) - 1
-    return [key[order[new]] for key in keys], which

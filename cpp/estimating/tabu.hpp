@@ -1,0 +1,19 @@
+#pragma once
+
+#include "estimating/effort.hpp"
+#include "estimating/problem.hpp"
+
+namespace unfairloc::estimating {
+
+// Open sites, by name, and their exact value.
+struct Solution {
+    Sites opened;
+    Money value = 0;
+};
+
+// A good solution, the problem's `opened` and `earned` included: rounds the sites' shares, then
+// flips a site at a time until `patience` flips in a row bring no new best.
+Solution round_and_improve(const Problem& problem, const std::vector<double>& share, int patience,
+                           Effort& effort);
+
+}  // namespace unfairloc::estimating

@@ -1,0 +1,57 @@
+"""Profits that no plan of the Leader's can exceed."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from unfairloc import settings
+from unfairloc.inputs.wording import check_keys
+from unfairloc.instance import Instance
+from unfairloc.milp.estimating import WORK_FOR_A_BOUND, estimating_bound
+
+Method = Literal["estimating", "milp"]
+METHODS = get_args(Method)
+
+
+@dataclass(frozen=True)
+class Bound:
+    """An upper bound on the Leader's profit.
+
+    Attributes:
+        value: No plan that obeys the planning options earns more.
+        plan: The best solution found of the relaxed problem behind the bound: a legal plan, and a
+            start for a search. It may earn much less than ``value``.
+        exact: The relaxed problem was solved to the end. Otherwise ``value`` is still valid, but
+            more time may lower it.
+    """
+
+    value: float
+    plan: tuple[int, ...]
+    exact: bool
+
+
+def upper_bound(
+    instance: Instance, *, method: Method = "estimating", time_limit: float | None = None
+) -> Bound:
+    """A profit that no plan can exceed, valid under every planning option.
+
+    Args:
+        instance: The market.
+        method: ``"estimating"`` is the paper's B(X0). ``"milp"`` finds the same value in HiGHS,
+            as an independent and much slower check.
+        time_limit: Seconds, after which the bound is valid but not ``exact``. The estimating
+            problem is NP-hard, so without a limit ``"estimating"`` also stops, after a fixed
+            amount of work: about half a minute, which it needs only from some hundreds of sites.
+    """
+    market, seconds = settings.market(instance), settings.seconds(time_limit)
+    check_keys([method], METHODS, "method")
+    if method == "milp":
+        from unfairloc.milp.bound import milp_bound
+
+        units, plan, exact = milp_bound(market, seconds)
+    else:
+        work = WORK_FOR_A_BOUND if time_limit is None else math.inf
+        units, plan, exact = estimating_bound(instance, seconds, work=work)
+    return Bound(instance._amount(units), plan, exact)
