@@ -15,7 +15,7 @@ def agrees(distances):
     return np.array_equal(preference_orders(distances), np.argsort(distances, kind="stable"))
 
 
-@settings(max_examples=150, deadline=None, derandomize=True)
+@settings(max_examples=150)
 @given(st.data())
 def test_any_dtype_matches_stable_argsort(data):
     kinds = arrays.integer_dtypes() | arrays.unsigned_integer_dtypes() | arrays.floating_dtypes()

@@ -11,7 +11,6 @@ from unfairloc.errors import InputError
 from unfairloc.estimating import capture_sets, estimating_subsets
 
 randoms = st.randoms(use_true_random=True)
-quick = settings(max_examples=200, deadline=None, derandomize=True)
 
 
 def by_definition(data):
@@ -39,7 +38,7 @@ def on_a_line(rng, sites, customers):
     }
 
 
-@quick
+@settings(max_examples=200)
 @given(randoms, st.booleans())
 def test_subsets_follow_the_definition(rng, options):
     data = small_instance(rng, options, sites=(1, 8), customers=(1, 20)) | {"follower_limit": None}
@@ -72,7 +71,7 @@ def test_blocks_and_threads_agree_with_capture_sets():
     assert len({member[cell] for cell in cells}) == 2
 
 
-@quick
+@settings(max_examples=200)
 @given(randoms)
 def test_capture_sets_follow_the_definition(rng):
     data = small_instance(rng)
@@ -102,7 +101,7 @@ def pessimistic_responses(data, plan, protected):
                 yield standing, set(opened)
 
 
-@settings(quick, max_examples=600)
+@settings(max_examples=600)
 @given(randoms, st.booleans())
 def test_lemma_1_and_corollary_1(rng, options):
     data = small_instance(rng, options, sites=(2, 5))

@@ -14,6 +14,7 @@ from unfairloc.milp.clock import Clock
 from unfairloc.milp.program import DIGIT_BITS, Floats, Ints, Program
 
 _ROUNDING = 2.0**-28  # relative error allowed for in a floating-point sum of up to 2**24 terms
+_GRAIN = 2.0**-12
 _FEASIBLE = 1e-6  # how far HiGHS lets a column stray
 
 
@@ -114,7 +115,10 @@ class Search:
 
     def _solve(self, program: Program, cutoff: float) -> tuple[Floats | None, float]:
         small, kept = program.reduced()
-        objective = np.pad(self._scaled, (0, program.width - len(self._scaled)))
+        # Coefficients near its tolerance make HiGHS's presolve lose optima. Rounding up keeps
+        # every bound valid.
+        objective = np.ceil(self._scaled / _GRAIN) * _GRAIN
+        objective = np.pad(objective, (0, program.width - len(objective)))
         found, bound = highs.maximise(small, objective[kept], cutoff, self._clock)
         if found is None:
             return None, bound

@@ -36,19 +36,22 @@ def _two_steps(market: _core.Market, best: Incumbent, clock: Clock) -> None:
     best.descend(program, clock)
     if clock.expired():
         return
-    relaxation = Relaxation(program, model.profit, clock)
+    profit = model.add_follower()
+    if clock.expired():
+        return
+    relaxation = Relaxation(program, profit, clock)
     best.profit.bound = min(best.profit.bound, relaxation.bound)
     best.descend(program, clock, relaxation.point)
     relaxation.narrow(program, best.profit.reached)
 
-    search = Search(program, model.profit, len(best.moves), best.follower_profit, clock)
+    search = Search(program, profit, len(best.moves), best.follower_profit, clock)
     if _list_rivals(search, best, clock):
         best.exact = True
         return
     search.close(best.profit)
     if not clock.expired():
         relaxation.narrow(program, best.profit.reached)
-        best.exact = _break_ties(model, best, clock)
+        best.exact = _break_ties(model, profit, best, clock)
 
 
 def _list_rivals(search: Search, best: Incumbent, clock: Clock) -> bool:
@@ -64,10 +67,10 @@ def _list_rivals(search: Search, best: Incumbent, clock: Clock) -> bool:
     return False
 
 
-def _break_ties(model: ResponseModel, best: Incumbent, clock: Clock) -> bool:
+def _break_ties(model: ResponseModel, profit: Ints, best: Incumbent, clock: Clock) -> bool:
     """Step two, (12)-(20): the least revenue for the Leader at the Follower's optimum."""
-    revenue = model.add_leader(model.program)
-    model.program.require(model.profit, best.profit.reached)  # (18)
+    revenue = model.add_leader()
+    model.program.require(profit, best.profit.reached)  # (18)
 
     def judge(moves: Ints) -> int | None:
         play = best.offer(moves)

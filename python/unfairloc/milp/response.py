@@ -14,7 +14,7 @@ from unfairloc.milp.program import Ints, Program, distinct
 
 
 class ResponseModel:
-    """The Follower's moves against one plan; ``profit @ x`` is at most what they earn it."""
+    """The Follower's moves against one plan, to which each party's earnings can be added."""
 
     def __init__(self, market: _core.Market, plan: Sequence[int], protected: Sequence[int]) -> None:
         self._market = market
@@ -34,10 +34,14 @@ class ResponseModel:
         program.add_rows(0 * each, (each, both, 1), (each, self._closes[both], -1))  # (7)
         if market.follower_limited:
             program.add_rows(market.follower_limit, (0, opens, 1))
-        costs = [market.follower_cost * self._openable, market.closing_cost * closable]
+        costs = market.follower_cost * self._openable, market.closing_cost * closable
+        self._costs = np.concatenate(costs)
+
+    def add_follower(self) -> Ints:
+        """Adds the Follower's sales; returns a form that is at most its profit, and can be it."""
         sales = self._add_sales()
-        self.profit = np.zeros(program.width, dtype=np.int64)
-        self.profit[: 2 * market.sites + len(sales)] = np.concatenate([-costs[0], -costs[1], sales])
+        profit = np.concatenate([-self._costs, sales])
+        return np.pad(profit, (0, self.program.width - len(profit)))
 
     def _add_sales(self) -> Ints:
         """Adds a column for each customer, depth and profit; returns those profits.
@@ -72,9 +76,9 @@ class ResponseModel:
         program.add_rows(0 * each, (each, passes, 1), (each, self._closes[order[gates]], -1))  # (9)
         return profit
 
-    def add_leader(self, program: Program) -> Ints:
+    def add_leader(self) -> Ints:
         """Adds the Leader's side; returns a form that is at least its revenue, and can equal it."""
-        market = self._market
+        market, program = self._market, self.program
         order, profits = market.order, market.ranked_leader_profit
         can_stand = self._leads & (program.lower[self._closes] == 0)
         customer, place = np.nonzero(can_stand[order] & (profits > 0))

@@ -1,0 +1,83 @@
+"""The long computations among signals, threads and forks."""
+
+import multiprocessing
+import signal
+import subprocess
+import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import highspy
+import pytest
+
+from unfairloc import evaluate, generate
+from unfairloc.bounds import upper_bound
+from unfairloc.milp.clock import Clock, supervise
+
+
+def profits(seed, method="milp"):
+    outcome = evaluate(generate("classa", 14, seed), [1, 5, 9], method=method)
+    return outcome.leader_profit, outcome.follower_profit, outcome.exact
+
+
+def test_many_threads():
+    with ThreadPoolExecutor(6) as pool:
+        assert list(pool.map(profits, range(12))) == [profits(s, "branch") for s in range(12)]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="fork is safe only on Linux")
+@pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+def test_after_fork():
+    before = profits(1)
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        assert pool.apply_async(profits, [1]).get(60) == before
+
+
+def test_after_the_caller_used_highs_with_other_threads():
+    def both():
+        own = highspy.Highs()
+        own.silent()
+        own.setOptionValue("threads", 2)
+        own.maximize(own.addBinary())
+        return profits(1)
+
+    with ThreadPoolExecutor(1) as pool:
+        assert pool.submit(both).result() == profits(1, "branch")
+
+
+@pytest.mark.parametrize(
+    "endless",
+    [
+        lambda instance: evaluate(instance, range(0, 200, 6), method="milp"),
+        lambda instance: upper_bound(instance, time_limit=600),
+        lambda instance: upper_bound(instance, method="milp"),
+    ],
+)
+def test_ctrl_c(endless):
+    instance = generate("mixed", 200, 1)
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    timer = threading.Timer(0.2, signal.raise_signal, [signal.SIGINT])
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            timer.start()
+            endless(instance)
+    finally:
+        timer.cancel()
+        signal.signal(signal.SIGINT, previous)
+
+
+def test_work_that_ignores_the_clock_is_left_behind():
+    release, finished = threading.Event(), threading.Event()
+    supervise(lambda: release.wait(60) and finished.set(), Clock(0.01))
+    assert not finished.is_set()
+    release.set()
+    assert finished.wait(60)
+
+
+def test_the_default_bound_does_not_load_highs():
+    script = (
+        "import sys, unfairloc.bounds;"
+        "unfairloc.bounds.upper_bound(unfairloc.generate('classa', 5, 1));"
+        "sys.exit('highspy' in sys.modules)"
+    )
+    assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
