@@ -11,12 +11,14 @@ py::tuple capture(const Market& market, int customer, int site) {
     return py::make_tuple(sets.better, sets.held, sets.j1, sets.j2);
 }
 
-py::array_t<bool> subsets(const Market& market, int threads) {
+py::tuple subsets(const Market& market, double seconds, int threads) {
     py::array_t<bool> member({market.customers(), market.sites()});
     auto* cells = reinterpret_cast<std::uint8_t*>(member.mutable_data());
-    run_released(Deadline::kNever,
-                 [&](Deadline& deadline) { estimating_subsets(market, cells, threads, deadline); });
-    return member;
+    bool complete = false;
+    run_released(seconds, [&](Deadline& deadline) {
+        complete = estimating_subsets(market, cells, threads, deadline);
+    });
+    return py::make_tuple(member, complete);
 }
 
 py::tuple bound(const Market& market, double seconds, double work, int threads,
@@ -33,7 +35,8 @@ py::tuple bound(const Market& market, double seconds, double work, int threads,
 
 void register_estimating(py::module_& module) {
     module.def("capture_sets", &capture, py::arg("market"), py::arg("customer"), py::arg("site"));
-    module.def("estimating_subsets", &subsets, py::arg("market"), py::arg("threads"));
+    module.def("estimating_subsets", &subsets, py::arg("market"), py::arg("seconds"),
+               py::arg("threads"));
     module.def("estimating_bound", &bound, py::arg("market"), py::arg("seconds"), py::arg("work"),
                py::arg("threads"), py::arg("stop"));
 }

@@ -99,7 +99,11 @@ def capture_sets(
 ) -> tuple[list[int], list[int], dict[int, list[int]], dict[int, list[int]]]:
     """N(i), J(i), and J1(i, k) and J2(i, k) by k."""
 
-def estimating_subsets(market: Market, threads: int) -> NDArray[np.bool_]: ...
+def estimating_subsets(
+    market: Market, seconds: float, threads: int
+) -> tuple[NDArray[np.bool_], bool]:
+    """The subsets, and whether they are complete: what time left undecided stays in."""
+
 def estimating_bound(
     market: Market, seconds: float, work: float, threads: int, stop: Callable[[], object] | None
 ) -> tuple[int, list[int], bool]:

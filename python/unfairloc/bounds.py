@@ -43,7 +43,7 @@ def upper_bound(
             as an independent and much slower check.
         time_limit: Seconds, after which the bound is valid but not ``exact``. The estimating
             problem is NP-hard, so without a limit ``"estimating"`` also stops, after a fixed
-            amount of work: about half a minute, which it needs only from some hundreds of sites.
+            amount of work: under a minute, which it needs only on large or very dense markets.
     """
     market, seconds = settings.market(instance), settings.seconds(time_limit)
     check_keys([method], METHODS, "method")

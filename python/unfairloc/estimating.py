@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from numbers import Integral
@@ -58,7 +59,7 @@ def estimating_subsets(instance: Instance) -> NDArray[np.bool_]:
     ``protection_cost`` counts as unclosable, and under a ``follower_limit`` that can bind every
     site is in every subset.
     """
-    return _core.estimating_subsets(settings.market(instance), usable_cores())
+    return _core.estimating_subsets(settings.market(instance), math.inf, usable_cores())[0]
 
 
 def _index(which: int | str, names: tuple[str, ...], field: str) -> int:

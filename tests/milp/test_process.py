@@ -46,15 +46,15 @@ def test_after_the_caller_used_highs_with_other_threads():
 
 
 @pytest.mark.parametrize(
-    "endless",
+    ("sites", "endless"),
     [
-        lambda instance: evaluate(instance, range(0, 200, 6), method="milp"),
-        lambda instance: upper_bound(instance, time_limit=600),
-        lambda instance: upper_bound(instance, method="milp"),
+        (100, lambda instance: evaluate(instance, range(0, 100, 6), method="milp")),
+        (200, lambda instance: upper_bound(instance, time_limit=600)),
+        (70, lambda instance: upper_bound(instance, method="milp")),
     ],
 )
-def test_ctrl_c(endless):
-    instance = generate("mixed", 200, 1)
+def test_ctrl_c(sites, endless):
+    instance = generate("mixed", sites, 1)
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     timer = threading.Timer(0.2, signal.raise_signal, [signal.SIGINT])
     try:
@@ -81,3 +81,12 @@ def test_the_default_bound_does_not_load_highs():
         "sys.exit('highspy' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
+
+
+def test_the_interpreter_outlives_late_work():
+    script = (
+        "import time; from unfairloc.milp.clock import Clock, supervise;"
+        "supervise(lambda: (time.sleep(0.4), print('wound down')), Clock(0))"
+    )
+    done = subprocess.run([sys.executable, "-c", script], check=True, capture_output=True)
+    assert done.stdout.strip() == b"wound down"

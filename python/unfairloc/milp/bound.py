@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -16,10 +18,12 @@ def milp_bound(market: _core.Market, seconds: float) -> tuple[int, tuple[int, ..
     """A valid bound in the core's units, a plan that obeys the options, and whether it is B(X0)."""
     clock = Clock(seconds)
     problem = _EstimatingProblem(market)
-    supervise(lambda: problem.solve(clock), clock)
+    member, complete = _core.estimating_subsets(market, clock.remaining(), usable_cores())
+    if complete:
+        supervise(lambda: problem.solve(member, clock), clock)
     bound = problem.known.bound
     value, plan = problem.best
-    return bound, plan, value == bound
+    return bound, plan, complete and value == bound
 
 
 class _EstimatingProblem:
@@ -31,15 +35,10 @@ class _EstimatingProblem:
         self.known = Bracket(-sunk, int(market.ranked_leader_profit.max(axis=1).sum()) - sunk)
         self.best = -sunk, tuple(np.flatnonzero(market.required).tolist())
 
-    def solve(self, clock: Clock) -> None:
-        market = self._market
-        member = _core.estimating_subsets(market, usable_cores())
-        if clock.expired():
-            return
+    def solve(self, member: NDArray[np.bool_], clock: Clock) -> None:
         program, objective = self._model(member)
-        Search(program, objective, market.sites, lambda x: self._value(member, x), clock).close(
-            self.known
-        )
+        judge = partial(self._value, member)
+        Search(program, objective, self._market.sites, judge, clock).close(self.known)
 
     def _model(self, member: NDArray[np.bool_]) -> tuple[Program, Ints]:
         """The paper's model with one column for each customer and positive profit."""

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import atexit
 import threading
 import time
 from collections.abc import Callable
 
 _POLL_SECONDS = 0.02
 _GRACE_SECONDS = 0.08  # for work that was told to stop to hand in what it has
-_EXIT_SECONDS = 0.25
 
 
 class Clock:
@@ -28,12 +26,10 @@ class Clock:
         self._end = -float("inf")
 
 
-def supervise(
-    work: Callable[[], None], clock: Clock, stop: Callable[[], bool] | None = None
-) -> None:
-    """Runs the work on a new thread, and returns when it ends, the clock expires or ``stop`` says.
+def supervise(work: Callable[[], None], clock: Clock) -> None:
+    """Runs the work on a new thread, and returns when it ends or the clock expires.
 
-    HiGHS defers Ctrl-C and looks at neither clock nor callback in parts of its presolve. Work that
+    HiGHS defers Ctrl-C, and ignores its callback in presolve and in the root relaxation. Work that
     is late is therefore left to wind down alone, and must publish its results as it goes. A new
     thread also gets its own HiGHS scheduler, untouched by a fork or by the caller's use of HiGHS.
     """
@@ -48,22 +44,13 @@ def supervise(
         finally:
             done.set()
 
-    thread = threading.Thread(target=guarded, name="unfairloc-highs", daemon=True)
     try:
-        thread.start()
-        while not done.wait(_POLL_SECONDS) and not clock.expired() and not (stop and stop()):
+        # No daemon: one that comes back from HiGHS during the interpreter's exit aborts it.
+        threading.Thread(target=guarded, name="unfairloc-highs", daemon=False).start()
+        while not done.wait(_POLL_SECONDS) and not clock.expired():
             pass
     finally:
         clock.stop()
-        if not done.wait(_GRACE_SECONDS):
-            atexit.unregister(_await_late_work)
-            atexit.register(_await_late_work)
+        done.wait(_GRACE_SECONDS)
     if failures:
         raise failures[0]
-
-
-def _await_late_work() -> None:
-    """A thread that comes back from HiGHS while the interpreter shuts down can abort it."""
-    for thread in threading.enumerate():
-        if thread.name == "unfairloc-highs":
-            thread.join(_EXIT_SECONDS)
