@@ -3,6 +3,7 @@
 
 #include "bindings/bindings.hpp"
 #include "follower/responder.hpp"
+#include "model/tune.hpp"
 
 namespace unfairloc::bindings {
 namespace {
@@ -126,7 +127,8 @@ void register_follower(py::module_& module) {
         .def("leader_profits", profits(&Play::leader_profit))
         .def("follower_profits", profits(&Play::follower_profit));
     module.def("respond", &respond);
-    module.def("fstats", [](const Market& m, Sites open){ Responder r(m); Deadline d(20); Play p = r.respond({open,{}}, Method::kBranch, d); return py::make_tuple(p.follower_profit, r.tree_.nodes, r.tree_.iterations, r.work());});
+    module.def("tunes", []{return tunes_;}); module.def("tune", [](std::string k, double v){tunes_[k]=v;});
+    module.def("fstats", [](const Market& m, Sites open){ Responder r(m); Deadline d(TUNE(F_TL,0.3)); Play p = r.respond({open,{}}, Method::kBranch, d); return py::make_tuple(p.follower_profit, r.tree_.nodes, r.tree_.iterations, r.work());});
     module.def("respond_many", &respond_many);
     module.def("best_responses", &best_responses);
     module.def("closing_margins", &closing_margins);

@@ -33,10 +33,8 @@ bool Tree::run(const Market& market, const Plan& plan, const Choices& choices, S
     Node& root = path_.front();
     root.choices = choices;
     root.problem.build(market, plan, choices);
-    root.bound = root.problem.constant;
-    for (int customer = 0; customer < root.problem.customers(); ++customer)
-        root.bound += root.problem.stages[root.problem.first_stage[customer]].ceiling;
-    root.pace = TUNE(F_PACE, 1.0);
+    root.bound = root.problem.constant + root.problem.revenue;
+    root.age = 0;
     explore(0);
     return !stopped_;
 }
@@ -48,7 +46,7 @@ bool Tree::out_of_patience(const Problem& problem) {
         stopped_ = stopped_ || deadline_->expired();
     }
     stopped_ = stopped_ || work_ > patience_.work ||
-               (patience_.until_improved && shortlist_->changes() != changes_at_start_);
+               (work_ > patience_.once_improved && shortlist_->changes() != changes_at_start_);
     return stopped_;
 }
 
@@ -63,7 +61,8 @@ void Tree::explore(std::size_t depth) {
         ++nodes;
         if (node.problem.room < 0) return;
         node.slack = kUnavailable;
-        if (decide_obvious(node)) {
+        const int decided = decide_obvious(node);
+        if (decided > node.problem.size() * TUNE(F_OBV, 0.2)) {
             shrink();
             continue;
         }
@@ -71,19 +70,20 @@ void Tree::explore(std::size_t depth) {
             shortlist_->offer(node.problem.profit({1}) >> node.problem.shift, node.choices);
             return;
         }
-        const Verdict verdict = tighten(node, int(root ? TUNE(F_ROOT, 100) : TUNE(F_NODE, 20)), root);
+        const Verdict verdict = tighten(node, root, decided);
         if (verdict == Verdict::kDone) return;
-        if (verdict == Verdict::kSplit && !stopped_) {
+        if (verdict == Verdict::kSplit && !stopped_ && pick_variable(node) != 0) {
             root = false;
-            const Problem::Variable& variable = node.problem.variables[pick_variable(node.problem)];
-            const bool first = variable.share > TUNE(F_FIRST, 0.3);
+            const int picked = pick_variable(node);
+            const Problem::Variable& variable = node.problem.variables[picked];
+            const bool first = variable.share > TUNE(F_FIRST, 0);
             if (path_.size() == depth + 1) path_.emplace_back();
             Node& child = path_[depth + 1];
             child.choices = node.choices;
             decide(child.choices, variable.move, first);
             child.problem.restrict(node.problem, child.choices, node.slack);
             child.bound = node.bound;
-            child.pace = node.pace = TUNE(F_PACE2, 1.0);
+            child.age = node.age = int(TUNE(F_AGE, 8));
             explore(depth + 1);
             decide(node.choices, variable.move, !first);
         }
@@ -97,9 +97,9 @@ void Tree::explore(std::size_t depth) {
 
 // Rules out the moves that cannot pay for themselves. A move that costs nothing and takes no room
 // neither harms the Follower nor helps the Leader, so some pessimistic response makes it.
-bool Tree::decide_obvious(Node& node) const {
+int Tree::decide_obvious(Node& node) const {
     const Problem& problem = node.problem;
-    bool decided = false;
+    int decided = 0;
     for (int at = 1; at < problem.size(); ++at) {
         const Problem::Variable& variable = problem.variables[at];
         if (node.choices[variable.move] != Choice::kFree) continue;
@@ -107,48 +107,47 @@ bool Tree::decide_obvious(Node& node) const {
         const bool useless = variable.most_gain < variable.cost || (opens && problem.room == 0);
         const bool harmless = variable.cost == 0 && shortlist_->capacity() == 1 &&
                               variable.needs == Problem::kAlways && !(opens && problem.limited());
-        if (useless || harmless) decide(node.choices, variable.move, !useless), decided = true;
+        if (useless || harmless) decide(node.choices, variable.move, !useless), ++decided;
     }
     return decided;
 }
 
-Tree::Verdict Tree::tighten(Node& node, int budget, bool root) {
+Tree::Verdict Tree::tighten(Node& node, bool root, int decided) {
     Problem& problem = node.problem;
+    const int patience = int(root ? TUNE(F_ROOT, 3) + TUNE(F_ROOTS, 1) * std::sqrt(problem.size()) : TUNE(F_NODE, 4));
     long changes = -1;
-    Money target = 0, best = kUnavailable * 4;
-    double step = 0;
-    int stalled = 0, decided = 0;
+    Money target = 0, best = 4 * kUnavailable, best_before = best;
+    Money bound = relaxation_.start(problem);
     for (int iteration = 0;; ++iteration) {
         ++iterations;
-        const Money bound = relaxation_.solve(problem, step);
-        const bool last = iteration >= budget || out_of_patience(problem);
-        const int every = int(TUNE(F_EVERY, 8));
-        if (root && iteration % every == int(TUNE(F_AT, 4))) try_solution(node, true);
-        else if (last) try_solution(node, false);
+        const bool review = iteration > 0 && iteration % patience == 0;
         if (changes != shortlist_->changes()) {
             changes = shortlist_->changes();
             target = shortlist_->entry_profit(node.choices) * (Money{1} << problem.shift);
         }
         node.bound = std::min(node.bound, bound);
         if (node.bound < target) return Verdict::kDone;
+        if (review) {
+            try_solution(node, root || TUNE(F_LS, 0));
+            if (changes != shortlist_->changes()) {
+                changes = shortlist_->changes();
+                target = shortlist_->entry_profit(node.choices) * (Money{1} << problem.shift);
+                if (node.bound < target) return Verdict::kDone;
+            }
+        }
         node.slack = bound - target;
-        if (bound < best) {
-            best = bound, stalled = 0;
-            decided += decide_by_regret(node, node.slack);
-        } else if (++stalled >= TUNE(F_STALL, 5)) {
-            node.pace *= TUNE(F_SHRINK, 0.6), stalled = 0;
+        if (bound < best || review) decided += decide_by_regret(node, node.slack);
+        best = std::min(best, bound);
+        if (out_of_patience(problem)) return Verdict::kSplit;
+        if (decided > problem.size() * TUNE(F_FRAC, 0.3)) return Verdict::kShrunk;
+        if (iteration % patience == 0) {
+            // Branch once the bound falls too slowly to reach the target.
+            const bool stalled = double(best_before - best) <= double(best - target) * (root ? TUNE(F_RSTALL, 0.2) : TUNE(F_STALL, 0.5));
+            if (review && stalled) return decided > problem.size() * TUNE(F_FRAC2, .2) ? Verdict::kShrunk : Verdict::kSplit;
+            best_before = best;
         }
-        if (stopped_) return Verdict::kSplit;
-        if (decided > (last ? 0 : problem.size() * TUNE(F_FRAC, 0.3))) return Verdict::kShrunk;
-        if (last) return Verdict::kSplit;
-
-        const double length = relaxation_.steer(problem, float(iteration == 0 && root ? 1 : TUNE(F_W, 0.5)));
-        if (length == 0) {
-            try_solution(node, false);  // nothing is violated: the relaxed solution is a real one
-            budget = 0;
-        }
-        const double excess = double(node.slack) * TUNE(F_OVER, 1.0) + double(Money{1} << problem.shift) * TUNE(F_UNIT, 0.5);
-        step = length > 0 ? node.pace * excess / length : 0;
+        const float step = float(TUNE(F_G, 0.45) * problem.spread(target) / (1 + TUNE(F_DEC, 0.3) * node.age++));
+        bound = relaxation_.iterate(problem, step);
     }
 }
 
@@ -175,8 +174,8 @@ int Tree::decide_by_regret(Node& node, Money slack) {
 void Tree::try_solution(const Node& node, bool improve) {
     const Problem& problem = node.problem;
     taken_ = relaxation_.taken();
-    if (improve && !problem.limited() && TUNE(F_ROUND, 1)) {
-        for (int at = 1; at < problem.size(); ++at) taken_[at] = problem.variables[at].share + 0.15 * (taken_[at] - problem.variables[at].share) > 0.4;
+    if (!problem.limited()) {
+        for (int at = 1; at < problem.size(); ++at) taken_[at] = problem.variables[at].share > TUNE(F_ROUND, 0.45);
         for (int at = 1; at <= problem.openings; ++at) taken_[problem.variables[at].needs] |= taken_[at];
     }
     Money profit = problem.profit(taken_);
@@ -193,14 +192,16 @@ void Tree::try_solution(const Node& node, bool improve) {
     shortlist_->offer(profit, response_);
 }
 
-int Tree::pick_variable(const Problem& problem) const {
-    int best = 1;
+int Tree::pick_variable(const Node& node) const {
+    const Problem& problem = node.problem;
+    int best = 0;
     double best_score = -1;
     for (int at = 1; at < problem.size(); ++at) {
         const Problem::Variable& variable = problem.variables[at];
+        if (node.choices[variable.move] != Choice::kFree) continue;
         const double share = variable.share;
-        const double doubt = std::pow(share, TUNE(F_POW, 1)) * (1 - share) + 1e-4;
-        const double score = doubt * double(variable.cost + 1) * (at > problem.openings ? TUNE(F_GATE, 1) : 1);
+        const double doubt = std::pow(share, TUNE(F_POW, 2)) * (1 - share) + 1e-4;
+        const double score = doubt * (double(variable.cost + 1) + TUNE(F_MG, 1) * double(variable.most_gain)) * (at > problem.openings ? TUNE(F_GATE, 12) : 1);
         if (score > best_score) best = at, best_score = score;
     }
     return best;

@@ -11,8 +11,10 @@ namespace unfairloc::follower {
 
 // When the tree may stop short of a proof.
 struct Patience {
-    std::int64_t work = std::numeric_limits<std::int64_t>::max();  // stages and offers read
-    bool until_improved = false;  // stop as soon as the shortlist changes
+    static constexpr std::int64_t kEndless = std::numeric_limits<std::int64_t>::max();
+
+    std::int64_t work = kEndless;           // in stages and offers read
+    std::int64_t once_improved = kEndless;  // the same, once the first response is beaten
 };
 
 // Lagrangian branch and bound over the Follower's moves. Its buffers are reused from call to call,
@@ -38,15 +40,15 @@ class Tree {
         Choices choices;
         Money bound = 0;  // scaled
         Money slack = 0;  // as Problem::restrict takes it
-        double pace = 0;  // the step, as a share of Polyak's
+        int age = 0;  // iterations since the last branching; steps shrink with it
     };
 
     void explore(std::size_t depth);
-    bool decide_obvious(Node& node) const;
-    Verdict tighten(Node& node, int iterations, bool root);
+    int decide_obvious(Node& node) const;
+    Verdict tighten(Node& node, bool root, int decided);
     int decide_by_regret(Node& node, Money slack);
     void try_solution(const Node& node, bool improve);
-    int pick_variable(const Problem& problem) const;
+    int pick_variable(const Node& node) const;
     bool out_of_patience(const Problem& problem);
 
     Shortlist* shortlist_ = nullptr;

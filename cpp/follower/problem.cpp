@@ -23,13 +23,14 @@ void sort_offers(Problem::Offer* begin, Problem::Offer* end) {
 void Problem::clear() {
     variables.assign(1, {-1, kAlways, 0, 0, 1});
     first_stage.assign(1, 0);
+    revenue = 0;
     stages.clear();
     offers.clear();
 }
 
-void Problem::begin_stage(int gate, Money toll, float drift) {
+void Problem::begin_stage(int gate, Money price) {
     const int begin = static_cast<int>(offers.size());
-    stages.push_back({0, toll, drift, gate, begin, begin});
+    stages.push_back({0, price, gate, begin, begin});
 }
 
 // Tidies the customer whose stages were just appended. `secured` is what it pays in any case:
@@ -38,7 +39,7 @@ void Problem::end_customer(Money secured) {
     constant += secured;
     const int first = first_stage.back(), count = static_cast<int>(stages.size());
     int kept = stages[first].begin, last = first - 1;
-    Money floor = secured, rebate = secured;
+    Money floor = secured;
     for (int at = first; at < count; ++at) {
         Stage& stage = stages[at];
         const int end = at + 1 < count ? stages[at + 1].begin : static_cast<int>(offers.size());
@@ -54,9 +55,7 @@ void Problem::end_customer(Money secured) {
             last = at;
             stage.ceiling = offers[stage.begin].profit;
         }
-        const Money relief = std::min(rebate, stage.toll);
-        stage.toll -= relief;
-        rebate -= relief;
+        stage.price = std::max<Money>(0, stage.price - secured);
     }
     offers.resize(kept);
     stages.resize(last + 1);
@@ -67,12 +66,13 @@ void Problem::end_customer(Money secured) {
         variables[stages[at].gate].most_gain += ceiling;
     }
     stages[first].ceiling = std::max(ceiling, stages[first].ceiling);
+    revenue += stages[first].ceiling;
     first_stage.push_back(last + 1);
 }
 
 void Problem::finish() {
     variables[kAlways].most_gain = 0;
-    begin_stage(kAlways, 0, 0);
+    begin_stage(kAlways, 0);
 }
 
 void Problem::build(const Market& market, const Plan& plan, const Choices& choices) {
@@ -103,25 +103,41 @@ void Problem::build(const Market& market, const Plan& plan, const Choices& choic
     for (int customer = 0; customer < market.customers(); ++customer) {
         const Index* order = market.order(customer);
         const Money* profits = market.follower_profits(customer);
-        Money secured = 0, best = 0;
+        Money secured = 0;
         bool gated = false;
-        begin_stage(kAlways, 0, 0);
+        begin_stage(kAlways, 0);
         for (int place = 0; place < market.follower_reach(customer); ++place) {
             const int gate = renumbered_[closing(order[place])];
             if (gate == kRuledOut) break;
-            if (gate != kAlways) begin_stage(gate, 0, 0), gated = true;
+            if (gate != kAlways) begin_stage(gate, 0), gated = true;
             const int variable = renumbered_[opening(order[place])];
             if (variable == kRuledOut) continue;
             const Money profit = profits[place] << shift;
             offers.push_back({profit, variable});
             if (variable == kAlways && !gated) secured = std::max(secured, profit);
-            // The first tolls take a fixed share of whatever passing a gate can add.
-            stages.back().toll += Money(double(std::max<Money>(0, profit - best)) * TUNE(F_INIT, 0.7));
-            best = std::max(best, profit);
         }
         end_customer(secured);
     }
     finish();
+    guess_prices();
+}
+
+double Problem::spread(Money known_profit) const {
+    for (int at = 1; at <= openings && openings == size() - 1; ++at)
+        known_profit = std::max(known_profit, constant + variables[at].most_gain - variables[at].cost);
+    return std::clamp(double(constant + revenue - known_profit) / double(revenue + 1), 1e-6, TUNE(F_SPREAD, 1));
+}
+
+void Problem::guess_prices() {
+    const double share = 1 - TUNE(F_INIT, 0.4) * spread(constant);
+    for (int customer = 0; customer < customers(); ++customer) {
+        Money best = 0;
+        for (int at = first_stage[customer]; at < first_stage[customer + 1]; ++at) {
+            if (stages[at].begin < stages[at + 1].begin)
+                best = std::max(best, offers[stages[at].begin].profit);
+            stages[at].price = static_cast<Money>(share * double(best));
+        }
+    }
 }
 
 void Problem::restrict(const Problem& parent, const Choices& choices, Money slack) {
@@ -151,15 +167,14 @@ void Problem::restrict(const Problem& parent, const Choices& choices, Money slac
         const int first = parent.first_stage[customer];
         Money secured = 0, price = 0;
         bool gated = false;
-        begin_stage(kAlways, 0, parent.stages[first].drift);
+        begin_stage(kAlways, 0);
         for (int at = first; at < parent.first_stage[customer + 1]; ++at) {
             const Stage& stage = parent.stages[at];
             const int gate = renumbered_[stage.gate];
             if (gate == kRuledOut) break;
-            if (gate != kAlways) begin_stage(gate, 0, stage.drift), gated = true;
-            const Money toll = std::clamp<Money>(stage.ceiling - price, 0, stage.toll);
-            stages.back().toll += toll;
-            price += toll;
+            price = std::max(price, std::min(stage.price, stage.ceiling));
+            if (gate != kAlways) begin_stage(gate, 0), gated = true;
+            stages.back().price = price;
             const Money least = std::max(secured + 1, price - slack);
             if (stage.ceiling < least) break;
             const Offer* offer = parent.offers.data() + stage.begin;

@@ -23,15 +23,14 @@ struct Problem {
         int needs;       // for an opening, the closing of the same site, or kAlways
         Money cost;
         Money most_gain;  // no solution owes more revenue to this variable
-        float share;     // how often recent relaxed solutions took it
+        float share;     // its value in the linear relaxation, as far as that is solved
     };
     struct Stage {
         Money ceiling;  // the best offer from here on
-        Money toll;     // the multiplier of "served from here on only if the gate is passed"
-        float drift;    // the toll's direction of descent
+        Money price;    // the relaxation's charge for being served here; never falls along a run
         int gate;
         int begin;  // its offers, by falling profit, end where the next stage's begin
-        int live;   // the end of those that beat the tolls
+        int live;   // the end of those that reach the price
     };
     struct Offer {
         Money profit;
@@ -40,6 +39,7 @@ struct Problem {
 
     int shift = 0;
     Money constant = 0;  // what the decided moves earn
+    Money revenue = 0;   // what all customers together could add
     int room = 0;        // how many more sites may be opened
     int openings = 0;    // variables 1 ... openings are openings, the rest closings
     std::vector<Variable> variables;
@@ -54,19 +54,24 @@ struct Problem {
     // The whole problem against `plan`, given `choices`.
     void build(const Market& market, const Plan& plan, const Choices& choices);
 
-    // `parent` under further choices, keeping its tolls. Offers that fall short of their price by
-    // more than `slack` are left out: if the parent's bound at its tolls exceeds the profit sought
+    // `parent` under further choices, keeping its prices. Offers that fall short of their price by
+    // more than `slack` are left out: if the parent's bound at its prices exceeds the profit sought
     // by `slack`, no solution that uses one reaches that profit.
     void restrict(const Problem& parent, const Choices& choices, Money slack);
+
+    // The share of `revenue` that a good solution spends or leaves behind. Prices matter only
+    // within that share of a customer's value, so it sets the scale of their steps.
+    double spread(Money known_profit) const;
 
     // The scaled profit of taking the variables marked 1.
     Money profit(const std::vector<std::uint8_t>& taken) const;
 
   private:
     void clear();
-    void begin_stage(int gate, Money toll, float drift);
+    void begin_stage(int gate, Money price);
     void end_customer(Money secured);
     void finish();
+    void guess_prices();
 
     std::vector<int> renumbered_;
 };

@@ -7,53 +7,135 @@
 
 namespace unfairloc::follower {
 
-Money Relaxation::solve(Problem& problem, double step) {
-    gain_.resize(problem.size());
-    for (int at = 0; at < problem.size(); ++at) gain_[at] = -problem.variables[at].cost;
+Money Relaxation::start(Problem& problem) {
     live_stages_end_.resize(problem.customers());
+    pools_.resize(problem.size() - problem.openings + 1);
+    lead_.resize(problem.size());
+    rates_.resize(problem.size());
+    open_accounts(problem);
+    for (int customer = 0; customer < problem.customers(); ++customer) collect(problem, customer);
+    return choose(problem);
+}
 
-    // Prices only rise along a customer's stages, and offers only fall within one, so both loops
-    // end at the first offer that cannot pay: most of a customer's list is never read.
-    Money* gain = gain_.data();
-    const Problem::Offer* offers = problem.offers.data();
-    Problem::Stage* stages = problem.stages.data();
+Money Relaxation::iterate(Problem& problem, float step) {
+    move_shares(problem, step);
+    open_accounts(problem);
     for (int customer = 0; customer < problem.customers(); ++customer) {
-        Money price = 0;
-        int at = problem.first_stage[customer];
-        const int end = problem.first_stage[customer + 1];
-        for (; at < end && stages[at].ceiling > price; ++at) {
-            Problem::Stage& stage = stages[at];
-            const auto move = static_cast<Money>(std::clamp(step * stage.drift, -1e18, 1e18));
-            const Money toll = std::clamp<Money>(stage.toll + move, 0, stage.ceiling - price);
-            stage.toll = toll;
-            price += toll;
-            gain[stage.gate] += toll;
-            int offer = stage.begin;
-            for (const int last = stages[at + 1].begin;
-                 offer < last && offers[offer].profit > price; ++offer)
-                gain[offers[offer].variable] += offers[offer].profit - price;
-            stage.live = offer;
-        }
-        live_stages_end_[customer] = at;
+        move_prices(problem, customer, step);
+        collect(problem, customer);
     }
     return choose(problem);
 }
 
+void Relaxation::open_accounts(const Problem& problem) {
+    accounts_.resize(problem.size());
+    for (int at = 0; at < problem.size(); ++at) accounts_[at] = {-problem.variables[at].cost, 0};
+}
+
+// Prices only rise along a customer's stages, and offers only fall within one, so both loops end
+// at the first offer that cannot pay: most of a customer's list is never read.
+inline void Relaxation::collect(Problem& problem, int customer) {
+    Account* accounts = accounts_.data();
+    const Problem::Offer* offers = problem.offers.data();
+    Problem::Stage* stages = problem.stages.data();
+    int at = problem.first_stage[customer];
+    const int end = problem.first_stage[customer + 1];
+    const Money value = stages[at].ceiling;
+    for (Money paid = 0; at < end && stages[at].ceiling > paid; ++at) {
+        Problem::Stage& stage = stages[at];
+        const Money price = stage.price = std::clamp(stage.price, paid, stage.ceiling);
+        accounts[stage.gate].gain += price - paid;
+        accounts[stage.gate].mass += price > paid ? value : 0;
+        paid = price;
+        int offer = stage.begin;
+        for (const int last = stages[at + 1].begin; offer < last && offers[offer].profit >= price;
+             ++offer) {
+            Account& account = accounts[offers[offer].variable];
+            account.gain += offers[offer].profit - price;
+            account.mass += value;
+        }
+        stage.live = offer;
+    }
+    live_stages_end_[customer] = at;
+}
+
+// A stage's price rises if its offers serve more than the share that stops there. Neighbours that
+// would then be out of order are pooled at their mean, which is the projection on rising prices.
+inline void Relaxation::move_prices(Problem& problem, int customer, float step) {
+    const float* lead = lead_.data();
+    const Problem::Offer* offers = problem.offers.data();
+    Problem::Stage* first = problem.stages.data() + problem.first_stage[customer];
+    Problem::Stage* end = problem.stages.data() + live_stages_end_[customer];
+    const double reach = double(step) * static_cast<double>(first->ceiling);
+    Pool* top = pools_.data();
+    float passing = 1;
+    for (Problem::Stage* stage = first; stage != end; ++stage) {
+        const float onward = stage + 1 != end ? lead[stage[1].gate] : 0;
+        float excess = onward - passing;
+        passing = onward;
+        for (int at = stage->begin; at < stage->live; ++at) excess += lead[offers[at].variable];
+        Pool pool{static_cast<double>(stage->price) + reach * excess, 1};
+        for (; top != pools_.data() && top->sum * pool.count > pool.sum * top->count; --top)
+            pool = {pool.sum + top->sum, pool.count + top->count};
+        *++top = pool;
+    }
+    Problem::Stage* stage = first;
+    for (const Pool* pool = pools_.data() + 1; pool <= top; ++pool) {
+        const auto price = static_cast<Money>(std::min(pool->sum / pool->count, 1e18));
+        for (int left = pool->count; left > 0; --left) stage++->price = price;
+    }
+}
+
+void Relaxation::move_shares(Problem& problem, float step) {
+    const float typical = static_cast<float>(accounts_[Problem::kAlways].mass + 1) /
+                          static_cast<float>(problem.customers() + 1);
+    const float pace = float(TUNE(F_C, .22)) / step;
+    for (int at = 1; at < problem.size(); ++at) {
+        rates_[at] = pace / (static_cast<float>(accounts_[at].mass) + typical + 1);
+        lead_[at] = problem.variables[at].share + rates_[at] * static_cast<float>(accounts_[at].gain);
+    }
+    if (problem.limited()) {
+        // Bisects on the charge per opening that brings the shares down to the limit.
+        float low = 0, high = 0;
+        for (int at = 1; at <= problem.openings; ++at) high = std::max(high, lead_[at] / rates_[at]);
+        for (int round = 0; round < 12; ++round) {
+            const float charge = (low + high) / 2;
+            float sum = 0;
+            for (int at = 1; at <= problem.openings; ++at)
+                sum += std::clamp(lead_[at] - charge * rates_[at], 0.f, 1.f);
+            (sum > static_cast<float>(problem.room) ? low : high) = charge;
+        }
+        for (int at = 1; at <= problem.openings; ++at) lead_[at] -= low * rates_[at];
+    }
+    for (int at = 1; at <= problem.openings; ++at) {
+        const int needed = problem.variables[at].needs;
+        if (needed == Problem::kAlways || lead_[at] <= lead_[needed]) continue;
+        lead_[needed] += (lead_[at] - lead_[needed]) * rates_[needed] / (rates_[at] + rates_[needed]);
+        lead_[at] = lead_[needed];
+    }
+    lead_[Problem::kAlways] = 1;
+    for (int at = 1; at < problem.size(); ++at) {
+        const float share = std::min(1.f, std::max(0.f, lead_[at]));
+        lead_[at] = share + float(TUNE(F_TH, .5)) * (share - problem.variables[at].share);
+        problem.variables[at].share = share;
+    }
+}
+
 // An opening's gain, less the loss on the closing that it needs.
 Money Relaxation::worth(const Problem& problem, int opening) const {
-    return gain_[opening] + std::min<Money>(0, gain_[problem.variables[opening].needs]);
+    return accounts_[opening].gain + std::min<Money>(0, accounts_[problem.variables[opening].needs].gain);
 }
 
 Money Relaxation::choose(const Problem& problem) {
     taken_.assign(problem.size(), 0);
     taken_[Problem::kAlways] = 1;
-    Money bound = problem.constant + gain_[Problem::kAlways];
+    Money bound = problem.constant + accounts_[Problem::kAlways].gain;
     const auto take = [&](int variable, Money gain) {
         taken_[variable] = 1;
         bound = std::min(bound + gain, 2 * kUnavailable);  // saturated: still far above any profit
     };
     for (int at = problem.openings + 1; at < problem.size(); ++at) {
-        if (gain_[at] > 0) take(at, gain_[at]);
+        if (accounts_[at].gain > 0) take(at, accounts_[at].gain);
     }
     ranked_.clear();
     for (int at = 1; at <= problem.openings; ++at) {
@@ -74,33 +156,6 @@ Money Relaxation::choose(const Problem& problem) {
     return bound;
 }
 
-double Relaxation::steer(Problem& problem, float weight) {
-    const std::uint8_t* taken = taken_.data();
-    for (int at = 1; at < problem.size(); ++at)
-        problem.variables[at].share += float(TUNE(F_SHARE, 0.15)) * (taken[at] - problem.variables[at].share);
-
-    const Problem::Offer* offers = problem.offers.data();
-    double length = 0;
-    for (int customer = 0; customer < problem.customers(); ++customer) {
-        const int first = problem.first_stage[customer];
-        // A customer's tolls move in proportion to its value.
-        const auto scale = static_cast<float>(problem.stages[first].ceiling);
-        int servers = 0;
-        float squares = 0;
-        for (int at = live_stages_end_[customer] - 1; at >= first; --at) {
-            Problem::Stage& stage = problem.stages[at];
-            for (int offer = stage.begin; offer < stage.live; ++offer)
-                servers += taken[offers[offer].variable];
-            const float excess = scale * static_cast<float>(servers - taken[stage.gate]);
-            const float drift = stage.drift + weight * (excess - stage.drift);
-            stage.drift = stage.toll == 0 && drift < 0 ? 0 : drift;
-            squares += stage.drift * (stage.drift / scale);
-        }
-        length += squares;
-    }
-    return length;
-}
-
 Money Relaxation::regret(const Problem& problem, int variable) const {
     if (variable <= problem.openings) {
         const Money gain = worth(problem, variable);
@@ -108,7 +163,7 @@ Money Relaxation::regret(const Problem& problem, int variable) const {
     }
     // A closing that is not taken can still be made good by the opening that needs it; that
     // opening's own regret is then the smaller, and the caller takes the least of the two.
-    return taken_[variable] ? std::max<Money>(0, gain_[variable]) : -gain_[variable];
+    return taken_[variable] ? std::max<Money>(0, accounts_[variable].gain) : -accounts_[variable].gain;
 }
 
 }  // namespace unfairloc::follower

@@ -4,17 +4,18 @@
 
 namespace unfairloc::follower {
 
-// The Lagrangian bound on a Problem. Customers pay tolls in place of obeying "one server" and
-// (9); then each site can decide alone. Any tolls give a valid bound, in exact integers; floating
-// point only steers them.
+// The Lagrangian bound on a Problem. Each customer charges a price for being served, which rises
+// at every gate; the gate collects the rise, a site collects what its offer exceeds the price by,
+// and each then decides alone. Any such prices give a valid bound, in exact integers. Floating
+// point only steers them, by primal-dual hybrid gradient steps on the linear relaxation.
 class Relaxation {
   public:
-    // Moves the tolls `step` along their drift, and returns the scaled bound there.
-    Money solve(Problem& problem, double step);
+    // The scaled bound at the problem's prices.
+    Money start(Problem& problem);
 
-    // Blends the last solution's subgradient into the drift, by the share `weight`, and returns the
-    // drift's squared length.
-    double steer(Problem& problem, float weight);
+    // Moves the variables' shares, then the prices, each by up to `step` times its customer's
+    // value; returns the bound there.
+    Money iterate(Problem& problem, float step);
 
     // The last solution, which obeys the limit and the needs.
     const std::vector<std::uint8_t>& taken() const { return taken_; }
@@ -23,10 +24,26 @@ class Relaxation {
     Money regret(const Problem& problem, int variable) const;
 
   private:
+    struct Account {
+        Money gain;  // net of the variable's cost
+        Money mass;  // the value of the customers that contribute: it scales the share's step
+    };
+    struct Pool {
+        double sum;
+        int count;
+    };
+
+    void move_shares(Problem& problem, float step);
+    void move_prices(Problem& problem, int customer, float step);
+    void open_accounts(const Problem& problem);
+    void collect(Problem& problem, int customer);
     Money choose(const Problem& problem);
     Money worth(const Problem& problem, int opening) const;
 
-    std::vector<Money> gain_;  // of each variable, net of its cost
+    std::vector<Account> accounts_;
+    std::vector<float> lead_;  // each share, extrapolated by its last move
+    std::vector<float> rates_;
+    std::vector<Pool> pools_;
     std::vector<std::uint8_t> taken_;
     std::vector<int> live_stages_end_;
     std::vector<std::pair<Money, int>> ranked_;

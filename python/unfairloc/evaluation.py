@@ -83,10 +83,14 @@ class Outcomes(Sequence[Outcome]):
         return list(self) == list(other) if isinstance(other, Sequence) else NotImplemented
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Outcomes, (self._instance, _core.Batch([outcome._play for outcome in self]))
+        return _restore, (self._instance, [outcome._play for outcome in self])
 
     def __repr__(self) -> str:
         return f"<Outcomes of {len(self):,} plans>"
+
+
+def _restore(instance: Instance, plays: list[_core.Play]) -> Outcomes:
+    return Outcomes(instance, _core.Batch(plays))
 
 
 def evaluate_many(

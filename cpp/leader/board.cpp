@@ -1,0 +1,164 @@
+#include "leader/board.hpp"
+
+#include <algorithm>
+
+#include "model/random.hpp"
+
+namespace unfairloc::leader {
+namespace {
+
+std::uint64_t opening_key(int site) { return Random::mix(2 * std::uint64_t(site) + 1); }
+std::uint64_t shield_key(int site) { return Random::mix(2 * std::uint64_t(site) + 2); }
+
+}  // namespace
+
+Board::Board(const Market& market, const Catchments& catchments)
+    : market_(market),
+      catchments_(catchments),
+      customers_(market.customers()),
+      in_journal_(market.customers()) {
+    state_.uses.assign(market.sites(), Use::kEmpty);
+    state_.entry_gain.assign(market.sites(), 0);
+    state_.exit_loss.assign(market.sites(), 0);
+    for (int site = 0; site < market.sites(); ++site) account(site, 1);
+    for (int index = 0; index < market.customers(); ++index) {
+        customers_[index] = survey(index);
+        contribute(index, 1);
+    }
+    mark();
+}
+
+Money Board::spending(int site, Use use) const {
+    return (counted(site, use) ? market_.leader_cost[site] : 0) +
+           (use == Use::kShielded ? market_.protection_cost[site] : 0);
+}
+
+void Board::account(int site, int sign) {
+    const Use use = state_.uses[site];
+    state_.outlay += sign * spending(site, use);
+    state_.leader_sites += sign * counted(site, use);
+    if (counted(site, use)) state_.hash ^= opening_key(site);
+    if (use == Use::kShielded) state_.hash ^= shield_key(site);
+    if (use == Use::kFollower) {
+        state_.follower_sites += sign;
+        state_.follower_profit -= sign * market_.follower_cost[site];
+    }
+}
+
+Board::Customer Board::survey(int index) const {
+    const Index* order = market_.order(index);
+    const Money* offers = market_.follower_profits(index);
+    const Use* uses = state_.uses.data();
+    const int reach = catchments_.reach(index);
+    const bool falling = catchments_.falling(index);
+    Customer customer;
+    int place = 0, rivals = 0;
+    for (; place < reach; ++place) {
+        const Use use = uses[order[place]];
+        if (use == Use::kEmpty) continue;
+        if (use != Use::kFollower) break;
+        customer.second = std::max(customer.second, std::min(customer.best, offers[place]));
+        if (offers[place] > customer.best)
+            customer.best = offers[place], customer.server = order[place];
+        if (++rivals == 2 && falling) break;
+    }
+    customer.barrier = place;
+    if (rivals == 0 && place < reach) {
+        const Money* profits = market_.leader_profits(index);
+        customer.earned = profits[place];
+        while (!falling && ++place < reach && uses[order[place]] != Use::kFollower)
+            customer.earned = std::max(customer.earned, leads(uses[order[place]]) * profits[place]);
+    }
+    customer.horizon = place;
+    return customer;
+}
+
+void Board::contribute(int index, Money sign) {
+    const Customer& customer = customers_[index];
+    const Index* order = market_.order(index);
+    const Money* offers = market_.follower_profits(index);
+    state_.leader_revenue += sign * customer.earned;
+    state_.follower_profit += sign * customer.best;
+    if (customer.server >= 0)
+        state_.exit_loss[customer.server] += sign * (customer.best - customer.second);
+    const bool falling = catchments_.falling(index);
+    for (int place = 0; place < customer.barrier; ++place) {
+        const Money gain = offers[place] - customer.best;
+        if (gain <= 0 && falling) break;
+        state_.entry_gain[order[place]] += sign * std::max<Money>(0, gain);
+    }
+}
+
+void Board::set(int site, Use use) {
+    const Use before = state_.uses[site];
+    if (before == use) return;
+    account(site, -1);
+    state_.uses[site] = use;
+    account(site, 1);
+    for (const Contact& contact : catchments_.of(site)) {
+        Customer& customer = customers_[contact.customer];
+        if (contact.place > customer.horizon) continue;
+        if (!in_journal_[contact.customer]) journal_.emplace_back(contact.customer, customer);
+        in_journal_[contact.customer] = true;
+        contribute(contact.customer, -1);
+        customer = survey(contact.customer);
+        contribute(contact.customer, 1);
+    }
+}
+
+bool Board::allows(std::span<const std::pair<int, Use>> changes) const {
+    Money outlay = state_.outlay;
+    int sites = state_.leader_sites;
+    for (const auto& [site, wanted] : changes) {
+        if (!available(spending(site, wanted))) return false;
+        outlay += spending(site, wanted) - spending(site, use(site));
+        sites += counted(site, wanted) - counted(site, use(site));
+    }
+    return outlay <= market_.leader_budget && sites <= market_.leader_limit;
+}
+
+void Board::mark() {
+    marked_ = state_;
+    for (const auto& [index, customer] : journal_) in_journal_[index] = false;
+    journal_.clear();
+}
+
+void Board::undo() {
+    state_ = marked_;
+    for (const auto& [index, customer] : journal_) {
+        customers_[index] = customer;
+        in_journal_[index] = false;
+    }
+    journal_.clear();
+}
+
+Play Board::play() const {
+    Play play;
+    for (int site = 0; site < market_.sites(); ++site) {
+        const bool lost = market_.required[site] && !leads(use(site));
+        if (counted(site, use(site))) play.plan.open.push_back(site);
+        if (use(site) == Use::kShielded) play.plan.shielded.push_back(site);
+        if (use(site) == Use::kFollower) play.opened.push_back(site);
+        if (lost) play.closed.push_back(site);
+    }
+    settle(market_, play);
+    return play;
+}
+
+std::vector<Use> uses_of(const Market& market, const Play& play) {
+    std::vector<Use> uses(market.sites(), Use::kEmpty);
+    for (const int site : play.plan.open) uses[site] = Use::kLeader;
+    for (const int site : play.plan.shielded) uses[site] = Use::kShielded;
+    for (const int site : play.closed) uses[site] = Use::kEmpty;
+    for (const int site : play.opened) uses[site] = Use::kFollower;
+    return uses;
+}
+
+std::uint64_t hash_of(const Plan& plan) {
+    std::uint64_t hash = 0;
+    for (const int site : plan.open) hash ^= opening_key(site);
+    for (const int site : plan.shielded) hash ^= shield_key(site);
+    return hash;
+}
+
+}  // namespace unfairloc::leader

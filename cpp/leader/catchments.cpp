@@ -1,0 +1,62 @@
+#include "leader/catchments.hpp"
+
+#include <algorithm>
+#include <functional>
+#include <numeric>
+
+namespace unfairloc::leader {
+namespace {
+
+constexpr std::size_t kNeighbours = 48;
+constexpr std::size_t kWitnesses = 12;  // customers asked about a site's neighbours
+
+}  // namespace
+
+Catchments::Catchments(const Market& market)
+    : begin_(market.sites() + 1), width_(std::min<std::size_t>(kNeighbours, market.sites())) {
+    int longest = 0;
+    for (int customer = 0; customer < market.customers(); ++customer) {
+        const int reach = std::max(market.leader_reach(customer), market.follower_reach(customer));
+        const auto falls = [reach](const Money* profits) {
+            return std::is_sorted(profits, profits + reach, std::greater());
+        };
+        reach_.push_back(reach);
+        longest = std::max(longest, reach);
+        falling_.push_back(falls(market.leader_profits(customer)) &&
+                           falls(market.follower_profits(customer)));
+        for (int place = 0; place < reach; ++place) ++begin_[market.order(customer)[place] + 1];
+    }
+    std::partial_sum(begin_.begin(), begin_.end(), begin_.begin());
+    contacts_.resize(begin_.back());
+    std::vector<std::size_t> next = begin_;
+    for (int place = 0; place < longest; ++place) {
+        for (int customer = 0; customer < market.customers(); ++customer) {
+            if (place >= reach_[customer]) continue;
+            contacts_[next[market.order(customer)[place]]++] = {
+                customer, place, market.follower_profits(customer)[place]};
+        }
+    }
+    find_neighbours(market);
+}
+
+void Catchments::find_neighbours(const Market& market) {
+    std::vector<float> closeness(market.sites());
+    std::vector<int> sites(market.sites());
+    const int depth = std::min(market.sites(), static_cast<int>(2 * kNeighbours));
+    for (int site = 0; site < market.sites(); ++site) {
+        std::ranges::fill(closeness, 0.f);
+        for (const Contact& contact : of(site).first(std::min(kWitnesses, of(site).size()))) {
+            const auto weight = 1 / static_cast<float>((1 + contact.place) * (1 + contact.place));
+            for (int place = 0; place < depth; ++place)
+                closeness[market.order(contact.customer)[place]] += weight / float(3 + place);
+        }
+        closeness[site] = 1e9;
+        std::iota(sites.begin(), sites.end(), 0);
+        std::partial_sort(sites.begin(), sites.begin() + width_, sites.end(), [&](int a, int b) {
+            return closeness[a] != closeness[b] ? closeness[a] > closeness[b] : a < b;
+        });
+        neighbours_.insert(neighbours_.end(), sites.begin(), sites.begin() + width_);
+    }
+}
+
+}  // namespace unfairloc::leader

@@ -1,0 +1,102 @@
+#include "leader/moves.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "leader/records.hpp"
+#include "model/tune.hpp"
+
+namespace unfairloc::leader {
+
+Mover::Mover(const Market& market, const Catchments& catchments, const Board& board, Random& random)
+    : market_(market),
+      catchments_(catchments),
+      board_(board),
+      random_(random),
+      protection_(std::ranges::any_of(market.protection_cost, available)) {}
+
+// One of the Leader's sites in focus, or -1.
+int Mover::held_site() {
+    for (int tries = 0; tries < 50; ++tries) {
+        if (const int site = random_.pick(focus_); leads(board_.use(site))) return site;
+    }
+    return -1;
+}
+
+int Mover::site_near(int site) {
+    const std::span<const int> neighbours = catchments_.neighbours(site);
+    const int open = board_.leader_sites() + board_.follower_sites() + 1;
+    const double span = std::min(double(neighbours.size()), 4 + TUNE(S_NEAR, 3) * market_.sites() / open);
+    const double unit = random_.unit();
+    const auto at = 1 + static_cast<std::size_t>(span * unit * (0.5 + 0.5 * unit));
+    return neighbours[std::min(at, neighbours.size() - 1)];
+}
+
+bool Mover::changing(int site) const {
+    return std::ranges::any_of(changes_, [&](const auto& change) { return change.first == site; });
+}
+
+void Mover::add(int site, bool shielded) {
+    if (leads(board_.use(site)) || changing(site) || !available(market_.leader_cost[site])) return;
+    shielded = shielded && available(market_.protection_cost[site]);
+    changes_.emplace_back(site, shielded ? Use::kShielded : Use::kLeader);
+}
+
+// Dropping a required site concedes it to the Follower, who must be able to close it.
+void Mover::drop(int site) {
+    if (!leads(board_.use(site)) || changing(site)) return;
+    if (market_.required[site] && !available(market_.closing_cost[site])) return;
+    changes_.emplace_back(site, Use::kEmpty);
+}
+
+const Changes& Mover::draw() {
+    changes_.clear();
+    const int site = held_site(), kind = random_.below(100);
+    const bool full = board_.leader_sites() >= market_.leader_limit;
+    const bool shielded = protection_ && random_.below(2) == 0;
+    if (site < 0 || (kind < 12 && !full)) {
+        const int added = random_.pick(focus_);
+        add(added, shielded);
+        if (kind % 4 == 0) add(site_near(added), shielded);
+        return changes_;
+    }
+    if (protection_ && random_.below(5) == 0) {
+        changes_.emplace_back(site, board_.use(site) == Use::kLeader ? Use::kShielded : Use::kLeader);
+        return changes_;
+    }
+    drop(site);
+    if (kind < 20 && !full) return changes_;
+    const int target = kind < 28 ? random_.pick(focus_) : site_near(site);
+    add(target, board_.use(site) == Use::kShielded ? random_.below(4) > 0 : shielded);
+    if (changes_.size() < 2) changes_.clear();
+    if (kind < 100 - TUNE(S_COMPOUND, 30) || changes_.empty()) return changes_;
+
+    int second = site_near(target);
+    for (int tries = 0; tries < 8 && (!leads(board_.use(second)) || second == site); ++tries)
+        second = site_near(target);
+    if (kind % 3 != 0 || full) drop(second);                 // two sites merge into one,
+    if (kind % 3 == 0 && !full) add(site_near(site), shielded);  // one splits in two,
+    if (kind % 3 == 1 || full) add(site_near(second), shielded);  // or both shift
+    return changes_;
+}
+
+std::vector<Use> Mover::scatter(double density) {
+    const Plan least = least_plan(market_);
+    std::vector<Use> uses(market_.sites(), Use::kEmpty);
+    for (const int site : least.open) uses[site] = Use::kLeader;
+    Money spent = outlay(market_, least);
+    int count = static_cast<int>(least.open.size());
+    for (int tries = int(density * market_.sites()); tries > 0; --tries) {
+        const int site = random_.below(market_.sites());
+        const Money cost = market_.leader_cost[site];
+        if (leads(uses[site]) || !available(cost) || spent + cost > market_.leader_budget ||
+            count >= market_.leader_limit)
+            continue;
+        uses[site] = Use::kLeader;
+        spent += cost;
+        ++count;
+    }
+    return uses;
+}
+
+}  // namespace unfairloc::leader

@@ -1,0 +1,38 @@
+#pragma once
+
+#include "leader/position.hpp"
+#include "model/random.hpp"
+
+namespace unfairloc::leader {
+
+// Draws the Leader's moves: add, drop, shift, split, merge, protect.
+class Mover {
+  public:
+    Mover(const Market& market, const Catchments& catchments, const Board& board, Random& random);
+
+    // Moves start at these sites from now on.
+    void focus(std::span<const int> sites) { focus_.assign(sites.begin(), sites.end()); }
+
+    // May be empty, or break a limit.
+    const Changes& draw();
+
+    // A legal board on which the Leader has about `density` of the sites, as limits allow.
+    std::vector<Use> scatter(double density);
+
+  private:
+    int held_site();
+    int site_near(int site);
+    void add(int site, bool shielded);
+    void drop(int site);
+    bool changing(int site) const;
+
+    const Market& market_;
+    const Catchments& catchments_;
+    const Board& board_;
+    Random& random_;
+    Sites focus_;
+    bool protection_;
+    Changes changes_;
+};
+
+}  // namespace unfairloc::leader

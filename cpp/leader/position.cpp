@@ -1,0 +1,63 @@
+#include "leader/position.hpp"
+
+#include <algorithm>
+#include <limits>
+
+namespace unfairloc::leader {
+namespace {
+
+constexpr double kAnyScore = -std::numeric_limits<double>::infinity();
+constexpr int kWorkPerCustomer = 4;  // relative to an offer that the Follower's tree reads
+
+}  // namespace
+
+Position::Position(const Market& market, const Catchments& catchments, const Archive& archive)
+    : archive_(archive),
+      board_(market, catchments),
+      reaction_(market, catchments),
+      threats_(market, catchments, board_) {}
+
+bool Position::settle(bool all, double caution, double least) {
+    double tolerated = 0;
+    do {
+        reaction_.run(board_);
+        work_ += kWorkPerCustomer * std::ssize(board_.touched()) + std::ssize(board_.uses());
+        tolerated = (double(board_.leader_profit()) - least) / caution;
+    } while (tolerated >= 0 && threats_.review(all, tolerated));
+
+    double danger = tolerated < 0 ? 0 : threats_.danger();
+    if (const auto verdict = danger > tolerated ? std::nullopt : archive_.find(board_.plan_hash());
+        verdict && verdict->leader_profit < board_.leader_profit()) {
+        const Money overlooked = verdict->follower_profit - board_.follower_profit();
+        danger = std::max({danger, 1.0, double(overlooked + 1)});
+    }
+    if (danger > tolerated) {
+        board_.undo();
+        threats_.discard();
+        return false;
+    }
+    danger_ = danger;
+    board_.mark();
+    threats_.keep();
+    return true;
+}
+
+bool Position::attempt(const Changes& changes, double caution, double least) {
+    if (changes.empty() || !board_.allows(changes)) return false;
+    for (const auto& [site, use] : changes) board_.set(site, use);
+    return settle(false, caution, least);
+}
+
+void Position::load(const std::vector<Use>& uses) {
+    // Opening first keeps the customers' lists short meanwhile.
+    for (const bool opens : {true, false}) {
+        for (int site = 0; site < std::ssize(uses); ++site) {
+            if ((uses[site] != Use::kEmpty) == opens) board_.set(site, uses[site]);
+        }
+    }
+    reconsider();
+}
+
+void Position::reconsider() { settle(true, 1, kAnyScore); }
+
+}  // namespace unfairloc::leader

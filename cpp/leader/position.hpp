@@ -1,0 +1,48 @@
+#pragma once
+
+#include "leader/archive.hpp"
+#include "leader/reaction.hpp"
+#include "leader/threats.hpp"
+
+namespace unfairloc::leader {
+
+using Changes = std::vector<std::pair<int, Use>>;
+
+// A plan under the search's estimate of the Follower: its profit if nothing were closed, less a
+// multiple of what closing would gain the Follower.
+class Position {
+  public:
+    Position(const Market& market, const Catchments& catchments, const Archive& archive);
+
+    const Board& board() const { return board_; }
+    Threats& threats() { return threats_; }
+    const Threats& threats() const { return threats_; }
+
+    // How far the Follower could do better than the board shows, as far as is known.
+    double danger() const { return danger_; }
+    double score(double caution) const { return double(board_.leader_profit()) - caution * danger_; }
+
+    // Makes the changes if they are allowed and the score stays at `least` or above. The cheap
+    // parts of the estimate come first, and most changes are refused by those.
+    bool attempt(const Changes& changes, double caution, double least);
+
+    // Goes to a legal board, whatever its score.
+    void load(const std::vector<Use>& uses);
+
+    // Tries every raid on the board as it is.
+    void reconsider();
+
+    std::int64_t work() const { return work_ + threats_.work(); }
+
+  private:
+    bool settle(bool all, double caution, double least);
+
+    const Archive& archive_;
+    Board board_;
+    Reaction reaction_;
+    Threats threats_;
+    double danger_ = 0;
+    std::int64_t work_ = 0;
+};
+
+}  // namespace unfairloc::leader

@@ -1,0 +1,72 @@
+#include "leader/reaction.hpp"
+
+#include <algorithm>
+
+namespace unfairloc::leader {
+
+Reaction::Reaction(const Market& market, const Catchments& catchments)
+    : market_(market),
+      catchments_(catchments),
+      regained_(market.sites()),
+      restless_(market.sites()) {}
+
+// Breaking even is reason enough to open and not to give up: ties go against the Leader.
+bool Reaction::open_or_give_up(Board& board) const {
+    const bool room = board.follower_sites() < market_.follower_limit;
+    Money best = -1;
+    int chosen = -1;
+    for (int site = 0; site < market_.sites(); ++site) {
+        const Money cost = market_.follower_cost[site];
+        Money gain = -1;
+        if (board.use(site) == Use::kEmpty && room) gain = board.entry_gain(site) - cost;
+        if (board.use(site) == Use::kFollower) gain = cost - board.exit_loss(site) - 1;
+        if (gain > best) best = gain, chosen = site;
+    }
+    if (chosen < 0) return false;
+    board.set(chosen, board.use(chosen) == Use::kEmpty ? Use::kFollower : Use::kEmpty);
+    return true;
+}
+
+bool Reaction::relocate(Board& board, int site) {
+    std::ranges::fill(regained_, 0);
+    for (const Contact& contact : catchments_.of(site)) {
+        const Board::Customer& customer = board.customer(contact.customer);
+        if (customer.server != site || customer.best == customer.second) continue;
+        const Index* order = market_.order(contact.customer);
+        const Money* offers = market_.follower_profits(contact.customer);
+        for (int place = 0; place < customer.barrier; ++place) {
+            regained_[order[place]] +=
+                std::clamp(offers[place], customer.second, customer.best) - customer.second;
+        }
+    }
+    Money best = board.exit_loss(site) - market_.follower_cost[site];
+    int chosen = -1;
+    for (int other = 0; other < market_.sites(); ++other) {
+        const Money gain = board.entry_gain(other) + regained_[other] - market_.follower_cost[other];
+        if (gain > best && board.use(other) == Use::kEmpty) best = gain, chosen = other;
+    }
+    if (chosen < 0) return false;
+    board.set(site, Use::kEmpty);
+    board.set(chosen, Use::kFollower);
+    return true;
+}
+
+void Reaction::run(Board& board) {
+    for (bool moved = true; moved;) {
+        while (open_or_give_up(board)) {
+        }
+        // Under a limit a site may move across the map; otherwise only disturbed ones move.
+        std::ranges::fill(restless_, market_.follower_limited());
+        for (const auto& [index, before] : board.touched()) {
+            for (const int server : {before.server, board.customer(index).server}) {
+                if (server >= 0) restless_[server] = true;
+            }
+        }
+        moved = false;
+        for (int site = 0; site < market_.sites(); ++site) {
+            if (restless_[site] && board.use(site) == Use::kFollower) moved |= relocate(board, site);
+        }
+    }
+}
+
+}  // namespace unfairloc::leader

@@ -1,0 +1,108 @@
+#include "leader/search.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "leader/walk.hpp"
+#include "model/parallel.hpp"
+#include "model/tune.hpp"
+
+namespace unfairloc::leader {
+namespace {
+
+// Walks that start from the same lore. Without a time limit there are this many, whatever the
+// number of threads, and they hand over in order: that is what makes a run repeatable.
+constexpr int kWalksPerRound = 8;
+
+class Search {
+  public:
+    Search(const Market& market, const SearchSettings& settings, Records& records,
+           Deadline& deadline)
+        : market_(market),
+          settings_(settings),
+          records_(records),
+          deadline_(deadline),
+          catchments_(market),
+          limit_(deadline.remaining()) {}
+
+    void run() {
+        value_starts();
+        const bool timed = std::isfinite(limit_);
+        const int width = timed ? settings_.threads : kWalksPerRound;
+        double seconds_per_move = 0;
+        for (std::int64_t round = 0, left = settings_.iterations; left > 0 && !deadline_.expired();
+             ++round) {
+            const double growth = std::min(TUNE(S_MAXG, 16), std::pow(TUNE(S_GROW, 1.15), double(round * width)));
+            auto moves = std::int64_t(TUNE(S_LEN, 100) * market_.sites() * growth);
+            moves = std::min(moves, (left - 1) / width + 1);
+            left -= moves * width;
+            // Timed walks of a round end together, so that no thread waits for another.
+            double seconds = std::min(limit_ * TUNE(S_PART, 0.12), deadline_.remaining() * 0.6 + 0.01 * limit_);
+            if (timed && round > 0 && width > 1) seconds = std::min(seconds, double(moves) * seconds_per_move * 1.2);
+            const double began = deadline_.elapsed();
+            const std::int64_t before = records_.iterations;
+            run_round(round, width, moves, seconds);
+            seconds_per_move = (deadline_.elapsed() - began) * width / double(records_.iterations - before + 1);
+        }
+    }
+
+  private:
+    // The given plans are valued first, so that the result is never worse than they are.
+    void value_starts() {
+        follower::Responder responder(market_);
+        const std::int64_t patience = std::int64_t{20'000} * (market_.customers() + market_.sites());
+        for (const Plan& plan : settings_.starts) {
+            Play idle{plan, {}, {}};
+            Deadline share(deadline_, limit_ / 10 / double(settings_.starts.size()));
+            starts_.push_back(without_losses(market_, responder.respond_from(idle, {patience}, share)));
+            records_.offer(starts_.back());
+            ++records_.evaluations;
+        }
+        lore_.record = records_.value();
+    }
+
+    void run_walk(Walk& walk, std::int64_t round, std::int64_t number, std::int64_t moves, double seconds) const {
+        Random random(Random::mix(settings_.seed) + number);
+        const double polishing = market_.sites() / (market_.sites() + TUNE(S_POLISH, 60));
+        const bool ending = deadline_.remaining() < 0.25 * limit_ && market_.sites() > 40;
+        if (!lore_.elite.empty() && round > 0 && (random.unit() < polishing || ending)) return walk.polish(moves, seconds);
+        const auto start = static_cast<std::size_t>(number / 2);
+        if (number % 2 == 1 && start < starts_.size() && !starts_[start].plan.open.empty())
+            return walk.roam(starts_[start], 0, moves, seconds);
+        walk.roam(std::nullopt, number % 3 == 1 ? 0.1 * random.unit() : 0.3 + 0.5 * random.unit(), moves, seconds);
+    }
+
+    void run_round(std::int64_t round, int width, std::int64_t moves, double seconds) {
+        std::vector<std::optional<Walk>> walks(width);
+        std::atomic<int> next = 0;
+        run_parallel(std::min(width, settings_.threads), deadline_, [&](int) {
+            for (int at; (at = next++) < width && !deadline_.expired();) {
+                const std::int64_t number = round * width + at;
+                walks[at].emplace(market_, catchments_, lore_, records_,
+                                  Random::mix(settings_.seed ^ Random::mix(number)), deadline_);
+                run_walk(*walks[at], round, number, moves, seconds);
+            }
+        });
+        for (const std::optional<Walk>& walk : walks) {
+            if (walk) walk->hand_over(lore_);
+        }
+    }
+
+    const Market& market_;
+    const SearchSettings& settings_;
+    Records& records_;
+    Deadline& deadline_;
+    const Catchments catchments_;
+    const double limit_;
+    std::vector<Play> starts_;
+    Lore lore_;
+};
+
+}  // namespace
+
+void search(const Market& market, const SearchSettings& settings, Records& records,
+            Deadline& deadline) {
+    Search(market, settings, records, deadline).run();
+}
+
+}  // namespace unfairloc::leader
