@@ -19,7 +19,7 @@ if(MSVC)
   add_compile_options(/W3 /permissive- /fp:precise $<$<BOOL:${UNFAIRLOC_WERROR}>:/WX>)
 else()
   # No fused multiply-add: a seed must give the same search on every processor.
-  add_compile_options(-Wall -Wextra -Wshadow -Wconversion -Wno-sign-conversion -ffp-contract=off
+  add_compile_options(-Wall -Wextra -Wshadow -Wconversion -Wno-sign-conversion -ffp-contract=off -fno-trapping-math
                       $<$<BOOL:${UNFAIRLOC_WERROR}>:-Werror>)
 endif()
 if(UNFAIRLOC_SANITIZE)
@@ -28,7 +28,7 @@ if(UNFAIRLOC_SANITIZE)
   add_link_options(-fsanitize=${UNFAIRLOC_SANITIZE})
 endif()
 
-file(GLOB engine_sources CONFIGURE_DEPENDS
+file(GLOB_RECURSE engine_sources CONFIGURE_DEPENDS
      cpp/model/*.cpp cpp/estimating/*.cpp cpp/follower/*.cpp cpp/leader/*.cpp)
 add_library(engine STATIC ${engine_sources})
 target_include_directories(engine PUBLIC cpp)

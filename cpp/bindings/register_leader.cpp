@@ -1,5 +1,9 @@
+#include <algorithm>
+#include <stdexcept>
+
 #include "bindings/bindings.hpp"
-#include "leader/search.hpp"
+#include "leader/proof/proof.hpp"
+#include "leader/search/search.hpp"
 
 namespace unfairloc::bindings {
 namespace {
@@ -19,6 +23,30 @@ void search(const Market& market, Records& records, const std::vector<std::pair<
         [&] { return tick().cast<bool>(); });
 }
 
+using leader::Frontier;
+using Packed = std::pair<Money, py::bytes>;
+
+Packed pack(const leader::Subtree& subtree) {
+    return {subtree.bound, std::string(subtree.domains.begin(), subtree.domains.end())};
+}
+
+void prove(const Market& market, Records& records, Frontier& frontier, Money enough,
+           std::int64_t work, int threads, double seconds, const py::function& tick) {
+    const leader::Domains root = leader::root_domains(market);
+    for (const leader::Subtree& subtree : frontier.snapshot().second) {
+        const auto inside = [](leader::Domain part, leader::Domain whole) {
+            return part != 0 && leader::surely(part, whole);
+        };
+        if (!std::ranges::equal(subtree.domains, root, inside))
+            throw std::invalid_argument("a subtree does not belong to this instance");
+    }
+    const leader::ProofSettings settings{std::clamp(enough, -kUnavailable, kUnavailable), work, std::max(1, threads)};
+    run_released(
+        seconds,
+        [&](Deadline& deadline) { leader::prove(market, settings, frontier, records, deadline); },
+        [&] { return tick().cast<bool>(); });
+}
+
 }  // namespace
 
 void register_leader(py::module_& module) {
@@ -32,7 +60,29 @@ void register_leader(py::module_& module) {
             return std::tuple(records.iterations.load(), records.evaluations.load(),
                               records.nodes.load());
         });
+    py::class_<Frontier>(module, "Frontier")
+        .def(py::init([](const std::vector<Packed>& subtrees) {
+            auto frontier = std::make_unique<Frontier>();
+            for (const auto& [bound, packed] : subtrees) {
+                const std::string domains = packed;
+                frontier->add({{domains.begin(), domains.end()},
+                               std::clamp(bound, -kMaxTotal, kMaxTotal),
+                               nullptr});
+            }
+            return frontier;
+        }))
+        .def("empty", &Frontier::empty)
+        .def("bound", &Frontier::bound)
+        .def("snapshot", [](const Frontier& frontier) {
+            const auto [discarded, subtrees] = frontier.snapshot();
+            std::vector<Packed> packed;
+            std::ranges::transform(subtrees, std::back_inserter(packed), pack);
+            return std::pair(discarded, packed);
+        });
+    module.def("root_subtree",
+               [](const Market& market) { return pack(leader::root_subtree(market)); });
     module.def("search", &search);
+    module.def("prove", &prove);
 }
 
 }  // namespace unfairloc::bindings

@@ -1,14 +1,10 @@
 #pragma once
 
 #include "leader/catchments.hpp"
+#include "leader/use.hpp"
 #include "model/play.hpp"
 
 namespace unfairloc::leader {
-
-// What stands on a site.
-enum class Use : std::uint8_t { kEmpty, kFollower, kLeader, kShielded };
-
-constexpr bool leads(Use use) { return use >= Use::kLeader; }
 
 // Both parties' open sites with nothing closed, and both profits, kept up to date as single sites
 // change. A required site that is not the Leader's here counts as paid for and lost.

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "leader/position.hpp"
+#include "leader/search/position.hpp"
 #include "model/random.hpp"
 
 namespace unfairloc::leader {

@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "follower/responder.hpp"
-#include "leader/moves.hpp"
+#include "leader/search/moves.hpp"
 #include "leader/records.hpp"
 
 namespace unfairloc::leader {

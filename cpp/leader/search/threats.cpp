@@ -1,4 +1,4 @@
-#include "leader/threats.hpp"
+#include "leader/search/threats.hpp"
 
 #include <algorithm>
 

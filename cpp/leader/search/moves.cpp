@@ -1,4 +1,4 @@
-#include "leader/moves.hpp"
+#include "leader/search/moves.hpp"
 
 #include <algorithm>
 #include <numeric>

@@ -1,4 +1,4 @@
-#include "leader/board.hpp"
+#include "leader/search/board.hpp"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include "leader/walk.hpp"
+#include "leader/search/walk.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "leader/raid.hpp"
+#include "leader/search/raider.hpp"
 
 namespace unfairloc::leader {
 

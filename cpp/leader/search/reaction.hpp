@@ -1,6 +1,6 @@
 #pragma once
 
-#include "leader/board.hpp"
+#include "leader/search/board.hpp"
 
 namespace unfairloc::leader {
 

@@ -1,4 +1,4 @@
-#include "leader/position.hpp"
+#include "leader/search/position.hpp"
 
 #include <algorithm>
 #include <limits>

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "leader/archive.hpp"
-#include "leader/reaction.hpp"
-#include "leader/threats.hpp"
+#include "leader/search/archive.hpp"
+#include "leader/search/reaction.hpp"
+#include "leader/search/threats.hpp"
 
 namespace unfairloc::leader {
 

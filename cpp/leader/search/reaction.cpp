@@ -1,4 +1,4 @@
-#include "leader/reaction.hpp"
+#include "leader/search/reaction.hpp"
 
 #include <algorithm>
 

@@ -1,9 +1,9 @@
-#include "leader/search.hpp"
+#include "leader/search/search.hpp"
 
 #include <algorithm>
 #include <cmath>
 
-#include "leader/walk.hpp"
+#include "leader/search/walk.hpp"
 #include "model/parallel.hpp"
 #include "model/tune.hpp"
 

@@ -1,0 +1,285 @@
+#include "leader/proof/deviations.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "model/random.hpp"
+
+namespace unfairloc::leader {
+namespace {
+
+enum SingleMove : std::uint64_t { kEntry, kClosing, kTaking, kExit, kSingleMoves };
+
+std::uint64_t single_key(int site, SingleMove move) { return kSingleMoves * site + move; }
+
+}  // namespace
+
+std::uint64_t Deviation::key() const {
+    std::uint64_t hash = kind == Kind::kAlone;
+    for (const int site : opened) hash += Random::mix(2 * std::uint64_t(site) + 1);
+    for (const int site : cleared) hash += Random::mix(2 * std::uint64_t(site) + 2);
+    return hash & ~Program::kOwnKey;
+}
+
+DeviationWriter::DeviationWriter(const Market& market, const Catchments& catchments,
+                                 Program& program)
+    : market_(market),
+      catchments_(catchments),
+      program_(program),
+      forest_(program.forest()),
+      marks_(market.sites()),
+      affected_(market.customers()),
+      at_stake_(market.sites()),
+      with_follower_(market.sites() + 1),
+      with_leader_(market.sites() + 1),
+      blocking_(market.sites()) {}
+
+void DeviationWriter::begin() {
+    const auto possible = static_cast<int>(
+        std::ranges::count_if(program_.domains(), [](Domain uses) { return uses & kMayFollow; }));
+    room_ = market_.follower_limited() ? std::max(0, market_.follower_limit - possible) : kMaxSites;
+    farthest_ = 0;
+    for (int customer = 0; customer < market_.customers(); ++customer)
+        farthest_ = std::max(farthest_, forest_.horizon(customer));
+}
+
+// The best offer past `place` that the Follower surely has and surely reaches after the deviation.
+Money DeviationWriter::offer_behind(int customer, int place) const {
+    const Index* order = market_.order(customer);
+    Money best = 0;
+    for (++place; place < market_.follower_reach(customer); ++place) {
+        const int site = order[place];
+        if (marks_[site] & kOpened || (domain(site) == kMayFollow && !marks_[site])) {
+            best = std::max(best, market_.follower_profits(customer)[place]);
+            if (catchments_.falling(customer)) break;
+        } else if (domain(site) & kMayLead && !marks_[site]) {
+            break;
+        }
+    }
+    return best;
+}
+
+// The step of the walk at which the site in this place is met, or -1.
+int DeviationWriter::step_at(int customer, int place) const {
+    const std::span<const Forest::Step> walk = forest_.walk(customer);
+    if (place > walk.back().place) return -1;
+    const auto step = std::ranges::find(walk, place, &Forest::Step::place);
+    return step != walk.end() && step->site != Forest::kNoSite ? int(step - walk.begin()) : -1;
+}
+
+void DeviationWriter::clear_payments(int customer) {
+    std::fill_n(with_follower_.begin(), forest_.walk(customer).size(), 0);
+    std::fill_n(with_leader_.begin(), forest_.walk(customer).size(), 0);
+}
+
+void DeviationWriter::write_single_moves(int site) {
+    const bool opens = available(market_.follower_cost[site]) && has_room(1);
+    if (domain(site) & kMayBeEmpty && opens) write_entry(site);
+    if (domain(site) & kMayStandBare && available(market_.closing_cost[site])) {
+        write_closing(site, false);
+        if (opens) write_closing(site, true);
+    }
+    if (domain(site) & kMayFollow) write_exit(site);
+}
+
+// Moves that only add must lose at least one unit: had they broken even, making them would give a
+// larger pessimistic response, and the tree looks for a largest one.
+void DeviationWriter::write_entry(int site) {
+    for (const auto& [customer, place, profit] : catchments_.of(site)) {
+        if (place > farthest_) break;
+        const std::span<const Forest::Step> walk = forest_.walk(customer);
+        if (place >= walk.back().place || profit == 0) continue;
+        for (std::size_t at = 0; at < walk.size(); ++at) {
+            const Money offer = walk[at].place > place ? profit : 0;
+            with_leader_[at] = offer;
+            with_follower_[at] = std::max<Money>(0, offer - walk[at].most_follower);
+        }
+        program_.add_walk(customer, with_follower_.data(), with_leader_.data());
+    }
+    program_.add_site(site, kEmptyLane, 1 - market_.follower_cost[site]);
+    program_.end_row(single_key(site, kEntry));
+}
+
+void DeviationWriter::write_closing(int site, bool taking) {
+    Money at_stake = 0;
+    for (const auto& [customer, place, profit] : catchments_.of(site)) {
+        if (place > farthest_) break;
+        const int step = step_at(customer, place);
+        if (step < 0) continue;
+        const Money gain = taking && catchments_.falling(customer)
+                               ? profit
+                               : std::max(taking * profit, offer_behind(customer, place));
+        program_.add(forest_.walk(customer)[step].column_of(kLeaderLane), gain);
+        at_stake += gain;
+    }
+    const Money cost = market_.closing_cost[site] + (taking ? market_.follower_cost[site] : 0);
+    program_.add_site(site, kLeaderLane, 1 - cost);
+    program_.add_shield(site, -std::max<Money>(0, at_stake + 1 - cost));
+    program_.end_row(single_key(site, taking ? kTaking : kClosing));
+}
+
+void DeviationWriter::write_exit(int site) {
+    for (const auto& [customer, place, profit] : catchments_.of(site)) {
+        if (place > farthest_) break;
+        if (place > forest_.horizon(customer) || profit == 0) continue;
+        const std::span<const Forest::Step> walk = forest_.walk(customer);
+        const int step = step_at(customer, place);
+        const Money loss = std::max<Money>(0, profit - offer_behind(customer, place));
+        if (!catchments_.falling(customer)) {
+            // The site may serve the customer without being its favourite.
+            program_.add_site(site, kFollowerLane, -loss);
+        } else if (step >= 0) {
+            program_.add(walk[step].column_of(kFollowerLane), -loss);
+        } else {
+            program_.add(walk.back().column_of(kFollowerLane), -loss);
+        }
+    }
+    program_.add_site(site, kFollowerLane, market_.follower_cost[site]);
+    program_.end_row(single_key(site, kExit));
+}
+
+bool DeviationWriter::write(const Deviation& deviation, const std::vector<float>& leading) {
+    for (const int site : deviation.cleared) marks_[site] = kCleared;
+    for (const int site : deviation.opened) marks_[site] = kCleared | kOpened;
+    const bool added = deviation.kind == Deviation::Kind::kRaid ? write_raid(deviation)
+                                                                : write_alone(deviation, leading);
+    for (const int site : deviation.cleared) marks_[site] = 0;
+    for (const int site : deviation.opened) marks_[site] = 0;
+    return added;
+}
+
+// Where closing the site would cost more than all that depends on it, or is impossible, the
+// Follower can leave it standing and forgo that much.
+void DeviationWriter::add_closing_cost(int site, Money at_stake) {
+    const Money cost = std::min(market_.closing_cost[site], at_stake);
+    program_.add_site(site, kLeaderLane, -cost);
+    program_.add_shield(site, cost - at_stake);
+}
+
+// Writes a lower bound on the change in what the customer pays the Follower, for each way in which
+// its walk can end. `may_lose` says that its present server could be among the sites given up.
+void DeviationWriter::write_raided_customer(int customer, bool may_lose) {
+    const std::span<const Forest::Step> walk = forest_.walk(customer);
+    const Index* order = market_.order(customer);
+    const Money* profits = market_.follower_profits(customer);
+    const bool falling = catchments_.falling(customer);
+    Money before = 0, most = 0;
+    int place = 0;
+    for (std::size_t at = 0; at < walk.size(); ++at) {
+        const Forest::Step& step = walk[at];
+        for (; place < step.place; ++place) {
+            if (marks_[order[place]] & kOpened) before = std::max(before, profits[place]);
+        }
+        Money leader = before, follower = before;
+        bool loses = may_lose;
+        if (step.site != Forest::kNoSite) {
+            const std::uint8_t mark = marks_[step.site];
+            const Money own = profits[step.place];
+            const bool looks_behind = !falling || (mark == kCleared && before == 0);
+            const Money behind = looks_behind ? offer_behind(customer, step.place) : 0;
+            if (mark) leader = std::max({before, mark & kOpened ? own : 0, behind});
+            follower = std::max({before, mark == kCleared ? 0 : own, behind});
+            loses = loses && (!falling || mark == kCleared);
+        }
+        const Money change = follower - step.most_follower;
+        with_leader_[at] = leader;
+        with_follower_[at] = loses ? change : std::max<Money>(0, change);
+        most = std::max({most, leader, follower});
+    }
+    program_.add_walk(customer, with_follower_.data(), with_leader_.data());
+    for (place = 0; most > 0 && place < market_.follower_reach(customer); ++place) {
+        const int site = order[place];
+        if (marks_[site]) at_stake_[site] += most;
+        if (place >= walk.back().place && !marks_[site] && domain(site) & kMayLead && falling &&
+            place > walk.back().place)
+            break;
+    }
+}
+
+bool DeviationWriter::write_raid(const Deviation& deviation) {
+    int more = 0;
+    bool gives_up = false, surely_adds = false;
+    for (const int site : deviation.cleared) {
+        const bool opened = marks_[site] & kOpened;
+        more += opened - (domain(site) == kMayFollow);
+        gives_up |= !opened && domain(site) & kMayFollow;
+        surely_adds |= opened && !(domain(site) & kMayFollow);
+    }
+    if (!has_room(more)) return false;
+
+    for (const int site : deviation.cleared) {
+        const bool losing = marks_[site] == kCleared && domain(site) & kMayFollow;
+        if (marks_[site] == kCleared && domain(site) == kMayBeEmpty) continue;
+        for (const auto& [customer, place, profit] : catchments_.of(site)) {
+            if (place > farthest_) break;
+            if (place > forest_.horizon(customer)) continue;
+            if (!affected_[customer]) customers_.push_back(customer);
+            affected_[customer] |= losing ? 3 : 1;
+        }
+    }
+    for (const int customer : customers_)
+        write_raided_customer(customer, std::exchange(affected_[customer], 0) == 3);
+    customers_.clear();
+
+    for (const int site : deviation.cleared) {
+        const Money at_stake = std::exchange(at_stake_[site], 0);
+        add_closing_cost(site, at_stake);
+        program_.add_site(site, kFollowerLane, market_.follower_cost[site]);
+        if (marks_[site] & kOpened) program_.add_constant(-market_.follower_cost[site]);
+        if (domain(site) & kMayLead)
+            surely_adds &= market_.closing_cost[site] <= at_stake && !(domain(site) & kMayBeShielded);
+    }
+    program_.add_constant(surely_adds && !gives_up);
+    return program_.end_row(deviation.key());
+}
+
+// Each rise in a customer's best offer is earned unless a Leader's site stands before it, and each
+// such site costs the Follower the smaller of closing it and all the rises behind it. Counting only
+// some of the rises is valid too: it counts those that the guess leaves unblocked.
+bool DeviationWriter::write_alone(const Deviation& deviation, const std::vector<float>& leading) {
+    program_.add_follower_profit(-1);
+    const auto may_close = [&](int site) { return available(market_.closing_cost[site]); };
+    bool settled = false;
+    for (int site = 0; site < market_.sites(); ++site) {
+        const float share = surely(domain(site), kMayLead) ? 1 : leading[site];
+        blocking_[site] = domain(site) & kMayLead && (!may_close(site) || domain(site) == kMayBeShielded) ? share : 0;
+    }
+    Money revenue = 0;
+    for (int round = 0; round < 2 && !settled; ++round) {
+        revenue = 0;
+        std::ranges::fill(at_stake_, 0);
+        for (int customer = 0; customer < market_.customers(); ++customer) {
+            const Index* order = market_.order(customer);
+            const Money* profits = market_.follower_profits(customer);
+            const bool falling = catchments_.falling(customer);
+            Money best = 0;
+            float blocked = 0;
+            int last = -1;
+            for (int place = 0; place < market_.follower_reach(customer); ++place) {
+                if ((blocked += blocking_[order[place]]) >= 0.999f) break;
+                with_leader_[place] = best;
+                if (!marks_[order[place]] || profits[place] <= best) continue;
+                best = profits[last = place];
+                if (falling) break;
+            }
+            revenue += best;
+            for (int place = 0; place <= last; ++place)
+                at_stake_[order[place]] += best - with_leader_[place];
+        }
+        settled = true;
+        for (int site = 0; site < market_.sites(); ++site) {
+            if (!(domain(site) & kMayLead) || blocking_[site] > 0 || !may_close(site) ||
+                market_.closing_cost[site] <= at_stake_[site])
+                continue;
+            blocking_[site] = surely(domain(site), kMayLead) ? 1 : leading[site];
+            settled = false;
+        }
+    }
+    for (int site = 0; site < market_.sites(); ++site)
+        add_closing_cost(site, std::exchange(at_stake_[site], 0));
+    for (const int site : deviation.opened) revenue -= market_.follower_cost[site];
+    program_.add_constant(revenue);
+    return program_.end_row(deviation.key());
+}
+
+}  // namespace unfairloc::leader

@@ -1,0 +1,41 @@
+#include "leader/proof/domains.hpp"
+
+namespace unfairloc::leader {
+
+Domains root_domains(const Market& market) {
+    Domains domains(market.sites());
+    for (int site = 0; site < market.sites(); ++site) {
+        const bool closable = available(market.closing_cost[site]);
+        Domain& domain = domains[site];
+        if (!market.required[site] || closable) {
+            domain |= kMayBeEmpty;
+            if (available(market.follower_cost[site]) && market.follower_limit > 0)
+                domain |= kMayFollow;
+        }
+        if (available(market.leader_cost[site])) {
+            domain |= kMayStandBare;
+            if (closable && available(market.protection_cost[site])) domain |= kMayBeShielded;
+        }
+    }
+    return domains;
+}
+
+Plan sure_plan(const Market& market, const Domains& domains) {
+    Plan plan;
+    for (int site = 0; site < market.sites(); ++site) {
+        if (market.required[site] || surely(domains[site], kMayLead)) plan.open.push_back(site);
+        if (domains[site] == kMayBeShielded) plan.shielded.push_back(site);
+    }
+    return plan;
+}
+
+bool plan_is_fixed(const Market& market, const Domains& domains) {
+    for (int site = 0; site < market.sites(); ++site) {
+        const Domain domain = domains[site];
+        if (domain & kMayBeShielded && domain != kMayBeShielded) return false;
+        if (domain & kMayLead && !surely(domain, kMayLead) && !market.required[site]) return false;
+    }
+    return true;
+}
+
+}  // namespace unfairloc::leader

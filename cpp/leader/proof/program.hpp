@@ -1,0 +1,91 @@
+#pragma once
+
+#include "leader/proof/forest.hpp"
+
+namespace unfairloc::leader {
+
+// A subtree's linear relaxation: maximise `objective` over the forest's flows and some extra
+// columns, all between 0 and 1, subject to rows of the form "sum <= 0". All of it is exact.
+class Program {
+  public:
+    struct Entry {
+        int column;
+        Money coefficient;
+    };
+    // A column beside the forest's. It carries no more than its site's Leader lane, if it has one.
+    struct Extra {
+        int site;
+        int key;  // identifies it in other subtrees
+        float weight;
+    };
+
+    Program(const Market& market, const Catchments& catchments);
+
+    // Sets up the columns, the objective, and the rows that do not rest on the Follower's choice
+    // being optimal. `domains` must outlive their use.
+    void build(const Domains& domains);
+
+    const Forest& forest() const { return forest_; }
+    const Domains& domains() const { return *domains_; }
+    int columns() const { return static_cast<int>(objective_.size()); }
+    const std::vector<Money>& objective() const { return objective_; }
+    const std::vector<Extra>& extras() const { return extras_; }
+
+    int rows() const { return static_cast<int>(keys_.size()); }
+    std::uint64_t key(int row) const { return keys_[row]; }
+    std::span<const Entry> row(int index) const {
+        return {entries_.data() + first_entry_[index], entries_.data() + first_entry_[index + 1]};
+    }
+
+    // Terms of the row being written.
+    void add(int column, Money coefficient) {
+        if (coefficient == 0) return;
+        if (sums_[column] == 0) touched_.push_back(column);
+        sums_[column] += coefficient;
+    }
+    void add_constant(Money amount) { add(forest_.one(), amount); }
+    void add_site(int site, int lane, Money coefficient);
+    void add_shield(int site, Money coefficient);
+
+    // Adds the Follower's revenue less its opening costs, or an upper bound on that.
+    void add_follower_profit(Money sign);
+
+    // Adds what a customer pays, given what it pays if its walk ends at each step with each party.
+    // What it pays in any case is moved towards the root, which `propagate` relies on.
+    void add_walk(int customer, const Money* with_follower, const Money* with_leader);
+
+    // Returns whether the row was kept: it is not if nothing can violate it.
+    bool end_row(std::uint64_t key);
+    void drop_last_row();
+
+    // Rules out the uses that break a row whatever else happens. Returns false if all do.
+    bool propagate(int row, Domains& domains);
+
+    // Rows whose key has this bit were written by `build`.
+    static constexpr std::uint64_t kOwnKey = std::uint64_t{1} << 63;
+
+  private:
+    int add_extra(int site, int key, float weight, Money profit);
+    void add_revenue(int customer);
+    Money add_servers(int customer);
+    void add_limits();
+
+    const Market& market_;
+    const Catchments& catchments_;
+    const Domains* domains_ = nullptr;
+    Forest forest_;
+    std::vector<Money> objective_;
+    std::vector<Extra> extras_;
+    std::vector<int> shield_column_;
+    int profit_column_ = -1;  // the Follower's profit, as a share of the most that it could be
+    bool profit_defined_ = false;
+    Money most_follower_profit_ = 0;
+    std::vector<Entry> entries_;
+    std::vector<std::size_t> first_entry_;
+    std::vector<std::uint64_t> keys_;
+    std::vector<Money> sums_, follower_, leader_, terms_;
+    std::vector<int> touched_;
+    std::vector<std::pair<Money, int>> servers_;
+};
+
+}  // namespace unfairloc::leader

@@ -1,0 +1,162 @@
+#include "leader/proof/proof.hpp"
+
+#include <algorithm>
+#include <cstdio>
+
+#include "follower/responder.hpp"
+#include "leader/proof/bounder.hpp"
+#include "leader/proof/branching.hpp"
+#include "model/parallel.hpp"
+#include "model/tune.hpp"
+
+namespace unfairloc::leader {
+namespace {
+
+class Prover {
+  public:
+    Prover(const Market& market, const Catchments& catchments, const ProofSettings& settings,
+           Records& records, Deadline& deadline)
+        : market_(market),
+          settings_(settings),
+          records_(records),
+          deadline_(deadline),
+          bounder_(market, catchments, deadline),
+          brancher_(market),
+          responder_(market) {}
+
+    void run(Frontier& frontier) {
+        if (!frontier.empty()) sample({least_plan(market_), {}, {}});
+        while (!frontier.empty() && !deadline_.expired() &&
+               bounder_.work() + exact_work_ < settings_.work) {
+            auto task = frontier.take();
+            if (!task) continue;
+            discarded_ = -kUnavailable;
+            std::vector<Subtree> rest = visit(std::move(task->second));
+            frontier.finish(task->first, std::move(rest), discarded_);
+            ++records_.nodes;
+        }
+        if (TUNE(P_LOG, 0)) std::printf("relaxed %ld builds %ld sweeps/r %.1f forks %.0f rows %.0f work %ld exact %ld\n", bounder_.relaxed, bounder_.builds, double(bounder_.sweeps) / double(bounder_.relaxed), double(bounder_.forks) / double(bounder_.relaxed), double(bounder_.rows) / double(bounder_.relaxed), bounder_.work(), exact_work_);
+    }
+
+  private:
+    // The least profit for which the subtree is worth searching.
+    Money needed(const Subtree& subtree) const {
+        if (records_.value() <= settings_.enough) return settings_.enough + 1;
+        const Play best = *records_.best();
+        return best.leader_profit + !precedes(sure_plan(market_, subtree.domains), best.plan);
+    }
+
+    std::vector<Subtree> visit(Subtree subtree) {
+        const Money least = needed(subtree), before = subtree.bound;
+        if (before < least) return discard(before);
+        const auto closed = [&](double share) { brancher_.learn(subtree, share); };
+        if (!bounder_.propagate(subtree)) return closed(TUNE(P_DEAD, 1)), std::vector<Subtree>();
+        if (deadline_.expired()) return {subtree};
+        if (!plan_is_fixed(market_, subtree.domains) || (subtree.inheritance && TUNE(P_LEAFLP, 1))) {
+            discarded_ = bounder_.relax(subtree, least);
+            const bool cut = subtree.bound < least || std::ranges::count(subtree.domains, 0) > 0;
+            closed(cut ? TUNE(P_DEAD, 1) : double(before - subtree.bound) / double(before - least + 1));
+            if (cut) return {};
+        }
+        if (plan_is_fixed(market_, subtree.domains)) {
+            if (value(sure_plan(market_, subtree.domains))) return {};
+            return {subtree};
+        }
+        if (double(exact_work_) < TUNE(P_SAMPLE, 0.05) * double(bounder_.work())) sample(rounded(subtree));
+        return brancher_.split(subtree);
+    }
+
+    std::vector<Subtree> discard(Money bound) {
+        discarded_ = bound;
+        return {};
+    }
+
+    bool legal(const Plan& plan) const {
+        return std::ssize(plan.open) <= market_.leader_limit &&
+               outlay(market_, plan) <= market_.leader_budget;
+    }
+
+    // Records the plan's exact value; false if time ran out.
+    bool value(const Plan& plan) {
+        return !legal(plan) || answer({plan, {}, {}}, {}).exact;
+    }
+
+    // The play nearest to the relaxation's solution, as far as the limits allow.
+    Play rounded(const Subtree& subtree) const {
+        const Footing& footing = subtree.inheritance->footing;
+        std::vector<std::pair<float, int>> wanted;
+        float total = 0.5;
+        for (int site = 0; site < market_.sites(); ++site) {
+            if (market_.required[site] || !(subtree.domains[site] & kMayLead)) continue;
+            wanted.emplace_back(-footing.sites[site][kLeaderLane], site);
+            total += footing.sites[site][kLeaderLane];
+        }
+        std::ranges::sort(wanted);
+        wanted.resize(std::min(wanted.size(), static_cast<std::size_t>(total)));
+        Play play{least_plan(market_), {}, {}};
+        const auto try_adding = [&](Sites& sites, int site) {
+            const auto at = sites.insert(std::ranges::upper_bound(sites, site), site);
+            if (!legal(play.plan)) sites.erase(at);
+        };
+        for (const auto& [share, site] : wanted) try_adding(play.plan.open, site);
+        for (const int site : play.plan.open) {
+            const Domain domain = subtree.domains[site];
+            if (domain & kMayBeShielded && (!(domain & kMayStandBare) || footing.shield(site) > 0.5f))
+                try_adding(play.plan.shielded, site);
+        }
+        for (int site = 0; site < market_.sites() && !market_.follower_limited(); ++site) {
+            if (footing.sites[site][kFollowerLane] > 0.5f && !std::ranges::binary_search(play.plan.open, site))
+                play.opened.push_back(site);
+        }
+        return play;
+    }
+
+    // Looks at a plan for what the Follower's response teaches; it may also be a record.
+    void sample(Play guess) {
+        settle(market_, guess);
+        const std::int64_t glance = std::int64_t{300} * (market_.customers() + market_.sites());
+        answer(guess, {glance});
+    }
+
+    Play answer(const Play& guess, follower::Patience patience) {
+        const Play play = responder_.respond_from(guess, patience, deadline_);
+        exact_work_ += 4 * responder_.work() + 100 * market_.customers();
+        ++records_.evaluations;
+        const Play kept = without_losses(market_, play);
+        if (kept.leader_profit > settings_.enough) records_.offer(kept);
+        if (!deadline_.expired()) bounder_.remember(learn_raids(market_, guess, play));
+        return play;
+    }
+
+    const Market& market_;
+    const ProofSettings& settings_;
+    Records& records_;
+    Deadline& deadline_;
+    Bounder bounder_;
+    Brancher brancher_;
+    follower::Responder responder_;
+    std::int64_t exact_work_ = 0;
+    Money discarded_ = 0;
+};
+
+}  // namespace
+
+Subtree root_subtree(const Market& market) {
+    Subtree root{root_domains(market), -outlay(market, least_plan(market)), nullptr};
+    for (int customer = 0; customer < market.customers(); ++customer) {
+        const Money* profits = market.leader_profits(customer);
+        root.bound += *std::max_element(profits, profits + std::max(1, market.leader_reach(customer)));
+    }
+    return root;
+}
+
+void prove(const Market& market, const ProofSettings& settings, Frontier& frontier,
+           Records& records, Deadline& deadline) {
+    if (frontier.empty() || deadline.expired()) return;
+    const Catchments catchments(market);
+    run_parallel(settings.threads, deadline, [&](int) {
+        Prover(market, catchments, settings, records, deadline).run(frontier);
+    });
+}
+
+}  // namespace unfairloc::leader

@@ -1,0 +1,96 @@
+#pragma once
+
+#include <array>
+
+#include "leader/proof/program.hpp"
+
+namespace unfairloc::leader {
+
+// Where a subtree's relaxation stood when it was split, in terms that its children understand.
+struct Footing {
+    using Lanes = std::array<float, Forest::kWidth>;
+    struct Fork {
+        int customer, place;
+        Lanes flows, caps;
+    };
+    struct Extra {
+        int site, key;
+        float value, cap;
+    };
+
+    std::vector<Lanes> sites;
+    std::vector<Fork> forks;
+    std::vector<Extra> extras;                            // sorted by key, then site
+    std::vector<std::pair<std::uint64_t, float>> rows;  // the multipliers above 0, sorted by key
+
+    float multiplier(std::uint64_t key) const;
+    float shield(int site) const;
+    std::size_t bytes() const;
+};
+
+// Solves a Program roughly, by the proximal point method with one Gauss-Seidel sweep over the
+// multipliers a step. Whatever multipliers it has reached give a valid bound.
+class Sweeper {
+  public:
+    explicit Sweeper(const Program& program) : program_(program), forest_(program.forest()) {}
+
+    void start(const Footing* footing);
+
+    // Takes in the rows that the program has gained since.
+    void add_rows(const Footing* footing = nullptr);
+
+    void sweep(bool all_rows);
+
+    // An upper bound on the program's optimum, rounding errors included.
+    double bound();
+
+    // By how much that last bound falls, at least, if the site has this use.
+    double regret(int site, Use use) const { return regrets_[site][static_cast<int>(use)]; }
+
+    // The present guess at the solution.
+    float value(int column) const { return centre_[column]; }
+    float multiplier(int row) const { return rows_[row].multiplier; }
+
+    Footing footing() const;
+
+    // Entries read so far.
+    std::int64_t work() const { return work_; }
+
+  private:
+    using Lanes = Footing::Lanes;
+
+    struct Term {
+        int column;
+        float coefficient, pull;  // the pull is the coefficient times the column's mobility
+    };
+    struct Row {
+        int begin, end;
+        float constant, multiplier;
+        bool awake;  // asleep while slack, and then only looked at now and then
+    };
+
+    void set_mobility();
+    void restore(const Footing& footing);
+    void set_flows();
+    void sweep_row(Row& row);
+    void sweep_forks();
+    void sweep_extras();
+    void sweep_sites();
+    double price_columns();
+    double fold_forks();
+
+    const Program& program_;
+    const Forest& forest_;
+    // A column's value is its position clamped to [0, 1]; the position is the centre plus its
+    // mobility times its reduced profit.
+    std::vector<float> position_, centre_, mobility_;
+    std::vector<Lanes> caps_;  // multipliers of "no lane above its site's share", by fork
+    std::vector<float> extra_caps_;
+    std::vector<Term> terms_;
+    std::vector<Row> rows_;
+    std::vector<double> reduced_, levels_;
+    std::vector<std::array<double, 4>> regrets_;
+    std::int64_t work_ = 0;
+};
+
+}  // namespace unfairloc::leader
