@@ -1,7 +1,6 @@
 """Small random instances, full of ties, as the dicts that ``literal`` reads."""
 
 import literal
-
 import unfairloc as ul
 
 

@@ -8,6 +8,7 @@
 #include <functional>
 
 #include "model/deadline.hpp"
+#include "model/play.hpp"
 
 namespace unfairloc::bindings {
 
@@ -37,6 +38,12 @@ inline void run_released(double seconds, const std::function<void(Deadline&)>& w
         work(deadline);
     }
     if (raised) std::rethrow_exception(raised);
+}
+
+inline Plan checked_plan(const Market& market, Sites open, Sites shielded) {
+    Plan plan{std::move(open), std::move(shielded)};
+    check_plan(market, plan);
+    return plan;
 }
 
 void register_market(py::module_& module);

@@ -16,12 +16,6 @@ struct Batch {
     std::vector<Play> plays;
 };
 
-Plan checked_plan(const Market& market, Sites open, Sites shielded) {
-    Plan plan{std::move(open), std::move(shielded)};
-    check_plan(market, plan);
-    return plan;
-}
-
 Method parse_method(const std::string& name) {
     if (name == "auto") return Method::kAuto;
     if (name == "enumerate") return Method::kEnumerate;

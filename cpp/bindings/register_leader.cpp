@@ -10,14 +10,15 @@ namespace {
 
 using leader::Records;
 
-void search(const Market& market, Records& records, const std::vector<std::pair<Sites, Sites>>& starts,
-            std::uint64_t seed, std::int64_t iterations, int threads, double seconds,
-            const py::function& tick) {
-    leader::SearchSettings settings{{}, seed, iterations, std::max(1, threads)};
-    for (const auto& [open, shielded] : starts) {
-        settings.starts.push_back({open, shielded});
-        check_plan(market, settings.starts.back());
-    }
+using Moves = std::pair<Sites, Sites>;
+
+void search(const Market& market, Records& records, const std::optional<Moves>& initial,
+            const std::vector<Moves>& hints, std::uint64_t seed, std::int64_t iterations,
+            int threads, double seconds, const py::function& tick) {
+    leader::SearchSettings settings{{}, {}, seed, iterations, std::max(1, threads)};
+    if (initial) settings.initial = checked_plan(market, initial->first, initial->second);
+    for (const auto& [open, shielded] : hints)
+        settings.hints.push_back(checked_plan(market, open, shielded));
     run_released(
         seconds, [&](Deadline& deadline) { leader::search(market, settings, records, deadline); },
         [&] { return tick().cast<bool>(); });
@@ -54,6 +55,7 @@ void register_leader(py::module_& module) {
         .def(py::init())
         .def("offer", &Records::offer)
         .def("suggest", &Records::suggest)
+        .def("value", &Records::value)
         .def("best", &Records::best)
         .def("estimate", &Records::estimate)
         .def("work", [](const Records& records) {

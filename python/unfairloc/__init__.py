@@ -1,5 +1,6 @@
 """Facility location in unfair competition."""
 
+from unfairloc.bounds import Bound, upper_bound
 from unfairloc.errors import InputError, InputWarning, Interrupted, SolverError
 from unfairloc.estimating import CaptureSets, capture_sets, estimating_subsets
 from unfairloc.evaluation import Outcomes, Responses, best_responses, evaluate, evaluate_many
@@ -11,11 +12,13 @@ from unfairloc.orders import preference_orders
 from unfairloc.outcome import Outcome
 from unfairloc.report.geojson import write_geojson
 from unfairloc.result import Progress, Result, Status
+from unfairloc.solving import search, solve
 from unfairloc.verification import verify
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "Bound",
     "CaptureSets",
     "InputError",
     "InputWarning",
@@ -37,6 +40,9 @@ __all__ = [
     "preference_orders",
     "read",
     "read_result",
+    "search",
+    "solve",
+    "upper_bound",
     "verify",
     "write",
     "write_geojson",

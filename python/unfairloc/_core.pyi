@@ -1,7 +1,7 @@
 """The compiled core. Money is in whole units; lists of sites ascend; `seconds` may be infinite."""
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any, Final
+from typing import Any, Final, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -108,3 +108,57 @@ def estimating_bound(
     market: Market, seconds: float, work: float, threads: int, stop: Callable[[], object] | None
 ) -> tuple[int, list[int], bool]:
     """A bound, the estimating problem's best plan, and whether they are B(X0) and X0."""
+
+Plan: TypeAlias = tuple[Sequence[int], Sequence[int]]  # its sites, and the protected ones
+Subtree: TypeAlias = tuple[int, bytes]  # its bound, and a byte of possible uses for each site
+
+class Records:
+    """The best plans found. Safe to use while `search` or `prove` runs."""
+
+    def __init__(self) -> None: ...
+    def offer(self, play: Play) -> None:
+        """Keeps an exact play that earns more than the best, or as much and sorts first."""
+    def suggest(self, play: Play) -> None:
+        """The same for a play that is not exact."""
+    def value(self) -> int:
+        """The best play's profit; -UNAVAILABLE if there is none."""
+    def best(self) -> Play | None: ...
+    def estimate(self) -> Play | None: ...
+    def work(self) -> tuple[int, int, int]:
+        """Search iterations, exact evaluations, tree nodes."""
+
+class Frontier:
+    """The unfinished part of the Leader's tree. Safe to read while `prove` runs."""
+
+    def __init__(self, subtrees: Sequence[Subtree]) -> None: ...
+    def empty(self) -> bool: ...
+    def bound(self) -> int:
+        """No plan in the subtrees that it began with earns more, other than those on record."""
+    def snapshot(self) -> tuple[int, list[Subtree]]:
+        """A bound on what has been cut off, and every subtree that is not finished."""
+
+def root_subtree(market: Market) -> Subtree: ...
+def search(
+    market: Market,
+    records: Records,
+    initial: Plan | None,
+    hints: Sequence[Plan],
+    seed: int,
+    iterations: int,
+    threads: int,
+    seconds: float,
+    tick: Callable[[], bool],
+) -> None:
+    """`tick` is called on this thread some fifty times a second, and returns true to stop."""
+
+def prove(
+    market: Market,
+    records: Records,
+    frontier: Frontier,
+    enough: int,
+    work: int,
+    threads: int,
+    seconds: float,
+    tick: Callable[[], bool],
+) -> None:
+    """Looks for plans that earn more than `enough`; of the best, keeps the one that sorts first."""

@@ -9,10 +9,14 @@ from typing import Literal, get_args
 from unfairloc import settings
 from unfairloc.inputs.wording import check_keys
 from unfairloc.instance import Instance
+from unfairloc.leader import phases
+from unfairloc.leader.run import Run
 from unfairloc.milp.estimating import WORK_FOR_A_BOUND, estimating_bound
 
-Method = Literal["estimating", "milp"]
+Method = Literal["estimating", "strengthened", "milp"]
 METHODS = get_args(Method)
+
+_STRENGTHENING_WORK = 400_000_000  # in the tree: a second or two
 
 
 @dataclass(frozen=True)
@@ -40,13 +44,17 @@ def upper_bound(
     Args:
         instance: The market.
         method: ``"estimating"`` is the paper's B(X0). ``"milp"`` finds the same value in HiGHS,
-            as an independent and much slower check.
+            as an independent and much slower check. ``"strengthened"`` goes on from B(X0) with the
+            top of the tree that ``solve`` searches, for a second or two or until the time limit;
+            if it is ``exact``, it is the optimum.
         time_limit: Seconds, after which the bound is valid but not ``exact``. The estimating
             problem is NP-hard, so without a limit ``"estimating"`` also stops, after a fixed
             amount of work: under a minute, which it needs only on large or very dense markets.
     """
     market, seconds = settings.market(instance), settings.seconds(time_limit)
     check_keys([method], METHODS, "method")
+    if method == "strengthened":
+        return _strengthened(instance, time_limit)
     if method == "milp":
         from unfairloc.milp.bound import milp_bound
 
@@ -55,3 +63,18 @@ def upper_bound(
         work = WORK_FOR_A_BOUND if time_limit is None else math.inf
         units, plan, exact = estimating_bound(instance, seconds, work=work)
     return Bound(instance._amount(units), plan, exact)
+
+
+def _strengthened(instance: Instance, time_limit: float | None) -> Bound:
+    run = Run(instance, time_limit)
+    timed = math.isfinite(run.limit)
+    threads = settings.threads(None)
+    hint = phases.bound(run, threads, math.inf if timed else WORK_FOR_A_BOUND, share=0.5)
+    moves = min(phases.iterations_before_proof(run), 30_000)
+    phases.search(run, None, hint, seed=0, iterations=moves, threads=threads, share=0.2)
+    if timed:
+        phases.prove(run, threads=threads)
+    else:  # one thread, so that the bound is the same every time
+        phases.prove(run, threads=1, work=_STRENGTHENING_WORK)
+    best = run.records.best()
+    return Bound(instance._amount(run.upper()), tuple(best.plan if best else hint[0]), run.proved())

@@ -3,14 +3,14 @@
 import pickle
 import random
 
-import literal
 import numpy as np
 import pytest
-from cases import build, random_plan, replayed, small_instance, varied_instance
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import literal
 import unfairloc as ul
+from cases import build, random_plan, replayed, small_instance, varied_instance
 from unfairloc import _core
 
 CORE = ("auto", "enumerate", "branch")

@@ -47,16 +47,26 @@ class Search {
     }
 
   private:
-    // The given plans are valued first, so that the result is never worse than they are.
     void value_starts() {
         follower::Responder responder(market_);
-        const std::int64_t patience = std::int64_t{20'000} * (market_.customers() + market_.sites());
-        for (const Plan& plan : settings_.starts) {
-            Play idle{plan, {}, {}};
-            Deadline share(deadline_, limit_ / 10 / double(settings_.starts.size()));
-            starts_.push_back(without_losses(market_, responder.respond_from(idle, {patience}, share)));
-            records_.offer(starts_.back());
+        const auto value = [&](const Plan& plan, std::int64_t patience, double share) {
+            Deadline part(deadline_, share * limit_);
+            const Play play = responder.respond_from({plan, {}, {}}, {patience}, part);
             ++records_.evaluations;
+            records_.offer(without_losses(market_, play));
+            return without_losses(market_, play);
+        };
+        const std::int64_t size = market_.customers() + market_.sites();
+        if (settings_.initial) {
+            starts_.push_back(value(*settings_.initial, follower::Patience::kEndless, 0.5));
+            lore_.elite.push_back(starts_.back());
+        }
+        if (records_.value() < 0) value(least_plan(market_), 3000 * size, 0.03);
+        for (const Plan& hint : settings_.hints) {
+            if (deadline_.expired()) break;
+            // Whatever it loses to the Follower, the whole hint is the start.
+            value(hint, 300 * size, 0.02);
+            starts_.push_back({hint, {}, {}});
         }
         lore_.record = records_.value();
     }

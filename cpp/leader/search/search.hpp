@@ -9,7 +9,8 @@
 namespace unfairloc::leader {
 
 struct SearchSettings {
-    std::vector<Plan> starts;
+    std::optional<Plan> initial;  // valued exactly, if time allows: the result is never worse
+    std::vector<Plan> hints;      // only walked from
     std::uint64_t seed = 0;
     std::int64_t iterations = std::numeric_limits<std::int64_t>::max();  // moves, over all walks
     int threads = 1;

@@ -1,0 +1,1 @@
+"""The Leader's problem: search, bound and proof."""
