@@ -1,0 +1,6 @@
+"""``python -m unfairloc``."""
+
+from unfairloc.cli import main
+
+if __name__ == "__main__":
+    main(prog_name="unfairloc")

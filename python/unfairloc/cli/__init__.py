@@ -1,0 +1,22 @@
+"""The ``unfairloc`` command."""
+
+import click
+
+from unfairloc import __version__
+from unfairloc.cli import bound, compare, convert, evaluate, generate, init, plot, solve, verify
+from unfairloc.cli.terminal import PlainGroup
+
+_COMMANDS = (solve, evaluate, bound, compare, verify, plot, convert, generate, init)
+
+
+@click.group(
+    cls=PlainGroup,
+    commands=[module.command for module in _COMMANDS],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(__version__, prog_name="unfairloc")
+def main() -> None:
+    """Where to open sites when a rival can pay to close them, and then opens its own.
+
+    INSTANCE is a scenario (.toml), an instance (.json, .npz) or a Sobolev Institute text file.
+    """

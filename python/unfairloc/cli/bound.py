@@ -1,0 +1,55 @@
+"""``unfairloc bound``."""
+
+from pathlib import Path
+
+import click
+
+from unfairloc.bounds import METHODS, Method, upper_bound
+from unfairloc.cli import options, outputs, planning
+from unfairloc.cli.planning import Planning
+from unfairloc.io.results import provenance
+from unfairloc.report.summary import heading
+from unfairloc.report.text import fields, listing, money
+
+
+@click.command("bound")
+@planning.instance
+@click.option(
+    "--method",
+    type=click.Choice(METHODS),
+    default="estimating",
+    show_default=True,
+    help="Which bound; estimating is the paper's.",
+)
+@options.time_limit
+@options.as_json
+@outputs.output
+@planning.flags
+def command(
+    source: Path,
+    method: Method,
+    time_limit: float | None,
+    as_json: bool,
+    output: Path | None,
+    planning: Planning,
+) -> None:
+    """Show a profit that no plan can exceed."""
+    instance = planning.read(source)
+    outputs.check_files([output], instance.sources)
+    bound = upper_bound(instance, method=method, time_limit=time_limit)
+    document = {
+        "format": "unfairloc-bound",
+        "version": 1,
+        "method": method,
+        "upper_bound": bound.value,
+        "plan": [instance.site_names[site] for site in bound.plan],
+        "exact": bound.exact,
+        **provenance(instance),
+    }
+    caveat = "" if bound.exact else " (valid, but more time may lower it)"
+    rows = [
+        ("Upper bound", money(bound.value) + caveat),
+        ("Method", method),
+        ("The bound's plan", listing(instance.site_names, bound.plan)),
+    ]
+    outputs.deliver_document(document, f"{heading(instance)}\n{fields(rows)}", as_json, output)

@@ -1,0 +1,103 @@
+"""The planning options as flags, on top of what the instance's file says."""
+
+import math
+import shlex
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import click
+
+from unfairloc.cli import options
+from unfairloc.errors import InputError
+from unfairloc.instance import Instance
+from unfairloc.io import read
+from unfairloc.result import Result
+
+_SITE_FLAGS = {
+    "required": "Sites in every plan, besides the file's.",
+    "barred": "Sites that the Leader may not open.",
+    "follower_barred": "Sites that the Follower may not open.",
+    "rival": "The Follower's existing stores: free to it, barred to the Leader.",
+}
+_NUMBER_FLAGS = {
+    "closing_cost": "The Follower's cost of closing any site; none: it cannot.",
+    "protection_cost": "The Leader's cost of making any site unclosable; none: it cannot.",
+    "leader_budget": "The most that the Leader may spend; none: no limit.",
+    "leader_limit": "The most sites that the Leader may open; none: no limit.",
+    "follower_limit": "The most sites that the Follower may open; none: no limit.",
+}
+
+
+@dataclass(frozen=True)
+class Planning:
+    """The flags as given: empty or ``None`` leaves the file's value, infinity lifts it."""
+
+    required: tuple[str, ...]
+    barred: tuple[str, ...]
+    follower_barred: tuple[str, ...]
+    rival: tuple[str, ...]
+    closing_cost: float | None
+    protection_cost: float | None
+    leader_budget: float | None
+    leader_limit: float | None
+    follower_limit: float | None
+
+    def read(self, path: Path) -> Instance:
+        """The file's instance under these options."""
+        return self.apply(read(path))
+
+    def apply(self, instance: Instance) -> Instance:
+        """Makes all changes at once, so that only a conflict in the end state is refused."""
+        changes = {f: value for f in _NUMBER_FLAGS if (value := getattr(self, f)) is not None}
+        if any(getattr(self, field) for field in _SITE_FLAGS):
+            changes |= self._site_changes(instance)
+        return instance.replace(**changes) if changes else instance
+
+    def noted(self, result: Result) -> Result:
+        """The result with these flags among its settings, for whoever verifies it."""
+        words: list[str] = []
+        for field, given in asdict(self).items():
+            values = given if field in _SITE_FLAGS else [] if given is None else [_number(given)]
+            words += [word for value in values for word in (_flag(field), value)]
+        settings = {**result.settings, "options": shlex.join(words)}
+        return replace(result, settings=settings) if words else result
+
+    def _site_changes(self, instance: Instance) -> dict[str, Any]:
+        required, barred, follower_barred, rival = (
+            list(options.sites(instance, getattr(self, field), _flag(field)))
+            for field in _SITE_FLAGS
+        )
+        if both := set(rival).intersection(follower_barred):
+            raise InputError(
+                f"--rival and --follower-barred both name {instance._index.named(both)}"
+            )
+        leader_cost, follower_cost = instance.leader_cost.copy(), instance.follower_cost.copy()
+        leader_cost[barred + rival] = math.inf
+        follower_cost[follower_barred] = math.inf
+        follower_cost[rival] = 0
+        return {
+            "required": {*instance.required, *required},
+            "leader_cost": leader_cost,
+            "follower_cost": follower_cost,
+        }
+
+
+def _flag(field: str) -> str:
+    return "--" + field.replace("_", "-")
+
+
+def _number(value: float) -> str:
+    return "none" if value == math.inf else repr(value).removesuffix(".0")
+
+
+flags = options.bundle(
+    "planning",
+    Planning,
+    *(options.names(_flag(field), help) for field, help in _SITE_FLAGS.items()),
+    *(
+        click.option(_flag(field), type=options.Amount(), help=help)
+        for field, help in _NUMBER_FLAGS.items()
+    ),
+)
+instance = click.argument("source", metavar="INSTANCE", type=options.FILE)

@@ -1,0 +1,53 @@
+"""``unfairloc plot``."""
+
+from pathlib import Path
+
+import click
+
+from unfairloc.cli import options, outputs, planning
+from unfairloc.cli.planning import Planning
+from unfairloc.errors import InputError
+from unfairloc.evaluation import evaluate
+from unfairloc.instance import Instance
+from unfairloc.io.results import read_result
+from unfairloc.outcome import Outcome
+from unfairloc.plot import canvas, plot_bounds, plot_map
+from unfairloc.result import Result
+
+
+@click.command("plot")
+@planning.instance
+@click.argument("result", type=options.FILE, required=False)
+@options.plan
+@options.protected
+@options.time_limit
+@outputs.file("--output", "-o", help="Draw the map (.png, .svg, .pdf).")
+@outputs.file("--plot-bounds", "bounds", help="Draw the result's bounds over time.")
+@planning.flags
+def command(
+    source: Path,
+    result: Path | None,
+    plan: tuple[str, ...],
+    protected: tuple[str, ...],
+    time_limit: float | None,
+    output: Path | None,
+    bounds: Path | None,
+    planning: Planning,
+) -> None:
+    """Draw a saved result, a given plan, or the market alone."""
+    if not (output or bounds):
+        raise InputError("name a file to draw in, such as --output map.png")
+    if (result and plan) or (protected and not plan):
+        raise InputError("give either RESULT or --plan NAMES (and any --protected)")
+    if bounds and not result:
+        raise InputError("--plot-bounds needs a RESULT saved by solve")
+    instance = planning.read(source)
+    outputs.check_files([output, bounds], [*instance.sources, result])
+    outputs.check_plots(instance, output, bounds)
+    subject: Result | Outcome | Instance = read_result(result, instance) if result else instance
+    if plan:
+        sites, guarded = options.moves(instance, plan, protected)
+        subject = evaluate(instance, sites, protected=guarded, time_limit=time_limit)
+    for draw, path in ((plot_map, output), (plot_bounds, bounds)):
+        if path:
+            canvas.save(draw, subject, path)

@@ -1,0 +1,88 @@
+"""Errors, warnings, exit codes and live progress."""
+
+import io
+import shutil
+import sys
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from enum import IntEnum
+from typing import Any, NoReturn
+
+import click
+
+from unfairloc.errors import InputError, InputWarning, SolverError
+from unfairloc.report.text import money, percent, printable
+from unfairloc.result import Progress
+
+_REDRAW_SECONDS = 0.1
+
+
+class Exit(IntEnum):
+    """Exit codes other than success."""
+
+    MISMATCH = 1
+    BAD_INPUT = 2
+    NO_ANSWER = 3
+    INTERRUPTED = 130
+
+
+class PlainGroup(click.Group):
+    """A group whose commands end with one message and an exit code, never with a traceback."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        if isinstance(sys.stdout, io.TextIOWrapper):  # a name may not fit the terminal's encoding
+            sys.stdout.reconfigure(errors="backslashreplace")
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("always", InputWarning)
+                warnings.showwarning = lambda message, *_, **__: note(f"Warning: {message}")
+                return super().invoke(ctx)
+        except (InputError, ModuleNotFoundError) as error:
+            _stop(f"Error: {error}", Exit.BAD_INPUT)
+        except SolverError as error:
+            _stop(f"Error: {error}", Exit.NO_ANSWER)
+        except MemoryError:
+            _stop("Error: out of memory", Exit.NO_ANSWER)
+        except KeyboardInterrupt:
+            _stop("Interrupted.", Exit.INTERRUPTED)
+
+
+def note(message: str) -> None:
+    """One line on standard error."""
+    click.echo(printable(message), err=True)
+
+
+def _stop(message: str, code: Exit) -> NoReturn:
+    note(message)
+    sys.exit(code)
+
+
+@contextmanager
+def live_progress() -> Iterator[Callable[[Progress], bool] | None]:
+    """A callback that keeps one line of standard error up to date; none if that is no terminal."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    drawn = -_REDRAW_SECONDS
+
+    def show(progress: Progress) -> bool:
+        nonlocal drawn
+        if time.monotonic() - drawn >= _REDRAW_SECONDS:
+            drawn = time.monotonic()
+            _overwrite(
+                f"{progress.seconds:.1f} s  {progress.phase}  best {money(progress.lower_bound)}  "
+                f"bound {money(progress.upper_bound)}  gap {percent(progress.gap)}"
+            )
+        return False
+
+    try:
+        yield show
+    finally:
+        _overwrite("")
+
+
+def _overwrite(line: str) -> None:
+    width = max(1, shutil.get_terminal_size().columns - 1)
+    click.echo(f"\r{line[:width]:{width}}\r", err=True, nl=False)
