@@ -90,7 +90,7 @@ class Outputs:
             try:
                 if wanted:
                     step(wanted)
-            except (InputError, BrokenPipeError) as error:
+            except (InputError, OSError) as error:
                 failures.append(error)
         if failures:
             raise failures[0]

@@ -48,6 +48,6 @@ def command(
     if plan:
         sites, guarded = options.moves(instance, plan, protected)
         subject = evaluate(instance, sites, protected=guarded, time_limit=time_limit)
-    for draw, path in ((plot_map, output), (plot_bounds, bounds)):
+    for draw, path in ((plot_bounds, bounds), (plot_map, output)):  # the first can still refuse
         if path:
             canvas.save(draw, subject, path)

@@ -39,7 +39,9 @@ class PlainGroup(click.Group):
                 warnings.simplefilter("always", InputWarning)
                 warnings.showwarning = lambda message, *_, **__: note(f"Warning: {message}")
                 return super().invoke(ctx)
-        except (InputError, ModuleNotFoundError) as error:
+        except BrokenPipeError:
+            raise  # the reader has left, and click ends quietly
+        except (InputError, ModuleNotFoundError, OSError) as error:
             _stop(f"Error: {error}", Exit.BAD_INPUT)
         except SolverError as error:
             _stop(f"Error: {error}", Exit.NO_ANSWER)
