@@ -16,15 +16,15 @@ find_package(pybind11 CONFIG REQUIRED)
 find_package(Threads REQUIRED)
 
 if(MSVC)
-  add_compile_options(/W3 /permissive- /fp:precise $<$<BOOL:${UNFAIRLOC_WERROR}>:/WX>)
+  add_compile_options(/W3 /permissive- /fp:precise /utf-8 /bigobj $<$<BOOL:${UNFAIRLOC_WERROR}>:/WX>)
 else()
   # No fused multiply-add: a seed must give the same search on every processor.
-  add_compile_options(-Wall -Wextra -Wshadow -Wconversion -Wno-sign-conversion -ffp-contract=off -fno-trapping-math
-                      $<$<BOOL:${UNFAIRLOC_WERROR}>:-Werror>)
+  add_compile_options(-Wall -Wextra -Wshadow -Wconversion -Wno-sign-conversion -ffp-contract=off
+                      -fno-trapping-math $<$<BOOL:${UNFAIRLOC_WERROR}>:-Werror>)
 endif()
 if(UNFAIRLOC_SANITIZE)
   add_compile_options(-fsanitize=${UNFAIRLOC_SANITIZE} -fno-sanitize-recover=all
-                      -fno-omit-frame-pointer -g -D_GLIBCXX_ASSERTIONS)
+                      -O1 -g1 -fno-omit-frame-pointer -D_GLIBCXX_ASSERTIONS)
   add_link_options(-fsanitize=${UNFAIRLOC_SANITIZE})
 endif()
 
