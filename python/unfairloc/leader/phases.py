@@ -3,41 +3,21 @@
 from __future__ import annotations
 
 import math
-import os
-from collections.abc import Sequence
+import time
 from fractions import Fraction
-from typing import TypeAlias
 
 from unfairloc import _core
-from unfairloc.instance import Instance, Sites
-from unfairloc.io.paths import PathLike
-from unfairloc.io.results import read_plan
+from unfairloc.cluster import spreading
+from unfairloc.cluster.jobs import ENDLESS, Start
+from unfairloc.cluster.workers import Workers
 from unfairloc.leader.run import Run
+from unfairloc.leader.tree import Ledger, Tree
 from unfairloc.milp.estimating import WORK_FOR_A_START, estimating_bound
-from unfairloc.outcome import Outcome
-from unfairloc.result import Result
-
-Initial: TypeAlias = Sites | Outcome | Result | PathLike
-Plan: TypeAlias = tuple[Sequence[int], Sequence[int]]  # its sites, and the protected ones
-
-ENDLESS = 2**62
 
 
-def initial_plan(instance: Instance, initial: Initial | None) -> Plan | None:
-    """The plan to start from. One from another instance is matched by its sites' names."""
-    if initial is None:
-        return None
-    if isinstance(initial, str | os.PathLike):
-        return read_plan(initial, instance)
-    if isinstance(initial, Result):
-        initial = initial.outcome
-    if not isinstance(initial, Outcome):
-        return instance._plan(initial, ())
-    names = initial.instance.site_names
-    return instance._plan([names[i] for i in initial.plan], [names[i] for i in initial.protected])
-
-
-def bound(run: Run, threads: int, work: float = WORK_FOR_A_START, share: float = 0.08) -> Plan:
+def bound(
+    run: Run, threads: int, work: float = WORK_FOR_A_START, share: float = 0.08
+) -> _core.Plan:
     """Solves the estimating problem in that share of the time; returns its plan, as a hint."""
     run.phase = "bound"
     seconds = 0 if run.tick() else share * run.remaining()
@@ -48,28 +28,45 @@ def bound(run: Run, threads: int, work: float = WORK_FOR_A_START, share: float =
 
 def search(
     run: Run,
-    initial: Plan | None,
-    hint: Plan,
+    initial: _core.Plan | None,
+    hint: _core.Plan,
     *,
     seed: int,
     iterations: int,
     threads: int,
     share: float = 1,
     gap: float = 0,
+    workers: Workers | None = None,
 ) -> None:
-    """Anneals for that many moves, or that share of the time left, or until within the gap."""
+    """Anneals for that many moves, or that share of the time left, or until within the gap.
+
+    Workers join in only under a time limit. Without one, nothing but the count may shape the
+    search, or runs would differ.
+    """
     run.phase = "search"
-    timed = math.isfinite(run.limit)  # otherwise only the count may end it, or runs would differ
+    timed = math.isfinite(run.limit)
 
     def tick() -> bool:
         return run.tick() or (timed and run.within(gap))
 
-    if not tick() and not run.over():
-        seconds = share * run.remaining()
+    if tick() or run.over():
+        return
+    began, seconds = time.monotonic(), share * run.remaining()
+    if workers and timed:
+        spreading.join_search(run, workers, Start(initial, hint, seed, iterations, seconds), tick)
+    else:
         _core.search(
             run.market, run.records, initial, [hint], seed, iterations, threads, seconds, tick
         )
-        run.tick()
+    run.searched = time.monotonic() - began < seconds and not (run.stopped or run.within(gap))
+    run.tick()
+
+
+def value(run: Run, plan: _core.Plan | None) -> None:
+    """Puts the plan on record, as a search does first, in at most half of the time left."""
+    run.phase = "search"
+    if plan is not None and not run.over():
+        _core.search(run.market, run.records, plan, [], 0, 0, 1, run.remaining(), run.tick)
 
 
 def iterations_before_proof(run: Run) -> int:
@@ -86,29 +83,43 @@ def enough(run: Run, gap: float) -> int:
     return min(ENDLESS, lower + math.floor(abs(lower) * Fraction(min(gap, 2))))
 
 
-def prove(run: Run, *, threads: int, gap: float = 0, work: int = ENDLESS) -> None:
-    """Works through the Leader's tree."""
+def prove(
+    run: Run, *, threads: int, gap: float = 0, work: int = ENDLESS, workers: Workers | None = None
+) -> None:
+    """Works through the Leader's tree, or through what an earlier run left of it."""
     run.phase = "proof"
-    frontier = _core.Frontier([(run.upper(), _core.root_subtree(run.market)[1])])
-    early = gap > 0 and math.isfinite(run.limit)
+    timed = math.isfinite(run.limit)
+    # A resumed tree is finished even within the gap: it may still have ties to settle.
+    resumed = run.tree is not None and run.tree.gap == gap
+    if run.over() or (run.within(gap) and (timed or not resumed)):
+        return
+    run.tree = tree = _tree(run, gap, spread=workers is not None)
 
     def tick() -> bool:
-        run.tighten(frontier.bound())
-        return run.tick() or (early and run.within(gap))
+        run.tighten(tree.bound())
+        return run.tick() or (timed and gap > 0 and run.within(gap))
 
-    if run.within(gap) or run.over() or tick():
+    if tick():
         return
     try:
-        _core.prove(
-            run.market,
-            run.records,
-            frontier,
-            enough(run, gap),
-            work,
-            threads,
-            run.remaining(),
-            tick,
-        )
+        if isinstance(tree.frontier, _core.Frontier):
+            limits = tree.enough, work, threads, run.remaining()
+            _core.prove(run.market, run.records, tree.frontier, *limits, tick)
+        elif workers:
+            spreading.prove(run, workers, tree.frontier, tree.enough, tick)
     finally:
-        run.tighten(frontier.bound())
+        run.tighten(tree.bound())
     run.tick()
+
+
+def _tree(run: Run, gap: float, spread: bool) -> Tree:
+    """The resumed tree, unless a wider gap has cut off plans that matter now; else the root."""
+    least = enough(run, gap)
+    cut_off, subtrees = least, [(run.upper(), _core.root_subtree(run.market)[1])]
+    if run.tree:
+        earlier = run.tree.snapshot()
+        if run.tree.gap == gap:
+            least, (cut_off, subtrees) = run.tree.enough, earlier
+        elif earlier[0] <= least:
+            subtrees = earlier[1]
+    return Tree(gap, least, cut_off, (Ledger if spread else _core.Frontier)(subtrees))

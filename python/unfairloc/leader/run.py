@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
+import operator
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TypeAlias
 
@@ -12,6 +13,7 @@ from unfairloc import _core, settings
 from unfairloc.errors import InputError, Interrupted
 from unfairloc.inputs.wording import shown
 from unfairloc.instance import Instance
+from unfairloc.leader.tree import Tree
 from unfairloc.outcome import Outcome
 from unfairloc.result import Progress, Result, Statistics, Status, relative_gap
 
@@ -40,6 +42,10 @@ class Run:
         self.records = _core.Records()
         self.phase = "bound"
         self.stopped = False  # by `progress` or Ctrl-C
+        self.searched = False  # for as many moves as were asked
+        self.tree: Tree | None = None
+        self.on_tick: Callable[[], None] | None = None
+        self._work_elsewhere = [0, 0, 0]
         self._progress = progress
         limit = self.limit if math.isfinite(self.limit) else None
         self._settings = {**(reported_settings or {}), "time_limit": limit}
@@ -71,6 +77,20 @@ class Run:
         """Notes that no plan earns more, other than those on record."""
         self._upper = min(self._upper, upper)
 
+    def absorb(
+        self, best: _core.Play | None, estimate: _core.Play | None, work: Sequence[int]
+    ) -> None:
+        """Adds another process's records to this run's."""
+        if best:
+            self.records.offer(best)
+        if estimate:
+            self.records.suggest(estimate)
+        self._work_elsewhere = list(map(operator.add, self._work_elsewhere, work))
+
+    def work(self) -> list[int]:
+        """Search iterations, exact evaluations and tree nodes, here and elsewhere."""
+        return list(map(operator.add, self._work_elsewhere, self.records.work()))
+
     def proved(self) -> bool:
         """Whether an exactly valued plan meets the upper bound."""
         return self.records.value() >= self.upper()
@@ -89,9 +109,12 @@ class Run:
             if len(self._history) >= _MOST_HISTORY:
                 del self._history[1:-1:2]
             self._history.append(now)
-        if self._progress and (changed or now.seconds >= self._reported + _REPORT_SECONDS):
+        due = changed or now.seconds >= self._reported + _REPORT_SECONDS
+        if self._progress is not None and due and not self.stopped:
             self._reported = now.seconds
-            self.stopped |= bool(self._progress(now))
+            self.stopped = bool(self._progress(now))
+        if self.on_tick:
+            self.on_tick()
         return self.stopped
 
     @contextmanager
@@ -114,7 +137,7 @@ class Run:
             upper_bound=now.upper_bound,
             gap=now.gap,
             status=Status.OPTIMAL if self.proved() else unless_proved,
-            statistics=Statistics(now.seconds, *self.records.work()),
+            statistics=Statistics(now.seconds, *self.work()),
             history=(*self._history, now),
             settings=self._settings,
             estimate=None

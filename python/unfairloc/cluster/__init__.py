@@ -1,0 +1,1 @@
+"""Spreading a search or a proof over an executor."""
