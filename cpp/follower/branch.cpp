@@ -26,6 +26,7 @@ bool Tree::run(const Market& market, const Plan& plan, const Choices& choices, S
     patience_ = patience;
     changes_at_start_ = shortlist.changes();
     work_ = 0;
+    opening_shares_.clear();
     next_clock_ = kWorkPerClockReading;
     stopped_ = false;
     unexplored_ = -kUnavailable;
@@ -72,6 +73,10 @@ void Tree::explore(std::size_t depth) {
         }
         const Verdict verdict = tighten(node, root, decided);
         if (verdict == Verdict::kDone) return;
+        for (int at = 1; root && verdict == Verdict::kSplit && at <= node.problem.openings; ++at) {
+            const Problem::Variable& variable = node.problem.variables[at];
+            opening_shares_.emplace_back(site_of(variable.move), variable.share);
+        }
         if (verdict == Verdict::kSplit && !stopped_ && pick_variable(node) != 0) {
             root = false;
             const int picked = pick_variable(node);

@@ -17,6 +17,11 @@ struct Patience {
     std::int64_t once_improved = kEndless;  // the same, once the first response is beaten
 };
 
+// The work of a first look: enough to solve the root's relaxation and to try a few branches.
+inline std::int64_t glance(const Market& market) {
+    return std::int64_t{300} * (market.customers() + market.sites());
+}
+
 // Lagrangian branch and bound over the Follower's moves. Its buffers are reused from call to call,
 // so that the tree allocates nothing once warm.
 class Tree {
@@ -29,6 +34,9 @@ class Tree {
     // No response that agrees with the choices earns more.
     Money bound() const { return std::max(unexplored_, shortlist_->profit()); }
     std::int64_t work() const { return work_; }
+
+    // The sites that were undecided when the root was first split, and their shares of an opening.
+    const std::vector<std::pair<int, float>>& opening_shares() const { return opening_shares_; }
     long nodes = 0, iterations = 0;
 
   private:
@@ -64,6 +72,7 @@ class Tree {
     std::vector<std::uint8_t> taken_;
     std::vector<Money> regrets_;
     Choices response_;
+    std::vector<std::pair<int, float>> opening_shares_;
 };
 
 }  // namespace unfairloc::follower

@@ -28,6 +28,7 @@ class Responder {
 
     // What the last branch and bound cost, in the units of Patience::work.
     std::int64_t work() const { return tree_.work(); }
+    const auto& opening_shares() const { return tree_.opening_shares(); }
     Tree tree_;
 
   private:

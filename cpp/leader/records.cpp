@@ -44,8 +44,13 @@ void Records::offer(const Play& play) {
 
 void Records::suggest(const Play& play) {
     const std::lock_guard lock(mutex_);
-    if (!estimate_ || estimate_->plan == play.plan || play.leader_profit > estimate_->leader_profit)
+    if (!estimate_ || play.leader_profit > estimate_->leader_profit)
         estimate_ = play;
+}
+
+void Records::withdraw(const Plan& plan) {
+    const std::lock_guard lock(mutex_);
+    if (estimate_ && estimate_->plan == plan) estimate_.reset();
 }
 
 std::optional<Play> Records::best() const {

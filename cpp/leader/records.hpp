@@ -26,8 +26,9 @@ class Records {
     // Keeps an exact play if it is the most profitable so far, or ties and `precedes`.
     void offer(const Play& play);
 
-    // Replaces the estimate: a plan that looks good but that nobody has valued exactly.
+    // The estimate is the best-looking play that nobody has valued exactly, or refuted.
     void suggest(const Play& play);
+    void withdraw(const Plan& plan);
 
     Money value() const { return value_.load(std::memory_order_relaxed); }
     std::optional<Play> best() const;

@@ -59,6 +59,10 @@ class Market : public Terms {
     // Every customer's best p and best q, plus all finite costs: no sum in the game is larger.
     Money total() const { return total_; }
 
+    // What each party would earn from every customer's most profitable site.
+    Money most_leader_revenue() const { return most_leader_revenue_; }
+    Money most_follower_revenue() const { return most_follower_revenue_; }
+
   private:
     std::size_t row(int customer) const { return static_cast<std::size_t>(customer) * sites_; }
 
@@ -68,7 +72,7 @@ class Market : public Terms {
     std::vector<Money> leader_, follower_;
     std::vector<int> leader_reach_, follower_reach_;
     bool follower_limited_;
-    Money total_ = 0;
+    Money total_ = 0, most_leader_revenue_ = 0, most_follower_revenue_ = 0;
 };
 
 }  // namespace unfairloc

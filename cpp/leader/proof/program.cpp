@@ -18,14 +18,7 @@ Program::Program(const Market& market, const Catchments& catchments)
       catchments_(catchments),
       forest_(market, catchments),
       shield_column_(market.sites()),
-      follower_(market.sites() + 1),
-      leader_(market.sites() + 1),
-      terms_(4 * market.sites()) {
-    for (int customer = 0; customer < market.customers(); ++customer) {
-        const Money* profits = market.follower_profits(customer);
-        most_follower_profit_ += *std::max_element(profits, profits + market.sites());
-    }
-}
+      terms_(4 * market.sites()) {}
 
 int Program::add_extra(int site, int key, float weight, Money profit) {
     extras_.push_back({site, key, weight});
@@ -45,7 +38,7 @@ void Program::build(const Domains& domains) {
     first_entry_.assign(1, 0);
     profit_defined_ = false;
     const auto share = static_cast<float>(market_.total() / (4 * market_.sites()) + 1);
-    profit_column_ = add_extra(Forest::kNoSite, 0, float(TUNE(P_TW, 2)) * float(most_follower_profit_ + 1), 0);
+    profit_column_ = add_extra(Forest::kNoSite, 0, float(TUNE(P_TW, 2)) * float(market_.most_follower_revenue() + 1), 0);
     for (int site = 0; site < market_.sites(); ++site) {
         const int leading = forest_.site_column(site, kLeaderLane);
         if (domains[site] & kMayLead || market_.required[site])
@@ -146,10 +139,10 @@ void Program::add_follower_profit(Money sign) {
         }
         for (int site = 0; site < market_.sites(); ++site)
             add_site(site, kFollowerLane, market_.follower_cost[site]);
-        add(profit_column_, most_follower_profit_);
+        add(profit_column_, market_.most_follower_revenue());
         end_row(kOwnKey + kFollowerProfit);
     }
-    add(profit_column_, sign * most_follower_profit_);
+    add(profit_column_, sign * market_.most_follower_revenue());
 }
 
 void Program::add_walk(int customer, const Money* with_follower, const Money* with_leader) {

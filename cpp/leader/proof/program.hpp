@@ -79,11 +79,10 @@ class Program {
     std::vector<int> shield_column_;
     int profit_column_ = -1;  // the Follower's profit, as a share of the most that it could be
     bool profit_defined_ = false;
-    Money most_follower_profit_ = 0;
     std::vector<Entry> entries_;
     std::vector<std::size_t> first_entry_;
     std::vector<std::uint64_t> keys_;
-    std::vector<Money> sums_, follower_, leader_, terms_;
+    std::vector<Money> sums_, terms_;
     std::vector<int> touched_;
     std::vector<std::pair<Money, int>> servers_;
 };

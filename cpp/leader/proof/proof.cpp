@@ -114,8 +114,7 @@ class Prover {
     // Looks at a plan for what the Follower's response teaches; it may also be a record.
     void sample(Play guess) {
         settle(market_, guess);
-        const std::int64_t glance = std::int64_t{300} * (market_.customers() + market_.sites());
-        answer(guess, {glance});
+        answer(guess, {follower::glance(market_)});
     }
 
     Play answer(const Play& guess, follower::Patience patience) {
@@ -142,12 +141,8 @@ class Prover {
 }  // namespace
 
 Subtree root_subtree(const Market& market) {
-    Subtree root{root_domains(market), -outlay(market, least_plan(market)), nullptr};
-    for (int customer = 0; customer < market.customers(); ++customer) {
-        const Money* profits = market.leader_profits(customer);
-        root.bound += *std::max_element(profits, profits + std::max(1, market.leader_reach(customer)));
-    }
-    return root;
+    const Money bound = market.most_leader_revenue() - outlay(market, least_plan(market));
+    return {root_domains(market), bound, nullptr};
 }
 
 void prove(const Market& market, const ProofSettings& settings, Frontier& frontier,

@@ -6,7 +6,7 @@
 namespace unfairloc::leader {
 namespace {
 
-constexpr double kAnyScore = -std::numeric_limits<double>::infinity();
+constexpr double kInfinity = std::numeric_limits<double>::infinity();
 constexpr int kWorkPerCustomer = 4;  // relative to an offer that the Follower's tree reads
 
 }  // namespace
@@ -17,35 +17,51 @@ Position::Position(const Market& market, const Catchments& catchments, const Arc
       reaction_(market, catchments),
       threats_(market, catchments, board_) {}
 
-bool Position::settle(bool all, double caution, double least) {
+// Lets the Follower react and returns the danger; infinite once the score must fall below `least`.
+double Position::assess(bool all, double caution, double least) {
     double tolerated = 0;
     do {
-        reaction_.run(board_);
+        reaction_.run(board_, leniency);
         work_ += kWorkPerCustomer * std::ssize(board_.touched()) + std::ssize(board_.uses());
         tolerated = (double(board_.leader_profit()) - least) / caution;
-    } while (tolerated >= 0 && threats_.review(all, tolerated));
+        if (tolerated < 0) return kInfinity;
+    } while (threats_.review(all, tolerated));
 
-    double danger = tolerated < 0 ? 0 : threats_.danger();
+    double danger = threats_.danger();
     if (const auto verdict = danger > tolerated ? std::nullopt : archive_.find(board_.plan_hash());
         verdict && verdict->leader_profit < board_.leader_profit()) {
         const Money overlooked = verdict->follower_profit - board_.follower_profit();
         danger = std::max({danger, 1.0, double(overlooked + 1)});
     }
-    if (danger > tolerated) {
-        board_.undo();
-        threats_.discard();
-        return false;
-    }
+    return danger > tolerated ? kInfinity : danger;
+}
+
+void Position::keep(double danger) {
     danger_ = danger;
     board_.mark();
     threats_.keep();
-    return true;
+}
+
+void Position::discard() {
+    board_.undo();
+    threats_.discard();
 }
 
 bool Position::attempt(const Changes& changes, double caution, double least) {
     if (changes.empty() || !board_.allows(changes)) return false;
     for (const auto& [site, use] : changes) board_.set(site, use);
-    return settle(false, caution, least);
+    const double danger = assess(false, caution, least);
+    danger < kInfinity ? keep(danger) : discard();
+    return danger < kInfinity;
+}
+
+double Position::probe(const Changes& changes, double caution, double least) {
+    if (!board_.allows(changes)) return -kInfinity;
+    for (const auto& [site, use] : changes) board_.set(site, use);
+    const double danger = assess(false, caution, least);
+    const double score = double(board_.leader_profit()) - caution * danger;
+    discard();
+    return score;
 }
 
 void Position::load(const std::vector<Use>& uses) {
@@ -58,6 +74,6 @@ void Position::load(const std::vector<Use>& uses) {
     reconsider();
 }
 
-void Position::reconsider() { settle(true, 1, kAnyScore); }
+void Position::reconsider() { keep(assess(true, 1, -kInfinity)); }
 
 }  // namespace unfairloc::leader

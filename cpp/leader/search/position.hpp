@@ -26,16 +26,25 @@ class Position {
     // parts of the estimate come first, and most changes are refused by those.
     bool attempt(const Changes& changes, double caution, double least);
 
+    // The score after the changes, which are not kept.
+    double probe(const Changes& changes, double caution, double least);
+
     // Goes to a legal board, whatever its score.
     void load(const std::vector<Use>& uses);
 
     // Tries every raid on the board as it is.
     void reconsider();
 
+    // Follower's entries that gain less than this share of their cost count as danger, and are not
+    // made. That turns the cliff of losing a region into a slope.
+    double leniency = 0;
+
     std::int64_t work() const { return work_ + threats_.work(); }
 
   private:
-    bool settle(bool all, double caution, double least);
+    double assess(bool all, double caution, double least);
+    void keep(double danger);
+    void discard();
 
     const Archive& archive_;
     Board board_;

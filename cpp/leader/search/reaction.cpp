@@ -11,7 +11,7 @@ Reaction::Reaction(const Market& market, const Catchments& catchments)
       restless_(market.sites()) {}
 
 // Breaking even is reason enough to open and not to give up: ties go against the Leader.
-bool Reaction::open_or_give_up(Board& board) const {
+bool Reaction::open_or_give_up(Board& board, double leniency) const {
     const bool room = board.follower_sites() < market_.follower_limit;
     Money best = -1;
     int chosen = -1;
@@ -20,7 +20,8 @@ bool Reaction::open_or_give_up(Board& board) const {
         Money gain = -1;
         if (board.use(site) == Use::kEmpty && room) gain = board.entry_gain(site) - cost;
         if (board.use(site) == Use::kFollower) gain = cost - board.exit_loss(site) - 1;
-        if (gain > best) best = gain, chosen = site;
+        if (gain > best && (board.use(site) != Use::kEmpty || double(gain) >= leniency * double(cost)))
+            best = gain, chosen = site;
     }
     if (chosen < 0) return false;
     board.set(chosen, board.use(chosen) == Use::kEmpty ? Use::kFollower : Use::kEmpty);
@@ -51,9 +52,9 @@ bool Reaction::relocate(Board& board, int site) {
     return true;
 }
 
-void Reaction::run(Board& board) {
+void Reaction::run(Board& board, double leniency) {
     for (bool moved = true; moved;) {
-        while (open_or_give_up(board)) {
+        while (open_or_give_up(board, leniency)) {
         }
         // Under a limit a site may move across the map; otherwise only disturbed ones move.
         std::ranges::fill(restless_, market_.follower_limited());

@@ -11,10 +11,11 @@ class Reaction {
     Reaction(const Market& market, const Catchments& catchments);
 
     // Takes the board from its last mark, where the Follower was content, to such a state again.
-    void run(Board& board);
+    // It stays out of sites that gain it less than `leniency` times their cost.
+    void run(Board& board, double leniency);
 
   private:
-    bool open_or_give_up(Board& board) const;
+    bool open_or_give_up(Board& board, double leniency) const;
     bool relocate(Board& board, int site);
 
     const Market& market_;

@@ -33,7 +33,7 @@ class Search {
         for (std::int64_t round = 0, left = settings_.iterations; left > 0 && !deadline_.expired();
              ++round) {
             const double growth = std::min(TUNE(S_MAXG, 16), std::pow(TUNE(S_GROW, 1.15), double(round * width)));
-            auto moves = std::int64_t(TUNE(S_LEN, 100) * market_.sites() * growth);
+            auto moves = std::int64_t((TUNE(S_LEN, 60) + TUNE(S_LENM, 1.5) * market_.sites()) * market_.sites() * growth);
             moves = std::min(moves, (left - 1) / width + 1);
             left -= moves * width;
             // Timed walks of a round end together, so that no thread waits for another.
@@ -56,16 +56,16 @@ class Search {
             records_.offer(without_losses(market_, play));
             return without_losses(market_, play);
         };
-        const std::int64_t size = market_.customers() + market_.sites();
+        const std::int64_t glance = follower::glance(market_);
         if (settings_.initial) {
             starts_.push_back(value(*settings_.initial, follower::Patience::kEndless, 0.5));
-            lore_.elite.push_back(starts_.back());
+            lore_.elite.push_back({starts_.back(), double(starts_.back().leader_profit)});
         }
-        if (records_.value() < 0) value(least_plan(market_), 3000 * size, 0.03);
+        if (records_.value() < 0) value(least_plan(market_), 10 * glance, 0.03);
         for (const Plan& hint : settings_.hints) {
             if (deadline_.expired()) break;
             // Whatever it loses to the Follower, the whole hint is the start.
-            value(hint, 300 * size, 0.02);
+            value(hint, glance, 0.02);
             starts_.push_back({hint, {}, {}});
         }
         lore_.record = records_.value();
@@ -73,13 +73,14 @@ class Search {
 
     void run_walk(Walk& walk, std::int64_t round, std::int64_t number, std::int64_t moves, double seconds) const {
         Random random(Random::mix(settings_.seed) + number);
-        const double polishing = market_.sites() / (market_.sites() + TUNE(S_POLISH, 60));
-        const bool ending = deadline_.remaining() < 0.25 * limit_ && market_.sites() > 40;
-        if (!lore_.elite.empty() && round > 0 && (random.unit() < polishing || ending)) return walk.polish(moves, seconds);
+        const double area = double(market_.sites()) * market_.sites();
+        const double polishing = area / (area + TUNE(S_POLISH, 60) * TUNE(S_POLISH, 60));
+        const bool ending = deadline_.remaining() < 0.4 * limit_ && polishing > 0.5;
+        if (round > 0 && !lore_.elite.empty() && (random.unit() < polishing || ending))
+            return walk.polish(moves, seconds);
         const auto start = static_cast<std::size_t>(number / 2);
-        if (number % 2 == 1 && start < starts_.size() && !starts_[start].plan.open.empty())
-            return walk.roam(starts_[start], 0, moves, seconds);
-        walk.roam(std::nullopt, number % 3 == 1 ? 0.1 * random.unit() : 0.3 + 0.5 * random.unit(), moves, seconds);
+        const bool given = number % 2 == 1 && start < starts_.size() && !starts_[start].plan.open.empty();
+        walk.roam(given ? std::optional(starts_[start]) : std::nullopt, number % 3 != 2, moves, seconds);
     }
 
     void run_round(std::int64_t round, int width, std::int64_t moves, double seconds) {

@@ -13,17 +13,17 @@ Threats::Threats(const Market& market, const Catchments& catchments, Board& boar
       raider_(market, board),
       slots_(market.sites()),
       near_(market.sites()),
-      worst_(market.sites()) {}
+      worst_(market.sites()),
+      closings_(std::ranges::any_of(market.closing_cost, available)) {}
 
 void Threats::add(const RaidList& raids) {
-    const std::size_t capacity = 2 * market_.sites() + std::size_t(TUNE(S_POOL, 100));
     for (const auto& raid : raids) {
         const auto first = slots_.begin() + market_.sites();
         auto slot = std::find_if(first, slots_.end(), [&](const Slot& known) {
             return known.raid->alone == raid->alone && known.raid->sites == raid->sites;
         });
         if (slot == slots_.end()) {
-            slot = slots_.size() < capacity
+            slot = slots_.size() < market_.sites() + capacity(market_)
                        ? slots_.emplace(slots_.end())
                        : std::ranges::min_element(first, slots_.end(), {}, &Slot::paid_at);
         }
@@ -94,7 +94,7 @@ bool Threats::attempt(int index) {
         yield = &raider_.value({&index, 1}, false, {all.begin(), end}, int(TUNE(S_WALLS, 3)));
     }
     const bool closes = yield->gain >= 0 && !yield->closed.empty();
-    const bool adopted = !closes && yield->gain > 0 && adopt(*slot.raid, yield->given_up);
+    const bool adopted = !closes && !entries_ && yield->gain > 0 && adopt(*slot.raid, yield->given_up);
     if (closes) {
         const double share = double(yield->gain + 1) / double(yield->closed.size());
         for (const int site : yield->closed) record({index, site, share});
@@ -105,21 +105,37 @@ bool Threats::attempt(int index) {
     return adopted;
 }
 
+// Each entry is charged to the open site nearest to it, so that rival entries count once.
+void Threats::record_entries() {
+    entries_ = false;
+    if (board_.follower_sites() >= market_.follower_limit) return;
+    for (int site = 0; site < market_.sites(); ++site) {
+        const Money gain = board_.entry_gain(site) - market_.follower_cost[site];
+        if (gain < 0 || board_.use(site) != Use::kEmpty) continue;
+        const std::span<const int> around = catchments_.neighbours(site);
+        const auto open = std::ranges::find_if(around, [&](int at) { return board_.use(at) != Use::kEmpty; });
+        record({kEntry, open == around.end() ? site : *open, TUNE(S_EW, 1) * double(gain + 1)});
+        entries_ = true;
+    }
+}
+
 bool Threats::review(bool all, double tolerated) {
     ++reviews_;
     raider_.forget();
-    find_nearby(all);
     for (const Hit& hit : found_) worst_[hit.site] = 0;
     found_.clear();
     danger_ = 0;
+    record_entries();
+    if (danger_ > tolerated) return false;
+    find_nearby(all);
     for (const Hit& hit : kept_) {
+        if (hit.slot == kEntry) continue;
         if (!nearby(hit.slot)) record(hit);
+        slots_[hit.slot].rest = slots_[hit.slot].misses = 0;
     }
-    for (const Hit& hit : kept_) slots_[hit.slot].rest = slots_[hit.slot].misses = 0;
 
-    const bool closings = std::ranges::any_of(market_.closing_cost, available);
     queue_.clear();
-    for (int index = closings ? 0 : market_.sites(); index < std::ssize(slots_); ++index) {
+    for (int index = closings_ ? 0 : market_.sites(); index < std::ssize(slots_); ++index) {
         Slot& slot = slots_[index];
         const bool barred = !slot.raid && (!available(market_.follower_cost[index]) ||
                                            market_.follower_limit == 0);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "leader/search/raider.hpp"
+#include "model/random.hpp"
 
 namespace unfairloc::leader {
 
@@ -11,6 +12,7 @@ class Threats {
     Threats(const Market& market, const Catchments& catchments, Board& board);
 
     void add(const RaidList& raids);
+    static std::size_t capacity(const Market& market) { return market.sites() + 100; }
 
     // The learnt raids, the most recently useful first.
     RaidList learnt() const;
@@ -23,6 +25,9 @@ class Threats {
     // What the raids of the last review gain together, counting no site twice; positive even if
     // they only break even.
     double danger() const { return danger_; }
+
+    // A site that the last review found in danger, or -1.
+    int endangered(Random& random) const { return kept_.empty() ? -1 : random.pick(kept_).site; }
 
     // Keeps or discards the last review, as the board is marked or undone.
     void keep() { kept_ = found_, kept_danger_ = danger_; }
@@ -43,6 +48,9 @@ class Threats {
         double gain;
     };
 
+    static constexpr int kEntry = -1;  // the slot of an entry that the board's Follower has not made
+
+    void record_entries();
     void find_nearby(bool all);
     bool nearby(int slot) const;
     bool attempt(int slot);
@@ -60,6 +68,8 @@ class Threats {
     std::vector<double> worst_;  // by site
     double danger_ = 0, kept_danger_ = 0;
     long reviews_ = 0;
+    bool entries_ = false;  // whether this review found any
+    const bool closings_;
 };
 
 }  // namespace unfairloc::leader

@@ -1,0 +1,137 @@
+#include "leader/search/judge.hpp"
+
+#include <algorithm>
+#include <cstdio>
+#include <limits>
+#include <utility>
+
+#include "model/tune.hpp"
+
+namespace unfairloc::leader {
+namespace {
+
+bool confirms(const Play& answer, const Play& guess) {
+    return answer.leader_profit == guess.leader_profit &&
+           answer.follower_profit == guess.follower_profit;
+}
+
+}  // namespace
+
+Judge::Judge(const Market& market, const Catchments& catchments, Position& position,
+             Archive& archive, Records& records, Money record, Deadline& deadline)
+    : market_(market),
+      catchments_(catchments),
+      position_(position),
+      archive_(archive),
+      records_(records),
+      deadline_(deadline),
+      responder_(market),
+      record_(record) {}
+
+bool Judge::can_afford(double share) const {
+    return double(work_) <= share * double(position_.work());
+}
+
+// Asks the Follower's tree, which gives up after so many glances, or after one once it has beaten
+// the guess.
+Play Judge::examine(const Play& guess, std::int64_t glances) {
+    const std::int64_t glance = follower::glance(market_);
+    const Play answer = responder_.respond_from(guess, {glances * glance, glance}, deadline_);
+    work_ += responder_.work() + 10 * market_.customers();
+    ++records_.evaluations;
+    if (TUNE(S_LOG, 0) > 1) std::printf("%.2f judge g=%ld n=%zu guess %ld/%ld -> %ld/%ld (%ld) closed %zu exact %d work %ld\n", deadline_.elapsed(), glances, guess.plan.open.size(), guess.leader_profit, guess.follower_profit, answer.leader_profit, answer.follower_profit, answer.follower_bound, answer.closed.size(), answer.exact, responder_.work());
+    archive_.add(hash_of(guess.plan), {answer.leader_profit, answer.follower_profit, answer.exact});
+    const Play kept = without_losses(market_, answer);
+    records_.offer(kept);
+    if (answer.exact) record_ = std::max(record_, kept.leader_profit);
+    if (confirms(answer, guess) || deadline_.expired()) return answer;
+
+    records_.withdraw(guess.plan);
+    position_.threats().add(learn_raids(market_, guess, answer));
+    if (position_.board().plan_hash() == hash_of(kept.plan)) {
+        position_.load(uses_of(market_, answer));
+    } else {
+        position_.reconsider();
+    }
+    return answer;
+}
+
+// Where a glance is not proof enough, proofs wait for the end of the walk: most plans that pass are
+// soon overtaken.
+void Judge::examine_waiting() {
+    const Play guess = *std::exchange(waiting_, std::nullopt);
+    const Play answer = without_losses(market_, examine(guess, guess.leader_profit > record_ ? 3 : 1));
+    if (!answer.exact && !confirms(answer, guess)) return;
+    if (!answer.exact) records_.suggest(answer);
+    if (!passed_ || answer.leader_profit > passed_->leader_profit) passed_ = answer;
+}
+
+void Judge::observe() {
+    const Board& board = position_.board();
+    if (position_.danger() == 0 && (!best() || board.leader_profit() > best()->leader_profit)) {
+        const auto verdict = archive_.find(board.plan_hash());
+        const bool known = verdict && verdict->exact && verdict->leader_profit == board.leader_profit();
+        waiting_ = board.play();
+        waiting_->exact = known;
+        if (known) passed_ = std::exchange(waiting_, std::nullopt);
+    }
+    if (waiting_ && can_afford(TUNE(S_SHARE, 0.3))) {
+        examine_waiting();
+    } else if (can_afford(TUNE(S_SPOT, 0.15)) && position_.leniency < TUNE(S_SPOTL, 1) && !archive_.find(board.plan_hash())) {
+        examine(board.play(), 1);
+    }
+}
+
+void Judge::conclude() {
+    if (waiting_ && !deadline_.expired()) examine_waiting();
+    if (!passed_ || passed_->exact || passed_->leader_profit <= record_ || deadline_.expired()) return;
+    const Play guess = *passed_;
+    const std::int64_t glances = 10 + std::int64_t(TUNE(S_PROOF, 1) * double(position_.work())) / follower::glance(market_);
+    const Play answer = examine(guess, glances);
+    passed_ = without_losses(market_, answer);
+    if (!answer.exact && confirms(answer, guess) &&
+        double(record_) < TUNE(S_FORT, 0.85) * double(guess.leader_profit))
+        fortify(guess);
+}
+
+// A plan that is too hard to value exactly becomes easy once the Follower's relaxation has nothing
+// left to hesitate over. So the Leader takes the sites in doubt, at a cost, until a proof succeeds.
+void Judge::fortify(const Play& play) {
+    const std::vector<Use> before = position_.board().uses();
+    position_.load(uses_of(market_, play));
+    while (position_.board().leader_profit() > record_ && !deadline_.expired()) {
+        const Play guess = position_.board().play();
+        const Play answer = examine(guess, std::int64_t(TUNE(S_FGL, 2)));
+        if ((answer.exact && confirms(answer, guess)) || !guard_doubtful_sites()) break;
+    }
+    position_.load(before);
+}
+
+bool Judge::guard_doubtful_sites() {
+    std::vector<std::pair<float, int>> doubts;
+    for (const auto& [site, share] : responder_.opening_shares()) {
+        const bool expected = position_.board().use(site) == Use::kFollower;
+        const float doubt = expected ? 1 - share : share;
+        if (doubt > TUNE(S_DOUBT, 0.1)) doubts.emplace_back(-doubt, site);
+    }
+    std::ranges::sort(doubts);
+    std::vector<std::uint8_t> covered(market_.sites());
+    bool guarded = false;
+    for (const auto& [doubt, site] : doubts) {
+        if (covered[site] || deadline_.expired()) continue;
+        const std::span<const int> around = catchments_.neighbours(site);
+        Changes best;
+        double best_score = -std::numeric_limits<double>::infinity();
+        for (const int guard : around.first(std::min<std::size_t>(std::size_t(TUNE(S_GUARD, 4)), around.size()))) {
+            if (leads(position_.board().use(guard))) continue;
+            const Changes changes{{guard, Use::kLeader}};
+            const double score = position_.probe(changes, 3, best_score);
+            if (score > best_score) best = changes, best_score = score;
+        }
+        guarded |= position_.attempt(best, 3, -std::numeric_limits<double>::infinity());
+        for (const int near : around.first(std::min<std::size_t>(std::size_t(TUNE(S_COVER, 40)), around.size()))) covered[near] = true;
+    }
+    return guarded;
+}
+
+}  // namespace unfairloc::leader

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <optional>
+
+#include "follower/responder.hpp"
+#include "leader/records.hpp"
+#include "leader/search/position.hpp"
+
+namespace unfairloc::leader {
+
+// Spends a share of a walk's work on exact responses: to value the plans that could be records, and
+// to teach the position what its estimate overlooks.
+class Judge {
+  public:
+    // `record` is the profit that a plan must beat to be worth a proof.
+    Judge(const Market& market, const Catchments& catchments, Position& position, Archive& archive,
+          Records& records, Money record, Deadline& deadline);
+
+    // Call whenever the position has changed. It may change the position's Follower.
+    void observe();
+
+    // Deals with the plan that is still waiting, whatever it costs.
+    void conclude();
+
+    // The most profitable play seen that the Follower's tree has not refuted.
+    const std::optional<Play>& best() const { return waiting_ ? waiting_ : passed_; }
+
+    Money record() const { return record_; }
+    std::int64_t work() const { return work_; }
+
+  private:
+    bool can_afford(double share) const;
+    void examine_waiting();
+    Play examine(const Play& guess, std::int64_t glances);
+    void fortify(const Play& play);
+    bool guard_doubtful_sites();
+
+    const Market& market_;
+    const Catchments& catchments_;
+    Position& position_;
+    Archive& archive_;
+    Records& records_;
+    Deadline& deadline_;
+    follower::Responder responder_;
+    Money record_;
+    std::optional<Play> passed_, waiting_;  // the waiting one, if any, looks better
+    std::int64_t work_ = 0;
+};
+
+}  // namespace unfairloc::leader
