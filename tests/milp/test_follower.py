@@ -151,3 +151,25 @@ def test_a_false_answer_from_highs_is_refused(monkeypatch, change, message):
     instance = Instance([[0, 1]], [[1, 1]], [[9, 8]], 0, 1, None, follower_limit=1)
     with pytest.raises(SolverError, match=message):
         evaluate(instance, [], method="milp")
+
+
+@pytest.mark.parametrize("presolve", [None, "off"])
+def test_one_false_verdict_on_digit_rows_is_overruled(monkeypatch, presolve):
+    branch, lies = highs._branch, []
+
+    def erring(program, objective, options, clock):
+        answer = branch(program, objective, options, clock)
+        if program.has_digit_rows and options.get("presolve") == presolve:
+            lies.append(answer.point is not None)
+            return highs.Answer(None, -math.inf)
+        return answer
+
+    monkeypatch.setattr(highs, "_branch", erring)
+    monkeypatch.setattr(Incumbent, "descend", lambda *_: None)
+    monkeypatch.setattr(follower, "_RIVALS", 0)
+    rng = random.Random(2)
+    for _ in range(30):
+        data, plan, protected = random_case(rng, with_two_scales, sites=(4, 6))
+        truth = literal.evaluate_by_enumeration(data, plan, protected)
+        assert profits(build(data), plan, protected) == truth
+    assert any(lies)

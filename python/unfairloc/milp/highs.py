@@ -30,6 +30,7 @@ _MIP_OPTIONS = {
     "mip_lp_age_limit": 1,
     "mip_pscost_minreliable": 0,
 }
+_ANOTHER_PATH = {"presolve": "off", "random_seed": 1}
 
 
 class Answer(NamedTuple):
@@ -55,6 +56,16 @@ def maximise(program: Program, objective: Floats, cutoff: float, clock: Clock) -
         feasible = bool((program.limits >= 0).all())
         return Answer(np.zeros(0), 0.0) if feasible else Answer(None, -np.inf)
     options = _MIP_OPTIONS | {"objective_bound": -cutoff if program.whole.any() else np.inf}
+    answer = _branch(program, objective, options, clock)
+    if not program.has_digit_rows:
+        return answer
+    # Such rows are so ill-conditioned that HiGHS now and then cuts off a feasible point, though
+    # seldom the same one on two different paths. The weaker claim stands.
+    second = _branch(program, objective, options | _ANOTHER_PATH, clock)
+    return second if second.bound > answer.bound else answer
+
+
+def _branch(program: Program, objective: Floats, options: dict[str, Any], clock: Clock) -> Answer:
     highs = _load(program, objective, integral=True, options=options)
     highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(clock.expired()))
     status = _run(highs, clock)

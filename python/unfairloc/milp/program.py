@@ -35,6 +35,7 @@ class Program:
     rows: Ints = field(default_factory=_nothing)
     columns: Ints = field(default_factory=_nothing)
     values: Ints = field(default_factory=_nothing)
+    has_digit_rows: bool = False
 
     def copy(self) -> Program:
         return replace(self)
@@ -70,6 +71,7 @@ class Program:
         free, amounts, least = self._free_part(form, least)
         top = int(np.abs(amounts).max(initial=1) - 1).bit_length()
         if top > DIGIT_BITS:  # or a fraction within the tolerance would grow digit by digit
+            self.has_digit_rows = True
             self.whole = self.whole | np.isin(np.arange(self.width), free)
         carry: list[Term] = []
         above, least_above = np.zeros_like(amounts), 0
@@ -105,7 +107,8 @@ class Program:
         rows = (np.cumsum(binding) - 1)[self.rows[kept]]
         columns = (np.cumsum(free) - 1)[self.columns[kept]]
         bounds = self.lower[free], self.upper[free], self.whole[free]
-        program = Program(*bounds, limits[binding], rows, columns, self.values[kept])
+        entries = rows, columns, self.values[kept]
+        program = Program(*bounds, limits[binding], *entries, self.has_digit_rows)
         return program, np.flatnonzero(free)
 
     def _row_sums(self, entries: Ints) -> Ints:
