@@ -61,7 +61,8 @@ sanitize: install
 
 tsan: install
 	$(call sanitized,tsan,thread)
-	TSAN_OPTIONS=halt_on_error=1:die_after_fork=0 OPENBLAS_NUM_THREADS=1 \
+	TSAN_OPTIONS=halt_on_error=1:die_after_fork=0:suppressions=$(CURDIR)/tests/robust/tsan.supp \
+		OPENBLAS_NUM_THREADS=1 \
 		$(call preload,libtsan.so) $(call pytest,tsan) $(or $(ARGS),$(THREADED))
 
 clang: install
