@@ -63,7 +63,10 @@ def main() -> None:
     for topic in topics:
         module, start = importlib.import_module(f"bench.{topic}"), time.perf_counter()
         print(f"\n## {topic}\n\n{module.__doc__.strip()}")
-        show(module.rows(options.quick if topic == "cluster" else options))
+        if topic == "cluster":
+            show({"Case": case, "Figure": figure} for case, figure in module.rows(options.quick))
+        else:
+            show(module.rows(options))
         print(f"\n`{topic}` took {duration(time.perf_counter() - start)}.", flush=True)
 
 
