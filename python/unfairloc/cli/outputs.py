@@ -63,15 +63,21 @@ class Outputs:
     margins_time_limit: float
     plot_bounds: Path | None = None
 
-    def check(self, instance: Instance, *inputs: Path | None) -> None:
+    def check(self, instance: Instance, *inputs: Path | None, also: Path | None = None) -> None:
         """Raises now whatever ``deliver`` could be expected to raise after a long run."""
         files = (self.output, self.site_table, self.customer_table, self.geojson, self.plot)
-        check_files((*files, self.plot_bounds), (*instance.sources, *inputs))
+        check_files((*files, self.plot_bounds, also), (*instance.sources, *inputs))
         check_plots(instance, self.plot, self.plot_bounds)
         if self.geojson:
             site_points(instance)
         if self.margins and self.as_json and not self.site_table:
             raise InputError("--margins with --json needs --site-table to put them in")
+
+    def refuse(self, reason: str) -> None:
+        """Raises ``InputError`` if any of them was asked for."""
+        for field, value in vars(self).items():
+            if value and field != "margins_time_limit":
+                raise InputError(f"--{field.removeprefix('as_').replace('_', '-')} {reason}")
 
     def deliver(self, result: Result) -> None:
         """Saves and prints the result, then the rest. One failure does not cost the others."""

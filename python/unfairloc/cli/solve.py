@@ -1,24 +1,30 @@
 """``unfairloc solve``."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import click
 
 from unfairloc import solving
 from unfairloc.cli import options, outputs, planning
+from unfairloc.cli.batch import Batch
 from unfairloc.cli.options import Effort
-from unfairloc.cli.outputs import Outputs
+from unfairloc.cli.outputs import Outputs, check_files
 from unfairloc.cli.planning import Planning
 from unfairloc.cli.terminal import live_progress
 from unfairloc.errors import InputError, Interrupted
+from unfairloc.extras import optional_module
+from unfairloc.inputs.wording import shown
+from unfairloc.instance import Instance
 from unfairloc.result import Result
 
 
 @click.command("solve")
-@planning.instance
+@click.argument("sources", metavar="INSTANCE...", type=options.FILE, nargs=-1, required=True)
 @options.effort
 @click.option("--search-only", is_flag=True, help="Run the search and no proof.")
 @click.option(
@@ -28,41 +34,86 @@ from unfairloc.result import Result
     help="With --search-only: moves to try, so that the seed fixes the result.",
 )
 @click.option("--initial", type=options.FILE, metavar="RESULT", help="Start from a saved plan.")
+@click.option("--scheduler", metavar="ADDRESS", help="Spread the work over this Dask cluster.")
+@outputs.file("--checkpoint", help="Save the run here as it goes, and resume from here.")
+@outputs.file("--table", help="Save a row for each instance as CSV, and resume from it.")
 @outputs.flags(outputs.bounds_plot)
 @planning.flags
 def command(
-    source: Path,
+    sources: tuple[Path, ...],
     effort: Effort,
     search_only: bool,
     iteration_limit: int | None,
     initial: Path | None,
+    scheduler: str | None,
+    checkpoint: Path | None,
+    table: Path | None,
     outputs: Outputs,
     planning: Planning,
 ) -> None:
     """Find the Leader's best plan, and prove it.
 
-    Ctrl-C stops the run, and prints and saves the best plan so far.
+    Ctrl-C stops the run, and prints and saves the best plan so far. Several instances are solved
+    in turn, and give one table.
     """
-    run = _method(effort, search_only, iteration_limit)
-    instance = planning.read(source)
-    outputs.check(instance, initial)
-    try:
-        with live_progress() as progress:
-            result = run(instance, initial=initial, progress=progress)
-    except Interrupted as interruption:
-        outputs.deliver(planning.noted(interruption.result))
-        raise
-    outputs.deliver(planning.noted(result))
+    method = _method(effort, search_only, iteration_limit, checkpoint)
+    if len(sources) > 1 or table:
+        outputs.refuse("needs a single instance and no --table")
+        check_files([table, checkpoint], [*sources, initial])
+        # All that can change a row: the number of threads and the scheduler only change its speed.
+        settings = {**method.keywords, "threads": None, "initial": initial and str(initial)}
+        batch = Batch(table, planning, settings, checkpoint)
+        with _runner(method, initial, scheduler) as run:
+            batch.solve(sources, run)
+        return
+    instance = planning.read(sources[0])
+    outputs.check(instance, initial, also=checkpoint)
+    with _runner(method, initial, scheduler) as run:
+        try:
+            result = run(instance, checkpoint)
+        except Interrupted as interruption:
+            outputs.deliver(planning.noted(interruption.result))
+            raise
+        outputs.deliver(planning.noted(result))
 
 
 def _method(
-    effort: Effort, search_only: bool, iteration_limit: int | None
-) -> Callable[..., Result]:
+    effort: Effort, search_only: bool, iteration_limit: int | None, checkpoint: Path | None
+) -> partial[Result]:
     settings = asdict(effort)
     if not search_only:
         if iteration_limit is not None:
             raise InputError("--iteration-limit needs --search-only")
         return partial(solving.solve, **settings)
-    if settings.pop("gap"):
-        raise InputError("--gap has no effect with --search-only, which proves nothing")
+    for flag, given in (("--gap", settings.pop("gap")), ("--checkpoint", checkpoint)):
+        if given:
+            raise InputError(f"{flag} has no effect with --search-only, which proves nothing")
     return partial(solving.search, iteration_limit=iteration_limit, **settings)
+
+
+@contextmanager
+def _runner(
+    method: Callable[..., Result], initial: Path | None, scheduler: str | None
+) -> Iterator[Callable[[Instance, Path | None], Result]]:
+    client = None if scheduler is None else _connect(scheduler)
+
+    def run(instance: Instance, checkpoint: Path | None) -> Result:
+        saving = {"checkpoint": checkpoint} if checkpoint else {}
+        with live_progress() as progress:
+            return method(instance, initial=initial, progress=progress, executor=client, **saving)
+
+    try:
+        yield run
+    finally:
+        if client:
+            client.close()
+
+
+def _connect(address: str) -> Any:
+    if not address.strip():  # Dask would start a cluster of its own
+        raise InputError("--scheduler: expected an address such as tcp://127.0.0.1:8786")
+    distributed = optional_module("distributed", "unfairloc[dask]")
+    try:
+        return distributed.Client(address, set_as_default=False)
+    except (OSError, ValueError, TypeError) as error:
+        raise InputError(f"--scheduler: cannot connect to {shown(address)}: {error}") from None

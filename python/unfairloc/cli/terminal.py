@@ -2,7 +2,9 @@
 
 import io
 import shutil
+import signal
 import sys
+import threading
 import time
 import warnings
 from collections.abc import Callable, Iterator
@@ -26,6 +28,7 @@ class Exit(IntEnum):
     BAD_INPUT = 2
     NO_ANSWER = 3
     INTERRUPTED = 130
+    TERMINATED = 143
 
 
 class PlainGroup(click.Group):
@@ -34,8 +37,9 @@ class PlainGroup(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         if isinstance(sys.stdout, io.TextIOWrapper):  # a name may not fit the terminal's encoding
             sys.stdout.reconfigure(errors="backslashreplace")
+        terminated = threading.Event()
         try:
-            with warnings.catch_warnings():
+            with warnings.catch_warnings(), _sigterm_as_ctrl_c(terminated):
                 warnings.simplefilter("always", InputWarning)
                 warnings.showwarning = lambda message, *_, **__: note(f"Warning: {message}")
                 return super().invoke(ctx)
@@ -48,7 +52,26 @@ class PlainGroup(click.Group):
         except MemoryError:
             _stop("Error: out of memory", Exit.NO_ANSWER)
         except KeyboardInterrupt:
-            _stop("Interrupted.", Exit.INTERRUPTED)
+            _stop("Interrupted.", Exit.TERMINATED if terminated.is_set() else Exit.INTERRUPTED)
+
+
+@contextmanager
+def _sigterm_as_ctrl_c(received: threading.Event) -> Iterator[None]:
+    """Only the first: supervisors may send several, and the next must not cut the saving short."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+
+    def interrupt(*_: object) -> None:
+        if not received.is_set():
+            received.set()
+            raise KeyboardInterrupt
+
+    before = signal.signal(signal.SIGTERM, interrupt)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before or signal.SIG_DFL)
 
 
 def note(message: str) -> None:
