@@ -50,8 +50,8 @@ class Slice:
     def run(self, market: _core.Market, records: _core.Records, stop: Stop) -> Rest:
         """Gives what is left of the batch.
 
-        That can be thousands of small subtrees, which would cost more to start cold than it took
-        to make them. The batch then comes back as it was first split, with the bounds it has now.
+        That can be thousands of small subtrees, which would flood the ledger and cost as much to
+        start cold as to make again. The batch then comes back as first split, with its new bounds.
         """
         frontier = _core.Frontier(self.subtrees)
         end, nodes = time.monotonic() + self.seconds, 0

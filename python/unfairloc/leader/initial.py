@@ -9,6 +9,7 @@ from unfairloc import _core
 from unfairloc.instance import Instance, Sites
 from unfairloc.io.paths import PathLike
 from unfairloc.io.results import read_plan
+from unfairloc.io.source import reading
 from unfairloc.leader.run import Run
 from unfairloc.outcome import Outcome
 from unfairloc.result import Result
@@ -26,10 +27,12 @@ def initial_plan(instance: Instance, initial: Initial | None) -> _core.Plan | No
         return read_plan(initial, instance)
     if isinstance(initial, Result):
         initial = initial.outcome
-    if not isinstance(initial, Outcome):
-        return instance._plan(initial, ())
-    names = initial.instance.site_names
-    return instance._plan([names[i] for i in initial.plan], [names[i] for i in initial.protected])
+    with reading("initial"):
+        if not isinstance(initial, Outcome):
+            return instance._plan(initial, ())
+        names = initial.instance.site_names
+        plan, protected = ([names[i] for i in part] for part in (initial.plan, initial.protected))
+        return instance._plan(plan, protected)
 
 
 def secure(run: Run, initial: Initial | None, plan: _core.Plan | None) -> None:

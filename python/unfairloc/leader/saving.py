@@ -14,6 +14,7 @@ from unfairloc.inputs.wording import warn
 from unfairloc.io.atomic import check_writable
 from unfairloc.io.checkpoints import Checkpoint, SavedTree, read_checkpoint, write_checkpoint
 from unfairloc.io.paths import PathLike, as_path
+from unfairloc.io.source import reading
 from unfairloc.leader.run import Run
 from unfairloc.leader.tree import Tree
 
@@ -27,7 +28,8 @@ def checkpointed(run: Run, checkpoint: PathLike | None) -> Iterator[None]:
     if checkpoint is None:
         yield
         return
-    path = as_path(checkpoint)
+    with reading("checkpoint"):
+        path = as_path(checkpoint)
     check_writable(path, run.instance.sources)
     if os.path.exists(path):
         _resume(run, read_checkpoint(path, run.instance))
