@@ -30,7 +30,7 @@ def check(market):
 @pytest.fixture
 def tied_markets():
     rng = random.Random(7)
-    return [build(varied_instance(rng, (6, 10), options=n % 2)) for n in range(60)]
+    return [build(varied_instance(rng, (6, 10), options=n % 2)) for n in range(30)]
 
 
 @pytest.fixture

@@ -38,16 +38,19 @@ def test_the_instance_travels_to_each_worker_once(client):
     assert [None] in counts.values() and all(one in ([], [None]) for one in counts.values())
 
 
-def test_a_search_that_is_stopped_frees_the_workers(client):
-    def executing():
-        return sum(client.run(lambda dask_worker: len(dask_worker.state.executing)).values())
+def test_a_search_that_is_stopped_frees_the_workers(client, monkeypatch):
+    def searching(dask_worker):
+        return bool(dask_worker.state.executing) and fingerprint in ul.cluster.tasks._kept
 
-    large = ul.generate("classa", 150, 1)
-    result = ul.search(
-        large, executor=client, iteration_limit=10**9, progress=lambda _: executing()
-    )
+    def busy(_=None):
+        return any(client.run(searching).values())
+
+    monkeypatch.setattr("unfairloc.cluster.spreading._LONGEST_START", 10**12)  # endless starts
+    market = ul.generate("classa", 30, 5)
+    fingerprint = market.fingerprint
+    result = ul.search(market, executor=client, iteration_limit=10**15, progress=busy)
     assert result.status == "interrupted"
-    eventually(lambda: not executing())
+    eventually(lambda: not busy())
 
 
 def test_a_worker_killed_in_mid_proof_costs_only_time(client, market, check, no_search):

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import unfairloc as ul
-from cases import build, replayed, small_instance, varied_instance
+from cases import build, random_plan, replayed, small_instance, varied_instance
 from unfairloc.io.results import check_claims
 from unfairloc.leader import initial
 
@@ -54,22 +54,33 @@ def test_statuses(easy, hard):
     assert ul.search(easy, iteration_limit=100, time_limit=HANG).status == "iteration_limit"
 
 
-@pytest.mark.parametrize("searching", [True, False])
-def test_a_gap_is_met_and_leaves_the_bound_valid(searching, monkeypatch):
-    """Without the search, the tree meets better plans that the gap lets it pass over."""
-    rng = random.Random(1)
-    cases = [build(small_instance(rng, options=True)) for _ in range(400)]
-    optima = [ul.solve(market, threads=1).outcome.leader_profit for market in cases]
-    if not searching:
-        monkeypatch.setattr("unfairloc.leader.phases.search", lambda *_, **__: None)
-    statuses = set()
-    for market, optimum in zip(cases, optima, strict=True):
+def test_a_gap_is_met_and_leaves_the_bound_valid():
+    rng, statuses = random.Random(1), set()
+    for _ in range(300):
+        market = build(small_instance(rng, options=True))
         gap = rng.choice([0.1, 0.5, 0.9, 1.5, math.inf])
-        result = ul.solve(market, gap=gap, threads=1, initial=market.required)
-        check_bounds(result, optimum)
+        result = ul.solve(market, gap=gap, threads=1)
+        check_bounds(result, ul.solve(market, threads=1).outcome.leader_profit)
         assert result.gap <= gap
         statuses.add(result.status)
     assert statuses == {"optimal", "gap_limit"}
+
+
+def test_an_optimum_that_the_gap_hides_is_not_denied(monkeypatch):
+    """The run starts from a worse plan, with a gap that lets the tree pass over the best."""
+    rng, cases = random.Random(1), []
+    for _ in range(1500):
+        data = small_instance(rng, options=True)
+        market = build(data)
+        optimum = ul.solve(market, threads=1).outcome.leader_profit
+        plans = (ul.evaluate(market, random_plan(rng, data)[0]) for _ in range(8))
+        if worse := [plan for plan in plans if 0 != plan.leader_profit < optimum]:
+            cases.append((market, optimum, max(worse, key=lambda plan: plan.leader_profit)))
+    monkeypatch.setattr("unfairloc.leader.phases.search", lambda *_, **__: None)
+    for market, optimum, start in cases:
+        gap = (optimum - start.leader_profit) / abs(start.leader_profit) + 1e-9
+        check_bounds(ul.solve(market, gap=gap, threads=1, initial=start), optimum)
+    assert len(cases) > 100
 
 
 @BOTH
