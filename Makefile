@@ -59,11 +59,11 @@ sanitize: install
 	ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 UBSAN_OPTIONS=print_stacktrace=1 \
 		$(call preload,libasan.so) $(call pytest,asan) $(ARGS)
 
+# ThreadSanitizer cannot follow new threads in the child of a fork.
 tsan: install
 	$(call sanitized,tsan,thread)
-	TSAN_OPTIONS=halt_on_error=1:die_after_fork=0:suppressions=$(CURDIR)/tests/robust/tsan.supp \
-		OPENBLAS_NUM_THREADS=1 \
-		$(call preload,libtsan.so) $(call pytest,tsan) $(or $(ARGS),$(THREADED))
+	TSAN_OPTIONS=halt_on_error=1:suppressions=$(CURDIR)/tests/robust/tsan.supp OPENBLAS_NUM_THREADS=1 \
+		$(call preload,libtsan.so) $(call pytest,tsan) -k "not fork" $(or $(ARGS),$(THREADED))
 
 clang: install
 	CXX=$(CLANG) $(call variant,$(notdir $(CLANG)))
