@@ -16,7 +16,9 @@ find_package(pybind11 CONFIG REQUIRED)
 find_package(Threads REQUIRED)
 
 if(MSVC)
-  add_compile_options(/W3 /permissive- /fp:precise /utf-8 /bigobj $<$<BOOL:${UNFAIRLOC_WERROR}>:/WX>)
+  # C4068 is for the pragmas that steer other compilers' optimisers.
+  add_compile_options(/W3 /wd4068 /permissive- /fp:precise /utf-8 /bigobj
+                      $<$<BOOL:${UNFAIRLOC_WERROR}>:/WX>)
 else()
   # No fused multiply-add: a seed must give the same search on every processor.
   add_compile_options(-Wall -Wextra -Wshadow -Wconversion -Wno-sign-conversion -ffp-contract=off
