@@ -36,22 +36,30 @@ bool Tree::run(const Market& market, const Plan& plan, const Choices& choices, S
     root.problem.build(market, plan, choices);
     root.bound = root.problem.constant + root.problem.revenue;
     root.age = 0;
+    root.part = 1;
+    explored_ = 0;
     explore(0);
     return !stopped_;
 }
 
-bool Tree::out_of_patience(const Problem& problem) {
-    work_ += std::ssize(problem.stages) + std::ssize(problem.offers) / 4 + problem.size();
+bool Tree::out_of_patience() {
+    work_ += relaxation_.reads();
     if (work_ >= next_clock_) {
         next_clock_ = work_ + kWorkPerClockReading;
         stopped_ = stopped_ || deadline_->expired();
     }
     stopped_ = stopped_ || work_ > patience_.work ||
+               (work_ > patience_.hopeless && double(work_) > 100 * explored_ * double(patience_.work)) ||
                (work_ > patience_.once_improved && shortlist_->changes() != changes_at_start_);
     return stopped_;
 }
 
 void Tree::explore(std::size_t depth) {
+    work_off(depth);
+    explored_ += path_[depth].part;
+}
+
+void Tree::work_off(std::size_t depth) {
     Node& node = path_[depth];
     const auto shrink = [&] {
         node.spare.restrict(node.problem, node.choices, node.slack);
@@ -60,6 +68,7 @@ void Tree::explore(std::size_t depth) {
     bool root = depth == 0;
     while (true) {
         ++nodes;
+        work_ += std::ssize(node.problem.stages) + std::ssize(node.problem.offers);
         if (node.problem.room < 0) return;
         node.slack = kUnavailable;
         const int decided = decide_obvious(node);
@@ -88,6 +97,7 @@ void Tree::explore(std::size_t depth) {
             decide(child.choices, variable.move, first);
             child.problem.restrict(node.problem, child.choices, node.slack);
             child.bound = node.bound;
+            child.part = node.part /= 2;
             child.age = node.age = int(TUNE(F_AGE, 8));
             explore(depth + 1);
             decide(node.choices, variable.move, !first);
@@ -143,7 +153,7 @@ Tree::Verdict Tree::tighten(Node& node, bool root, int decided) {
         node.slack = bound - target;
         if (bound < best || review) decided += decide_by_regret(node, node.slack);
         best = std::min(best, bound);
-        if (out_of_patience(problem)) return Verdict::kSplit;
+        if (out_of_patience()) return Verdict::kSplit;
         if (decided > problem.size() * TUNE(F_FRAC, 0.3)) return Verdict::kShrunk;
         if (iteration % patience == 0) {
             // Branch once the bound falls too slowly to reach the target.
@@ -184,7 +194,7 @@ void Tree::try_solution(const Node& node, bool improve) {
         for (int at = 1; at <= problem.openings; ++at) taken_[problem.variables[at].needs] |= taken_[at];
     }
     Money profit = problem.profit(taken_);
-    while (improve && !out_of_patience(problem)) {
+    while (improve && !out_of_patience()) {
         const Money gain = improver_.step(problem, taken_);
         if (gain == 0) break;
         profit += gain;

@@ -15,11 +15,12 @@ struct Patience {
 
     std::int64_t work = kEndless;           // in stages and offers read
     std::int64_t once_improved = kEndless;  // the same, once the first response is beaten
+    std::int64_t hopeless = kEndless;       // the same, if the tree looks far too large for `work`
 };
 
 // The work of a first look: enough to solve the root's relaxation and to try a few branches.
 inline std::int64_t glance(const Market& market) {
-    return std::int64_t{300} * (market.customers() + market.sites());
+    return std::int64_t{1500} * (market.customers() + market.sites());
 }
 
 // Lagrangian branch and bound over the Follower's moves. Its buffers are reused from call to call,
@@ -48,22 +49,25 @@ class Tree {
         Choices choices;
         Money bound = 0;  // scaled
         Money slack = 0;  // as Problem::restrict takes it
+        double part = 1;  // of the whole tree, if each branch were half of its parent
         int age = 0;  // iterations since the last branching; steps shrink with it
     };
 
     void explore(std::size_t depth);
+    void work_off(std::size_t depth);
     int decide_obvious(Node& node) const;
     Verdict tighten(Node& node, bool root, int decided);
     int decide_by_regret(Node& node, Money slack);
     void try_solution(const Node& node, bool improve);
     int pick_variable(const Node& node) const;
-    bool out_of_patience(const Problem& problem);
+    bool out_of_patience();
 
     Shortlist* shortlist_ = nullptr;
     Deadline* deadline_ = nullptr;
     Patience patience_;
     long changes_at_start_ = 0;
     std::int64_t work_ = 0, next_clock_ = 0;
+    double explored_ = 0;  // the finished nodes' parts
     bool stopped_ = false;
     Money unexplored_ = 0;
     std::deque<Node> path_;

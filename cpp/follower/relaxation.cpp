@@ -28,6 +28,7 @@ Money Relaxation::iterate(Problem& problem, float step) {
 }
 
 void Relaxation::open_accounts(const Problem& problem) {
+    reads_ = problem.size();
     accounts_.resize(problem.size());
     for (int at = 0; at < problem.size(); ++at) accounts_[at] = {-problem.variables[at].cost, 0};
 }
@@ -41,6 +42,7 @@ inline void Relaxation::collect(Problem& problem, int customer) {
     int at = problem.first_stage[customer];
     const int end = problem.first_stage[customer + 1];
     const Money value = stages[at].ceiling;
+    int reads = 0;
     for (Money paid = 0; at < end && stages[at].ceiling > paid; ++at) {
         Problem::Stage& stage = stages[at];
         const Money price = stage.price = std::clamp(stage.price, paid, stage.ceiling);
@@ -55,8 +57,10 @@ inline void Relaxation::collect(Problem& problem, int customer) {
             account.mass += value;
         }
         stage.live = offer;
+        reads += 2 + offer - stage.begin;
     }
     live_stages_end_[customer] = at;
+    reads_ += reads;
 }
 
 // A stage's price rises if its offers serve more than the share that stops there. Neighbours that

@@ -17,6 +17,9 @@ class Relaxation {
     // value; returns the bound there.
     Money iterate(Problem& problem, float step);
 
+    // How many stages and offers the last bound read.
+    std::int64_t reads() const { return reads_; }
+
     // The last solution, which obeys the limit and the needs.
     const std::vector<std::uint8_t>& taken() const { return taken_; }
 
@@ -44,6 +47,7 @@ class Relaxation {
     std::vector<float> lead_;  // each share, extrapolated by its last move
     std::vector<float> rates_;
     std::vector<Pool> pools_;
+    std::int64_t reads_ = 0;
     std::vector<std::uint8_t> taken_;
     std::vector<int> live_stages_end_;
     std::vector<std::pair<Money, int>> ranked_;

@@ -66,6 +66,16 @@ Play Responder::respond_from(const Play& guess, Patience patience, Deadline& dea
     return report(guess.plan, shortlist_.first(), exact, tree_.bound());
 }
 
+Play Responder::respond_within(const Play& guess, std::span<const int> window, Patience patience,
+                               Deadline& deadline) {
+    begin(guess.plan, 1, guess.closed, guess.opened, guess.follower_profit);
+    for (const int site : window) {
+        for (const int move : {opening(site), closing(site)}) start_[move] = choices_[move];
+    }
+    tree_.run(market_, guess.plan, start_, shortlist_, patience, deadline);
+    return report(guess.plan, shortlist_.first(), false, market_.most_follower_revenue());
+}
+
 std::vector<Play> Responder::best_responses(const Plan& plan, std::size_t limit,
                                             Deadline& deadline) {
     const Play first = respond(plan, Method::kAuto, deadline);

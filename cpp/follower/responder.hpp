@@ -20,6 +20,10 @@ class Responder {
     // The same by branch and bound, starting from the moves of `guess`, which must be legal.
     Play respond_from(const Play& guess, Patience patience, Deadline& deadline);
 
+    // The best response that differs from `guess` only at the `window` sites. Never exact.
+    Play respond_within(const Play& guess, std::span<const int> window, Patience patience,
+                        Deadline& deadline);
+
     // Up to `limit` optimal responses, the worst for the Leader first.
     std::vector<Play> best_responses(const Plan& plan, std::size_t limit, Deadline& deadline);
 

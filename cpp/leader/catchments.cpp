@@ -7,7 +7,7 @@
 namespace unfairloc::leader {
 namespace {
 
-constexpr std::size_t kNeighbours = 48;
+constexpr std::size_t kNeighbours = 64;
 constexpr std::size_t kWitnesses = 12;  // customers asked about a site's neighbours
 
 }  // namespace

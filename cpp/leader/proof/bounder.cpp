@@ -127,7 +127,7 @@ bool Bounder::separate(double worthwhile) {
         known.rest = std::min(known.misses / int(TUNE(P_TIRE, 2)), 50);
     }
     std::ranges::stable_sort(proposals, std::greater(), [](const auto& entry) { return entry.first; });
-    int room = 1 + int(TUNE(P_ADD, 0.25) * market_.sites());
+    int room = 1 + int(TUNE(P_ADD, 0.4) * market_.sites());
     for (auto& [gain, raid] : proposals) {
         if (room-- == 0 || gain <= worthwhile || deadline_.expired()) break;
         added += add_if_violated(std::move(raid), worthwhile);
@@ -140,7 +140,7 @@ Money Bounder::relax(Subtree& subtree, Money needed) {
     ++relaxed; forks += std::ssize(program_.forest().forks());
     const bool cold = !subtree.inheritance;
     sweeper_.start(cold ? nullptr : &subtree.inheritance->footing);
-    const int span = int(TUNE(P_SPAN, 8)) * (cold ? 4 : 1);
+    const int span = int(TUNE(P_SPAN, 10)) * (cold ? 4 : 1);
     const double worthwhile = TUNE(P_WORTH, 0.01) * double(market_.total()) / (4.0 * market_.sites());
     Money discarded = -kUnavailable;
     double best = std::numeric_limits<double>::infinity(), best_before = best;

@@ -59,7 +59,7 @@ std::vector<Subtree> Brancher::split(const Subtree& parent) const {
             const double surprises[2] = {yes + TUNE(P_BASE, 0.1), 1 - yes + TUNE(P_BASE, 0.1)};
             const int choice = kKinds * site + 2 * question;
             const double no = promise(choice, surprises[0]), ye = promise(choice + 1, surprises[1]);
-            const double score = std::pow(no + 1e-6, TUNE(P_PNO, 1)) * (ye + 1e-6) * (about_follower ? TUNE(P_FW, 0.7) : 1);
+            const double score = std::pow(no + 1e-6, TUNE(P_PNO, 1)) * (ye + 1e-6) * (about_follower ? TUNE(P_FW, 2) : 1);
             if (score <= best) continue;
             best = score;
             for (const int answer : {0, 1}) {

@@ -8,7 +8,7 @@ namespace unfairloc::leader {
 
 Forest::Forest(const Market& market, const Catchments& catchments)
     : market_(market), catchments_(catchments) {
-    most_forks_ = std::max(int(TUNE(P_DEPTH, 8)), int(TUNE(P_FORKS, 1000)) / (market.customers() + 1));
+    most_forks_ = std::max(int(TUNE(P_DEPTH, 5)), int(TUNE(P_FORKS, 1000)) / (market.customers() + 1));
     for (int customer = 0; customer < market.customers(); ++customer) {
         Money value = 0;
         for (int place = 0; place < catchments.reach(customer); ++place) {

@@ -78,7 +78,11 @@ class Prover {
 
     // Records the plan's exact value; false if time ran out.
     bool value(const Plan& plan) {
-        return !legal(plan) || answer({plan, {}, {}}, {}).exact;
+        if (!legal(plan)) return true;
+        const Play play = answer({plan, {}, {}}, {});
+        if (play.exact && play.leader_profit <= settings_.enough)
+            discarded_ = std::max(discarded_, play.leader_profit);
+        return play.exact;
     }
 
     // The play nearest to the relaxation's solution, as far as the limits allow.
@@ -119,7 +123,7 @@ class Prover {
 
     Play answer(const Play& guess, follower::Patience patience) {
         const Play play = responder_.respond_from(guess, patience, deadline_);
-        exact_work_ += 4 * responder_.work() + 100 * market_.customers();
+        exact_work_ += 2 * responder_.work() + 100 * market_.customers();
         ++records_.evaluations;
         const Play kept = without_losses(market_, play);
         if (kept.leader_profit > settings_.enough) records_.offer(kept);

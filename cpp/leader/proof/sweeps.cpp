@@ -43,7 +43,7 @@ std::size_t Footing::bytes() const {
 void Sweeper::set_mobility() {
     const std::vector<float>& weights = forest_.weights();
     const int sites = forest_.first_fork() - 1;
-    const float pace = float(1 / TUNE(P_G, 0.7));
+    const float pace = float(1 / TUNE(P_G, 1));
     const float typical = program_.extras().front().weight / float(TUNE(P_TW, 2) * sites);
     mobility_.assign(program_.columns(), 0);
     const auto set_block = [&](int block, unsigned lanes, float mobility) {

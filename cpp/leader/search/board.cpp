@@ -1,6 +1,7 @@
 #include "leader/search/board.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "model/random.hpp"
 
@@ -57,9 +58,13 @@ Board::Customer Board::survey(int index) const {
         const Use use = uses[order[place]];
         if (use == Use::kEmpty) continue;
         if (use != Use::kFollower) break;
-        customer.second = std::max(customer.second, std::min(customer.best, offers[place]));
-        if (offers[place] > customer.best)
-            customer.best = offers[place], customer.server = order[place];
+        if (offers[place] > customer.best) {
+            customer.second = std::exchange(customer.best, offers[place]);
+            customer.runner_up = std::exchange(customer.server, order[place]);
+        } else if (offers[place] > customer.second) {
+            customer.second = offers[place];
+            customer.runner_up = order[place];
+        }
         if (++rivals == 2 && falling) break;
     }
     customer.barrier = place;

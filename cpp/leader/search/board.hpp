@@ -13,7 +13,7 @@ class Board {
     struct Customer {
         Money earned = 0;             // by the Leader
         Money best = 0, second = 0;   // the Follower's two best offers that reach the customer
-        int server = -1;              // the site of the best
+        int server = -1, runner_up = -1;  // their sites
         int barrier = 0;              // no place from here on can improve on the second
         int horizon = 0;              // no place past this one matters
     };

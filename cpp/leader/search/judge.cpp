@@ -28,15 +28,15 @@ Judge::Judge(const Market& market, const Catchments& catchments, Position& posit
       responder_(market),
       record_(record) {}
 
-bool Judge::can_afford(double share) const {
-    return double(work_) <= share * double(position_.work());
+bool Judge::can_afford(std::int64_t spent, double share) const {
+    return double(spent) <= share * double(position_.work() - own_position_work_);
 }
 
 // Asks the Follower's tree, which gives up after so many glances, or after one once it has beaten
 // the guess.
 Play Judge::examine(const Play& guess, std::int64_t glances) {
     const std::int64_t glance = follower::glance(market_);
-    const Play answer = responder_.respond_from(guess, {glances * glance, glance}, deadline_);
+    const Play answer = responder_.respond_from(guess, {glances * glance, glance, 5 * glance}, deadline_);
     work_ += responder_.work() + 10 * market_.customers();
     ++records_.evaluations;
     if (TUNE(S_LOG, 0) > 1) std::printf("%.2f judge g=%ld n=%zu guess %ld/%ld -> %ld/%ld (%ld) closed %zu exact %d work %ld\n", deadline_.elapsed(), glances, guess.plan.open.size(), guess.leader_profit, guess.follower_profit, answer.leader_profit, answer.follower_profit, answer.follower_bound, answer.closed.size(), answer.exact, responder_.work());
@@ -44,29 +44,58 @@ Play Judge::examine(const Play& guess, std::int64_t glances) {
     const Play kept = without_losses(market_, answer);
     records_.offer(kept);
     if (answer.exact) record_ = std::max(record_, kept.leader_profit);
-    if (confirms(answer, guess) || deadline_.expired()) return answer;
+    if (!confirms(answer, guess)) work_ += learn(guess, answer);
+    return answer;
+}
 
+bool Judge::inspect(int site) {
+    const Play guess = position_.board().play();
+    const std::span<const int> window = catchments_.neighbours(site);
+    if (std::ssize(window) == market_.sites()) return confirms(examine(guess, 1), guess);
+    const std::int64_t glance = follower::glance(market_) / market_.sites() * std::ssize(window);
+    const Play answer = responder_.respond_within(guess, window, {glance / 2}, deadline_);
+    work_ += responder_.work() + 30 * market_.customers();
+    local_work_ += responder_.work() + 30 * market_.customers();
+    if (confirms(answer, guess)) return true;
+    archive_.add(hash_of(guess.plan), {answer.leader_profit, answer.follower_profit, false});
+    if (waiting_ && waiting_->plan == guess.plan) waiting_.reset();
+    const std::int64_t lesson = learn(guess, answer);
+    work_ += lesson;
+    local_work_ += lesson;
+    return false;
+}
+
+// Returns its own work, which is the judge's and not the walk's.
+std::int64_t Judge::learn(const Play& guess, const Play& answer) {
     records_.withdraw(guess.plan);
-    position_.threats().add(learn_raids(market_, guess, answer));
-    if (position_.board().plan_hash() == hash_of(kept.plan)) {
+    const Board& board = position_.board();
+    const bool on_board = board.plan_hash() == hash_of(guess.plan);
+    if (deadline_.expired() || (on_board && position_.explains(guess, answer))) return 0;
+    const std::int64_t before = position_.work();
+    const RaidList raids = learn_raids(market_, guess, answer);
+    position_.threats().add(raids);
+    if (board.plan_hash() == hash_of(without_losses(market_, answer).plan)) {
         position_.load(uses_of(market_, answer));
     } else {
-        position_.reconsider();
+        position_.reconsider_learnt();
     }
-    return answer;
+    const std::int64_t spent = position_.work() - before;
+    own_position_work_ += spent;
+    return spent + 20 * std::ssize(raids) * market_.customers();
 }
 
 // Where a glance is not proof enough, proofs wait for the end of the walk: most plans that pass are
 // soon overtaken.
-void Judge::examine_waiting() {
+bool Judge::examine_waiting() {
     const Play guess = *std::exchange(waiting_, std::nullopt);
     const Play answer = without_losses(market_, examine(guess, guess.leader_profit > record_ ? 3 : 1));
-    if (!answer.exact && !confirms(answer, guess)) return;
+    if (!answer.exact && !confirms(answer, guess)) return false;
     if (!answer.exact) records_.suggest(answer);
     if (!passed_ || answer.leader_profit > passed_->leader_profit) passed_ = answer;
+    return answer.leader_profit >= guess.leader_profit;
 }
 
-void Judge::observe() {
+void Judge::observe(int site) {
     const Board& board = position_.board();
     if (position_.danger() == 0 && (!best() || board.leader_profit() > best()->leader_profit)) {
         const auto verdict = archive_.find(board.plan_hash());
@@ -75,23 +104,29 @@ void Judge::observe() {
         waiting_->exact = known;
         if (known) passed_ = std::exchange(waiting_, std::nullopt);
     }
-    if (waiting_ && can_afford(TUNE(S_SHARE, 0.3))) {
+    const bool large = std::ssize(catchments_.neighbours(site)) < market_.sites();
+    if (waiting_ && can_afford(work_ - local_work_, large ? TUNE(S_SHAREL, 0.15) : TUNE(S_SHARE, 0.3))) {
         examine_waiting();
-    } else if (can_afford(TUNE(S_SPOT, 0.15)) && position_.leniency < TUNE(S_SPOTL, 1) && !archive_.find(board.plan_hash())) {
+    } else if (can_afford(large ? local_work_ : work_, large ? TUNE(S_SPOTL, 0.3) : TUNE(S_SPOT, 0.15)) && !archive_.find(board.plan_hash())) {
+        inspect(site);
+    } else if (large && can_afford(work_ - local_work_, TUNE(S_SPOTG, 0.07))) {
         examine(board.play(), 1);
     }
 }
 
-void Judge::conclude() {
-    if (waiting_ && !deadline_.expired()) examine_waiting();
-    if (!passed_ || passed_->exact || passed_->leader_profit <= record_ || deadline_.expired()) return;
+bool Judge::conclude() {
+    if (waiting_ && !deadline_.expired() && !examine_waiting()) return false;
+    if (!passed_ || passed_->exact || passed_->leader_profit <= record_ || deadline_.expired())
+        return true;
     const Play guess = *passed_;
-    const std::int64_t glances = 10 + std::int64_t(TUNE(S_PROOF, 1) * double(position_.work())) / follower::glance(market_);
-    const Play answer = examine(guess, glances);
+    const Play answer = examine(guess, 100 + position_.work() / follower::glance(market_));
     passed_ = without_losses(market_, answer);
-    if (!answer.exact && confirms(answer, guess) &&
-        double(record_) < TUNE(S_FORT, 0.85) * double(guess.leader_profit))
-        fortify(guess);
+    if (!confirms(answer, guess)) {
+        if (!answer.exact) passed_.reset();
+        return false;
+    }
+    if (!answer.exact) fortify(guess);
+    return true;
 }
 
 // A plan that is too hard to value exactly becomes easy once the Follower's relaxation has nothing

@@ -16,11 +16,16 @@ class Judge {
     Judge(const Market& market, const Catchments& catchments, Position& position, Archive& archive,
           Records& records, Money record, Deadline& deadline);
 
-    // Call whenever the position has changed. It may change the position's Follower.
-    void observe();
+    // Call whenever the position has changed, at or around this site. Like the calls below, it may
+    // change the position's Follower.
+    void observe(int site);
 
-    // Deals with the plan that is still waiting, whatever it costs.
-    void conclude();
+    // Whether the position's Follower is right around this site.
+    bool inspect(int site);
+
+    // Deals with the plan that is still waiting, and seeks a proof for a record, whatever it costs.
+    // Returns false if either plan was refuted.
+    bool conclude();
 
     // The most profitable play seen that the Follower's tree has not refuted.
     const std::optional<Play>& best() const { return waiting_ ? waiting_ : passed_; }
@@ -29,9 +34,10 @@ class Judge {
     std::int64_t work() const { return work_; }
 
   private:
-    bool can_afford(double share) const;
-    void examine_waiting();
+    bool can_afford(std::int64_t spent, double share) const;
+    bool examine_waiting();
     Play examine(const Play& guess, std::int64_t glances);
+    std::int64_t learn(const Play& guess, const Play& answer);
     void fortify(const Play& play);
     bool guard_doubtful_sites();
 
@@ -44,7 +50,7 @@ class Judge {
     follower::Responder responder_;
     Money record_;
     std::optional<Play> passed_, waiting_;  // the waiting one, if any, looks better
-    std::int64_t work_ = 0;
+    std::int64_t work_ = 0, local_work_ = 0, own_position_work_ = 0;
 };
 
 }  // namespace unfairloc::leader

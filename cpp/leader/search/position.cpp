@@ -7,12 +7,13 @@ namespace unfairloc::leader {
 namespace {
 
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
-constexpr int kWorkPerCustomer = 4;  // relative to an offer that the Follower's tree reads
+constexpr int kWorkPerCustomer = 12;  // relative to an offer that the Follower's tree reads
 
 }  // namespace
 
 Position::Position(const Market& market, const Catchments& catchments, const Archive& archive)
-    : archive_(archive),
+    : market_(market),
+      archive_(archive),
       board_(market, catchments),
       reaction_(market, catchments),
       threats_(market, catchments, board_) {}
@@ -72,6 +73,17 @@ void Position::load(const std::vector<Use>& uses) {
         }
     }
     reconsider();
+}
+
+void Position::reconsider_learnt() { keep(assess(false, 1, -kInfinity)); }
+
+bool Position::explains(const Play& play, const Play& answer) const {
+    double seen = 0;
+    for (const int site : answer.closed) seen += threats_.danger_at(site);
+    for (const int site : answer.opened) {
+        if (leniency > 0 && board_.use(site) == Use::kEmpty) seen += double(std::max<Money>(0, board_.entry_gain(site) - market_.follower_cost[site]));
+    }
+    return seen > 0.7 * double(answer.follower_profit - play.follower_profit);
 }
 
 void Position::reconsider() { keep(assess(true, 1, -kInfinity)); }

@@ -35,6 +35,12 @@ class Position {
     // Tries every raid on the board as it is.
     void reconsider();
 
+    // Tries only the raids that were just learnt.
+    void reconsider_learnt();
+
+    // Whether the estimate already sees most of what `answer` gains over the board's `play`.
+    bool explains(const Play& play, const Play& answer) const;
+
     // Follower's entries that gain less than this share of their cost count as danger, and are not
     // made. That turns the cliff of losing a region into a slope.
     double leniency = 0;
@@ -46,6 +52,7 @@ class Position {
     void keep(double danger);
     void discard();
 
+    const Market& market_;
     const Archive& archive_;
     Board board_;
     Reaction reaction_;

@@ -6,8 +6,9 @@
 
 namespace unfairloc::leader {
 
-Raider::Raider(const Market& market, const Board& board)
+Raider::Raider(const Market& market, const Catchments& catchments, const Board& board)
     : market_(market),
+      catchments_(catchments),
       board_(board),
       walls_(market.customers()),
       siege_(market.sites()),
@@ -59,12 +60,12 @@ Money Raider::gather(bool alone, std::span<const Contact> offers, int most_walls
         if (count > 0) siege_.add_prize(needs_[at], double(offer.follower_profit - had));
         had = offer.follower_profit;
     }
-    work_ += 2 * std::ssize(offers);
+    work_ += 4 * std::ssize(offers);
     return unopposed;
 }
 
 // Gives up from `least` to `most` of the Follower's other sites, where the raid leaves them idle.
-// Each saving is reckoned as if the others stayed, so their sum is an estimate.
+// Each saving is reckoned as if the others stayed, so `overlap` must correct their sum.
 Money Raider::give_up(std::span<const Contact> offers, Siege::Set closed, int least, int most) {
     savings_.clear();
     for (std::size_t at = 0; at < offers.size();) {
@@ -98,6 +99,25 @@ Money Raider::give_up(std::span<const Contact> offers, Siege::Set closed, int le
     return total;
 }
 
+// What the Follower loses beyond that where it gives up both of a customer's best two sites.
+Money Raider::overlap(std::span<const Contact> offers, Siege::Set closed) const {
+    const auto given_up = [&](int site) { return std::ranges::count(yield_.given_up, site) > 0; };
+    Money loss = 0;
+    for (const int site : yield_.given_up) {
+        for (const Contact& contact : catchments_.of(site)) {
+            const Board::Customer& customer = board_.customer(contact.customer);
+            if (customer.server != site || !given_up(customer.runner_up)) continue;
+            Money reached = 0;
+            for (auto offer = std::ranges::lower_bound(offers, contact.customer, {}, &Contact::customer);
+                 offer != offers.end() && offer->customer == contact.customer; ++offer) {
+                if ((needs_[offer - offers.begin()] & ~closed) == 0) reached = offer->follower_profit;
+            }
+            loss += std::max<Money>(0, customer.second - reached);
+        }
+    }
+    return loss;
+}
+
 const Raider::Yield& Raider::value(std::span<const int> sites, bool alone,
                                    std::span<const Contact> offers, int most_walls) {
     Money gain = alone ? -board_.follower_profit() : 0;
@@ -117,6 +137,7 @@ const Raider::Yield& Raider::value(std::span<const int> sites, bool alone,
     if (!alone && board_.follower_sites() > 0 && added > 0 && (closed != 0 || sites.size() > 1)) {
         const int over = board_.follower_sites() + added - market_.follower_limit;
         gain += give_up(offers, closed, over, added);
+        if (gain >= 0 && yield_.given_up.size() > 1) gain -= overlap(offers, closed);
     } else if (closed == 0 && !alone) {
         gain = -1;  // the board's Follower has tried this already
     }

@@ -14,7 +14,7 @@ class Raider {
         Sites closed, given_up;
     };
 
-    Raider(const Market& market, const Board& board);
+    Raider(const Market& market, const Catchments& catchments, const Board& board);
 
     // Call when the Leader's sites have changed.
     void forget() { ++epoch_; }
@@ -40,8 +40,10 @@ class Raider {
     Siege::Set wall_bits(int customer, int count);
     Money gather(bool alone, std::span<const Contact> offers, int most_walls);
     Money give_up(std::span<const Contact> offers, Siege::Set closed, int least, int most);
+    Money overlap(std::span<const Contact> offers, Siege::Set closed) const;
 
     const Market& market_;
+    const Catchments& catchments_;
     const Board& board_;
     std::uint32_t epoch_ = 1;
     std::vector<Walls> walls_;

@@ -32,8 +32,8 @@ class Search {
         double seconds_per_move = 0;
         for (std::int64_t round = 0, left = settings_.iterations; left > 0 && !deadline_.expired();
              ++round) {
-            const double growth = std::min(TUNE(S_MAXG, 16), std::pow(TUNE(S_GROW, 1.15), double(round * width)));
-            auto moves = std::int64_t((TUNE(S_LEN, 60) + TUNE(S_LENM, 1.5) * market_.sites()) * market_.sites() * growth);
+            const double growth = std::min(TUNE(S_MAXG, 16), std::pow(TUNE(S_GROW, 1.07), double(round * width)));
+            auto moves = std::int64_t((TUNE(S_LEN, 20) + TUNE(S_LENM, 1) * market_.sites()) * market_.sites() * growth);
             moves = std::min(moves, (left - 1) / width + 1);
             left -= moves * width;
             // Timed walks of a round end together, so that no thread waits for another.
@@ -74,7 +74,7 @@ class Search {
     void run_walk(Walk& walk, std::int64_t round, std::int64_t number, std::int64_t moves, double seconds) const {
         Random random(Random::mix(settings_.seed) + number);
         const double area = double(market_.sites()) * market_.sites();
-        const double polishing = area / (area + TUNE(S_POLISH, 60) * TUNE(S_POLISH, 60));
+        const double polishing = area / (area + TUNE(S_POLISH, 40) * TUNE(S_POLISH, 40));
         const bool ending = deadline_.remaining() < 0.4 * limit_ && polishing > 0.5;
         if (round > 0 && !lore_.elite.empty() && (random.unit() < polishing || ending))
             return walk.polish(moves, seconds);

@@ -10,7 +10,7 @@ Threats::Threats(const Market& market, const Catchments& catchments, Board& boar
     : market_(market),
       catchments_(catchments),
       board_(board),
-      raider_(market, board),
+      raider_(market, catchments, board),
       slots_(market.sites()),
       near_(market.sites()),
       worst_(market.sites()),
@@ -27,7 +27,7 @@ void Threats::add(const RaidList& raids) {
                        ? slots_.emplace(slots_.end())
                        : std::ranges::min_element(first, slots_.end(), {}, &Slot::paid_at);
         }
-        *slot = {raid, 0, 0, reviews_};
+        *slot = {raid, 0, 0, reviews_, true};
     }
 }
 
@@ -56,7 +56,13 @@ void Threats::find_nearby(bool all) {
 bool Threats::nearby(int slot) const {
     const Raid* raid = slots_[slot].raid.get();
     if (!raid) return near_[slot];
-    return raid->alone || std::ranges::any_of(raid->sites, [&](int site) { return near_[site]; });
+    return raid->alone || slots_[slot].fresh || std::ranges::any_of(raid->sites, [&](int site) { return near_[site]; });
+}
+
+double Threats::danger_at(int site) const {
+    double worst = 0;
+    for (const Hit& hit : kept_) worst = std::max(worst, hit.site == site ? hit.gain : 0);
+    return worst;
 }
 
 void Threats::record(Hit hit) {
@@ -82,6 +88,7 @@ bool Threats::adopt(const Raid& raid, const Sites& given_up) {
 
 bool Threats::attempt(int index) {
     Slot& slot = slots_[index];
+    slot.fresh = false;
     const Raider::Yield* yield = nullptr;
     if (slot.raid) {
         yield = &raider_.value(slot.raid->sites, slot.raid->alone, slot.raid->offers,
@@ -100,7 +107,7 @@ bool Threats::attempt(int index) {
         for (const int site : yield->closed) record({index, site, share});
     }
     slot.misses = closes || adopted ? 0 : std::min(slot.misses + 1, 1 << 16);
-    slot.rest = std::min(int(TUNE(S_REST, 30)), slot.misses / int(TUNE(S_TIRE, 20)));
+    slot.rest = std::min(int(TUNE(S_REST, 30)), slot.misses / int(TUNE(S_TIRE, 10)));
     if (slot.misses == 0) slot.paid_at = reviews_;
     return adopted;
 }

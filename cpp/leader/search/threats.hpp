@@ -26,6 +26,8 @@ class Threats {
     // they only break even.
     double danger() const { return danger_; }
 
+    double danger_at(int site) const;
+
     // A site that the last review found in danger, or -1.
     int endangered(Random& random) const { return kept_.empty() ? -1 : random.pick(kept_).site; }
 
@@ -41,6 +43,7 @@ class Threats {
         int misses = 0;                    // tries since it last paid
         int rest = 0;                      // reviews to sit out
         long paid_at = 0;
+        bool fresh = false;  // not tried yet
     };
     // One site's share of a raid that pays.
     struct Hit {

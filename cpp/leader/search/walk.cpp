@@ -12,7 +12,7 @@ namespace {
 
 constexpr int kMovesPerStep = 16;  // between changes of temperature and looks at the clock
 constexpr std::size_t kElite = 6;
-constexpr double kLeastStrictness = 10;
+constexpr double kStrict = 30;  // the caution with which finished work is compared
 
 }  // namespace
 
@@ -27,8 +27,7 @@ Walk::Walk(const Market& market, const Catchments& catchments, const Lore& lore,
       archive_(&lore.archive),
       position_(market, catchments, archive_),
       mover_(market, catchments, position_.board(), random_),
-      judge_(market, catchments, position_, archive_, records, lore.record, deadline),
-      strictness_(kLeastStrictness) {
+      judge_(market, catchments, position_, archive_, records, lore.record, deadline) {
     position_.threats().add(lore.raids);
     Sites all(market.sites());
     std::iota(all.begin(), all.end(), 0);
@@ -46,6 +45,16 @@ double Walk::landscape_scale() const {
     return 1e-3 + std::max(double(costs) / double(count + 1), TUNE(S_REV, 0.4) * part);
 }
 
+void Walk::make_moves(double temperature, double caution) {
+    for (int move = 0; move < kMovesPerStep; ++move) {
+        const double least = position_.score(caution) + temperature * std::log(random_.unit());
+        const Changes& changes = mover_.draw();
+        if (position_.attempt(changes, caution, least)) judge_.observe(changes.front().first);
+    }
+    moves_ += kMovesPerStep;
+    records_.iterations += kMovesPerStep;
+}
+
 // As it cools, danger weighs more and leniency ends, so that the walk ends on a safe plan.
 void Walk::anneal(std::int64_t moves, double seconds, double hot, double cold, bool lenient) {
     const double began = deadline_.elapsed();
@@ -55,33 +64,47 @@ void Walk::anneal(std::int64_t moves, double seconds, double hot, double cold, b
         if (progress >= 1) break;
         const double temperature = hot * std::pow(cold / hot, progress);
         const bool ending = progress > TUNE(S_END, 0.9);
-        const double caution = ending ? 2 * strictness_ : TUNE(S_W0, 1) * std::pow(TUNE(S_W1, 4) / TUNE(S_W0, 1), progress);
-        position_.leniency = lenient && progress < 0.95 ? TUNE(S_LEN0, 1) / caution : 0;
+        const double caution = ending ? kStrict : TUNE(S_W0, 2) * std::pow(TUNE(S_W1, 6) / TUNE(S_W0, 2), progress);
+        position_.leniency = lenient && progress < 0.95 ? TUNE(S_LEN0, 5) / caution : 0;
         if (done % (kMovesPerStep * std::max(16, market_.sites() / 4)) == 0) position_.reconsider();
-        for (int move = 0; move < kMovesPerStep; ++move) {
-            const double least = position_.score(caution) + temperature * std::log(random_.unit());
-            if (position_.attempt(mover_.draw(), caution, least)) judge_.observe();
-        }
-        moves_ += kMovesPerStep;
-        records_.iterations += kMovesPerStep;
+        make_moves(temperature, caution);
     }
     position_.leniency = 0;
     if (!deadline_.expired()) position_.reconsider();
 }
 
+// Removes what danger is left, by a few moves around each site in danger, at a rising price.
+void Walk::repair() {
+    const double temperature = TUNE(S_RT, 0.05) * landscape_scale();
+    double caution = TUNE(S_RC, 10);
+    for (int failures = 0; position_.danger() > 0 && failures < 8 && !deadline_.expired();) {
+        const int site = position_.threats().endangered(random_);
+        if (site < 0) break;  // only the archive objects
+        const std::span<const int> around = catchments_.neighbours(site);
+        mover_.focus(around.first(std::min<std::size_t>(around.size(), 16 + 4 * failures)));
+        const double before = position_.danger();
+        for (int step = 0; step < TUNE(S_RS, 10); ++step) make_moves(temperature, caution);
+        if (position_.danger() >= before || random_.below(8) == 0) ++failures, caution *= 3;
+    }
+    judge_.observe(random_.below(market_.sites()));
+}
+
 void Walk::return_to_best() {
     if (!judge_.best() || deadline_.expired() ||
-        double(judge_.best()->leader_profit) <= position_.score(strictness_))
+        double(judge_.best()->leader_profit) <= position_.score(kStrict))
         return;
     position_.load(uses_of(market_, *judge_.best()));
 }
 
 void Walk::finish() {
-    judge_.observe();
-    judge_.conclude();
-    strictness_ = kLeastStrictness;
+    // What the judge finds wrong is mended, and judged again.
+    for (int round = 0; round < TUNE(S_ROUNDS, 3); ++round) {
+        repair();
+        if (judge_.conclude()) break;
+    }
+    repair();
     return_to_best();
-    findings_.push_back({position_.board().play(), position_.score(strictness_)});
+    findings_.push_back({position_.board().play(), position_.score(kStrict)});
     if (TUNE(S_LOG, 0)) std::printf("%.2f %s moves %ld best %ld record %ld end %ld/%ld danger %.0f work %ld exact %ld\n", deadline_.elapsed(), findings_.size() > 1 ? "polish" : "roam", moves_, judge_.best() ? judge_.best()->leader_profit : -1, judge_.record(), position_.board().leader_profit(), position_.board().follower_profit(), position_.danger(), position_.work(), judge_.work());
 }
 
@@ -90,7 +113,7 @@ void Walk::roam(const std::optional<Play>& start, bool dense, std::int64_t moves
     position_.load(start ? uses_of(market_, *start) : mover_.scatter(density));
     const double scale = landscape_scale();
     const bool lenient = random_.unit() < (dense ? TUNE(S_PLEN, 0.8) : 0.2);
-    anneal(moves, seconds, TUNE(S_HOT, 0.25) * scale, TUNE(S_COLD, 0.04) * scale, lenient);
+    anneal(moves, seconds, TUNE(S_HOT, .2) * scale, TUNE(S_COLD, 0.04) * scale, lenient);
     finish();
 }
 
@@ -105,8 +128,8 @@ void Walk::graft(const Play& donor) {
         for (const int site : catchments_.neighbours(centre)) {
             if (wanted[site] == board.use(site)) continue;
             changes.emplace_back(site, wanted[site]);
-            if (!position_.attempt(changes, strictness_, position_.score(strictness_) + 0.5)) continue;
-            judge_.observe();
+            if (!position_.attempt(changes, kStrict, position_.score(kStrict) + 0.5)) continue;
+            judge_.observe(centre);
             break;
         }
     }
@@ -114,45 +137,46 @@ void Walk::graft(const Play& donor) {
 
 void Walk::rework_region(std::int64_t moves, double seconds, double scale) {
     const std::vector<Use> before = position_.board().uses();
-    const int endangered = position_.threats().endangered(random_);
-    // A danger that outlives repairs weighs ever more, until removing it is worth any price.
-    strictness_ = position_.danger() > 0 ? std::min(2 * strictness_, 1e6) : kLeastStrictness;
-    const int centre = endangered >= 0 ? endangered : random_.below(market_.sites());
+    const double bar = position_.score(kStrict);
+    const int centre = random_.below(market_.sites());
     std::span<const int> region = catchments_.neighbours(centre);
     region = region.first(std::min(region.size(), std::size_t(TUNE(S_WIN, 20) * (1 + random_.unit()))));
     mover_.focus(region);
     const bool lenient = random_.unit() < TUNE(S_PLEN2, 0.6);
     if (lenient) {
         // The Leader tries to take the region back.
-        position_.leniency = TUNE(S_LEN0, 1) / TUNE(S_W0, 1);
+        position_.leniency = TUNE(S_LEN0, 5) / TUNE(S_W0, 2);
         for (const int site : region) {
             if (before[site] == Use::kFollower) position_.attempt({{site, Use::kLeader}}, 1, -HUGE_VAL);
         }
     }
-    anneal(std::min(moves, std::int64_t(TUNE(S_FOCUS, 50) * double(region.size()))), seconds,
-           TUNE(S_PHOT, 0.2) * scale, TUNE(S_COLD, 0.04) * scale, lenient);
+    anneal(std::min(moves, std::int64_t(TUNE(S_FOCUS, 30) * double(region.size()))), seconds,
+           TUNE(S_PHOT, .18) * scale, TUNE(S_COLD, 0.04) * scale, lenient);
+    for (int round = 0; round < 4 && position_.score(1) > bar; ++round) {
+        repair();
+        if (position_.score(1) <= bar || judge_.inspect(centre)) break;
+    }
 
     // The new shape stays only if it is no worse than the old, by all that is now known.
     const std::vector<Use> after = position_.board().uses();
-    const double score = position_.score(strictness_);
+    const double score = position_.score(kStrict);
     if (after != before && !deadline_.expired()) {
         position_.load(before);
-        if (score >= position_.score(strictness_)) position_.load(after);
+        if (score >= position_.score(kStrict)) position_.load(after);
     }
-    // A small danger is worth repairing before falling back on an older plan.
-    if (position_.danger() == 0 || strictness_ > 1e4) return_to_best();
-    judge_.observe();
+    repair();
+    return_to_best();
 }
 
 void Walk::polish(std::int64_t moves, double seconds) {
     const double end = deadline_.elapsed() + seconds;
     for (const Lore::Elite& elite : lore_.elite) {
         position_.load(uses_of(market_, elite.play));
-        findings_.push_back({elite.play, position_.score(strictness_)});
+        findings_.push_back({elite.play, position_.score(kStrict)});
         if (deadline_.expired()) return;
     }
     position_.load(uses_of(market_, std::ranges::max(findings_, {}, &Lore::Elite::score).play));
-    judge_.observe();
+    repair();
     for (const Lore::Elite& donor : lore_.elite) {
         if (deadline_.elapsed() < end) graft(donor.play);
     }

@@ -38,6 +38,8 @@ class Walk {
   private:
     double landscape_scale() const;
     void anneal(std::int64_t moves, double seconds, double hot, double cold, bool lenient);
+    void make_moves(double temperature, double caution);
+    void repair();
     void graft(const Play& donor);
     void rework_region(std::int64_t moves, double seconds, double scale);
     void return_to_best();
@@ -53,7 +55,6 @@ class Walk {
     Position position_;
     Mover mover_;
     Judge judge_;
-    double strictness_;  // the caution with which finished work is compared
     std::vector<Lore::Elite> findings_;  // new boards, and new scores for old ones
     std::int64_t moves_ = 0;
 };
