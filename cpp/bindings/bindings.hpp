@@ -15,7 +15,8 @@ namespace unfairloc::bindings {
 namespace py = pybind11;
 
 template <typename T>
-using Array = py::array_t<T, py::array::c_style | py::array::forcecast>;
+using Array = py::array_t<T, py::array::c_style | py::array::forcecast |
+                                 py::detail::npy_api::NPY_ARRAY_ALIGNED_>;
 
 // Runs work(deadline) without the GIL. While it runs, Python's signal handlers and `tick` get a
 // turn every few hundredths of a second; `tick` returns true to stop the work. What either raises
@@ -38,6 +39,22 @@ inline void run_released(double seconds, const std::function<void(Deadline&)>& w
         work(deadline);
     }
     if (raised) std::rethrow_exception(raised);
+}
+
+// Binds a method through a reference: pybind11 lets None through as a null `this`.
+template <typename Class, typename Result, typename... Arguments>
+auto method(Result (Class::*member)(Arguments...) const) {
+    return [member](const Class& self, Arguments... arguments) {
+        return (self.*member)(arguments...);
+    };
+}
+
+// Without a __reduce__, the oldest pickle protocols abort the interpreter on a pybind11 class.
+template <typename Class>
+py::class_<Class> unpicklable_class(py::module_& module, const char* name) {
+    return py::class_<Class>(module, name).def("__reduce__", [](const Class&) -> py::object {
+        throw py::type_error("cannot pickle this part of the compiled core");
+    });
 }
 
 inline Plan checked_plan(const Market& market, Sites open, Sites shielded) {

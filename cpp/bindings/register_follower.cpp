@@ -3,7 +3,6 @@
 
 #include "bindings/bindings.hpp"
 #include "follower/responder.hpp"
-#include "model/tune.hpp"
 
 namespace unfairloc::bindings {
 namespace {
@@ -26,10 +25,10 @@ Method parse_method(const std::string& name) {
 Play respond(const Market& market, Sites open, Sites shielded, const std::string& name,
              double seconds) {
     const Plan plan = checked_plan(market, std::move(open), std::move(shielded));
-    const Method method = parse_method(name);
+    const Method chosen = parse_method(name);
     Play play;
     run_released(seconds, [&](Deadline& deadline) {
-        play = Responder(market).respond(plan, method, deadline);
+        play = Responder(market).respond(plan, chosen, deadline);
     });
     return play;
 }
@@ -114,15 +113,13 @@ auto profits(Money Play::* field) {
 }  // namespace
 
 void register_follower(py::module_& module) {
-    py::class_<Batch>(module, "Batch")
+    unpicklable_class<Batch>(module, "Batch")
         .def(py::init<std::vector<Play>>())
         .def("__len__", [](const Batch& batch) { return batch.plays.size(); })
         .def("__getitem__", [](const Batch& batch, std::size_t at) { return batch.plays.at(at); })
         .def("leader_profits", profits(&Play::leader_profit))
         .def("follower_profits", profits(&Play::follower_profit));
     module.def("respond", &respond);
-    module.def("tunes", []{return tunes_;}); module.def("tune", [](std::string k, double v){tunes_[k]=v;});
-    module.def("fstats", [](const Market& m, Sites open){ Responder r(m); Deadline d(TUNE(F_TL,0.3)); Play p = r.respond({open,{}}, Method::kBranch, d); return py::make_tuple(p.follower_profit, r.tree_.nodes, r.tree_.iterations, r.work());});
     module.def("respond_many", &respond_many);
     module.def("best_responses", &best_responses);
     module.def("closing_margins", &closing_margins);

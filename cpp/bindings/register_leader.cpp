@@ -41,7 +41,8 @@ void prove(const Market& market, Records& records, Frontier& frontier, Money eno
         if (!std::ranges::equal(subtree.domains, root, inside))
             throw std::invalid_argument("a subtree does not belong to this instance");
     }
-    const leader::ProofSettings settings{std::clamp(enough, -kUnavailable, kUnavailable), work, std::max(1, threads)};
+    const leader::ProofSettings settings{std::clamp(enough, -kUnavailable, kUnavailable), work,
+                                         std::max(1, threads)};
     run_released(
         seconds,
         [&](Deadline& deadline) { leader::prove(market, settings, frontier, records, deadline); },
@@ -51,18 +52,18 @@ void prove(const Market& market, Records& records, Frontier& frontier, Money eno
 }  // namespace
 
 void register_leader(py::module_& module) {
-    py::class_<Records>(module, "Records")
+    unpicklable_class<Records>(module, "Records")
         .def(py::init())
-        .def("offer", &Records::offer)
-        .def("suggest", &Records::suggest)
-        .def("value", &Records::value)
-        .def("best", &Records::best)
-        .def("estimate", &Records::estimate)
+        .def("offer", [](Records& records, const Play& play) { records.offer(play); })
+        .def("suggest", [](Records& records, const Play& play) { records.suggest(play); })
+        .def("value", method(&Records::value))
+        .def("best", method(&Records::best))
+        .def("estimate", method(&Records::estimate))
         .def("work", [](const Records& records) {
             return std::tuple(records.iterations.load(), records.evaluations.load(),
                               records.nodes.load());
         });
-    py::class_<Frontier>(module, "Frontier")
+    unpicklable_class<Frontier>(module, "Frontier")
         .def(py::init([](const std::vector<Packed>& subtrees) {
             auto frontier = std::make_unique<Frontier>();
             for (const auto& [bound, packed] : subtrees) {
@@ -73,8 +74,8 @@ void register_leader(py::module_& module) {
             }
             return frontier;
         }))
-        .def("empty", &Frontier::empty)
-        .def("bound", &Frontier::bound)
+        .def("empty", method(&Frontier::empty))
+        .def("bound", method(&Frontier::bound))
         .def("snapshot", [](const Frontier& frontier) {
             const auto [discarded, subtrees] = frontier.snapshot();
             std::vector<Packed> packed;

@@ -62,13 +62,13 @@ void register_market(py::module_& module) {
     module.attr("UNAVAILABLE") = kUnavailable;
     module.attr("MAX_TOTAL") = kMaxTotal;
     module.attr("MAX_SITES") = kMaxSites;
-    py::class_<Market>(module, "Market")
+    unpicklable_class<Market>(module, "Market")
         .def(py::init(&make_market), py::arg("preferences"), py::arg("leader_profit"),
              py::arg("follower_profit"), py::arg("leader_cost"), py::arg("follower_cost"),
              py::arg("closing_cost"), py::arg("protection_cost"), py::arg("required"),
              py::arg("leader_limit"), py::arg("follower_limit"), py::arg("leader_budget"))
-        .def_property_readonly("sites", &Market::sites)
-        .def_property_readonly("customers", &Market::customers)
+        .def_property_readonly("sites", method(&Market::sites))
+        .def_property_readonly("customers", method(&Market::customers))
         .def_property_readonly("order", matrix_view(&Market::order))
         .def_property_readonly("rank", matrix_view(&Market::rank))
         .def_property_readonly("ranked_leader_profit", matrix_view(&Market::leader_profits))
@@ -81,7 +81,7 @@ void register_market(py::module_& module) {
         .def_readonly("leader_limit", &Terms::leader_limit)
         .def_readonly("follower_limit", &Terms::follower_limit)
         .def_readonly("leader_budget", &Terms::leader_budget)
-        .def_property_readonly("follower_limited", &Market::follower_limited);
+        .def_property_readonly("follower_limited", method(&Market::follower_limited));
 }
 
 }  // namespace unfairloc::bindings

@@ -62,7 +62,10 @@ void register_play(py::module_& module) {
         .def_readonly("follower_profit", &Play::follower_profit)
         .def_readonly("follower_bound", &Play::follower_bound)
         .def_readonly("exact", &Play::exact)
-        .def(py::pickle(&save, &restore));
+        .def(py::init(&restore))
+        .def("__reduce__", [](const Play& play) {
+            return py::make_tuple(py::type::of<Play>(), py::make_tuple(save(play)));
+        });
     module.def("replay", &replay, py::arg("market"), py::arg("plan"), py::arg("protected"),
                py::arg("closed"), py::arg("opened"), py::arg("exact"),
                py::arg("follower_bound") = py::none());

@@ -2,13 +2,24 @@
 
 #include <algorithm>
 #include <cmath>
-
-#include "model/tune.hpp"
+#include <utility>
 
 namespace unfairloc::follower {
 namespace {
 
+constexpr double kFirstStep = 0.45;  // as a share of a customer's value
+constexpr double kStepDecay = 0.3;
+constexpr int kAgeOfChild = 4;         // a branch moves prices less than the root must
+constexpr int kSpan = 6;               // iterations between reviews, below the root
+constexpr double kRootProgress = 0.4;  // of the gap, in a span; less ends the iterations
+constexpr double kProgress = 1;
+constexpr double kShrinkFirst = 0.4;    // the share of decided variables that pays for a copy:
+constexpr double kShrinkNow = 0.3;      // before iterating, while iterating,
+constexpr double kShrinkInstead = 0.2;  // and in place of branching
+constexpr double kClosingWeight = 12;   // deciding a closing cuts or merges whole stages
 constexpr std::int64_t kWorkPerClockReading = 20'000;
+constexpr std::size_t kMostHeldBytes = std::size_t{64} << 20,
+                      kMostIdleBytes = std::size_t{256} << 10;
 
 // Decides a free move, and what follows from it at the same site.
 void decide(Choices& choices, int move, bool make) {
@@ -38,6 +49,7 @@ bool Tree::run(const Market& market, const Plan& plan, const Choices& choices, S
     root.age = 0;
     root.part = 1;
     explored_ = 0;
+    held_bytes_ = 0;
     explore(0);
     return !stopped_;
 }
@@ -48,66 +60,72 @@ bool Tree::out_of_patience() {
         next_clock_ = work_ + kWorkPerClockReading;
         stopped_ = stopped_ || deadline_->expired();
     }
-    stopped_ = stopped_ || work_ > patience_.work ||
-               (work_ > patience_.hopeless && double(work_) > 100 * explored_ * double(patience_.work)) ||
-               (work_ > patience_.once_improved && shortlist_->changes() != changes_at_start_);
+    stopped_ =
+        stopped_ || work_ > patience_.work ||
+        (work_ > patience_.hopeless && double(work_) > 100 * explored_ * double(patience_.work)) ||
+        (work_ > patience_.once_improved && shortlist_->changes() != changes_at_start_);
     return stopped_;
 }
 
-void Tree::explore(std::size_t depth) {
-    work_off(depth);
-    explored_ += path_[depth].part;
+void Tree::shrink(Node& node) {
+    spare_.restrict(node.problem, node.choices, node.slack);
+    std::swap(spare_, node.problem);
 }
 
-void Tree::work_off(std::size_t depth) {
+// Makes the move in a child, and explores that. The node is left as the other branch.
+void Tree::branch(std::size_t depth, int variable) {
+    if (path_.size() == depth + 1) path_.emplace_back();
+    Node &node = path_[depth], &child = path_[depth + 1];
+    const int move = node.problem.variables[variable].move;
+    child.choices = node.choices;
+    decide(child.choices, move, true);
+    decide(node.choices, move, false);
+    child.problem.restrict(node.problem, child.choices, node.slack);
+    child.bound = node.bound;
+    child.part = node.part /= 2;
+    child.age = node.age = kAgeOfChild;
+
+    // A deep path of large problems would hold many times the input. Past a budget, a waiting node
+    // lets its problem go and derives it from the root's again.
+    const std::size_t bytes = node.problem.bytes();
+    const bool hold = depth == 0 || held_bytes_ + bytes <= kMostHeldBytes;
+    if (!hold) node.problem = {};
+    held_bytes_ += hold ? bytes : 0;
+    explore(depth + 1);
+    explored_ += child.part;
+    held_bytes_ -= hold ? bytes : 0;
+    if (bytes > kMostIdleBytes) child.problem = {};
+    if (stopped_) return;
+    if (hold) return shrink(node);
+    node.problem.restrict(path_.front().problem, node.choices, kUnavailable);
+}
+
+void Tree::explore(std::size_t depth) {
     Node& node = path_[depth];
-    const auto shrink = [&] {
-        node.spare.restrict(node.problem, node.choices, node.slack);
-        std::swap(node.spare, node.problem);
-    };
-    bool root = depth == 0;
-    while (true) {
-        ++nodes;
+    const int shift = node.problem.shift;
+    for (bool root = depth == 0; node.problem.room >= 0;) {
         work_ += std::ssize(node.problem.stages) + std::ssize(node.problem.offers);
-        if (node.problem.room < 0) return;
+        if (node.problem.size() == 1)
+            return shortlist_->offer(node.problem.profit({1}) >> shift, node.choices);
         node.slack = kUnavailable;
         const int decided = decide_obvious(node);
-        if (decided > node.problem.size() * TUNE(F_OBV, 0.2)) {
-            shrink();
-            continue;
-        }
-        if (node.problem.size() == 1) {
-            shortlist_->offer(node.problem.profit({1}) >> node.problem.shift, node.choices);
-            return;
-        }
-        const Verdict verdict = tighten(node, root, decided);
+        const bool shrunk = decided > node.problem.size() * kShrinkFirst;
+        const Verdict verdict = shrunk ? Verdict::kShrunk : tighten(node, root, decided);
         if (verdict == Verdict::kDone) return;
-        for (int at = 1; root && verdict == Verdict::kSplit && at <= node.problem.openings; ++at) {
-            const Problem::Variable& variable = node.problem.variables[at];
-            opening_shares_.emplace_back(site_of(variable.move), variable.share);
-        }
-        if (verdict == Verdict::kSplit && !stopped_ && pick_variable(node) != 0) {
-            root = false;
-            const int picked = pick_variable(node);
-            const Problem::Variable& variable = node.problem.variables[picked];
-            const bool first = variable.share > TUNE(F_FIRST, 0);
-            if (path_.size() == depth + 1) path_.emplace_back();
-            Node& child = path_[depth + 1];
-            child.choices = node.choices;
-            decide(child.choices, variable.move, first);
-            child.problem.restrict(node.problem, child.choices, node.slack);
-            child.bound = node.bound;
-            child.part = node.part /= 2;
-            child.age = node.age = int(TUNE(F_AGE, 8));
-            explore(depth + 1);
-            decide(node.choices, variable.move, !first);
-        }
+        const int variable = verdict == Verdict::kSplit ? pick_variable(node) : Problem::kAlways;
+        if (variable != Problem::kAlways && std::exchange(root, false)) note_shares(node.problem);
+        if (!stopped_) variable == Problem::kAlways ? shrink(node) : branch(depth, variable);
         if (stopped_) {
-            unexplored_ = std::max(unexplored_, node.bound >> node.problem.shift);
+            unexplored_ = std::max(unexplored_, node.bound >> shift);
             return;
         }
-        shrink();
     }
+}
+
+void Tree::note_shares(const Problem& problem) {
+    for (int at = 1; at <= problem.openings; ++at)
+        opening_shares_.emplace_back(site_of(problem.variables[at].move),
+                                     problem.variables[at].share);
 }
 
 // Rules out the moves that cannot pay for themselves. A move that costs nothing and takes no room
@@ -127,47 +145,48 @@ int Tree::decide_obvious(Node& node) const {
     return decided;
 }
 
+// The scaled profit that a solution below the node must reach. Asking whether ties count takes a
+// pass over the market, which pays only where one unit is a good part of the gap.
+Money Tree::target(Node& node) const {
+    constexpr Money kNarrowGap = 200;
+    const Money unit = Money{1} << node.problem.shift, profit = shortlist_->profit();
+    if (node.bound / unit - profit > kNarrowGap) return profit * unit;
+    if (node.target_changes != shortlist_->changes()) {
+        node.target_changes = shortlist_->changes();
+        node.target = shortlist_->entry_profit(node.choices) * unit;
+    }
+    return node.target;
+}
+
 Tree::Verdict Tree::tighten(Node& node, bool root, int decided) {
     Problem& problem = node.problem;
-    const int patience = int(root ? TUNE(F_ROOT, 3) + TUNE(F_ROOTS, 1) * std::sqrt(problem.size()) : TUNE(F_NODE, 4));
-    long changes = -1;
-    Money target = 0, best = 4 * kUnavailable, best_before = best;
+    const int span = root ? 3 + static_cast<int>(std::sqrt(problem.size())) : kSpan;
+    node.target_changes = -1;
+    Money best = 4 * kUnavailable, best_before = best;
     Money bound = relaxation_.start(problem);
     for (int iteration = 0;; ++iteration) {
-        ++iterations;
-        const bool review = iteration > 0 && iteration % patience == 0;
-        if (changes != shortlist_->changes()) {
-            changes = shortlist_->changes();
-            target = shortlist_->entry_profit(node.choices) * (Money{1} << problem.shift);
-        }
+        const bool review = iteration > 0 && iteration % span == 0;
         node.bound = std::min(node.bound, bound);
-        if (node.bound < target) return Verdict::kDone;
-        if (review) {
-            try_solution(node, root || TUNE(F_LS, 0));
-            if (changes != shortlist_->changes()) {
-                changes = shortlist_->changes();
-                target = shortlist_->entry_profit(node.choices) * (Money{1} << problem.shift);
-                if (node.bound < target) return Verdict::kDone;
-            }
-        }
-        node.slack = bound - target;
-        if (bound < best || review) decided += decide_by_regret(node, node.slack);
+        if (review && node.bound >= target(node)) try_solution(node, root);
+        const Money wanted = target(node);
+        if (node.bound < wanted) return Verdict::kDone;
+        node.slack = bound - wanted;
+        if (bound < best || review) decided += decide_by_regret(node);
         best = std::min(best, bound);
         if (out_of_patience()) return Verdict::kSplit;
-        if (decided > problem.size() * TUNE(F_FRAC, 0.3)) return Verdict::kShrunk;
-        if (iteration % patience == 0) {
-            // Branch once the bound falls too slowly to reach the target.
-            const bool stalled = double(best_before - best) <= double(best - target) * (root ? TUNE(F_RSTALL, 0.2) : TUNE(F_STALL, 0.5));
-            if (review && stalled) return decided > problem.size() * TUNE(F_FRAC2, .2) ? Verdict::kShrunk : Verdict::kSplit;
-            best_before = best;
-        }
-        const float step = float(TUNE(F_G, 0.45) * problem.spread(target) / (1 + TUNE(F_DEC, 0.3) * node.age++));
-        bound = relaxation_.iterate(problem, step);
+        if (decided > problem.size() * kShrinkNow) return Verdict::kShrunk;
+        // Branch once the bound falls too slowly to reach the target.
+        if (review && double(best_before - best) <=
+                          double(best - wanted) * (root ? kRootProgress : kProgress))
+            return decided > problem.size() * kShrinkInstead ? Verdict::kShrunk : Verdict::kSplit;
+        if (iteration % span == 0) best_before = best;
+        const double step = kFirstStep * problem.spread(wanted) / (1 + kStepDecay * node.age++);
+        bound = relaxation_.iterate(problem, static_cast<float>(step));
     }
 }
 
 // Decides every variable whose opposite would take the bound below the target.
-int Tree::decide_by_regret(Node& node, Money slack) {
+int Tree::decide_by_regret(Node& node) {
     const Problem& problem = node.problem;
     const std::vector<std::uint8_t>& taken = relaxation_.taken();
     regrets_.resize(problem.size());
@@ -179,7 +198,7 @@ int Tree::decide_by_regret(Node& node, Money slack) {
     int decided = 0;
     for (int at = 1; at < problem.size(); ++at) {
         const int move = problem.variables[at].move;
-        if (regrets_[at] <= slack || node.choices[move] != Choice::kFree) continue;
+        if (regrets_[at] <= node.slack || node.choices[move] != Choice::kFree) continue;
         decide(node.choices, move, taken[at]);
         ++decided;
     }
@@ -190,8 +209,9 @@ void Tree::try_solution(const Node& node, bool improve) {
     const Problem& problem = node.problem;
     taken_ = relaxation_.taken();
     if (!problem.limited()) {
-        for (int at = 1; at < problem.size(); ++at) taken_[at] = problem.variables[at].share > TUNE(F_ROUND, 0.45);
-        for (int at = 1; at <= problem.openings; ++at) taken_[problem.variables[at].needs] |= taken_[at];
+        for (int at = 1; at < problem.size(); ++at) taken_[at] = problem.variables[at].share > 0.45;
+        for (int at = 1; at <= problem.openings; ++at)
+            taken_[problem.variables[at].needs] |= taken_[at];
     }
     Money profit = problem.profit(taken_);
     while (improve && !out_of_patience()) {
@@ -215,8 +235,9 @@ int Tree::pick_variable(const Node& node) const {
         const Problem::Variable& variable = problem.variables[at];
         if (node.choices[variable.move] != Choice::kFree) continue;
         const double share = variable.share;
-        const double doubt = std::pow(share, TUNE(F_POW, 2)) * (1 - share) + 1e-4;
-        const double score = doubt * (double(variable.cost + 1) + TUNE(F_MG, 1) * double(variable.most_gain)) * (at > problem.openings ? TUNE(F_GATE, 12) : 1);
+        const double doubt = share * share * (1 - share) + 1e-4;
+        const double score = doubt * double(variable.cost + variable.most_gain + 1) *
+                             (at > problem.openings ? kClosingWeight : 1);
         if (score > best_score) best = at, best_score = score;
     }
     return best;

@@ -38,39 +38,44 @@ class Tree {
 
     // The sites that were undecided when the root was first split, and their shares of an opening.
     const std::vector<std::pair<int, float>>& opening_shares() const { return opening_shares_; }
-    long nodes = 0, iterations = 0;
 
   private:
     enum class Verdict { kDone, kShrunk, kSplit };
 
-    // A node of the tree, with two buffers so that it can shrink one into the other.
     struct Node {
-        Problem problem, spare;
+        Problem problem;
         Choices choices;
-        Money bound = 0;  // scaled
-        Money slack = 0;  // as Problem::restrict takes it
+        Money bound = 0;   // scaled
+        Money slack = 0;   // as Problem::restrict takes it
+        Money target = 0;  // as it was after so many changes of the shortlist:
+        std::int64_t target_changes = -1;
         double part = 1;  // of the whole tree, if each branch were half of its parent
-        int age = 0;  // iterations since the last branching; steps shrink with it
+        int age = 0;      // iterations since the last branching; steps shrink with it
     };
 
     void explore(std::size_t depth);
-    void work_off(std::size_t depth);
+    void shrink(Node& node);
+    void branch(std::size_t depth, int variable);
     int decide_obvious(Node& node) const;
     Verdict tighten(Node& node, bool root, int decided);
-    int decide_by_regret(Node& node, Money slack);
+    int decide_by_regret(Node& node);
+    Money target(Node& node) const;
     void try_solution(const Node& node, bool improve);
+    void note_shares(const Problem& problem);
     int pick_variable(const Node& node) const;
     bool out_of_patience();
 
     Shortlist* shortlist_ = nullptr;
     Deadline* deadline_ = nullptr;
     Patience patience_;
-    long changes_at_start_ = 0;
+    std::int64_t changes_at_start_ = 0;
     std::int64_t work_ = 0, next_clock_ = 0;
     double explored_ = 0;  // the finished nodes' parts
     bool stopped_ = false;
     Money unexplored_ = 0;
     std::deque<Node> path_;
+    Problem spare_;
+    std::size_t held_bytes_ = 0;  // by the nodes that wait for a child
     Relaxation relaxation_;
     Improver improver_;
     std::vector<std::uint8_t> taken_;

@@ -5,7 +5,7 @@
 namespace unfairloc::follower {
 namespace {
 
-constexpr long kStepsPerClockReading = 200'000;
+constexpr std::int64_t kStepsPerClockReading = 200'000;
 
 // Walks the sets of closings, and under each the sets of openings. A set of openings differs from
 // its parent by one site, so each customer's best offer is one `max` away from the parent's.
@@ -82,7 +82,7 @@ class Enumeration {
     Choices response_;
     Sites closable_, openable_;
     std::vector<Money> offers_, best_;  // by opening and by depth, then by customer
-    long steps_ = 0;
+    std::int64_t steps_ = 0;
 };
 
 }  // namespace

@@ -21,7 +21,8 @@ void Improver::price_changes(const Problem& problem, const std::vector<std::uint
             for (int at = stage->begin; at < stage[1].begin && offers[at].profit > second; ++at) {
                 if (!taken[offers[at].variable]) continue;
                 second = std::min(best, offers[at].profit);
-                if (offers[at].profit > best) best = offers[at].profit, server = offers[at].variable;
+                if (offers[at].profit > best)
+                    best = offers[at].profit, server = offers[at].variable;
             }
         }
         change_[server] -= best - second;

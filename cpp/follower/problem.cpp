@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <bit>
 
-#include "model/tune.hpp"
-
 namespace unfairloc::follower {
 namespace {
 
@@ -124,12 +122,13 @@ void Problem::build(const Market& market, const Plan& plan, const Choices& choic
 
 double Problem::spread(Money known_profit) const {
     for (int at = 1; at <= openings && openings == size() - 1; ++at)
-        known_profit = std::max(known_profit, constant + variables[at].most_gain - variables[at].cost);
-    return std::clamp(double(constant + revenue - known_profit) / double(revenue + 1), 1e-6, TUNE(F_SPREAD, 1));
+        known_profit =
+            std::max(known_profit, constant + variables[at].most_gain - variables[at].cost);
+    return std::clamp(double(constant + revenue - known_profit) / double(revenue + 1), 1e-6, 1.0);
 }
 
 void Problem::guess_prices() {
-    const double share = 1 - TUNE(F_INIT, 0.4) * spread(constant);
+    const double share = 1 - 0.5 * spread(constant);
     for (int customer = 0; customer < customers(); ++customer) {
         Money best = 0;
         for (int at = first_stage[customer]; at < first_stage[customer + 1]; ++at) {

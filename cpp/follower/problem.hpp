@@ -20,10 +20,10 @@ struct Problem {
 
     struct Variable {
         int move;
-        int needs;       // for an opening, the closing of the same site, or kAlways
+        int needs;  // for an opening, the closing of the same site, or kAlways
         Money cost;
         Money most_gain;  // no solution owes more revenue to this variable
-        float share;     // its value in the linear relaxation, as far as that is solved
+        float share;      // its value in the linear relaxation, as far as that is solved
     };
     struct Stage {
         Money ceiling;  // the best offer from here on
@@ -49,6 +49,9 @@ struct Problem {
 
     int customers() const { return static_cast<int>(first_stage.size()) - 1; }
     int size() const { return static_cast<int>(variables.size()); }
+    std::size_t bytes() const {
+        return sizeof(Offer) * offers.size() + sizeof(Stage) * stages.size();
+    }
     bool limited() const { return room < openings; }
 
     // The whole problem against `plan`, given `choices`.

@@ -3,9 +3,13 @@
 #include <algorithm>
 #include <functional>
 
-#include "model/tune.hpp"
-
 namespace unfairloc::follower {
+namespace {
+
+constexpr float kSharePace = 0.26f;  // the product of both step sizes; too large, and they diverge
+constexpr float kExtrapolation = 0.5f;
+
+}  // namespace
 
 Money Relaxation::start(Problem& problem) {
     live_stages_end_.resize(problem.customers());
@@ -93,15 +97,17 @@ inline void Relaxation::move_prices(Problem& problem, int customer, float step) 
 void Relaxation::move_shares(Problem& problem, float step) {
     const float typical = static_cast<float>(accounts_[Problem::kAlways].mass + 1) /
                           static_cast<float>(problem.customers() + 1);
-    const float pace = float(TUNE(F_C, .22)) / step;
+    const float pace = kSharePace / step;
     for (int at = 1; at < problem.size(); ++at) {
         rates_[at] = pace / (static_cast<float>(accounts_[at].mass) + typical + 1);
-        lead_[at] = problem.variables[at].share + rates_[at] * static_cast<float>(accounts_[at].gain);
+        lead_[at] =
+            problem.variables[at].share + rates_[at] * static_cast<float>(accounts_[at].gain);
     }
     if (problem.limited()) {
         // Bisects on the charge per opening that brings the shares down to the limit.
         float low = 0, high = 0;
-        for (int at = 1; at <= problem.openings; ++at) high = std::max(high, lead_[at] / rates_[at]);
+        for (int at = 1; at <= problem.openings; ++at)
+            high = std::max(high, lead_[at] / rates_[at]);
         for (int round = 0; round < 12; ++round) {
             const float charge = (low + high) / 2;
             float sum = 0;
@@ -114,20 +120,22 @@ void Relaxation::move_shares(Problem& problem, float step) {
     for (int at = 1; at <= problem.openings; ++at) {
         const int needed = problem.variables[at].needs;
         if (needed == Problem::kAlways || lead_[at] <= lead_[needed]) continue;
-        lead_[needed] += (lead_[at] - lead_[needed]) * rates_[needed] / (rates_[at] + rates_[needed]);
+        lead_[needed] +=
+            (lead_[at] - lead_[needed]) * rates_[needed] / (rates_[at] + rates_[needed]);
         lead_[at] = lead_[needed];
     }
     lead_[Problem::kAlways] = 1;
     for (int at = 1; at < problem.size(); ++at) {
         const float share = std::min(1.f, std::max(0.f, lead_[at]));
-        lead_[at] = share + float(TUNE(F_TH, .5)) * (share - problem.variables[at].share);
+        lead_[at] = share + kExtrapolation * (share - problem.variables[at].share);
         problem.variables[at].share = share;
     }
 }
 
 // An opening's gain, less the loss on the closing that it needs.
 Money Relaxation::worth(const Problem& problem, int opening) const {
-    return accounts_[opening].gain + std::min<Money>(0, accounts_[problem.variables[opening].needs].gain);
+    return accounts_[opening].gain +
+           std::min<Money>(0, accounts_[problem.variables[opening].needs].gain);
 }
 
 Money Relaxation::choose(const Problem& problem) {
@@ -167,7 +175,8 @@ Money Relaxation::regret(const Problem& problem, int variable) const {
     }
     // A closing that is not taken can still be made good by the opening that needs it; that
     // opening's own regret is then the smaller, and the caller takes the least of the two.
-    return taken_[variable] ? std::max<Money>(0, accounts_[variable].gain) : -accounts_[variable].gain;
+    return taken_[variable] ? std::max<Money>(0, accounts_[variable].gain)
+                            : -accounts_[variable].gain;
 }
 
 }  // namespace unfairloc::follower

@@ -13,20 +13,35 @@ namespace {
 // Enumeration takes a step, about a nanosecond, for each response and customer.
 constexpr double kMostSteps = 5e10;
 
-// Branch and bound costs about as much as trying this many responses (see bench/).
-constexpr double kResponsesPerTree = 100;
+// As measured by `bench auto`, a tree costs about as much as reading every offer this many times,
+// and more under a limit, where ties abound.
+constexpr double kReadsPerTree = 190, kReadsPerLimitedTree = 500;
 
 }  // namespace
 
-void Responder::begin(const Plan& plan, std::size_t limit, const Sites& closed, const Sites& opened,
-                      Money profit) {
-    open_choices(market_, plan, choices_);
+Responder::Responder(const Market& market) : market_(market) {
+    double offers = 0;
+    for (int customer = 0; customer < market.customers(); ++customer)
+        offers += market.follower_reach(customer);
+    const double reads = market.follower_limited() ? kReadsPerLimitedTree : kReadsPerTree;
+    responses_per_tree_ = 50 + reads * offers / (market.customers() + 10);
+}
+
+// The tree only ever improves on its first response, so that one is checked and valued here,
+// whatever the caller believes of it.
+void Responder::begin(Play first, std::size_t limit) {
+    first.follower_profit = 0;
+    if (!first.closed.empty() || !first.opened.empty()) {
+        check_moves(market_, first);
+        settle(market_, first);
+    }
+    open_choices(market_, first.plan, choices_);
     start_ = choices_;
     std::ranges::replace(start_, Choice::kFree, Choice::kNo);
-    for (const int site : closed) start_[closing(site)] = Choice::kYes;
-    for (const int site : opened) start_[opening(site)] = Choice::kYes;
+    for (const int site : first.closed) start_[closing(site)] = Choice::kYes;
+    for (const int site : first.opened) start_[opening(site)] = Choice::kYes;
     shortlist_.reset(market_, limit);
-    shortlist_.offer(profit, start_);
+    shortlist_.offer(first.follower_profit, start_);
 }
 
 Play Responder::report(const Plan& plan, const Choices& response, bool exact, Money bound) const {
@@ -37,17 +52,18 @@ Play Responder::report(const Plan& plan, const Choices& response, bool exact, Mo
 }
 
 Play Responder::respond(const Plan& plan, Method method, Deadline& deadline) {
-    begin(plan, 1, {}, {}, 0);
+    begin({plan, {}, {}}, 1);
     if (method == Method::kAuto) {
-        const bool few =
-            count_responses(market_, choices_, kResponsesPerTree) <= kResponsesPerTree;
-        method = few ? Method::kEnumerate : Method::kBranch;
+        const double most = responses_per_tree_;
+        method =
+            count_responses(market_, choices_, most) <= most ? Method::kEnumerate : Method::kBranch;
     } else if (method == Method::kEnumerate) {
         const double most = kMostSteps / (market_.customers() + 10);
         if (count_responses(market_, choices_, most) > most)
-        throw std::invalid_argument(
-            "method: the Follower has too many responses to this plan for \"enumerate\" to finish; "
-            "use \"branch\" or \"auto\"");
+            throw std::invalid_argument(
+                "method: the Follower has too many responses to this plan for \"enumerate\" to "
+                "finish; "
+                "use \"branch\" or \"auto\"");
     }
     if (method == Method::kEnumerate) {
         if (enumerate(market_, plan, choices_, shortlist_, deadline))
@@ -61,14 +77,14 @@ Play Responder::respond(const Plan& plan, Method method, Deadline& deadline) {
 }
 
 Play Responder::respond_from(const Play& guess, Patience patience, Deadline& deadline) {
-    begin(guess.plan, 1, guess.closed, guess.opened, guess.follower_profit);
+    begin(guess, 1);
     const bool exact = tree_.run(market_, guess.plan, choices_, shortlist_, patience, deadline);
     return report(guess.plan, shortlist_.first(), exact, tree_.bound());
 }
 
 Play Responder::respond_within(const Play& guess, std::span<const int> window, Patience patience,
                                Deadline& deadline) {
-    begin(guess.plan, 1, guess.closed, guess.opened, guess.follower_profit);
+    begin(guess, 1);
     for (const int site : window) {
         for (const int move : {opening(site), closing(site)}) start_[move] = choices_[move];
     }
@@ -80,7 +96,7 @@ std::vector<Play> Responder::best_responses(const Plan& plan, std::size_t limit,
                                             Deadline& deadline) {
     const Play first = respond(plan, Method::kAuto, deadline);
     if (!first.exact) return {first};
-    begin(plan, limit, first.closed, first.opened, first.follower_profit);
+    begin(first, limit);
     const bool exact = tree_.run(market_, plan, choices_, shortlist_, {}, deadline);
     std::vector<Play> plays;
     for (const auto& [revenue, response] : shortlist_.entries())
@@ -89,7 +105,7 @@ std::vector<Play> Responder::best_responses(const Plan& plan, std::size_t limit,
 }
 
 std::optional<Money> Responder::profit_closing(const Plan& plan, int site, Deadline& deadline) {
-    begin(plan, 1, {site}, {}, -market_.closing_cost[site]);
+    begin({plan, {site}, {}}, 1);
     choices_[closing(site)] = Choice::kYes;
     if (!tree_.run(market_, plan, choices_, shortlist_, {}, deadline)) return std::nullopt;
     return shortlist_.profit();

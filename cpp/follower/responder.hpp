@@ -12,7 +12,7 @@ enum class Method { kAuto, kEnumerate, kBranch };
 // A Play that comes back inexact still holds a legal response and a valid `follower_bound`.
 class Responder {
   public:
-    explicit Responder(const Market& market) : market_(market) {}
+    explicit Responder(const Market& market);
 
     // A pessimistic response. Throws std::invalid_argument if enumeration is hopeless.
     Play respond(const Plan& plan, Method method, Deadline& deadline);
@@ -33,16 +33,16 @@ class Responder {
     // What the last branch and bound cost, in the units of Patience::work.
     std::int64_t work() const { return tree_.work(); }
     const auto& opening_shares() const { return tree_.opening_shares(); }
-    Tree tree_;
 
   private:
-    void begin(const Plan& plan, std::size_t limit, const Sites& closed, const Sites& opened,
-               Money profit);
+    void begin(Play first, std::size_t limit);
     Play report(const Plan& plan, const Choices& response, bool exact, Money bound) const;
 
     const Market& market_;
+    double responses_per_tree_;  // enumeration is the faster method up to this many
     Choices choices_, start_;
     Shortlist shortlist_;
+    Tree tree_;
 };
 
 // The pessimistic responses to many plans, on `threads` threads.

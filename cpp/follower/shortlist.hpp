@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <set>
 #include <utility>
 
@@ -21,7 +22,7 @@ class Shortlist {
 
     Money profit() const { return profit_; }
     std::size_t capacity() const { return capacity_; }
-    long changes() const { return changes_; }
+    std::int64_t changes() const { return changes_; }
 
     // Pairs of the Leader's revenue and the response, the worst for the Leader first.
     using Entry = std::pair<Money, Choices>;
@@ -34,7 +35,7 @@ class Shortlist {
     const Market* market_ = nullptr;
     std::size_t capacity_ = 1;
     Money profit_ = -kUnavailable;
-    long changes_ = 0;
+    std::int64_t changes_ = 0;
     std::set<Entry> entries_;
 };
 

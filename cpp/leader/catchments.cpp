@@ -41,21 +41,26 @@ Catchments::Catchments(const Market& market)
 
 void Catchments::find_neighbours(const Market& market) {
     std::vector<float> closeness(market.sites());
-    std::vector<int> sites(market.sites());
+    std::vector<int> met;
+    const auto meet = [&](int site, float weight) {
+        if (closeness[site] == 0) met.push_back(site);
+        closeness[site] += weight;
+    };
     const int depth = std::min(market.sites(), static_cast<int>(2 * kNeighbours));
     for (int site = 0; site < market.sites(); ++site) {
-        std::ranges::fill(closeness, 0.f);
+        meet(site, 1e9f);
         for (const Contact& contact : of(site).first(std::min(kWitnesses, of(site).size()))) {
             const auto weight = 1 / static_cast<float>((1 + contact.place) * (1 + contact.place));
             for (int place = 0; place < depth; ++place)
-                closeness[market.order(contact.customer)[place]] += weight / float(3 + place);
+                meet(market.order(contact.customer)[place], weight / float(3 + place));
         }
-        closeness[site] = 1e9;
-        std::iota(sites.begin(), sites.end(), 0);
-        std::partial_sort(sites.begin(), sites.begin() + width_, sites.end(), [&](int a, int b) {
+        for (int other = 0; met.size() < width_; ++other) meet(other, 1);  // it has no customers
+        std::partial_sort(met.begin(), met.begin() + width_, met.end(), [&](int a, int b) {
             return closeness[a] != closeness[b] ? closeness[a] > closeness[b] : a < b;
         });
-        neighbours_.insert(neighbours_.end(), sites.begin(), sites.begin() + width_);
+        neighbours_.insert(neighbours_.end(), met.begin(), met.begin() + width_);
+        for (const int other : met) closeness[other] = 0;
+        met.clear();
     }
 }
 

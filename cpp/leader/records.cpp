@@ -44,8 +44,7 @@ void Records::offer(const Play& play) {
 
 void Records::suggest(const Play& play) {
     const std::lock_guard lock(mutex_);
-    if (!estimate_ || play.leader_profit > estimate_->leader_profit)
-        estimate_ = play;
+    if (!estimate_ || play.leader_profit > estimate_->leader_profit) estimate_ = play;
 }
 
 void Records::withdraw(const Plan& plan) {

@@ -76,10 +76,10 @@ Market::Market(int num_customers, std::span<const std::int32_t> preferences,
             order_[at + place] = static_cast<Index>(site);
             rank_[at + site] = static_cast<Index>(place);
         }
-        leader_reach_.push_back(
-            rank_profits(&leader_profit[at], &order_[at], sites_, &leader_[at], most_leader_revenue_));
-        follower_reach_.push_back(
-            rank_profits(&follower_profit[at], &order_[at], sites_, &follower_[at], most_follower_revenue_));
+        leader_reach_.push_back(rank_profits(&leader_profit[at], &order_[at], sites_, &leader_[at],
+                                             most_leader_revenue_));
+        follower_reach_.push_back(rank_profits(&follower_profit[at], &order_[at], sites_,
+                                               &follower_[at], most_follower_revenue_));
     }
     add_to_total(total_, most_leader_revenue_);
     add_to_total(total_, most_follower_revenue_);

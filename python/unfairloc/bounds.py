@@ -10,8 +10,8 @@ from unfairloc import settings
 from unfairloc.inputs.wording import check_keys
 from unfairloc.instance import Instance
 from unfairloc.leader import phases
+from unfairloc.leader.estimate import WORK_FOR_A_BOUND, estimating_bound
 from unfairloc.leader.run import Run
-from unfairloc.milp.estimating import WORK_FOR_A_BOUND, estimating_bound
 
 Method = Literal["estimating", "strengthened", "milp"]
 METHODS = get_args(Method)

@@ -41,8 +41,7 @@ def evaluate(
     market = settings.market(instance)
     sites, guarded = instance._plan(plan, protected)
     seconds = settings.seconds(time_limit)
-    if method not in METHODS:
-        check_keys([method], METHODS, "method")
+    check_keys([method], METHODS, "method")
     if method == "milp":
         from unfairloc.milp.follower import respond
 

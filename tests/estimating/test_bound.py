@@ -11,7 +11,7 @@ from cases import build, small_instance, with_options
 from money_cases import MONEY, converted
 from unfairloc import InputError, estimating_subsets, generate
 from unfairloc.bounds import Bound, upper_bound
-from unfairloc.milp.estimating import estimating_bound
+from unfairloc.leader.estimate import estimating_bound
 
 randoms = st.randoms(use_true_random=True)
 METHODS = ["estimating", "milp"]

@@ -187,3 +187,17 @@ def test_a_bad_plan_in_a_batch_is_named(plan):
 def test_bad_settings_are_named(argument):
     with pytest.raises(ul.InputError, match=next(iter(argument))):
         ul.evaluate(ul.generate("classa", 5, 1), [0], **argument)
+
+
+def test_a_path_too_large_to_hold_is_derived_again():
+    """Copies of every customer, with costs to match, leave the game as it was, only larger."""
+    base, copies = ul.generate("mixed", 30, 1), 600
+    costs = ("leader_cost", "follower_cost", "closing_cost")
+    matrices = ("preferences", "leader_profit", "follower_profit")
+    large = ul.Instance(
+        *(np.tile(getattr(base, field), (copies, 1)) for field in matrices),
+        *(copies * getattr(base, field) for field in costs),
+    )
+    small, big = ul.evaluate(base, [3, 7]), ul.evaluate(large, [3, 7])
+    assert big.follower_profit == copies * small.follower_profit
+    assert big.leader_profit == copies * small.leader_profit

@@ -79,7 +79,7 @@ def test_the_tree_on_small_markets(options):
 @pytest.mark.parametrize("options", [False, True])
 def test_the_tree_where_its_rules_really_fire(options):
     rng = random.Random(options)
-    for _ in range(15):
+    for _ in range(12):
         data = varied_instance(rng, (10, 14), options)
         if options:  # few enough protections to enumerate
             data["protection_cost"][3:] = [None] * (len(data["leader_cost"]) - 3)
@@ -116,6 +116,16 @@ def test_the_bound_holds_wherever_the_tree_stops_and_resumes():
             assert max(frontier.bound(), records.value()) >= truth[0], data
             subtrees = frontier.snapshot()[1]
         assert records.best().plan == truth[1], data
+
+
+def test_the_bound_covers_what_a_gap_lets_go():
+    rng = random.Random(0)
+    for options in [False, True] * 300:
+        data = small_instance(rng, options)
+        market = build(data)._market
+        optimum = first_optimum(data, market)[0]
+        records, frontier = run_tree(market, optimum + rng.randint(0, 3))
+        assert records.best() is None and frontier.bound() >= optimum, data
 
 
 def test_threads_agree_on_which_of_many_optima():

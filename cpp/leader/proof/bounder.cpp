@@ -2,11 +2,19 @@
 
 #include <algorithm>
 #include <cmath>
-
-#include "model/tune.hpp"
+#include <functional>
+#include <limits>
 
 namespace unfairloc::leader {
 namespace {
+
+constexpr std::size_t kRememberedRaids = 40;
+constexpr int kRaidDepth = 16;  // in the orders of the customers that a single site raids
+constexpr double kNewRowsPerSite = 0.4;
+constexpr int kSpan = 10;  // sweeps between reviews of the bound
+constexpr int kMostReviews = 50;
+constexpr double kProgress = 0.15, kColdProgress = 0.01;  // of the gap, in a span
+constexpr double kWorthwhile = 0.0025;  // a new row's violation, as a share of a site's money
 
 Money rounded_down(double bound) {
     return static_cast<Money>(std::floor(std::clamp(bound, -1e18, 1e18)));
@@ -21,7 +29,7 @@ Bounder::Bounder(const Market& market, const Catchments& catchments, Deadline& d
       program_(market, catchments),
       writer_(market, catchments, program_),
       sweeper_(program_),
-      separator_(market, catchments, program_, sweeper_),
+      separator_(market, program_, sweeper_),
       leading_(market.sites()) {}
 
 void Bounder::remember(const RaidList& raids) {
@@ -31,7 +39,7 @@ void Bounder::remember(const RaidList& raids) {
         };
         auto slot = std::ranges::find_if(pool_, same);
         if (slot == pool_.end()) {
-            slot = pool_.size() < std::size_t(TUNE(P_POOL, 40))
+            slot = pool_.size() < kRememberedRaids
                        ? pool_.emplace(pool_.end())
                        : std::ranges::max_element(pool_, {}, &Remembered::misses);
         }
@@ -40,7 +48,6 @@ void Bounder::remember(const RaidList& raids) {
 }
 
 bool Bounder::write_rows(const Inheritance* inheritance, Domains& narrowed) {
-    ++builds;
     program_.build(domains_);
     writer_.begin();
     written_.clear();
@@ -59,12 +66,13 @@ bool Bounder::write_rows(const Inheritance* inheritance, Domains& narrowed) {
     }
     if (!holds()) return false;
     if (!inheritance) return true;
-    if (narrowed != domains_ && TUNE(P_EARLY, 1)) return true;
+    if (narrowed != domains_) return true;  // the rows will be written again
     for (int site = 0; site < market_.sites(); ++site)
         leading_[site] = inheritance->footing.sites[site][kLeaderLane];
     for (const auto& deviation : inheritance->deviations) {
         if (deadline_.expired()) break;
-        if (writer_.write(*deviation, leading_)) written_.emplace_back(program_.rows() - 1, deviation);
+        if (writer_.write(*deviation, leading_))
+            written_.emplace_back(program_.rows() - 1, deviation);
         if (!holds()) return false;
     }
     return true;
@@ -107,7 +115,7 @@ bool Bounder::separate(double worthwhile) {
         if (site % 16 == 15 && deadline_.expired()) return false;
         if (!available(market_.follower_cost[site])) continue;
         const std::span<const Contact> all = catchments_.of(site);
-        const auto end = std::ranges::upper_bound(all, int(TUNE(P_SEPD, 16)), {}, &Contact::place);
+        const auto end = std::ranges::upper_bound(all, kRaidDepth, {}, &Contact::place);
         work_ += 4 * (end - all.begin());
         if (auto raid = separator_.propose({&site, 1}, {all.begin(), end}))
             proposals.push_back(std::move(*raid));
@@ -124,10 +132,11 @@ bool Bounder::separate(double worthwhile) {
         }
         added += useful;
         known.misses = useful ? 0 : known.misses + 1;
-        known.rest = std::min(known.misses / int(TUNE(P_TIRE, 2)), 50);
+        known.rest = std::min(known.misses / 2, 50);
     }
-    std::ranges::stable_sort(proposals, std::greater(), [](const auto& entry) { return entry.first; });
-    int room = 1 + int(TUNE(P_ADD, 0.4) * market_.sites());
+    std::ranges::stable_sort(proposals, std::greater(),
+                             [](const auto& entry) { return entry.first; });
+    int room = 1 + int(kNewRowsPerSite * market_.sites());
     for (auto& [gain, raid] : proposals) {
         if (room-- == 0 || gain <= worthwhile || deadline_.expired()) break;
         added += add_if_violated(std::move(raid), worthwhile);
@@ -136,37 +145,45 @@ bool Bounder::separate(double worthwhile) {
     return added > 0;
 }
 
+// Rules out the uses that would take `bound` below what is needed; returns a bound on those.
+Money Bounder::narrow(Domains& domains, double bound, Money needed) const {
+    Money discarded = -kUnavailable;
+    for (int site = 0; site < market_.sites() && std::isfinite(bound); ++site) {
+        for (const Use use : {Use::kEmpty, Use::kFollower, Use::kLeader, Use::kShielded}) {
+            if (!(domains[site] & bit(use))) continue;
+            const Money most = rounded_down(bound - sweeper_.regret(site, use));
+            if (most >= needed) continue;
+            domains[site] &= static_cast<Domain>(~bit(use));
+            discarded = std::max(discarded, most);
+        }
+    }
+    return discarded;
+}
+
 Money Bounder::relax(Subtree& subtree, Money needed) {
-    ++relaxed; forks += std::ssize(program_.forest().forks());
     const bool cold = !subtree.inheritance;
     sweeper_.start(cold ? nullptr : &subtree.inheritance->footing);
-    const int span = int(TUNE(P_SPAN, 10)) * (cold ? 4 : 1);
-    const double worthwhile = TUNE(P_WORTH, 0.01) * double(market_.total()) / (4.0 * market_.sites());
+    const int span = cold ? 4 * kSpan : kSpan;
+    const double total = double(market_.total());
     Money discarded = -kUnavailable;
-    double best = std::numeric_limits<double>::infinity(), best_before = best;
-    int rounds = cold ? 8 : int(TUNE(P_ROUNDS, 1));
-    for (int review = 0; !deadline_.expired(); ++review) {
-        for (int sweep = 0; sweep < span && (sweep % 4 != 3 || !deadline_.expired()); ++sweep) sweeper_.sweep(sweep % int(TUNE(P_WAKE, 4)) == 0), ++sweeps;
-        const double bound = sweeper_.bound();
+    double best = std::numeric_limits<double>::infinity();
+    int separations = cold ? 8 : 1;
+    for (int review = 0; review < kMostReviews && !deadline_.expired(); ++review) {
+        for (int sweep = 0; sweep < span; ++sweep) {
+            const bool all_rows = sweep % 4 == 0;
+            if (all_rows && deadline_.expired()) break;
+            sweeper_.sweep(all_rows);
+        }
+        const double bound = sweeper_.bound(), progress = best - bound;
         subtree.bound = std::min(subtree.bound, rounded_down(bound));
         if (subtree.bound < needed) return std::max(discarded, subtree.bound);
-        for (int site = 0; site < market_.sites() && std::isfinite(bound); ++site) {
-            for (const Use use : {Use::kEmpty, Use::kFollower, Use::kLeader, Use::kShielded}) {
-                if (!(subtree.domains[site] & bit(use))) continue;
-                const Money most = rounded_down(bound - sweeper_.regret(site, use));
-                if (most >= needed) continue;
-                subtree.domains[site] &= static_cast<Domain>(~bit(use));
-                discarded = std::max(discarded, most);
-            }
-        }
+        discarded = std::max(discarded, narrow(subtree.domains, bound, needed));
         best = std::min(best, bound);
-        if (review >= TUNE(P_FIRSTSEP, 0) && rounds-- > 0 && separate(worthwhile)) { best_before = best; if (TUNE(P_CONT, 1)) continue; }
+        if (separations-- > 0 && separate(kWorthwhile * total / market_.sites())) continue;
         // Branch once the bound falls too slowly to reach what is needed.
-        const double distance = std::min(best - double(needed), double(market_.total()));
-        if (!(best_before - best > distance * (cold ? 0.01 : TUNE(P_STALL, 0.15))) || review >= 50) break;
-        best_before = best;
+        const double distance = std::min(best - double(needed), total);
+        if (!(progress > distance * (cold ? kColdProgress : kProgress))) break;
     }
-    rows += program_.rows();
     auto inheritance = std::make_shared<Inheritance>(Inheritance{sweeper_.footing(), {}});
     for (const auto& [row, deviation] : written_) {
         if (sweeper_.multiplier(row) > 0) inheritance->deviations.push_back(deviation);

@@ -25,7 +25,6 @@ class Bounder {
     void remember(const RaidList& raids);
 
     std::int64_t work() const { return work_ + sweeper_.work(); }
-    long sweeps = 0, forks = 0, rows = 0, builds = 0, relaxed = 0;
 
   private:
     struct Remembered {
@@ -37,6 +36,7 @@ class Bounder {
     bool separate(double worthwhile);
     bool add_if_violated(Deviation deviation, double worthwhile);
     void read_shares();
+    Money narrow(Domains& domains, double bound, Money needed) const;
 
     const Market& market_;
     const Catchments& catchments_;

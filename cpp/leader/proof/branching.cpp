@@ -1,21 +1,24 @@
 #include "leader/proof/branching.hpp"
 
 #include <algorithm>
-#include <cmath>
-
-#include "model/tune.hpp"
+#include <iterator>
 
 namespace unfairloc::leader {
 namespace {
 
+constexpr double kLeastSurprise = 0.15;
+constexpr double kMemory = 0.99;
+constexpr double kFollowerWeight = 3;  // a decided Follower's site tightens many rows at once
+
 // A split asks whether a site has one of these uses. A choice is a site, a question and an answer.
-constexpr Domain kQuestions[] = {kMayLead, kMayFollow, kMayBeEmpty, kMayBeShielded};
+constexpr Domain kQuestions[] = {kMayLead, kMayFollow, kMayBeShielded};
 constexpr int kKinds = 2 * std::size(kQuestions);
 
 double share_of(const Footing& footing, int site, Domain domain, Domain uses) {
     double yes = 0, all = 0;
     for (int lane = 0; lane < kLanes; ++lane) {
-        const double share = has_lane(lanes_of(domain), lane) ? footing.sites[site][lane] + 1e-3 : 0;
+        const double share =
+            has_lane(lanes_of(domain), lane) ? footing.sites[site][lane] + 1e-3 : 0;
         all += share;
         if (has_lane(lanes_of(uses), lane)) yes += share;
     }
@@ -30,16 +33,15 @@ Brancher::Brancher(const Market& market)
 double Brancher::promise(int choice, double surprise) const {
     const Record& own = records_[choice];
     const Record& overall = overall_[choice % kKinds];
-    const double prior = TUNE(P_PRIOR, 1);
-    const double rate = (own.closed + prior * overall.closed / overall.surprise * TUNE(P_OPT, 1.5)) / (own.surprise + prior);
-    return TUNE(P_PSEUDO, 1) ? rate * surprise : surprise;
+    // An untried choice is expected to do somewhat better than its kind, so that it gets tried.
+    return surprise * (own.closed + 1.5 * overall.closed / overall.surprise) / (own.surprise + 1);
 }
 
 void Brancher::learn(const Subtree& child, double closed) {
     if (child.choice < 0) return;
     for (Record* record : {&records_[child.choice], &overall_[child.choice % kKinds]}) {
-        record->closed = TUNE(P_FORGET, 0.99) * record->closed + closed;
-        record->surprise = TUNE(P_FORGET, 0.99) * record->surprise + child.surprise;
+        record->closed = kMemory * record->closed + closed;
+        record->surprise = kMemory * record->surprise + child.surprise;
     }
 }
 
@@ -52,14 +54,14 @@ std::vector<Subtree> Brancher::split(const Subtree& parent) const {
             const Domain uses = kQuestions[question];
             if (!(domain & uses) || surely(domain, uses)) continue;
             // Under its limit, little follows from where the Follower is.
-            const bool about_follower = uses == kMayFollow || uses == kMayBeEmpty;
+            const bool about_follower = uses == kMayFollow;
             if (about_follower && market_.follower_limited()) continue;
-            if (uses == kMayBeEmpty && (lanes_of(domain) != 7 || !TUNE(P_QE, 0))) continue;
             const double yes = share_of(parent.inheritance->footing, site, domain, uses);
-            const double surprises[2] = {yes + TUNE(P_BASE, 0.1), 1 - yes + TUNE(P_BASE, 0.1)};
+            const double surprises[2] = {yes + kLeastSurprise, 1 - yes + kLeastSurprise};
             const int choice = kKinds * site + 2 * question;
-            const double no = promise(choice, surprises[0]), ye = promise(choice + 1, surprises[1]);
-            const double score = std::pow(no + 1e-6, TUNE(P_PNO, 1)) * (ye + 1e-6) * (about_follower ? TUNE(P_FW, 2) : 1);
+            const double score = (promise(choice, surprises[0]) + 1e-6) *
+                                 (promise(choice + 1, surprises[1]) + 1e-6) *
+                                 (about_follower ? kFollowerWeight : 1);
             if (score <= best) continue;
             best = score;
             for (const int answer : {0, 1}) {

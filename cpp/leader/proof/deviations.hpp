@@ -52,7 +52,6 @@ class DeviationWriter {
     void add_closing_cost(int site, Money at_stake);
     Money offer_behind(int customer, int place) const;
     int step_at(int customer, int place) const;
-    void clear_payments(int customer);
     Domain domain(int site) const { return program_.domains()[site]; }
 
     const Market& market_;

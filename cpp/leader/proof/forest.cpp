@@ -2,13 +2,17 @@
 
 #include <algorithm>
 
-#include "model/tune.hpp"
-
 namespace unfairloc::leader {
+namespace {
+
+constexpr int kLeastDepth = 6;  // forks on a walk, before it is cut short
+constexpr int kForks = 350;     // walks go deeper while all of them have fewer than this
+
+}  // namespace
 
 Forest::Forest(const Market& market, const Catchments& catchments)
     : market_(market), catchments_(catchments) {
-    most_forks_ = std::max(int(TUNE(P_DEPTH, 5)), int(TUNE(P_FORKS, 1000)) / (market.customers() + 1));
+    most_forks_ = std::max(kLeastDepth, kForks / (market.customers() + 1));
     for (int customer = 0; customer < market.customers(); ++customer) {
         Money value = 0;
         for (int place = 0; place < catchments.reach(customer); ++place) {
@@ -76,8 +80,8 @@ void Forest::bound_follower(const Domains& domains, int customer) {
     const int reach = catchments_.reach(customer);
     const bool falling = catchments_.falling(customer);
     int end = steps_.back().place;
-    while (end < reach && (falling ? domains[order[end]] & kMayBeEmpty
-                                   : !surely(domains[order[end]], kMayLead)))
+    while (end < reach &&
+           (falling ? domains[order[end]] & kMayBeEmpty : !surely(domains[order[end]], kMayLead)))
         ++end;
     horizon_.push_back(end);
 

@@ -9,7 +9,8 @@ constexpr std::size_t kMostSubtrees = 20'000;
 constexpr std::size_t kMostBytes = std::size_t{128} << 20;
 
 std::size_t bytes_of(const Subtree& subtree) {
-    return subtree.domains.size() + (subtree.inheritance ? subtree.inheritance->footing.bytes() : 0);
+    return subtree.domains.size() +
+           (subtree.inheritance ? subtree.inheritance->footing.bytes() : 0);
 }
 
 }  // namespace

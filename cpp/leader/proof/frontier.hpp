@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <condition_variable>
 #include <map>
 #include <memory>
@@ -8,7 +9,7 @@
 #include <set>
 
 #include "leader/proof/deviations.hpp"
-#include "leader/proof/sweeps.hpp"
+#include "leader/proof/footing.hpp"
 
 namespace unfairloc::leader {
 
@@ -22,7 +23,7 @@ struct Subtree {
     Domains domains;
     Money bound = 0;  // on the profit of its plans
     std::shared_ptr<const Inheritance> inheritance;
-    int choice = -1;    // the branch that made it, for the branching statistics
+    int choice = -1;     // the branch that made it, for the branching statistics
     float surprise = 0;  // how far that branch lay from its parent's solution
 };
 

@@ -4,10 +4,10 @@
 #include <functional>
 #include <utility>
 
-#include "model/tune.hpp"
-
 namespace unfairloc::leader {
 namespace {
+
+constexpr std::size_t kServerColumns = 6;  // for one customer
 
 enum OwnRow : std::uint64_t { kLeaderLimit, kBudget, kFollowerLimit, kFollowerProfit, kServers };
 
@@ -38,14 +38,17 @@ void Program::build(const Domains& domains) {
     first_entry_.assign(1, 0);
     profit_defined_ = false;
     const auto share = static_cast<float>(market_.total() / (4 * market_.sites()) + 1);
-    profit_column_ = add_extra(Forest::kNoSite, 0, float(TUNE(P_TW, 2)) * float(market_.most_follower_revenue() + 1), 0);
+    profit_column_ =
+        add_extra(Forest::kNoSite, 0, 4 * float(market_.most_follower_revenue() + 1), 0);
     for (int site = 0; site < market_.sites(); ++site) {
         const int leading = forest_.site_column(site, kLeaderLane);
         if (domains[site] & kMayLead || market_.required[site])
-            objective_[market_.required[site] ? forest_.one() : leading] -= market_.leader_cost[site];
+            objective_[market_.required[site] ? forest_.one() : leading] -=
+                market_.leader_cost[site];
         shield_column_[site] = -1;
         if (!(domains[site] & kMayBeShielded)) continue;
-        shield_column_[site] = domains[site] & kMayStandBare ? add_extra(site, 0, share, 0) : leading;
+        shield_column_[site] =
+            domains[site] & kMayStandBare ? add_extra(site, kShieldKey, share, 0) : leading;
         objective_[shield_column_[site]] -= market_.protection_cost[site];
     }
     for (int customer = 0; customer < market_.customers(); ++customer) add_revenue(customer);
@@ -79,11 +82,10 @@ Money Program::add_servers(int customer) {
     }
     std::erase_if(servers_, [&](const auto& server) { return server.first <= least; });
     std::ranges::sort(servers_, std::greater());
-    const auto most = std::size_t(TUNE(P_SERVERS, 12));
-    if (servers_.size() > most) least = servers_[most].first;
+    if (servers_.size() > kServerColumns) least = servers_[kServerColumns].first;
     for (const auto& [profit, site] : servers_) {
         if (profit <= least) break;
-        const auto weight = float(TUNE(P_SW, 0.5)) * static_cast<float>(servers_.front().first);
+        const auto weight = 0.5f * static_cast<float>(servers_.front().first);
         add(add_extra(site, customer + 1, weight, profit - least), 1);
     }
     if (touched_.empty()) return least;
@@ -196,7 +198,7 @@ bool Program::propagate(int index, Domains& domains) {
             const int site = column / Forest::kWidth, lane = column % Forest::kWidth;
             note(site, Use(lane), coefficient);
             if (lane == kLeaderLane) note(site, Use::kShielded, coefficient);
-        } else if (column > profit_column_ && extras_[column - profit_column_].key == 0) {
+        } else if (column > profit_column_ && extras_[column - profit_column_].key == kShieldKey) {
             note(extras_[column - profit_column_].site, Use::kShielded, coefficient);
         } else if (column == forest_.one() || coefficient < 0) {
             least += coefficient;
@@ -208,7 +210,7 @@ bool Program::propagate(int index, Domains& domains) {
             low = std::min(low, domains[site] >> use & 1 ? term(site, Use(use)) : kUnavailable);
         return low;
     };
-    for (const int site : touched_) least += lowest(site);
+    for (const int site : touched_) least = std::max(least + lowest(site), -kUnavailable);
     for (const int site : touched_) {
         const Money others = least - lowest(site);
         for (int use = 0; use < 4; ++use) {

@@ -19,6 +19,8 @@ class Program {
         float weight;
     };
 
+    static constexpr int kShieldKey = 0;  // of protection; a customer's servers have its number + 1
+
     Program(const Market& market, const Catchments& catchments);
 
     // Sets up the columns, the objective, and the rows that do not rest on the Follower's choice

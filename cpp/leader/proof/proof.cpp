@@ -1,16 +1,16 @@
 #include "leader/proof/proof.hpp"
 
 #include <algorithm>
-#include <cstdio>
 
 #include "follower/responder.hpp"
 #include "leader/proof/bounder.hpp"
 #include "leader/proof/branching.hpp"
 #include "model/parallel.hpp"
-#include "model/tune.hpp"
 
 namespace unfairloc::leader {
 namespace {
+
+constexpr double kSamplingShare = 0.05;  // of the work goes to responses to rounded solutions
 
 class Prover {
   public:
@@ -35,7 +35,6 @@ class Prover {
             frontier.finish(task->first, std::move(rest), discarded_);
             ++records_.nodes;
         }
-        if (TUNE(P_LOG, 0)) std::printf("relaxed %ld builds %ld sweeps/r %.1f forks %.0f rows %.0f work %ld exact %ld\n", bounder_.relaxed, bounder_.builds, double(bounder_.sweeps) / double(bounder_.relaxed), double(bounder_.forks) / double(bounder_.relaxed), double(bounder_.rows) / double(bounder_.relaxed), bounder_.work(), exact_work_);
     }
 
   private:
@@ -48,26 +47,29 @@ class Prover {
 
     std::vector<Subtree> visit(Subtree subtree) {
         const Money least = needed(subtree), before = subtree.bound;
-        if (before < least) return discard(before);
-        const auto closed = [&](double share) { brancher_.learn(subtree, share); };
-        if (!bounder_.propagate(subtree)) return closed(TUNE(P_DEAD, 1)), std::vector<Subtree>();
+        if (before < least) {
+            discarded_ = before;
+            return {};
+        }
+        if (!bounder_.propagate(subtree)) return cut_off(subtree);
         if (deadline_.expired()) return {subtree};
-        if (!plan_is_fixed(market_, subtree.domains) || (subtree.inheritance && TUNE(P_LEAFLP, 1))) {
+        if (!plan_is_fixed(market_, subtree.domains)) {
             discarded_ = bounder_.relax(subtree, least);
-            const bool cut = subtree.bound < least || std::ranges::count(subtree.domains, 0) > 0;
-            closed(cut ? TUNE(P_DEAD, 1) : double(before - subtree.bound) / double(before - least + 1));
-            if (cut) return {};
+            if (subtree.bound < least || std::ranges::count(subtree.domains, 0) > 0)
+                return cut_off(subtree);
+            brancher_.learn(subtree, double(before - subtree.bound) / double(before - least + 1));
         }
         if (plan_is_fixed(market_, subtree.domains)) {
             if (value(sure_plan(market_, subtree.domains))) return {};
             return {subtree};
         }
-        if (double(exact_work_) < TUNE(P_SAMPLE, 0.05) * double(bounder_.work())) sample(rounded(subtree));
+        if (double(exact_work_) < kSamplingShare * double(bounder_.work()))
+            sample(rounded(subtree));
         return brancher_.split(subtree);
     }
 
-    std::vector<Subtree> discard(Money bound) {
-        discarded_ = bound;
+    std::vector<Subtree> cut_off(const Subtree& subtree) {
+        brancher_.learn(subtree, 1);
         return {};
     }
 
@@ -105,21 +107,20 @@ class Prover {
         for (const auto& [share, site] : wanted) try_adding(play.plan.open, site);
         for (const int site : play.plan.open) {
             const Domain domain = subtree.domains[site];
-            if (domain & kMayBeShielded && (!(domain & kMayStandBare) || footing.shield(site) > 0.5f))
+            if (domain & kMayBeShielded &&
+                (!(domain & kMayStandBare) || footing.shield(site) > 0.5f))
                 try_adding(play.plan.shielded, site);
         }
         for (int site = 0; site < market_.sites() && !market_.follower_limited(); ++site) {
-            if (footing.sites[site][kFollowerLane] > 0.5f && !std::ranges::binary_search(play.plan.open, site))
+            if (footing.sites[site][kFollowerLane] > 0.5f &&
+                !std::ranges::binary_search(play.plan.open, site))
                 play.opened.push_back(site);
         }
         return play;
     }
 
     // Looks at a plan for what the Follower's response teaches; it may also be a record.
-    void sample(Play guess) {
-        settle(market_, guess);
-        answer(guess, {follower::glance(market_)});
-    }
+    void sample(const Play& guess) { answer(guess, {follower::glance(market_)}); }
 
     Play answer(const Play& guess, follower::Patience patience) {
         const Play play = responder_.respond_from(guess, patience, deadline_);

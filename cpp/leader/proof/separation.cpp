@@ -2,14 +2,17 @@
 
 #include <algorithm>
 
-#include "model/tune.hpp"
-
 namespace unfairloc::leader {
+namespace {
 
-Separator::Separator(const Market& market, const Catchments& catchments, const Program& program,
-                     const Sweeper& sweeper)
+constexpr double kLeastShare = 0.02;  // a site that may be the Leader's is never free to clear
+constexpr double kLeastFlow = 0.03;
+constexpr int kMostWalls = 12;  // before an offer; a sure one counts as three
+
+}  // namespace
+
+Separator::Separator(const Market& market, const Program& program, const Sweeper& sweeper)
     : market_(market),
-      catchments_(catchments),
       program_(program),
       sweeper_(sweeper),
       siege_(market.sites()),
@@ -28,7 +31,9 @@ void Separator::begin() {
         const double following = sweeper_.value(forest.site_column(site, kFollowerLane));
         const bool closable = program_.domains()[site] & kMayStandBare;
         clearing_cost_[site] =
-            (leading + TUNE(P_SEPC, 0.02) * bool(program_.domains()[site] & kMayLead)) * double(std::min(closable ? market_.closing_cost[site] : kUnavailable, market_.total())) -
+            (leading + kLeastShare * bool(program_.domains()[site] & kMayLead)) *
+                double(std::min(closable ? market_.closing_cost[site] : kUnavailable,
+                                market_.total())) -
             following * double(std::min(market_.follower_cost[site], market_.total()));
     }
     for (int customer = 0; customer < market_.customers(); ++customer) {
@@ -56,16 +61,17 @@ double Separator::add_offer(const Contact& offer, double rise) {
     Siege::Set walls = 0;
     for (auto step = walk.rbegin(); step != walk.rend(); ++step) {
         const double leading = flow(*step, kLeaderLane), following = flow(*step, kFollowerLane);
-        if (leading + following < TUNE(P_SEPF, 0.03)) continue;
+        if (leading + following < kLeastFlow) continue;
         if (step->place > offer.place) {
             const double had = std::min(rise, double(step->most_follower));
             sure += leading * rise + following * (rise - had);
-            if (following > 0.03 && step->site != Forest::kNoSite) add(target(step->site), following * had);
+            if (following > kLeastFlow && step->site != Forest::kNoSite)
+                add(target(step->site), following * had);
         } else if (step->site != Forest::kNoSite) {
             for (; place > step->place; --place) {
                 const Domain domain = program_.domains()[order[place]];
                 if (!(domain & kMayLead)) continue;
-                if ((sure_walls += surely(domain, kMayLead) ? 3 : 1) > TUNE(P_SEPW, 12)) return sure;
+                if ((sure_walls += surely(domain, kMayLead) ? 3 : 1) > kMostWalls) return sure;
                 walls |= target(order[place]);
             }
             add(walls | target(step->site), (leading + following) * rise);
@@ -92,7 +98,8 @@ std::optional<std::pair<double, Deviation>> Separator::propose(std::span<const i
     for (const int site : sites) opened_[site] = false;
     const auto [plunder, cleared] = siege_.choose();
     if (gain + plunder <= 0 || (cleared == 0 && sites.size() == 1)) return std::nullopt;
-    Deviation raid{Deviation::Kind::kRaid, {sites.begin(), sites.end()}, {sites.begin(), sites.end()}};
+    Deviation raid{
+        Deviation::Kind::kRaid, {sites.begin(), sites.end()}, {sites.begin(), sites.end()}};
     siege_.for_each_site(cleared, [&](int site) { raid.cleared.push_back(site); });
     return std::pair(gain + plunder, std::move(raid));
 }

@@ -11,8 +11,7 @@ namespace unfairloc::leader {
 // Looks for raids that would pay against a fractional solution.
 class Separator {
   public:
-    Separator(const Market& market, const Catchments& catchments, const Program& program,
-              const Sweeper& sweeper);
+    Separator(const Market& market, const Program& program, const Sweeper& sweeper);
 
     // Call whenever the solution has changed.
     void begin();
@@ -28,7 +27,6 @@ class Separator {
     double flow(const Forest::Step& step, int lane) const;
 
     const Market& market_;
-    const Catchments& catchments_;
     const Program& program_;
     const Sweeper& sweeper_;
     Siege siege_;

@@ -2,34 +2,14 @@
 
 #include <array>
 
+#include "leader/proof/footing.hpp"
 #include "leader/proof/program.hpp"
 
 namespace unfairloc::leader {
 
-// Where a subtree's relaxation stood when it was split, in terms that its children understand.
-struct Footing {
-    using Lanes = std::array<float, Forest::kWidth>;
-    struct Fork {
-        int customer, place;
-        Lanes flows, caps;
-    };
-    struct Extra {
-        int site, key;
-        float value, cap;
-    };
-
-    std::vector<Lanes> sites;
-    std::vector<Fork> forks;
-    std::vector<Extra> extras;                            // sorted by key, then site
-    std::vector<std::pair<std::uint64_t, float>> rows;  // the multipliers above 0, sorted by key
-
-    float multiplier(std::uint64_t key) const;
-    float shield(int site) const;
-    std::size_t bytes() const;
-};
-
 // Solves a Program roughly, by the proximal point method with one Gauss-Seidel sweep over the
 // multipliers a step. Whatever multipliers it has reached give a valid bound.
+// warm_start.cpp sets it up, sweeps.cpp iterates, and dual_bound.cpp reads off the bound.
 class Sweeper {
   public:
     explicit Sweeper(const Program& program) : program_(program), forest_(program.forest()) {}

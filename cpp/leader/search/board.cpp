@@ -113,13 +113,15 @@ void Board::set(int site, Use use) {
 
 bool Board::allows(std::span<const std::pair<int, Use>> changes) const {
     Money outlay = state_.outlay;
-    int sites = state_.leader_sites;
+    int sites = state_.leader_sites, rivals = state_.follower_sites;
     for (const auto& [site, wanted] : changes) {
         if (!available(spending(site, wanted))) return false;
         outlay += spending(site, wanted) - spending(site, use(site));
         sites += counted(site, wanted) - counted(site, use(site));
+        rivals += (wanted == Use::kFollower) - (use(site) == Use::kFollower);
     }
-    return outlay <= market_.leader_budget && sites <= market_.leader_limit;
+    return outlay <= market_.leader_budget && sites <= market_.leader_limit &&
+           rivals <= market_.follower_limit;
 }
 
 void Board::mark() {

@@ -11,11 +11,11 @@ namespace unfairloc::leader {
 class Board {
   public:
     struct Customer {
-        Money earned = 0;             // by the Leader
-        Money best = 0, second = 0;   // the Follower's two best offers that reach the customer
+        Money earned = 0;                 // by the Leader
+        Money best = 0, second = 0;       // the Follower's two best offers that reach the customer
         int server = -1, runner_up = -1;  // their sites
-        int barrier = 0;              // no place from here on can improve on the second
-        int horizon = 0;              // no place past this one matters
+        int barrier = 0;                  // no place from here on can improve on the second
+        int horizon = 0;                  // no place past this one matters
     };
 
     Board(const Market& market, const Catchments& catchments);
@@ -35,7 +35,7 @@ class Board {
 
     void set(int site, Use use);
 
-    // Whether the Leader's limit and budget would hold after these changes, each to another site.
+    // Whether the limits and the budget would hold after these changes, each to another site.
     bool allows(std::span<const std::pair<int, Use>> changes) const;
 
     // `undo` goes back to the last `mark`; `touched` lists the customers changed since.

@@ -1,14 +1,19 @@
 #include "leader/search/judge.hpp"
 
 #include <algorithm>
-#include <cstdio>
 #include <limits>
 #include <utility>
 
-#include "model/tune.hpp"
-
 namespace unfairloc::leader {
 namespace {
+
+// Shares of the walk's own work. In a large market, looks at the whole of it get half as much,
+// and looks at one neighbourhood make up for that.
+constexpr double kContenderShare = 0.3, kSpotCheckShare = 0.15, kInspectionShare = 0.3;
+
+constexpr float kDoubt = 0.1f;        // a share of an opening that is this far from the guess
+constexpr std::size_t kGuards = 4;    // sites tried as the guard against one doubt
+constexpr std::size_t kCovered = 40;  // neighbours whose doubts a guard is trusted to settle
 
 bool confirms(const Play& answer, const Play& guess) {
     return answer.leader_profit == guess.leader_profit &&
@@ -36,14 +41,15 @@ bool Judge::can_afford(std::int64_t spent, double share) const {
 // the guess.
 Play Judge::examine(const Play& guess, std::int64_t glances) {
     const std::int64_t glance = follower::glance(market_);
-    const Play answer = responder_.respond_from(guess, {glances * glance, glance, 5 * glance}, deadline_);
+    const Play answer =
+        responder_.respond_from(guess, {glances * glance, glance, 5 * glance}, deadline_);
     work_ += responder_.work() + 10 * market_.customers();
     ++records_.evaluations;
-    if (TUNE(S_LOG, 0) > 1) std::printf("%.2f judge g=%ld n=%zu guess %ld/%ld -> %ld/%ld (%ld) closed %zu exact %d work %ld\n", deadline_.elapsed(), glances, guess.plan.open.size(), guess.leader_profit, guess.follower_profit, answer.leader_profit, answer.follower_profit, answer.follower_bound, answer.closed.size(), answer.exact, responder_.work());
     archive_.add(hash_of(guess.plan), {answer.leader_profit, answer.follower_profit, answer.exact});
     const Play kept = without_losses(market_, answer);
     records_.offer(kept);
-    if (answer.exact) record_ = std::max(record_, kept.leader_profit);
+    if (kept.exact && (!trusted_ || kept.leader_profit > trusted_->leader_profit)) trusted_ = kept;
+    if (kept.exact) record_ = std::max(record_, kept.leader_profit);
     if (!confirms(answer, guess)) work_ += learn(guess, answer);
     return answer;
 }
@@ -88,7 +94,8 @@ std::int64_t Judge::learn(const Play& guess, const Play& answer) {
 // soon overtaken.
 bool Judge::examine_waiting() {
     const Play guess = *std::exchange(waiting_, std::nullopt);
-    const Play answer = without_losses(market_, examine(guess, guess.leader_profit > record_ ? 3 : 1));
+    const Play answer =
+        without_losses(market_, examine(guess, guess.leader_profit > record_ ? 3 : 1));
     if (!answer.exact && !confirms(answer, guess)) return false;
     if (!answer.exact) records_.suggest(answer);
     if (!passed_ || answer.leader_profit > passed_->leader_profit) passed_ = answer;
@@ -99,18 +106,20 @@ void Judge::observe(int site) {
     const Board& board = position_.board();
     if (position_.danger() == 0 && (!best() || board.leader_profit() > best()->leader_profit)) {
         const auto verdict = archive_.find(board.plan_hash());
-        const bool known = verdict && verdict->exact && verdict->leader_profit == board.leader_profit();
+        const bool known =
+            verdict && verdict->exact && verdict->leader_profit == board.leader_profit();
         waiting_ = board.play();
         waiting_->exact = known;
         if (known) passed_ = std::exchange(waiting_, std::nullopt);
     }
     const bool large = std::ssize(catchments_.neighbours(site)) < market_.sites();
-    if (waiting_ && can_afford(work_ - local_work_, large ? TUNE(S_SHAREL, 0.15) : TUNE(S_SHARE, 0.3))) {
+    const std::int64_t whole_work = work_ - local_work_;
+    if (waiting_ && can_afford(whole_work, large ? kContenderShare / 2 : kContenderShare)) {
         examine_waiting();
-    } else if (can_afford(large ? local_work_ : work_, large ? TUNE(S_SPOTL, 0.3) : TUNE(S_SPOT, 0.15)) && !archive_.find(board.plan_hash())) {
-        inspect(site);
-    } else if (large && can_afford(work_ - local_work_, TUNE(S_SPOTG, 0.07))) {
-        examine(board.play(), 1);
+    } else if (large && can_afford(local_work_, kInspectionShare)) {
+        if (!archive_.find(board.plan_hash())) inspect(site);
+    } else if (can_afford(whole_work, large ? kSpotCheckShare / 2 : kSpotCheckShare)) {
+        if (!archive_.find(board.plan_hash())) examine(board.play(), 1);
     }
 }
 
@@ -120,11 +129,8 @@ bool Judge::conclude() {
         return true;
     const Play guess = *passed_;
     const Play answer = examine(guess, 100 + position_.work() / follower::glance(market_));
-    passed_ = without_losses(market_, answer);
-    if (!confirms(answer, guess)) {
-        if (!answer.exact) passed_.reset();
-        return false;
-    }
+    if (answer.exact || !confirms(answer, guess)) passed_ = trusted_;
+    if (!confirms(answer, guess)) return false;
     if (!answer.exact) fortify(guess);
     return true;
 }
@@ -136,7 +142,7 @@ void Judge::fortify(const Play& play) {
     position_.load(uses_of(market_, play));
     while (position_.board().leader_profit() > record_ && !deadline_.expired()) {
         const Play guess = position_.board().play();
-        const Play answer = examine(guess, std::int64_t(TUNE(S_FGL, 2)));
+        const Play answer = examine(guess, 2);
         if ((answer.exact && confirms(answer, guess)) || !guard_doubtful_sites()) break;
     }
     position_.load(before);
@@ -147,7 +153,7 @@ bool Judge::guard_doubtful_sites() {
     for (const auto& [site, share] : responder_.opening_shares()) {
         const bool expected = position_.board().use(site) == Use::kFollower;
         const float doubt = expected ? 1 - share : share;
-        if (doubt > TUNE(S_DOUBT, 0.1)) doubts.emplace_back(-doubt, site);
+        if (doubt > kDoubt) doubts.emplace_back(-doubt, site);
     }
     std::ranges::sort(doubts);
     std::vector<std::uint8_t> covered(market_.sites());
@@ -157,14 +163,14 @@ bool Judge::guard_doubtful_sites() {
         const std::span<const int> around = catchments_.neighbours(site);
         Changes best;
         double best_score = -std::numeric_limits<double>::infinity();
-        for (const int guard : around.first(std::min<std::size_t>(std::size_t(TUNE(S_GUARD, 4)), around.size()))) {
+        for (const int guard : around.first(std::min(kGuards, around.size()))) {
             if (leads(position_.board().use(guard))) continue;
             const Changes changes{{guard, Use::kLeader}};
             const double score = position_.probe(changes, 3, best_score);
             if (score > best_score) best = changes, best_score = score;
         }
         guarded |= position_.attempt(best, 3, -std::numeric_limits<double>::infinity());
-        for (const int near : around.first(std::min<std::size_t>(std::size_t(TUNE(S_COVER, 40)), around.size()))) covered[near] = true;
+        for (const int near : around.first(std::min(kCovered, around.size()))) covered[near] = true;
     }
     return guarded;
 }

@@ -30,7 +30,12 @@ class Judge {
     // The most profitable play seen that the Follower's tree has not refuted.
     const std::optional<Play>& best() const { return waiting_ ? waiting_ : passed_; }
 
-    Money record() const { return record_; }
+    // The best exact play seen.
+    const std::optional<Play>& trusted() const { return trusted_; }
+
+    // Takes an exact play as the one to beat.
+    void trust(const Play& play) { passed_ = trusted_ = play; }
+
     std::int64_t work() const { return work_; }
 
   private:
@@ -50,6 +55,7 @@ class Judge {
     follower::Responder responder_;
     Money record_;
     std::optional<Play> passed_, waiting_;  // the waiting one, if any, looks better
+    std::optional<Play> trusted_;
     std::int64_t work_ = 0, local_work_ = 0, own_position_work_ = 0;
 };
 

@@ -4,9 +4,14 @@
 #include <numeric>
 
 #include "leader/records.hpp"
-#include "model/tune.hpp"
 
 namespace unfairloc::leader {
+namespace {
+
+constexpr double kShiftCells = 3;     // how far a site shifts, in open sites' neighbourhoods
+constexpr int kCompoundPercent = 30;  // of the moves change more than two sites
+
+}  // namespace
 
 Mover::Mover(const Market& market, const Catchments& catchments, const Board& board, Random& random)
     : market_(market),
@@ -26,7 +31,8 @@ int Mover::held_site() {
 int Mover::site_near(int site) {
     const std::span<const int> neighbours = catchments_.neighbours(site);
     const int open = board_.leader_sites() + board_.follower_sites() + 1;
-    const double span = std::min(double(neighbours.size()), 4 + TUNE(S_NEAR, 3) * market_.sites() / open);
+    const double span =
+        std::min(double(neighbours.size()), 4 + kShiftCells * market_.sites() / open);
     const double unit = random_.unit();
     const auto at = 1 + static_cast<std::size_t>(span * unit * (0.5 + 0.5 * unit));
     return neighbours[std::min(at, neighbours.size() - 1)];
@@ -61,7 +67,8 @@ const Changes& Mover::draw() {
         return changes_;
     }
     if (protection_ && random_.below(5) == 0) {
-        changes_.emplace_back(site, board_.use(site) == Use::kLeader ? Use::kShielded : Use::kLeader);
+        changes_.emplace_back(site,
+                              board_.use(site) == Use::kLeader ? Use::kShielded : Use::kLeader);
         return changes_;
     }
     drop(site);
@@ -69,13 +76,13 @@ const Changes& Mover::draw() {
     const int target = kind < 28 ? random_.pick(focus_) : site_near(site);
     add(target, board_.use(site) == Use::kShielded ? random_.below(4) > 0 : shielded);
     if (changes_.size() < 2) changes_.clear();
-    if (kind < 100 - TUNE(S_COMPOUND, 30) || changes_.empty()) return changes_;
+    if (kind < 100 - kCompoundPercent || changes_.empty()) return changes_;
 
     int second = site_near(target);
     for (int tries = 0; tries < 8 && (!leads(board_.use(second)) || second == site); ++tries)
         second = site_near(target);
-    if (kind % 3 != 0 || full) drop(second);                 // two sites merge into one,
-    if (kind % 3 == 0 && !full) add(site_near(site), shielded);  // one splits in two,
+    if (kind % 3 != 0 || full) drop(second);                      // two sites merge into one,
+    if (kind % 3 == 0 && !full) add(site_near(site), shielded);   // one splits in two,
     if (kind % 3 == 1 || full) add(site_near(second), shielded);  // or both shift
     return changes_;
 }

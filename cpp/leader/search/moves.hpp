@@ -13,6 +13,8 @@ class Mover {
     // Moves start at these sites from now on.
     void focus(std::span<const int> sites) { focus_.assign(sites.begin(), sites.end()); }
 
+    int focus_size() const { return static_cast<int>(focus_.size()); }
+
     // May be empty, or break a limit.
     const Changes& draw();
 

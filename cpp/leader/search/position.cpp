@@ -19,14 +19,14 @@ Position::Position(const Market& market, const Catchments& catchments, const Arc
       threats_(market, catchments, board_) {}
 
 // Lets the Follower react and returns the danger; infinite once the score must fall below `least`.
-double Position::assess(bool all, double caution, double least) {
+double Position::assess(bool thorough, double caution, double least) {
     double tolerated = 0;
     do {
         reaction_.run(board_, leniency);
         work_ += kWorkPerCustomer * std::ssize(board_.touched()) + std::ssize(board_.uses());
         tolerated = (double(board_.leader_profit()) - least) / caution;
         if (tolerated < 0) return kInfinity;
-    } while (threats_.review(all, tolerated));
+    } while (threats_.review(thorough, tolerated));
 
     double danger = threats_.danger();
     if (const auto verdict = danger > tolerated ? std::nullopt : archive_.find(board_.plan_hash());
@@ -81,7 +81,9 @@ bool Position::explains(const Play& play, const Play& answer) const {
     double seen = 0;
     for (const int site : answer.closed) seen += threats_.danger_at(site);
     for (const int site : answer.opened) {
-        if (leniency > 0 && board_.use(site) == Use::kEmpty) seen += double(std::max<Money>(0, board_.entry_gain(site) - market_.follower_cost[site]));
+        if (leniency > 0 && board_.use(site) == Use::kEmpty)
+            seen +=
+                double(std::max<Money>(0, board_.entry_gain(site) - market_.follower_cost[site]));
     }
     return seen > 0.7 * double(answer.follower_profit - play.follower_profit);
 }

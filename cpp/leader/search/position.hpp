@@ -20,7 +20,9 @@ class Position {
 
     // How far the Follower could do better than the board shows, as far as is known.
     double danger() const { return danger_; }
-    double score(double caution) const { return double(board_.leader_profit()) - caution * danger_; }
+    double score(double caution) const {
+        return double(board_.leader_profit()) - caution * danger_;
+    }
 
     // Makes the changes if they are allowed and the score stays at `least` or above. The cheap
     // parts of the estimate come first, and most changes are refused by those.
@@ -32,7 +34,7 @@ class Position {
     // Goes to a legal board, whatever its score.
     void load(const std::vector<Use>& uses);
 
-    // Tries every raid on the board as it is.
+    // Tries the raids that quick reviews passed over.
     void reconsider();
 
     // Tries only the raids that were just learnt.
@@ -48,7 +50,7 @@ class Position {
     std::int64_t work() const { return work_ + threats_.work(); }
 
   private:
-    double assess(bool all, double caution, double least);
+    double assess(bool thorough, double caution, double least);
     void keep(double danger);
     void discard();
 

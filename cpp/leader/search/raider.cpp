@@ -38,7 +38,8 @@ inline Siege::Set Raider::wall_bits(int customer, int count) {
         if (board_.use(site) == Use::kShielded || !available(market_.closing_cost[site]))
             return Siege::kOutOfReach;
         bits |= siege_.target(site, [&] {
-            return double(market_.closing_cost[site] + raiding_[site] * market_.follower_cost[site]);
+            return double(market_.closing_cost[site] +
+                          raiding_[site] * market_.follower_cost[site]);
         });
     }
     return bits;
@@ -85,7 +86,8 @@ Money Raider::give_up(std::span<const Contact> offers, Siege::Set closed, int le
             savings_.emplace_back(0, site);
     }
     for (auto& [saving, site] : savings_)
-        saving = market_.follower_cost[site] - board_.exit_loss(site) + std::exchange(regained_[site], 0);
+        saving = market_.follower_cost[site] - board_.exit_loss(site) +
+                 std::exchange(regained_[site], 0);
     std::erase_if(savings_, [&](const auto& entry) { return raiding_[entry.second]; });
     if (std::ssize(savings_) < least) return -kUnavailable;
     std::ranges::sort(savings_, std::greater());
@@ -108,9 +110,11 @@ Money Raider::overlap(std::span<const Contact> offers, Siege::Set closed) const 
             const Board::Customer& customer = board_.customer(contact.customer);
             if (customer.server != site || !given_up(customer.runner_up)) continue;
             Money reached = 0;
-            for (auto offer = std::ranges::lower_bound(offers, contact.customer, {}, &Contact::customer);
+            for (auto offer =
+                     std::ranges::lower_bound(offers, contact.customer, {}, &Contact::customer);
                  offer != offers.end() && offer->customer == contact.customer; ++offer) {
-                if ((needs_[offer - offers.begin()] & ~closed) == 0) reached = offer->follower_profit;
+                if ((needs_[offer - offers.begin()] & ~closed) == 0)
+                    reached = offer->follower_profit;
             }
             loss += std::max<Money>(0, customer.second - reached);
         }

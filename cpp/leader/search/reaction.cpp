@@ -20,7 +20,8 @@ bool Reaction::open_or_give_up(Board& board, double leniency) const {
         Money gain = -1;
         if (board.use(site) == Use::kEmpty && room) gain = board.entry_gain(site) - cost;
         if (board.use(site) == Use::kFollower) gain = cost - board.exit_loss(site) - 1;
-        if (gain > best && (board.use(site) != Use::kEmpty || double(gain) >= leniency * double(cost)))
+        if (gain > best &&
+            (board.use(site) != Use::kEmpty || double(gain) >= leniency * double(cost)))
             best = gain, chosen = site;
     }
     if (chosen < 0) return false;
@@ -43,7 +44,8 @@ bool Reaction::relocate(Board& board, int site) {
     Money best = board.exit_loss(site) - market_.follower_cost[site];
     int chosen = -1;
     for (int other = 0; other < market_.sites(); ++other) {
-        const Money gain = board.entry_gain(other) + regained_[other] - market_.follower_cost[other];
+        const Money gain =
+            board.entry_gain(other) + regained_[other] - market_.follower_cost[other];
         if (gain > best && board.use(other) == Use::kEmpty) best = gain, chosen = other;
     }
     if (chosen < 0) return false;
@@ -65,7 +67,8 @@ void Reaction::run(Board& board, double leniency) {
         }
         moved = false;
         for (int site = 0; site < market_.sites(); ++site) {
-            if (restless_[site] && board.use(site) == Use::kFollower) moved |= relocate(board, site);
+            if (restless_[site] && board.use(site) == Use::kFollower)
+                moved |= relocate(board, site);
         }
     }
 }

@@ -5,14 +5,18 @@
 
 #include "leader/search/walk.hpp"
 #include "model/parallel.hpp"
-#include "model/tune.hpp"
 
 namespace unfairloc::leader {
 namespace {
 
+constexpr double kMostTimeShare = 0.12;  // for one round
+constexpr double kPolishingSites = 40;   // from this size on, most walks polish
+
 // Walks that start from the same lore. Without a time limit there are this many, whatever the
 // number of threads, and they hand over in order: that is what makes a run repeatable.
 constexpr int kWalksPerRound = 8;
+
+constexpr double kGrowth = 1.07, kMostGrowth = 16;  // of the length from one walk to the next
 
 class Search {
   public:
@@ -32,17 +36,20 @@ class Search {
         double seconds_per_move = 0;
         for (std::int64_t round = 0, left = settings_.iterations; left > 0 && !deadline_.expired();
              ++round) {
-            const double growth = std::min(TUNE(S_MAXG, 16), std::pow(TUNE(S_GROW, 1.07), double(round * width)));
-            auto moves = std::int64_t((TUNE(S_LEN, 20) + TUNE(S_LENM, 1) * market_.sites()) * market_.sites() * growth);
+            const double growth = std::min(kMostGrowth, std::pow(kGrowth, double(round * width)));
+            auto moves = std::int64_t((20.0 + market_.sites()) * market_.sites() * growth);
             moves = std::min(moves, (left - 1) / width + 1);
             left -= moves * width;
             // Timed walks of a round end together, so that no thread waits for another.
-            double seconds = std::min(limit_ * TUNE(S_PART, 0.12), deadline_.remaining() * 0.6 + 0.01 * limit_);
-            if (timed && round > 0 && width > 1) seconds = std::min(seconds, double(moves) * seconds_per_move * 1.2);
+            double seconds =
+                std::min(limit_ * kMostTimeShare, deadline_.remaining() * 0.6 + 0.01 * limit_);
+            if (timed && round > 0 && width > 1)
+                seconds = std::min(seconds, double(moves) * seconds_per_move * 1.2);
             const double began = deadline_.elapsed();
             const std::int64_t before = records_.iterations;
             run_round(round, width, moves, seconds);
-            seconds_per_move = (deadline_.elapsed() - began) * width / double(records_.iterations - before + 1);
+            seconds_per_move =
+                (deadline_.elapsed() - began) * width / double(records_.iterations - before + 1);
         }
     }
 
@@ -68,19 +75,22 @@ class Search {
             value(hint, glance, 0.02);
             starts_.push_back({hint, {}, {}});
         }
-        lore_.record = records_.value();
+        lore_.best = records_.best();
     }
 
-    void run_walk(Walk& walk, std::int64_t round, std::int64_t number, std::int64_t moves, double seconds) const {
+    void run_walk(Walk& walk, std::int64_t round, std::int64_t number, std::int64_t moves,
+                  double seconds) const {
         Random random(Random::mix(settings_.seed) + number);
         const double area = double(market_.sites()) * market_.sites();
-        const double polishing = area / (area + TUNE(S_POLISH, 40) * TUNE(S_POLISH, 40));
+        const double polishing = area / (area + kPolishingSites * kPolishingSites);
         const bool ending = deadline_.remaining() < 0.4 * limit_ && polishing > 0.5;
         if (round > 0 && !lore_.elite.empty() && (random.unit() < polishing || ending))
             return walk.polish(moves, seconds);
         const auto start = static_cast<std::size_t>(number / 2);
-        const bool given = number % 2 == 1 && start < starts_.size() && !starts_[start].plan.open.empty();
-        walk.roam(given ? std::optional(starts_[start]) : std::nullopt, number % 3 != 2, moves, seconds);
+        const bool given =
+            number % 2 == 1 && start < starts_.size() && !starts_[start].plan.open.empty();
+        walk.roam(given ? std::optional(starts_[start]) : std::nullopt, number % 3 != 2, moves,
+                  seconds);
     }
 
     void run_round(std::int64_t round, int width, std::int64_t moves, double seconds) {

@@ -2,9 +2,16 @@
 
 #include <algorithm>
 
-#include "model/tune.hpp"
-
 namespace unfairloc::leader {
+namespace {
+
+constexpr int kDepthInCells = 4;  // of the customers that a single site raids
+constexpr int kWalls = 3;         // that it may close for one customer
+constexpr int kMissesPerRest = 10;
+constexpr int kLongestRest = 30;
+constexpr int kOffersPerRest = 300;
+
+}  // namespace
 
 Threats::Threats(const Market& market, const Catchments& catchments, Board& board)
     : market_(market),
@@ -13,6 +20,7 @@ Threats::Threats(const Market& market, const Catchments& catchments, Board& boar
       raider_(market, catchments, board),
       slots_(market.sites()),
       near_(market.sites()),
+      unchecked_(market.sites(), true),
       worst_(market.sites()),
       closings_(std::ranges::any_of(market.closing_cost, available)) {}
 
@@ -40,9 +48,10 @@ RaidList Threats::learnt() const {
 }
 
 // A site is near if a changed customer likes it better than its second site of the Leader's.
-void Threats::find_nearby(bool all) {
-    std::ranges::fill(near_, all);
-    if (all) return;
+void Threats::find_nearby(bool thorough) {
+    thorough_ = thorough;
+    if (thorough) near_ = unchecked_;
+    if (!thorough) std::ranges::fill(near_, false);
     for (const auto& [index, before] : board_.touched()) {
         const Index* order = market_.order(index);
         const int reach = market_.follower_reach(index);
@@ -56,7 +65,15 @@ void Threats::find_nearby(bool all) {
 bool Threats::nearby(int slot) const {
     const Raid* raid = slots_[slot].raid.get();
     if (!raid) return near_[slot];
-    return raid->alone || slots_[slot].fresh || std::ranges::any_of(raid->sites, [&](int site) { return near_[site]; });
+    return raid->alone || slots_[slot].fresh ||
+           std::ranges::any_of(raid->sites, [&](int site) { return near_[site]; });
+}
+
+void Threats::keep() {
+    kept_ = found_;
+    kept_danger_ = danger_;
+    for (int site = 0; site < market_.sites(); ++site)
+        unchecked_[site] = !thorough_ && (unchecked_[site] || near_[site]);
 }
 
 double Threats::danger_at(int site) const {
@@ -95,19 +112,22 @@ bool Threats::attempt(int index) {
                                Raider::kMostWalls);
     } else {
         // Customers who like the site this little have too many walls in between.
-        const int depth = 4 + int(TUNE(S_DEPTH, 4)) * market_.sites() / (board_.leader_sites() + 1);
+        const int depth = 4 + kDepthInCells * market_.sites() / (board_.leader_sites() + 1);
         const std::span<const Contact> all = catchments_.of(index);
         const auto end = std::ranges::upper_bound(all, depth, {}, &Contact::place);
-        yield = &raider_.value({&index, 1}, false, {all.begin(), end}, int(TUNE(S_WALLS, 3)));
+        yield = &raider_.value({&index, 1}, false, {all.begin(), end}, kWalls);
     }
     const bool closes = yield->gain >= 0 && !yield->closed.empty();
-    const bool adopted = !closes && !entries_ && yield->gain > 0 && adopt(*slot.raid, yield->given_up);
+    const bool adopted =
+        !closes && !entries_ && yield->gain > 0 && adopt(*slot.raid, yield->given_up);
     if (closes) {
         const double share = double(yield->gain + 1) / double(yield->closed.size());
         for (const int site : yield->closed) record({index, site, share});
     }
     slot.misses = closes || adopted ? 0 : std::min(slot.misses + 1, 1 << 16);
-    slot.rest = std::min(int(TUNE(S_REST, 30)), slot.misses / int(TUNE(S_TIRE, 10)));
+    // The longer a raid has failed and the dearer it is to try, the longer it rests.
+    const int weight = 1 + (slot.raid ? int(slot.raid->offers.size()) / kOffersPerRest : 0);
+    slot.rest = weight * std::min(kLongestRest, slot.misses / kMissesPerRest);
     if (slot.misses == 0) slot.paid_at = reviews_;
     return adopted;
 }
@@ -120,13 +140,14 @@ void Threats::record_entries() {
         const Money gain = board_.entry_gain(site) - market_.follower_cost[site];
         if (gain < 0 || board_.use(site) != Use::kEmpty) continue;
         const std::span<const int> around = catchments_.neighbours(site);
-        const auto open = std::ranges::find_if(around, [&](int at) { return board_.use(at) != Use::kEmpty; });
-        record({kEntry, open == around.end() ? site : *open, TUNE(S_EW, 1) * double(gain + 1)});
+        const auto open =
+            std::ranges::find_if(around, [&](int at) { return board_.use(at) != Use::kEmpty; });
+        record({kEntry, open == around.end() ? site : *open, double(gain + 1)});
         entries_ = true;
     }
 }
 
-bool Threats::review(bool all, double tolerated) {
+bool Threats::review(bool thorough, double tolerated) {
     ++reviews_;
     raider_.forget();
     for (const Hit& hit : found_) worst_[hit.site] = 0;
@@ -134,7 +155,7 @@ bool Threats::review(bool all, double tolerated) {
     danger_ = 0;
     record_entries();
     if (danger_ > tolerated) return false;
-    find_nearby(all);
+    find_nearby(thorough);
     for (const Hit& hit : kept_) {
         if (hit.slot == kEntry) continue;
         if (!nearby(hit.slot)) record(hit);
@@ -144,9 +165,9 @@ bool Threats::review(bool all, double tolerated) {
     queue_.clear();
     for (int index = closings_ ? 0 : market_.sites(); index < std::ssize(slots_); ++index) {
         Slot& slot = slots_[index];
-        const bool barred = !slot.raid && (!available(market_.follower_cost[index]) ||
-                                           market_.follower_limit == 0);
-        if (barred || !nearby(index) || (!all && slot.rest-- > 0)) continue;
+        const bool barred =
+            !slot.raid && (!available(market_.follower_cost[index]) || market_.follower_limit == 0);
+        if (barred || !nearby(index) || (!thorough && slot.rest-- > 0)) continue;
         queue_.emplace_back(slot.misses, index);
     }
     std::ranges::sort(queue_);  // the raids that paid lately are the likeliest to end the review

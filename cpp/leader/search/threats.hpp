@@ -17,10 +17,11 @@ class Threats {
     // The learnt raids, the most recently useful first.
     RaidList learnt() const;
 
-    // Tries the raids near the board's changes since its mark, or all. Stops once the danger
-    // exceeds `tolerated`. Returns true, at once, if it found a response that closes nothing and
-    // is better for the Follower: the board then shows it.
-    bool review(bool all, double tolerated);
+    // Tries the raids near the board's changes since its mark, less those that have long failed; if
+    // `thorough`, all that are near any change since the last thorough review. Stops once the
+    // danger exceeds `tolerated`. Returns true, at once, if it found a response that closes nothing
+    // and is better for the Follower: the board then shows it.
+    bool review(bool thorough, double tolerated);
 
     // What the raids of the last review gain together, counting no site twice; positive even if
     // they only break even.
@@ -32,7 +33,7 @@ class Threats {
     int endangered(Random& random) const { return kept_.empty() ? -1 : random.pick(kept_).site; }
 
     // Keeps or discards the last review, as the board is marked or undone.
-    void keep() { kept_ = found_, kept_danger_ = danger_; }
+    void keep();
     void discard() { danger_ = kept_danger_; }
 
     std::int64_t work() const { return raider_.work(); }
@@ -42,7 +43,7 @@ class Threats {
         std::shared_ptr<const Raid> raid;  // none for the raid from a single site
         int misses = 0;                    // tries since it last paid
         int rest = 0;                      // reviews to sit out
-        long paid_at = 0;
+        std::int64_t paid_at = 0;
         bool fresh = false;  // not tried yet
     };
     // One site's share of a raid that pays.
@@ -51,10 +52,11 @@ class Threats {
         double gain;
     };
 
-    static constexpr int kEntry = -1;  // the slot of an entry that the board's Follower has not made
+    static constexpr int kEntry =
+        -1;  // the slot of an entry that the board's Follower has not made
 
     void record_entries();
-    void find_nearby(bool all);
+    void find_nearby(bool thorough);
     bool nearby(int slot) const;
     bool attempt(int slot);
     void record(Hit hit);
@@ -65,12 +67,13 @@ class Threats {
     Board& board_;
     Raider raider_;
     std::vector<Slot> slots_;  // first one a site, then the learnt ones
-    std::vector<std::uint8_t> near_;
+    std::vector<std::uint8_t> near_, unchecked_;
     std::vector<std::pair<int, int>> queue_;
     std::vector<Hit> kept_, found_;
     std::vector<double> worst_;  // by site
     double danger_ = 0, kept_danger_ = 0;
-    long reviews_ = 0;
+    std::int64_t reviews_ = 0;
+    bool thorough_ = false;
     bool entries_ = false;  // whether this review found any
     const bool closings_;
 };

@@ -2,14 +2,20 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdio>
 #include <numeric>
-
-#include "model/tune.hpp"
 
 namespace unfairloc::leader {
 namespace {
 
+constexpr double kHot = 0.2;  // temperatures, as shares of the landscape's scale
+constexpr double kWarm = 0.18;
+constexpr double kCold = 0.04;
+constexpr double kRepairing = 0.05;
+constexpr double kFirstCaution = 2;  // the weight of danger in the score
+constexpr double kLastCaution = 6;
+constexpr double kLeniency = 5;  // divided by the caution
+constexpr double kRegion = 20;   // sites, and up to twice as many
+constexpr double kMovesPerRegionSite = 30;
 constexpr int kMovesPerStep = 16;  // between changes of temperature and looks at the clock
 constexpr std::size_t kElite = 6;
 constexpr double kStrict = 30;  // the caution with which finished work is compared
@@ -27,7 +33,7 @@ Walk::Walk(const Market& market, const Catchments& catchments, const Lore& lore,
       archive_(&lore.archive),
       position_(market, catchments, archive_),
       mover_(market, catchments, position_.board(), random_),
-      judge_(market, catchments, position_, archive_, records, lore.record, deadline) {
+      judge_(market, catchments, position_, archive_, records, lore.record(), deadline) {
     position_.threats().add(lore.raids);
     Sites all(market.sites());
     std::iota(all.begin(), all.end(), 0);
@@ -42,7 +48,7 @@ double Walk::landscape_scale() const {
     }
     const int open = position_.board().leader_sites() + position_.board().follower_sites();
     const double part = double(market_.most_leader_revenue()) / std::max(2, open);
-    return 1e-3 + std::max(double(costs) / double(count + 1), TUNE(S_REV, 0.4) * part);
+    return 1e-3 + std::max(double(costs) / double(count + 1), 0.4 * part);
 }
 
 void Walk::make_moves(double temperature, double caution) {
@@ -63,10 +69,12 @@ void Walk::anneal(std::int64_t moves, double seconds, double hot, double cold, b
             std::max(double(done) / double(moves), (deadline_.elapsed() - began) / seconds);
         if (progress >= 1) break;
         const double temperature = hot * std::pow(cold / hot, progress);
-        const bool ending = progress > TUNE(S_END, 0.9);
-        const double caution = ending ? kStrict : TUNE(S_W0, 2) * std::pow(TUNE(S_W1, 6) / TUNE(S_W0, 2), progress);
-        position_.leniency = lenient && progress < 0.95 ? TUNE(S_LEN0, 5) / caution : 0;
-        if (done % (kMovesPerStep * std::max(16, market_.sites() / 4)) == 0) position_.reconsider();
+        const bool ending = progress > 0.9;
+        const double caution =
+            ending ? kStrict : kFirstCaution * std::pow(kLastCaution / kFirstCaution, progress);
+        position_.leniency = lenient && progress < 0.95 ? kLeniency / caution : 0;
+        if (done % (kMovesPerStep * std::max(16, mover_.focus_size() / 4)) == 0)
+            position_.reconsider();
         make_moves(temperature, caution);
     }
     position_.leniency = 0;
@@ -75,15 +83,15 @@ void Walk::anneal(std::int64_t moves, double seconds, double hot, double cold, b
 
 // Removes what danger is left, by a few moves around each site in danger, at a rising price.
 void Walk::repair() {
-    const double temperature = TUNE(S_RT, 0.05) * landscape_scale();
-    double caution = TUNE(S_RC, 10);
+    const double temperature = kRepairing * landscape_scale();
+    double caution = 10;
     for (int failures = 0; position_.danger() > 0 && failures < 8 && !deadline_.expired();) {
         const int site = position_.threats().endangered(random_);
         if (site < 0) break;  // only the archive objects
         const std::span<const int> around = catchments_.neighbours(site);
         mover_.focus(around.first(std::min<std::size_t>(around.size(), 16 + 4 * failures)));
         const double before = position_.danger();
-        for (int step = 0; step < TUNE(S_RS, 10); ++step) make_moves(temperature, caution);
+        for (int step = 0; step < 10; ++step) make_moves(temperature, caution);
         if (position_.danger() >= before || random_.below(8) == 0) ++failures, caution *= 3;
     }
     judge_.observe(random_.below(market_.sites()));
@@ -98,22 +106,21 @@ void Walk::return_to_best() {
 
 void Walk::finish() {
     // What the judge finds wrong is mended, and judged again.
-    for (int round = 0; round < TUNE(S_ROUNDS, 3); ++round) {
+    for (int round = 0; round < 3; ++round) {
         repair();
         if (judge_.conclude()) break;
     }
     repair();
     return_to_best();
     findings_.push_back({position_.board().play(), position_.score(kStrict)});
-    if (TUNE(S_LOG, 0)) std::printf("%.2f %s moves %ld best %ld record %ld end %ld/%ld danger %.0f work %ld exact %ld\n", deadline_.elapsed(), findings_.size() > 1 ? "polish" : "roam", moves_, judge_.best() ? judge_.best()->leader_profit : -1, judge_.record(), position_.board().leader_profit(), position_.board().follower_profit(), position_.danger(), position_.work(), judge_.work());
 }
 
 void Walk::roam(const std::optional<Play>& start, bool dense, std::int64_t moves, double seconds) {
     const double density = dense ? 0.3 + 0.4 * random_.unit() : 0.1 * random_.unit();
     position_.load(start ? uses_of(market_, *start) : mover_.scatter(density));
     const double scale = landscape_scale();
-    const bool lenient = random_.unit() < (dense ? TUNE(S_PLEN, 0.8) : 0.2);
-    anneal(moves, seconds, TUNE(S_HOT, .2) * scale, TUNE(S_COLD, 0.04) * scale, lenient);
+    const bool lenient = random_.unit() < (dense ? 0.8 : 0.2);
+    anneal(moves, seconds, kHot * scale, kCold * scale, lenient);
     finish();
 }
 
@@ -140,18 +147,19 @@ void Walk::rework_region(std::int64_t moves, double seconds, double scale) {
     const double bar = position_.score(kStrict);
     const int centre = random_.below(market_.sites());
     std::span<const int> region = catchments_.neighbours(centre);
-    region = region.first(std::min(region.size(), std::size_t(TUNE(S_WIN, 20) * (1 + random_.unit()))));
+    region = region.first(std::min(region.size(), std::size_t(kRegion * (1 + random_.unit()))));
     mover_.focus(region);
-    const bool lenient = random_.unit() < TUNE(S_PLEN2, 0.6);
+    const bool lenient = random_.unit() < 0.6;
     if (lenient) {
         // The Leader tries to take the region back.
-        position_.leniency = TUNE(S_LEN0, 5) / TUNE(S_W0, 2);
+        position_.leniency = kLeniency / kFirstCaution;
         for (const int site : region) {
-            if (before[site] == Use::kFollower) position_.attempt({{site, Use::kLeader}}, 1, -HUGE_VAL);
+            if (before[site] == Use::kFollower)
+                position_.attempt({{site, Use::kLeader}}, 1, -HUGE_VAL);
         }
     }
-    anneal(std::min(moves, std::int64_t(TUNE(S_FOCUS, 30) * double(region.size()))), seconds,
-           TUNE(S_PHOT, .18) * scale, TUNE(S_COLD, 0.04) * scale, lenient);
+    anneal(std::min(moves, std::int64_t(kMovesPerRegionSite * double(region.size()))), seconds,
+           kWarm * scale, kCold * scale, lenient);
     for (int round = 0; round < 4 && position_.score(1) > bar; ++round) {
         repair();
         if (position_.score(1) <= bar || judge_.inspect(centre)) break;
@@ -170,6 +178,7 @@ void Walk::rework_region(std::int64_t moves, double seconds, double scale) {
 
 void Walk::polish(std::int64_t moves, double seconds) {
     const double end = deadline_.elapsed() + seconds;
+    if (lore_.best) judge_.trust(*lore_.best);
     for (const Lore::Elite& elite : lore_.elite) {
         position_.load(uses_of(market_, elite.play));
         findings_.push_back({elite.play, position_.score(kStrict)});
@@ -177,6 +186,7 @@ void Walk::polish(std::int64_t moves, double seconds) {
     }
     position_.load(uses_of(market_, std::ranges::max(findings_, {}, &Lore::Elite::score).play));
     repair();
+    return_to_best();
     for (const Lore::Elite& donor : lore_.elite) {
         if (deadline_.elapsed() < end) graft(donor.play);
     }
@@ -188,7 +198,8 @@ void Walk::polish(std::int64_t moves, double seconds) {
 
 void Walk::hand_over(Lore& lore) const {
     lore.archive.merge(archive_);
-    lore.record = std::max(lore.record, judge_.record());
+    if (const auto& best = judge_.trusted(); best && best->leader_profit > lore.record())
+        lore.best = best;
 
     const RaidList raids = position_.threats().learnt();
     const std::size_t capacity = Threats::capacity(market_);
@@ -196,10 +207,12 @@ void Walk::hand_over(Lore& lore) const {
         std::erase(lore.raids, raids[at]);
         lore.raids.push_back(raids[at]);
     }
-    if (lore.raids.size() > capacity) lore.raids.erase(lore.raids.begin(), lore.raids.end() - capacity);
+    if (lore.raids.size() > capacity)
+        lore.raids.erase(lore.raids.begin(), lore.raids.end() - capacity);
 
     for (const Lore::Elite& found : findings_) {
-        std::erase_if(lore.elite, [&](const auto& elite) { return elite.play.plan == found.play.plan; });
+        std::erase_if(lore.elite,
+                      [&](const auto& elite) { return elite.play.plan == found.play.plan; });
         lore.elite.push_back(found);
     }
     std::ranges::stable_sort(lore.elite, std::greater(), &Lore::Elite::score);

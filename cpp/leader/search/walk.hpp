@@ -17,7 +17,9 @@ struct Lore {
     Archive archive;
     RaidList raids;            // the most recently useful last
     std::vector<Elite> elite;  // the best boards of earlier walks, best first
-    Money record = Records::kNone;
+    std::optional<Play> best;  // exactly valued
+
+    Money record() const { return best ? best->leader_profit : Records::kNone; }
 };
 
 // One run of simulated annealing, on the estimate of the Follower.

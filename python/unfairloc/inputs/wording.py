@@ -53,7 +53,7 @@ def suggestion(word: object, known: Iterable[str]) -> str:
 def check_keys(keys: Iterable[object], known: Collection[str], what: str) -> None:
     """Refuses the first key that is not known."""
     for key in keys:
-        if key not in known:
+        if not isinstance(key, str) or key not in known:
             hint = suggestion(key, known) or f"; the known ones are {', '.join(known)}"
             raise InputError(f"unknown {what} {shown(key)}{hint}")
 

@@ -1,0 +1,88 @@
+#include <algorithm>
+
+#include "leader/proof/deviations.hpp"
+
+namespace unfairloc::leader {
+namespace {
+
+enum SingleMove : std::uint64_t { kEntry, kClosing, kTaking, kExit, kSingleMoves };
+
+std::uint64_t single_key(int site, SingleMove move) { return kSingleMoves * site + move; }
+
+}  // namespace
+
+// The step of the walk at which the site in this place is met, or -1.
+int DeviationWriter::step_at(int customer, int place) const {
+    const std::span<const Forest::Step> walk = forest_.walk(customer);
+    if (place > walk.back().place) return -1;
+    const auto step = std::ranges::find(walk, place, &Forest::Step::place);
+    return step != walk.end() && step->site != Forest::kNoSite ? int(step - walk.begin()) : -1;
+}
+
+void DeviationWriter::write_single_moves(int site) {
+    const bool opens = available(market_.follower_cost[site]) && has_room(1);
+    if (domain(site) & kMayBeEmpty && opens) write_entry(site);
+    if (domain(site) & kMayStandBare && available(market_.closing_cost[site])) {
+        write_closing(site, false);
+        if (opens) write_closing(site, true);
+    }
+    if (domain(site) & kMayFollow) write_exit(site);
+}
+
+// Moves that only add must lose at least one unit: had they broken even, making them would give a
+// larger pessimistic response, and the tree looks for a largest one.
+void DeviationWriter::write_entry(int site) {
+    for (const auto& [customer, place, profit] : catchments_.of(site)) {
+        if (place > farthest_) break;
+        const std::span<const Forest::Step> walk = forest_.walk(customer);
+        if (place >= walk.back().place || profit == 0) continue;
+        for (std::size_t at = 0; at < walk.size(); ++at) {
+            const Money offer = walk[at].place > place ? profit : 0;
+            with_leader_[at] = offer;
+            with_follower_[at] = std::max<Money>(0, offer - walk[at].most_follower);
+        }
+        program_.add_walk(customer, with_follower_.data(), with_leader_.data());
+    }
+    program_.add_site(site, kEmptyLane, 1 - market_.follower_cost[site]);
+    program_.end_row(single_key(site, kEntry));
+}
+
+void DeviationWriter::write_closing(int site, bool taking) {
+    Money at_stake = 0;
+    for (const auto& [customer, place, profit] : catchments_.of(site)) {
+        if (place > farthest_) break;
+        const int step = step_at(customer, place);
+        if (step < 0) continue;
+        const Money gain = taking && catchments_.falling(customer)
+                               ? profit
+                               : std::max(taking * profit, offer_behind(customer, place));
+        program_.add(forest_.walk(customer)[step].column_of(kLeaderLane), gain);
+        at_stake += gain;
+    }
+    const Money cost = market_.closing_cost[site] + (taking ? market_.follower_cost[site] : 0);
+    program_.add_site(site, kLeaderLane, 1 - cost);
+    program_.add_shield(site, -std::max<Money>(0, at_stake + 1 - cost));
+    program_.end_row(single_key(site, taking ? kTaking : kClosing));
+}
+
+void DeviationWriter::write_exit(int site) {
+    for (const auto& [customer, place, profit] : catchments_.of(site)) {
+        if (place > farthest_) break;
+        if (place > forest_.horizon(customer) || profit == 0) continue;
+        const std::span<const Forest::Step> walk = forest_.walk(customer);
+        const int step = step_at(customer, place);
+        const Money loss = std::max<Money>(0, profit - offer_behind(customer, place));
+        if (!catchments_.falling(customer)) {
+            // The site may serve the customer without being its favourite.
+            program_.add_site(site, kFollowerLane, -loss);
+        } else if (step >= 0) {
+            program_.add(walk[step].column_of(kFollowerLane), -loss);
+        } else {
+            program_.add(walk.back().column_of(kFollowerLane), -loss);
+        }
+    }
+    program_.add_site(site, kFollowerLane, market_.follower_cost[site]);
+    program_.end_row(single_key(site, kExit));
+}
+
+}  // namespace unfairloc::leader

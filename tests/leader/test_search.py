@@ -1,0 +1,47 @@
+"""The search only estimates the Follower, so what it reports is checked against exact values."""
+
+import random
+
+import literal
+import pytest
+from cases import build, is_legal, replayed, varied_instance
+
+import unfairloc as ul
+
+MATRICES = ("preferences", "leader_profit", "follower_profit")
+
+
+def check_result(data, result):
+    outcome = result.outcome
+    assert outcome.exact and is_legal(data, outcome.plan, outcome.protected), data
+    again = ul.evaluate(outcome.instance, outcome.plan, protected=outcome.protected)
+    assert replayed(data, outcome) == replayed(data, again), data
+    assert outcome.leader_profit <= result.upper_bound
+
+
+@pytest.mark.parametrize("options", [False, True])
+def test_it_nearly_always_finds_the_optimum_of_a_small_market(options):
+    rng, found = random.Random(options), 0
+    for _ in range(40):
+        data = varied_instance(rng, (6, 12), options)
+        result = ul.search(build(data), iteration_limit=8000)
+        check_result(data, result)
+        found += result.outcome.leader_profit == ul.solve(build(data)).outcome.leader_profit
+    assert found >= 38
+
+
+@pytest.mark.parametrize("sites", [25, 63, 64, 65, 129])
+def test_grafts_regions_and_windows_keep_to_the_rules(sites):
+    """Enough moves for later walks to polish, under every limit."""
+    rng = random.Random(sites)
+    for most in (1, 3):
+        data = varied_instance(rng, (sites, sites), options=True)
+        data |= {field: data[field][:30] for field in MATRICES}
+        data["follower_limit"] = most
+        check_result(data, ul.search(build(data), iteration_limit=9 * sites * (sites + 20)))
+
+
+def test_it_finds_dense_plans_where_small_ones_are_closed():
+    market = ul.generate("mixed", 20, 1)
+    assert ul.evaluate_many(market, literal.subsets(range(4))).leader_profits.max() == 0
+    assert ul.search(market, iteration_limit=20_000).outcome.leader_profit == 473
