@@ -120,8 +120,7 @@ def core_calls():
         return prove(market, records, [root], 0, 1000, *limits.values())
 
     def use_unpickled(*state):
-        restored = _core.Play.__new__(_core.Play)
-        restored.__setstate__(state)
+        restored = _core.Play(state)
         return _core.assignment(market, restored), use_record(restored)
 
     start = {"market": market, "records": _core.Records()}
@@ -153,7 +152,7 @@ def core_calls():
         prove: start | {"subtrees": [root], "enough": 0, "work": 1000} | limits,
         prove_subtree: dict(enumerate(root)),
         use_record: {"play": play},
-        use_unpickled: dict(enumerate(play.__getstate__())),
+        use_unpickled: dict(enumerate(play.__reduce__()[1][0])),
         _core.Batch: {"plays": [play]},
         _core.Batch([play]).__getitem__: {"index": 0},
     }
