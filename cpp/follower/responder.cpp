@@ -5,6 +5,7 @@
 #include <stdexcept>
 
 #include "follower/enumerate.hpp"
+#include "follower/packed.hpp"
 #include "model/parallel.hpp"
 
 namespace unfairloc::follower {
@@ -16,6 +17,7 @@ constexpr double kMostSteps = 5e10;
 // As measured by `bench auto`, a tree costs about as much as reading every offer this many times,
 // and more under a limit, where ties abound.
 constexpr double kReadsPerTree = 190, kReadsPerLimitedTree = 500;
+constexpr double kResponsesPerPacked = 60;
 
 }  // namespace
 
@@ -54,9 +56,12 @@ Play Responder::report(const Plan& plan, const Choices& response, bool exact, Mo
 Play Responder::respond(const Plan& plan, Method method, Deadline& deadline) {
     begin({plan, {}, {}}, 1);
     if (method == Method::kAuto) {
-        const double most = responses_per_tree_;
-        method =
-            count_responses(market_, choices_, most) <= most ? Method::kEnumerate : Method::kBranch;
+        const bool packed = fits_packed(market_, choices_);
+        const double most = packed ? kResponsesPerPacked : responses_per_tree_;
+        const bool few = count_responses(market_, choices_, most) <= most;
+        if (!few && packed && solve_packed(market_, choices_, shortlist_))
+            return report(plan, shortlist_.first(), true, 0);
+        method = few ? Method::kEnumerate : Method::kBranch;
     } else if (method == Method::kEnumerate) {
         const double most = kMostSteps / (market_.customers() + 10);
         if (count_responses(market_, choices_, most) > most)

@@ -201,3 +201,26 @@ def test_a_path_too_large_to_hold_is_derived_again():
     small, big = ul.evaluate(base, [3, 7]), ul.evaluate(large, [3, 7])
     assert big.follower_profit == copies * small.follower_profit
     assert big.leader_profit == copies * small.leader_profit
+
+
+@pytest.mark.parametrize("customers", [7, 24, 25, 40, 41, 64, 65])
+def test_the_packed_path_at_the_edges_of_its_lanes(customers):
+    """`auto` packs small markets into 16-bit lanes, up to a Follower's revenue of 4,094."""
+    rng = random.Random(customers)
+    for _ in range(60):
+        data = varied_instance(rng, sites=(8, 12), options=rng.random() < 0.3)
+        rows = [rng.randrange(len(data["preferences"])) for _ in range(customers)]
+        for field in ("preferences", "leader_profit", "follower_profit"):
+            data[field] = [data[field][row].copy() for row in rows]
+        revenue = sum(map(max, data["follower_profit"]))
+        if revenue < 4000 and rng.random() < 0.3:
+            best = data["follower_profit"][0]
+            best[best.index(max(best))] += rng.choice([4094, 4095]) - revenue
+        market = build(data)
+        for _ in range(3):
+            plan, protected = random_plan(rng, data)
+            first, second = (
+                replayed(data, ul.evaluate(market, plan, protected=protected, method=method))
+                for method in ("auto", "enumerate")
+            )
+            assert first == second, (data, plan, protected)

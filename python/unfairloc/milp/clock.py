@@ -6,6 +6,7 @@ import threading
 import time
 from collections.abc import Callable
 
+_THREAD_NAME = "unfairloc-highs"
 _POLL_SECONDS = 0.02
 _GRACE_SECONDS = 0.08  # for work that was told to stop to hand in what it has
 
@@ -46,7 +47,7 @@ def supervise(work: Callable[[], None], clock: Clock) -> None:
 
     try:
         # No daemon: one that comes back from HiGHS during the interpreter's exit aborts it.
-        threading.Thread(target=guarded, name="unfairloc-highs", daemon=False).start()
+        threading.Thread(target=guarded, name=_THREAD_NAME, daemon=False).start()
         while not done.wait(_POLL_SECONDS) and not clock.expired():
             pass
     finally:
@@ -54,3 +55,8 @@ def supervise(work: Callable[[], None], clock: Clock) -> None:
         done.wait(_GRACE_SECONDS)
     if failures:
         raise failures[0]
+
+
+def winding_down() -> bool:
+    """Whether late work is still inside HiGHS, which holds up the interpreter's exit."""
+    return any(thread.name == _THREAD_NAME for thread in threading.enumerate())
