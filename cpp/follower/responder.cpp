@@ -16,7 +16,7 @@ constexpr double kMostSteps = 5e10;
 
 // As measured by `bench auto`, a tree costs about as much as reading every offer this many times,
 // and more under a limit, where ties abound.
-constexpr double kReadsPerTree = 190, kReadsPerLimitedTree = 500;
+constexpr double kReadsPerTree = 75, kReadsPerLimitedTree = 500;
 constexpr double kResponsesPerPacked = 60;
 
 }  // namespace

@@ -36,8 +36,6 @@ class Judge {
     // Takes an exact play as the one to beat.
     void trust(const Play& play) { passed_ = trusted_ = play; }
 
-    std::int64_t work() const { return work_; }
-
   private:
     bool can_afford(std::int64_t spent, double share) const;
     bool examine_waiting();
@@ -56,7 +54,9 @@ class Judge {
     Money record_;
     std::optional<Play> passed_, waiting_;  // the waiting one, if any, looks better
     std::optional<Play> trusted_;
-    std::int64_t work_ = 0, local_work_ = 0, own_position_work_ = 0;
+    std::int64_t work_ = 0;
+    std::int64_t local_work_ = 0;         // the part of it spent on single neighbourhoods
+    std::int64_t own_position_work_ = 0;  // the part of the position's work that was the judge's
 };
 
 }  // namespace unfairloc::leader

@@ -27,6 +27,7 @@ class Threats {
     // they only break even.
     double danger() const { return danger_; }
 
+    // The part of the kept review's danger that falls on one site.
     double danger_at(int site) const;
 
     // A site that the last review found in danger, or -1.
@@ -52,8 +53,8 @@ class Threats {
         double gain;
     };
 
-    static constexpr int kEntry =
-        -1;  // the slot of an entry that the board's Follower has not made
+    // The slot of an entry that the board's Follower has not made.
+    static constexpr int kEntry = -1;
 
     void record_entries();
     void find_nearby(bool thorough);
