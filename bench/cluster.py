@@ -111,11 +111,11 @@ def rows(quick: bool) -> Iterator[tuple[str, str]]:
         scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
     )
     with cluster, Client(cluster) as client:
-        for sites in [24] if quick else [24, 28, 32]:
+        for sites in [24] if quick else [26, 30]:
             yield from overheads(ul.generate("classa", sites, 1), client)
         trips = [timed(lambda n=n: client.submit(abs, n).result())[1] for n in range(30)]
     yield "Round trip of an empty Dask task", duration(latency := statistics.median(trips))
-    for sites in [24] if quick else [28, 32]:
+    for sites in [24] if quick else [30]:
         yield from estimate(ul.generate("classa", sites, 1), latency)
 
 
