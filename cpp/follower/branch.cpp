@@ -9,8 +9,8 @@ namespace {
 
 constexpr double kFirstStep = 0.45;  // as a share of a customer's value
 constexpr double kStepDecay = 0.3;
-constexpr int kAgeOfChild = 4;         // a branch moves prices less than the root must
-constexpr int kSpan = 6;               // iterations between reviews, below the root
+constexpr int kAgeOfChild = 4;  // a branch moves prices less than the root must
+constexpr int kSpan = 6;        // iterations between reviews, below the root
 
 // A node iterates on while a span lowers its bound by this share of what is left of the gap.
 constexpr double kRootProgress = 0.4, kProgress = 1;
@@ -19,7 +19,7 @@ constexpr double kRootProgress = 0.4, kProgress = 1;
 // iterating, and in place of branching.
 constexpr double kShrinkFirst = 0.4, kShrinkNow = 0.3, kShrinkInstead = 0.2;
 
-constexpr double kClosingWeight = 12;   // deciding a closing cuts or merges whole stages
+constexpr double kClosingWeight = 12;  // deciding a closing cuts or merges whole stages
 constexpr std::int64_t kWorkPerClockReading = 20'000;
 constexpr std::size_t kMostHeldBytes = std::size_t{64} << 20,
                       kMostIdleBytes = std::size_t{256} << 10;

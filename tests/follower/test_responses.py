@@ -25,6 +25,17 @@ def every_play(data, plan, protected):
                 yield (closed, opened, *literal.payoffs(data, plan, closed, opened, protected))
 
 
+def check_against_enumeration(rng, data, method):
+    market = build(data)
+    for _ in range(4):
+        plan, protected = random_plan(rng, data)
+        first, second = (
+            replayed(data, ul.evaluate(market, plan, protected=protected, method=chosen))
+            for chosen in (method, "enumerate")
+        )
+        assert first == second, (data, plan, protected)
+
+
 @settings(max_examples=400)
 @given(st.randoms(use_true_random=True), st.booleans())
 def test_every_method_is_pessimistic(rng, options):
@@ -41,14 +52,7 @@ def test_branching_agrees_with_enumeration_where_its_rules_fire(seed):
     rng = random.Random(seed)
     for _ in range(100):
         data = varied_instance(rng, sites=(9, 14), options=rng.random() < 0.4)
-        market = build(data)
-        for _ in range(4):
-            plan, protected = random_plan(rng, data)
-            first, second = (
-                replayed(data, ul.evaluate(market, plan, protected=protected, method=method))
-                for method in ("branch", "enumerate")
-            )
-            assert first == second, (data, plan, protected)
+        check_against_enumeration(rng, data, "branch")
 
 
 @settings(max_examples=300)
@@ -216,11 +220,4 @@ def test_the_packed_path_at_the_edges_of_its_lanes(customers):
         if revenue < 4000 and rng.random() < 0.3:
             best = data["follower_profit"][0]
             best[best.index(max(best))] += rng.choice([4094, 4095]) - revenue
-        market = build(data)
-        for _ in range(3):
-            plan, protected = random_plan(rng, data)
-            first, second = (
-                replayed(data, ul.evaluate(market, plan, protected=protected, method=method))
-                for method in ("auto", "enumerate")
-            )
-            assert first == second, (data, plan, protected)
+        check_against_enumeration(rng, data, "auto")

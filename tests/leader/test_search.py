@@ -2,11 +2,11 @@
 
 import random
 
-import literal
 import pytest
-from cases import build, is_legal, replayed, varied_instance
 
+import literal
 import unfairloc as ul
+from cases import build, is_legal, replayed, varied_instance
 
 MATRICES = ("preferences", "leader_profit", "follower_profit")
 

@@ -90,3 +90,17 @@ def test_the_interpreter_outlives_late_work():
     )
     done = subprocess.run([sys.executable, "-c", script], check=True, capture_output=True)
     assert done.stdout.strip() == b"wound down"
+
+
+def test_the_command_does_not_wait_for_late_work():
+    script = """
+import threading
+from unfairloc.__main__ import run
+from unfairloc.milp.clock import Clock, supervise
+supervise(threading.Event().wait, Clock(0))  # work that never ends
+run()
+"""
+    for arguments, code in ((["--version"], 0), (["solve", "missing.json"], 2)):
+        command = [sys.executable, "-c", script, *arguments]
+        done = subprocess.run(command, capture_output=True, text=True, timeout=60)
+        assert done.returncode == code and (done.stdout or done.stderr)
