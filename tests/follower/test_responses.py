@@ -195,7 +195,7 @@ def test_bad_settings_are_named(argument):
 
 def test_a_path_too_large_to_hold_is_derived_again():
     """Copies of every customer, with costs to match, leave the game as it was, only larger."""
-    base, copies = ul.generate("mixed", 30, 1), 600
+    base, copies = ul.generate("mixed", 40, 1), 1000
     costs = ("leader_cost", "follower_cost", "closing_cost")
     matrices = ("preferences", "leader_profit", "follower_profit")
     large = ul.Instance(
