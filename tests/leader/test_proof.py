@@ -136,6 +136,19 @@ def test_threads_agree_on_which_of_many_optima():
         assert len({(play.plan, play.protected) for play in found}) == 1
 
 
+@pytest.mark.parametrize("limit", ["leader_limit", "leader_budget", "follower_limit"])
+def test_a_subtree_that_breaks_a_row_is_dropped_at_once(limit):
+    """However many undecided sites the row holds. Every run evaluates the least plan first."""
+    decided = b"\x02" if limit == "follower_limit" else b"\x04"
+    for sites in [*range(3, 40), 70, 130]:
+        market = ul.generate("classa", sites, 1).replace(leader_cost=1, **{limit: 1})._market
+        bound, domains = _core.root_subtree(market)
+        broken = [(bound, 2 * decided + domains[2:])]
+        records, frontier = run_tree(market, -ENDLESS, subtrees=broken)
+        _, evaluations, nodes = records.work()
+        assert frontier.empty() and (evaluations, nodes) == (1, 1), sites
+
+
 def test_a_foreign_subtree_is_refused():
     market = ul.generate("classa", 5, 1)._market
     for domains in (b"\x07" * 4, b"\x07\x07\x00\x07\x07", b"\xff" * 5):

@@ -60,7 +60,8 @@ bool Bounder::write_rows(const Inheritance* inheritance, Domains& narrowed) {
         return true;
     };
     work_ += 4 * program_.columns();
-    for (int site = 0; site < market_.sites() && holds(); ++site) {
+    for (int site = 0; site < market_.sites(); ++site) {
+        if (!holds()) return false;
         if (site % 64 == 63 && deadline_.expired()) return true;
         writer_.write_single_moves(site);
     }

@@ -214,7 +214,7 @@ bool Program::propagate(int index, Domains& domains) {
     for (const int site : touched_) {
         const Money others = least - lowest(site);
         for (int use = 0; use < 4; ++use) {
-            if (others + std::exchange(term(site, Use(use)), 0) > 0)
+            if (others + std::exchange(term(site, Use(use)), 0) > 0 && least <= 0)
                 domains[site] &= static_cast<Domain>(~bit(Use(use)));
         }
         sums_[site] = 0;

@@ -60,7 +60,8 @@ class Program {
     bool end_row(std::uint64_t key);
     void drop_last_row();
 
-    // Rules out the uses that break a row whatever else happens. Returns false if all do.
+    // Rules out the uses that break a row whatever else happens. Returns false, and leaves the
+    // domains alone, if all do: no domain is ever emptied.
     bool propagate(int row, Domains& domains);
 
     // Rows whose key has this bit were written by `build`.
