@@ -67,8 +67,7 @@ Play Responder::respond(const Plan& plan, Method method, Deadline& deadline) {
         if (count_responses(market_, choices_, most) > most)
             throw std::invalid_argument(
                 "method: the Follower has too many responses to this plan for \"enumerate\" to "
-                "finish; "
-                "use \"branch\" or \"auto\"");
+                "finish; use \"branch\" or \"auto\"");
     }
     if (method == Method::kEnumerate) {
         if (enumerate(market_, plan, choices_, shortlist_, deadline))

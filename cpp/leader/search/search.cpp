@@ -58,10 +58,11 @@ class Search {
         follower::Responder responder(market_);
         const auto value = [&](const Plan& plan, std::int64_t patience, double share) {
             Deadline part(deadline_, share * limit_);
-            const Play play = responder.respond_from({plan, {}, {}}, {patience}, part);
+            const Play play =
+                without_losses(market_, responder.respond_from({plan, {}, {}}, {patience}, part));
             ++records_.evaluations;
-            records_.offer(without_losses(market_, play));
-            return without_losses(market_, play);
+            records_.offer(play);
+            return play;
         };
         const std::int64_t glance = follower::glance(market_);
         if (settings_.initial) {
