@@ -102,6 +102,15 @@ std::vector<std::optional<Money>> closing_margins(const Market& market, const Pl
     return margins;
 }
 
+// What the tree reads to prove a response, from the moves of `guess`: a cost that no clock blurs.
+std::int64_t response_work(const Market& market, const Play& guess, std::int64_t most) {
+    check_moves(market, guess);
+    Responder responder(market);
+    run_released(Deadline::kNever,
+                 [&](Deadline& deadline) { responder.respond_from(guess, {most}, deadline); });
+    return responder.work();
+}
+
 auto profits(Money Play::* field) {
     return [field](const Batch& batch) {
         py::array_t<Money> values(std::ssize(batch.plays));
@@ -123,6 +132,7 @@ void register_follower(py::module_& module) {
     module.def("respond_many", &respond_many);
     module.def("best_responses", &best_responses);
     module.def("closing_margins", &closing_margins);
+    module.def("response_work", &response_work);
 }
 
 }  // namespace unfairloc::bindings

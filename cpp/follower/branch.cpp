@@ -7,7 +7,7 @@
 namespace unfairloc::follower {
 namespace {
 
-constexpr double kFirstStep = 0.45;  // as a share of a customer's value
+constexpr double kFirstStep = 0.55;  // as a share of a customer's value
 constexpr double kStepDecay = 0.3;
 constexpr int kAgeOfChild = 4;  // a branch moves prices less than the root must
 constexpr int kSpan = 6;        // iterations between reviews, below the root
@@ -183,7 +183,9 @@ Tree::Verdict Tree::tighten(Node& node, bool root, int decided) {
                           double(best - wanted) * (root ? kRootProgress : kProgress))
             return decided > problem.size() * kShrinkInstead ? Verdict::kShrunk : Verdict::kSplit;
         if (iteration % span == 0) best_before = best;
-        const double step = kFirstStep * problem.spread(wanted) / (1 + kStepDecay * node.age++);
+        // The first prices know nothing of the incumbent, so neither do the first steps.
+        const double spread = problem.spread(root && node.age < span ? problem.constant : wanted);
+        const double step = kFirstStep * spread / (1 + kStepDecay * node.age++);
         bound = relaxation_.iterate(problem, static_cast<float>(step));
     }
 }

@@ -6,8 +6,12 @@
 namespace unfairloc::follower {
 namespace {
 
-constexpr float kSharePace = 0.26f;  // the product of both step sizes; too large, and they diverge
+constexpr float kSharePace = 0.36f;  // the product of both step sizes; too large, and they diverge
 constexpr float kExtrapolation = 0.5f;
+
+// Shares that react to the same price all push it back at once. Past this many the price takes a
+// shorter step, or they would throw it from one end of its range to the other for ever.
+constexpr int kCrowd = 6;
 
 }  // namespace
 
@@ -81,7 +85,12 @@ inline void Relaxation::move_prices(Problem& problem, int customer, float step) 
         const float onward = stage + 1 != end ? lead[stage[1].gate] : 0;
         float excess = onward - passing;
         passing = onward;
-        for (int at = stage->begin; at < stage->live; ++at) excess += lead[offers[at].variable];
+        int moving = 0;
+        for (int at = stage->begin; at < stage->live; ++at) {
+            excess += lead[offers[at].variable];
+            moving += lead[offers[at].variable] != 0;
+        }
+        if (moving > kCrowd) excess *= kCrowd / static_cast<float>(moving);
         Pool pool{static_cast<double>(stage->price) + reach * excess, 1};
         for (; top != pools_.data() && top->sum * pool.count > pool.sum * top->count; --top)
             pool = {pool.sum + top->sum, pool.count + top->count};

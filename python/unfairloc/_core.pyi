@@ -87,6 +87,7 @@ def respond_many(
 def best_responses(
     market: Market, plan: Sequence[int], protected: Sequence[int], limit: int
 ) -> list[Play]: ...
+def response_work(market: Market, guess: Play, most: int) -> int: ...
 def closing_margins(market: Market, play: Play, seconds: float) -> list[int | None]:
     """Per site of the plan: the Follower's optimum less the most that it earns when it closes the
     site. UNAVAILABLE where it cannot; None where time ran out or the play is not exact."""

@@ -137,6 +137,7 @@ def core_calls():
         },
         _core.best_responses: plan | {"limit": 3},
         _core.closing_margins: {"market": market, "play": play, "seconds": 1},
+        _core.response_work: {"market": market, "guess": play, "most": 1000},
         _core.preference_orders: {"distances": np.eye(3), "threads": 1},
         _core.capture_sets: {"market": market, "customer": 0, "site": 0},
         _core.estimating_subsets: {"market": market, "seconds": 1, "threads": 1},
