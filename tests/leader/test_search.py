@@ -45,3 +45,18 @@ def test_it_finds_dense_plans_where_small_ones_are_closed():
     market = ul.generate("mixed", 20, 1)
     assert ul.evaluate_many(market, literal.subsets(range(4))).leader_profits.max() == 0
     assert ul.search(market, iteration_limit=20_000).outcome.leader_profit == 473
+
+
+@pytest.mark.parametrize("deterrent", [10, 29, 30, 45, 63, 64, 80])
+def test_it_sees_a_follower_that_closes_every_site_however_many(deterrent):
+    """The Follower's only site is liked least, and earns less than closing so many would cost."""
+    sites = 100
+    market = ul.Instance(
+        preferences=[range(sites)],
+        leader_profit=[[1000] * sites],
+        follower_profit=[[0] * (sites - 1) + [10 * deterrent - 5]],
+        leader_cost=[5] * (sites - 1) + [None],
+        follower_cost=[None] * (sites - 1) + [0],
+        closing_cost=10,
+    )
+    assert ul.search(market, iteration_limit=40_000).outcome.leader_profit == 1000 - 5 * deterrent

@@ -35,8 +35,7 @@ inline Siege::Set Raider::wall_bits(int customer, int count) {
     Siege::Set bits = 0;
     for (int at = 0; at < count; ++at) {
         const int site = market_.order(customer)[walls_[customer].places[at]];
-        if (board_.use(site) == Use::kShielded || !available(market_.closing_cost[site]))
-            return Siege::kOutOfReach;
+        if (!closable(site)) return Siege::kOutOfReach;
         bits |= siege_.target(site, [&] {
             return double(market_.closing_cost[site] +
                           raiding_[site] * market_.follower_cost[site]);
@@ -122,6 +121,23 @@ Money Raider::overlap(std::span<const Contact> offers, Siege::Set closed) const 
     return loss;
 }
 
+// The gain from closing every site of the Leader's and having only these. A siege holds too few
+// sites to see that against a dense plan.
+Money Raider::wipe_out(std::span<const int> sites, std::span<const Contact> offers) const {
+    Money gain = -board_.follower_profit();
+    for (int site = 0; site < market_.sites(); ++site) {
+        if (!leads(board_.use(site))) continue;
+        if (!closable(site)) return -1;
+        gain -= market_.closing_cost[site];
+    }
+    for (const int site : sites) gain -= market_.follower_cost[site];
+    for (std::size_t at = 0; at < offers.size(); ++at) {
+        if (at + 1 == offers.size() || offers[at + 1].customer != offers[at].customer)
+            gain += offers[at].follower_profit;
+    }
+    return gain;
+}
+
 const Raider::Yield& Raider::value(std::span<const int> sites, bool alone,
                                    std::span<const Contact> offers, int most_walls) {
     Money gain = alone ? -board_.follower_profit() : 0;
@@ -144,6 +160,13 @@ const Raider::Yield& Raider::value(std::span<const int> sites, bool alone,
         if (gain >= 0 && yield_.given_up.size() > 1) gain -= overlap(offers, closed);
     } else if (closed == 0 && !alone) {
         gain = -1;  // the board's Follower has tried this already
+    }
+    if (const Money all = alone ? wipe_out(sites, offers) : -1; all > std::max<Money>(gain, -1)) {
+        gain = all;
+        yield_.closed.clear();
+        for (int site = 0; site < market_.sites(); ++site) {
+            if (leads(board_.use(site))) yield_.closed.push_back(site);
+        }
     }
     yield_.gain = gain;
     for (const int site : sites) raiding_[site] = false;

@@ -36,11 +36,15 @@ class Raider {
         Index places[kMostWalls + 1];
     };
 
+    bool closable(int site) const {
+        return board_.use(site) != Use::kShielded && available(market_.closing_cost[site]);
+    }
     int walls_before(const Contact& offer, int most);
     Siege::Set wall_bits(int customer, int count);
     Money gather(bool alone, std::span<const Contact> offers, int most_walls);
     Money give_up(std::span<const Contact> offers, Siege::Set closed, int least, int most);
     Money overlap(std::span<const Contact> offers, Siege::Set closed) const;
+    Money wipe_out(std::span<const int> sites, std::span<const Contact> offers) const;
 
     const Market& market_;
     const Catchments& catchments_;
