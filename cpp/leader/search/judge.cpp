@@ -11,6 +11,9 @@ namespace {
 // and looks at one neighbourhood make up for that.
 constexpr double kContenderShare = 0.3, kSpotCheckShare = 0.15, kInspectionShare = 0.3;
 
+// Work that a proof may take as soon as it is wanted, if that is at least so many glances.
+constexpr std::int64_t kQuickProof = 12'000'000, kLeastQuickGlances = 4;
+
 constexpr float kDoubt = 0.1f;        // a share of an opening that is this far from the guess
 constexpr std::size_t kGuards = 4;    // sites tried as the guard against one doubt
 constexpr std::size_t kCovered = 40;  // neighbours whose doubts a guard is trusted to settle
@@ -31,6 +34,7 @@ Judge::Judge(const Market& market, const Catchments& catchments, Position& posit
       records_(records),
       deadline_(deadline),
       responder_(market),
+      quick_glances_(kQuickProof / follower::glance(market)),
       record_(record) {}
 
 bool Judge::can_afford(std::int64_t spent, double share) const {
@@ -41,8 +45,9 @@ bool Judge::can_afford(std::int64_t spent, double share) const {
 // the guess.
 Play Judge::examine(const Play& guess, std::int64_t glances) {
     const std::int64_t glance = follower::glance(market_);
+    const std::int64_t hopeless = std::max(5 * glance, kQuickProof);
     const Play answer =
-        responder_.respond_from(guess, {glances * glance, glance, 5 * glance}, deadline_);
+        responder_.respond_from(guess, {glances * glance, glance, hopeless}, deadline_);
     work_ += responder_.work() + 10 * market_.customers();
     ++records_.evaluations;
     archive_.add(hash_of(guess.plan), {answer.leader_profit, answer.follower_profit, answer.exact});
@@ -50,21 +55,51 @@ Play Judge::examine(const Play& guess, std::int64_t glances) {
     records_.offer(kept);
     if (kept.exact && (!trusted_ || kept.leader_profit > trusted_->leader_profit)) trusted_ = kept;
     if (kept.exact) record_ = std::max(record_, kept.leader_profit);
+    revise_contenders(guess, answer);
     if (!confirms(answer, guess)) work_ += learn(guess, answer);
     return answer;
 }
 
+bool Judge::verify(int site) {
+    const Play guess = position_.board().play();
+    if (proved()) return true;
+    if (windowed() && !inspect(site)) return false;
+    if (windowed() && quick_glances_ < kLeastQuickGlances) return true;
+
+    // The walk asked for this, so it does not count against the judge's own shares.
+    const std::int64_t before = work_;
+    const Play answer = examine(guess, std::max<std::int64_t>(1, quick_glances_));
+    work_ = before;
+    return confirms(answer, guess);
+}
+
+// Forgets a contender that the answer refutes, and those that the trusted play has overtaken.
+void Judge::revise_contenders(const Play& guess, const Play& answer) {
+    for (std::optional<Play>* contender : {&waiting_, &passed_}) {
+        if (*contender && (*contender)->plan == guess.plan && !confirms(answer, **contender))
+            contender->reset();
+    }
+    if (trusted_ && (!passed_ || passed_->leader_profit <= trusted_->leader_profit))
+        passed_ = trusted_;
+    if (waiting_ && passed_ && waiting_->leader_profit <= passed_->leader_profit) waiting_.reset();
+}
+
+bool Judge::proved() const {
+    const auto verdict = archive_.find(position_.board().plan_hash());
+    return verdict && verdict->exact && verdict->leader_profit == position_.board().leader_profit();
+}
+
+// Whether the position's Follower is right among the neighbours of this site.
 bool Judge::inspect(int site) {
     const Play guess = position_.board().play();
     const std::span<const int> window = catchments_.neighbours(site);
-    if (std::ssize(window) == market_.sites()) return confirms(examine(guess, 1), guess);
     const std::int64_t glance = follower::glance(market_) / market_.sites() * std::ssize(window);
     const Play answer = responder_.respond_within(guess, window, {glance / 2}, deadline_);
     work_ += responder_.work() + 30 * market_.customers();
     local_work_ += responder_.work() + 30 * market_.customers();
     if (confirms(answer, guess)) return true;
     archive_.add(hash_of(guess.plan), {answer.leader_profit, answer.follower_profit, false});
-    if (waiting_ && waiting_->plan == guess.plan) waiting_.reset();
+    revise_contenders(guess, answer);
     const std::int64_t lesson = learn(guess, answer);
     work_ += lesson;
     local_work_ += lesson;
@@ -90,12 +125,13 @@ std::int64_t Judge::learn(const Play& guess, const Play& answer) {
     return spent + 20 * std::ssize(raids) * market_.customers();
 }
 
-// Where a glance is not proof enough, proofs wait for the end of the walk: most plans that pass are
+// Where proofs are not quick they wait for the end of the walk: most plans that pass are
 // soon overtaken.
 bool Judge::examine_waiting() {
     const Play guess = *std::exchange(waiting_, std::nullopt);
-    const Play answer =
-        without_losses(market_, examine(guess, guess.leader_profit > record_ ? 3 : 1));
+    const std::int64_t glances =
+        guess.leader_profit > record_ ? std::max<std::int64_t>(3, quick_glances_) : 1;
+    const Play answer = without_losses(market_, examine(guess, glances));
     if (!answer.exact && !confirms(answer, guess)) return false;
     if (!answer.exact) records_.suggest(answer);
     if (!passed_ || answer.leader_profit > passed_->leader_profit) passed_ = answer;
@@ -105,14 +141,11 @@ bool Judge::examine_waiting() {
 void Judge::observe(int site) {
     const Board& board = position_.board();
     if (position_.danger() == 0 && (!best() || board.leader_profit() > best()->leader_profit)) {
-        const auto verdict = archive_.find(board.plan_hash());
-        const bool known =
-            verdict && verdict->exact && verdict->leader_profit == board.leader_profit();
         waiting_ = board.play();
-        waiting_->exact = known;
-        if (known) passed_ = std::exchange(waiting_, std::nullopt);
+        waiting_->exact = proved();
+        if (waiting_->exact) passed_ = std::exchange(waiting_, std::nullopt);
     }
-    const bool large = std::ssize(catchments_.neighbours(site)) < market_.sites();
+    const bool large = windowed();
     const std::int64_t whole_work = work_ - local_work_;
     if (waiting_ && can_afford(whole_work, large ? kContenderShare / 2 : kContenderShare)) {
         examine_waiting();
@@ -129,7 +162,6 @@ bool Judge::conclude() {
         return true;
     const Play guess = *passed_;
     const Play answer = examine(guess, 100 + position_.work() / follower::glance(market_));
-    if (answer.exact || !confirms(answer, guess)) passed_ = trusted_;
     if (!confirms(answer, guess)) return false;
     if (!answer.exact) fortify(guess);
     return true;

@@ -20,8 +20,9 @@ class Judge {
     // change the position's Follower.
     void observe(int site);
 
-    // Whether the position's Follower is right around this site.
-    bool inspect(int site);
+    // Whether the position's Follower is right, after changes around this site: everywhere if a
+    // proof is quick, and otherwise there.
+    bool verify(int site);
 
     // Deals with the plan that is still waiting, and seeks a proof for a record, whatever it costs.
     // Returns false if either plan was refuted.
@@ -38,8 +39,12 @@ class Judge {
 
   private:
     bool can_afford(std::int64_t spent, double share) const;
+    bool windowed() const { return std::ssize(catchments_.neighbours(0)) < market_.sites(); }
+    bool proved() const;  // the position's profit
+    bool inspect(int site);
     bool examine_waiting();
     Play examine(const Play& guess, std::int64_t glances);
+    void revise_contenders(const Play& guess, const Play& answer);
     std::int64_t learn(const Play& guess, const Play& answer);
     void fortify(const Play& play);
     bool guard_doubtful_sites();
@@ -51,6 +56,7 @@ class Judge {
     Records& records_;
     Deadline& deadline_;
     follower::Responder responder_;
+    const std::int64_t quick_glances_;
     Money record_;
     std::optional<Play> passed_, waiting_;  // the waiting one, if any, looks better
     std::optional<Play> trusted_;

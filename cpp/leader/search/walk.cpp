@@ -15,7 +15,9 @@ constexpr double kFirstCaution = 2;  // the weight of danger in the score
 constexpr double kLastCaution = 6;
 constexpr double kLeniency = 5;  // divided by the caution
 constexpr double kRegion = 20;   // sites, and up to twice as many
-constexpr double kMovesPerRegionSite = 30;
+constexpr double kMovesPerRegionSite = 20;
+constexpr double kSetback = 0.12;  // what a reworked region may lose on average, and
+constexpr double kDrift = 0.5;     // how far polishing may stray below its best, on that scale
 constexpr int kMovesPerStep = 16;  // between changes of temperature and looks at the clock
 constexpr std::size_t kElite = 6;
 constexpr double kStrict = 30;  // the caution with which finished work is compared
@@ -97,9 +99,9 @@ void Walk::repair() {
     judge_.observe(random_.below(market_.sites()));
 }
 
-void Walk::return_to_best() {
+void Walk::return_to_best(double tolerance) {
     if (!judge_.best() || deadline_.expired() ||
-        double(judge_.best()->leader_profit) <= position_.score(kStrict))
+        double(judge_.best()->leader_profit) <= position_.score(kStrict) + tolerance)
         return;
     position_.load(uses_of(market_, *judge_.best()));
 }
@@ -125,11 +127,12 @@ void Walk::roam(const std::optional<Play>& start, bool dense, std::int64_t moves
 }
 
 // Around each site where the donor differs, tries ever larger patches of it.
-void Walk::graft(const Play& donor) {
+void Walk::graft(const Play& donor, double end) {
     const std::vector<Use> wanted = uses_of(market_, donor);
     const Board& board = position_.board();
     Changes changes;
-    for (int centre = 0; centre < market_.sites() && !deadline_.expired(); ++centre) {
+    for (int centre = 0; centre < market_.sites(); ++centre) {
+        if (deadline_.expired() || deadline_.elapsed() >= end) return;
         if (leads(wanted[centre]) == leads(board.use(centre))) continue;
         changes.clear();
         for (const int site : catchments_.neighbours(centre)) {
@@ -144,7 +147,8 @@ void Walk::graft(const Play& donor) {
 
 void Walk::rework_region(std::int64_t moves, double seconds, double scale) {
     const std::vector<Use> before = position_.board().uses();
-    const double bar = position_.score(kStrict);
+    const double setback = -kSetback * scale * std::log(random_.unit());
+    const double bar = position_.score(kStrict) - setback;
     const int centre = random_.below(market_.sites());
     std::span<const int> region = catchments_.neighbours(centre);
     region = region.first(std::min(region.size(), std::size_t(kRegion * (1 + random_.unit()))));
@@ -162,18 +166,18 @@ void Walk::rework_region(std::int64_t moves, double seconds, double scale) {
            kWarm * scale, kCold * scale, lenient);
     for (int round = 0; round < 4 && position_.score(1) > bar; ++round) {
         repair();
-        if (position_.score(1) <= bar || judge_.inspect(centre)) break;
+        if (position_.score(1) <= bar || judge_.verify(centre)) break;
     }
 
-    // The new shape stays only if it is no worse than the old, by all that is now known.
+    // The new shape stays only if it is little worse than the old, by all that is now known.
     const std::vector<Use> after = position_.board().uses();
     const double score = position_.score(kStrict);
     if (after != before && !deadline_.expired()) {
         position_.load(before);
-        if (score >= position_.score(kStrict)) position_.load(after);
+        if (score >= position_.score(kStrict) - setback) position_.load(after);
     }
     repair();
-    return_to_best();
+    return_to_best(kDrift * scale);
 }
 
 void Walk::polish(std::int64_t moves, double seconds) {
@@ -187,9 +191,7 @@ void Walk::polish(std::int64_t moves, double seconds) {
     position_.load(uses_of(market_, std::ranges::max(findings_, {}, &Lore::Elite::score).play));
     repair();
     return_to_best();
-    for (const Lore::Elite& donor : lore_.elite) {
-        if (deadline_.elapsed() < end) graft(donor.play);
-    }
+    for (const Lore::Elite& donor : lore_.elite) graft(donor.play, end);
     const double scale = landscape_scale();
     while (moves_ < moves && deadline_.elapsed() < end && !deadline_.expired())
         rework_region(moves - moves_, end - deadline_.elapsed(), scale);

@@ -42,9 +42,9 @@ class Walk {
     void anneal(std::int64_t moves, double seconds, double hot, double cold, bool lenient);
     void make_moves(double temperature, double caution);
     void repair();
-    void graft(const Play& donor);
+    void graft(const Play& donor, double end);
     void rework_region(std::int64_t moves, double seconds, double scale);
-    void return_to_best();
+    void return_to_best(double tolerance = 0);
     void finish();
 
     const Market& market_;
