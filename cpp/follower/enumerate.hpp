@@ -5,11 +5,14 @@
 
 namespace unfairloc::follower {
 
+// Whether to skip the responses that cannot be optimal. Without, enumeration judges all the rest.
+enum class Pruning : bool { kOff, kOn };
+
 // The work of `enumerate`, in responses tried. Stops counting once past `enough`.
 double count_responses(const Market& market, const Choices& choices, double enough);
 
-// Offers every response that agrees with `choices`. Returns whether it finished.
-bool enumerate(const Market& market, const Plan& plan, const Choices& choices, Shortlist& shortlist,
-               Deadline& deadline);
+// Offers the responses that agree with `choices`. Returns whether it finished.
+bool enumerate(const Market& market, const Plan& plan, const Choices& choices, Pruning pruning,
+               Shortlist& shortlist, Deadline& deadline);
 
 }  // namespace unfairloc::follower

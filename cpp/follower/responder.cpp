@@ -14,9 +14,9 @@ namespace {
 // Enumeration takes a step, about a nanosecond, for each response and customer.
 constexpr double kMostSteps = 5e10;
 
-// As measured by `bench auto`, a tree costs about as much as reading every offer this many times,
-// and more under a limit, where ties abound.
-constexpr double kReadsPerTree = 75, kReadsPerLimitedTree = 500;
+// As measured by `bench auto`, pruned enumeration beats the tree while enumerating everything would
+// read each offer fewer times than this. It skips more with each further opening that is allowed.
+constexpr double kReadsAtOneOpening = 150, kReadsGrowth = 4, kMostReads = 3000;
 constexpr double kResponsesPerPacked = 60;
 
 }  // namespace
@@ -25,7 +25,9 @@ Responder::Responder(const Market& market) : market_(market) {
     double offers = 0;
     for (int customer = 0; customer < market.customers(); ++customer)
         offers += market.follower_reach(customer);
-    const double reads = market.follower_limited() ? kReadsPerLimitedTree : kReadsPerTree;
+    double reads = kReadsAtOneOpening;
+    for (int room = 1; room < market.follower_limit && reads < kMostReads; ++room)
+        reads = std::min(kMostReads, reads * kReadsGrowth);
     responses_per_tree_ = 50 + reads * offers / (market.customers() + 10);
 }
 
@@ -55,6 +57,7 @@ Play Responder::report(const Plan& plan, const Choices& response, bool exact, Mo
 
 Play Responder::respond(const Plan& plan, Method method, Deadline& deadline) {
     begin({plan, {}, {}}, 1);
+    const Pruning pruning = method == Method::kAuto ? Pruning::kOn : Pruning::kOff;
     if (method == Method::kAuto) {
         const bool packed = fits_packed(market_, choices_);
         const double most = packed ? kResponsesPerPacked : responses_per_tree_;
@@ -70,7 +73,7 @@ Play Responder::respond(const Plan& plan, Method method, Deadline& deadline) {
                 "finish; use \"branch\" or \"auto\"");
     }
     if (method == Method::kEnumerate) {
-        if (enumerate(market_, plan, choices_, shortlist_, deadline))
+        if (enumerate(market_, plan, choices_, pruning, shortlist_, deadline))
             return report(plan, shortlist_.first(), true, 0);
         // Out of time: the tree's root still gives a bound.
         tree_.run(market_, plan, choices_, shortlist_, {.work = 0}, deadline);

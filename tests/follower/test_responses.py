@@ -55,6 +55,18 @@ def test_branching_agrees_with_enumeration_where_its_rules_fire(seed):
         check_against_enumeration(rng, data, "branch")
 
 
+@pytest.mark.parametrize("limit", [None, 1, 2, 3, 5])
+def test_pruned_enumeration_agrees_with_the_plain_one(limit):
+    """Amounts too large to pack, in markets small enough for `auto` to enumerate."""
+    rng = random.Random(limit or 0)
+    for _ in range(120):
+        data = varied_instance(rng, sites=(6, 11), options=rng.random() < 0.3)
+        data["follower_profit"] = [[4097 * q for q in row] for row in data["follower_profit"]]
+        for field in ("follower_cost", "closing_cost"):
+            data[field] = [cost and 4097 * cost for cost in data[field]]
+        check_against_enumeration(rng, data | {"follower_limit": limit}, "auto")
+
+
 @settings(max_examples=300)
 @given(st.randoms(use_true_random=True), st.booleans(), st.sampled_from([1, 2, 3, 1000]))
 def test_best_responses_are_the_worst_of_the_optimal_ones(rng, options, limit):
