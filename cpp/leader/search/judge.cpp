@@ -125,8 +125,7 @@ std::int64_t Judge::learn(const Play& guess, const Play& answer) {
     return spent + 20 * std::ssize(raids) * market_.customers();
 }
 
-// Where proofs are not quick they wait for the end of the walk: most plans that pass are
-// soon overtaken.
+// A proof that is not quick waits for the end of the walk: most plans that pass are soon overtaken.
 bool Judge::examine_waiting() {
     const Play guess = *std::exchange(waiting_, std::nullopt);
     const std::int64_t glances =
