@@ -170,14 +170,12 @@ def test_ctrl_c_keeps_the_plan(method, phase):
         if now.phase == phase and now.lower_bound > 0 and timer.ident is None:
             timer.start()
 
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
     began = time.monotonic()
     try:
         with pytest.raises(ul.Interrupted) as caught:
             method(ul.generate("classa", 36, 2), time_limit=4 * HANG, progress=progress)
     finally:
         timer.cancel()
-        signal.signal(signal.SIGINT, before)
     result = caught.value.result
     assert time.monotonic() - began < HANG
     assert result.status == "interrupted" and result.outcome.exact

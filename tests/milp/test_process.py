@@ -55,7 +55,6 @@ def test_after_the_caller_used_highs_with_other_threads():
 )
 def test_ctrl_c(sites, endless):
     instance = generate("mixed", sites, 1)
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     timer = threading.Timer(0.2, signal.raise_signal, [signal.SIGINT])
     try:
         with pytest.raises(KeyboardInterrupt):
@@ -63,7 +62,6 @@ def test_ctrl_c(sites, endless):
             endless(instance)
     finally:
         timer.cancel()
-        signal.signal(signal.SIGINT, previous)
 
 
 def test_work_that_ignores_the_clock_is_left_behind():

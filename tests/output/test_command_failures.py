@@ -132,7 +132,6 @@ def test_progress_on_a_terminal_then_ctrl_c(folder):
         [*COMMAND, "solve", "hard.npz", "--threads", "1", "--time-limit", "30", "-o", "r.json"],
         stdout=subprocess.PIPE,
         stderr=terminal,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
         os.close(terminal)
         shown = os.read(screen, 1000)
