@@ -110,3 +110,15 @@ def replayed(data, outcome):
     play = literal.payoffs(data, outcome.plan, outcome.closed, outcome.opened, outcome.protected)
     assert play == (outcome.leader_profit, outcome.follower_profit)
     return play
+
+
+def check_method(rng, data, method, judge="enumerate"):
+    """Both methods give the same profits on a few random plans."""
+    market = build(data)
+    for _ in range(4):
+        plan, protected = random_plan(rng, data)
+        first, second = (
+            replayed(data, ul.evaluate(market, plan, protected=protected, method=chosen))
+            for chosen in (method, judge)
+        )
+        assert first == second, (data, plan, protected)

@@ -5,7 +5,6 @@
 #include <stdexcept>
 
 #include "follower/enumerate.hpp"
-#include "follower/packed.hpp"
 #include "model/parallel.hpp"
 
 namespace unfairloc::follower {
@@ -17,7 +16,6 @@ constexpr double kMostSteps = 5e10;
 // As measured by `bench auto`, pruned enumeration beats the tree while enumerating everything would
 // read each offer fewer times than this. It skips more with each further opening that is allowed.
 constexpr double kReadsAtOneOpening = 150, kReadsGrowth = 4, kMostReads = 3000;
-constexpr double kResponsesPerPacked = 60;
 
 }  // namespace
 
@@ -56,14 +54,18 @@ Play Responder::report(const Plan& plan, const Choices& response, bool exact, Mo
 }
 
 Play Responder::respond(const Plan& plan, Method method, Deadline& deadline) {
+    if (method == Method::kAuto && packed::fits(market_)) {
+        if (!packed_) packed_ = packed::solver_for(market_);
+        open_choices(market_, plan, choices_);
+        const bool exact = packed_->decide(choices_);
+        return exact ? report(plan, choices_, true, 0)
+                     : respond_from(to_play(market_, plan, choices_), {}, deadline);
+    }
     begin({plan, {}, {}}, 1);
     const Pruning pruning = method == Method::kAuto ? Pruning::kOn : Pruning::kOff;
     if (method == Method::kAuto) {
-        const bool packed = fits_packed(market_, choices_);
-        const double most = packed ? kResponsesPerPacked : responses_per_tree_;
-        const bool few = count_responses(market_, choices_, most) <= most;
-        if (!few && packed && solve_packed(market_, choices_, shortlist_))
-            return report(plan, shortlist_.first(), true, 0);
+        const bool few =
+            count_responses(market_, choices_, responses_per_tree_) <= responses_per_tree_;
         method = few ? Method::kEnumerate : Method::kBranch;
     } else if (method == Method::kEnumerate) {
         const double most = kMostSteps / (market_.customers() + 10);

@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "follower/branch.hpp"
+#include "follower/packed/solver.hpp"
 
 namespace unfairloc::follower {
 
@@ -43,6 +44,7 @@ class Responder {
     Choices choices_, start_;
     Shortlist shortlist_;
     Tree tree_;
+    std::unique_ptr<packed::Solver> packed_;  // made when first needed
 };
 
 // The pessimistic responses to many plans, on `threads` threads.

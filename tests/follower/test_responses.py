@@ -10,7 +10,14 @@ from hypothesis import strategies as st
 
 import literal
 import unfairloc as ul
-from cases import build, random_plan, replayed, small_instance, varied_instance
+from cases import (
+    build,
+    check_method,
+    random_plan,
+    replayed,
+    small_instance,
+    varied_instance,
+)
 from unfairloc import _core
 
 CORE = ("auto", "enumerate", "branch")
@@ -23,17 +30,6 @@ def every_play(data, plan, protected):
         for opened in literal.subsets(sorted(free)):
             if literal.within(len(opened), data.get("follower_limit")):
                 yield (closed, opened, *literal.payoffs(data, plan, closed, opened, protected))
-
-
-def check_against_enumeration(rng, data, method):
-    market = build(data)
-    for _ in range(4):
-        plan, protected = random_plan(rng, data)
-        first, second = (
-            replayed(data, ul.evaluate(market, plan, protected=protected, method=chosen))
-            for chosen in (method, "enumerate")
-        )
-        assert first == second, (data, plan, protected)
 
 
 @settings(max_examples=400)
@@ -52,7 +48,7 @@ def test_branching_agrees_with_enumeration_where_its_rules_fire(seed):
     rng = random.Random(seed)
     for _ in range(100):
         data = varied_instance(rng, sites=(9, 14), options=rng.random() < 0.4)
-        check_against_enumeration(rng, data, "branch")
+        check_method(rng, data, "branch")
 
 
 @pytest.mark.parametrize("limit", [None, 1, 2, 3, 5])
@@ -64,7 +60,7 @@ def test_pruned_enumeration_agrees_with_the_plain_one(limit):
         data["follower_profit"] = [[4097 * q for q in row] for row in data["follower_profit"]]
         for field in ("follower_cost", "closing_cost"):
             data[field] = [cost and 4097 * cost for cost in data[field]]
-        check_against_enumeration(rng, data | {"follower_limit": limit}, "auto")
+        check_method(rng, data | {"follower_limit": limit}, "auto")
 
 
 @settings(max_examples=300)
@@ -217,19 +213,3 @@ def test_a_path_too_large_to_hold_is_derived_again():
     small, big = ul.evaluate(base, [3, 7]), ul.evaluate(large, [3, 7])
     assert big.follower_profit == copies * small.follower_profit
     assert big.leader_profit == copies * small.leader_profit
-
-
-@pytest.mark.parametrize("customers", [7, 24, 25, 40, 41, 64, 65])
-def test_the_packed_path_at_the_edges_of_its_lanes(customers):
-    """`auto` packs small markets into 16-bit lanes, up to a Follower's revenue of 4,094."""
-    rng = random.Random(customers)
-    for _ in range(60):
-        data = varied_instance(rng, sites=(8, 12), options=rng.random() < 0.3)
-        rows = [rng.randrange(len(data["preferences"])) for _ in range(customers)]
-        for field in ("preferences", "leader_profit", "follower_profit"):
-            data[field] = [data[field][row].copy() for row in rows]
-        revenue = sum(map(max, data["follower_profit"]))
-        if revenue < 4000 and rng.random() < 0.3:
-            best = data["follower_profit"][0]
-            best[best.index(max(best))] += rng.choice([4094, 4095]) - revenue
-        check_against_enumeration(rng, data, "auto")
