@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 import unfairloc as ul
-from bench.harness import Options, Row, duration, factor, timed, warm
+from bench.harness import Options, Row, duration, factor, in_turns
 from bench.inputs import plans
 from unfairloc.families import FAMILIES
 
@@ -25,18 +25,18 @@ def cases(options: Options) -> Iterator[tuple[str, ul.Instance, list[int]]]:
 def rows(options: Options) -> Iterator[Row]:
     cap, worst = options.seconds(0.5, 0.05), 0.0
     for label, instance, plan in cases(options):
-        times, cells = {}, {}
+        calls, cells = {}, {}
         for method in (*RIVALS, "auto"):
             limit = None if method == "auto" else cap
             call = partial(ul.evaluate, instance, plan, method=method, time_limit=limit)
+            cells[f"`{method}`"] = f"> {cap:g} s"
             try:
-                outcome, seconds = timed(call)
+                if call().exact:
+                    calls[method] = call
             except ul.InputError:
                 cells[f"`{method}`"] = "refuses"
-                continue
-            if outcome.exact:
-                times[method] = min(seconds, warm(call, cap / 5)) if seconds < cap / 5 else seconds
-            cells[f"`{method}`"] = duration(times[method]) if outcome.exact else f"> {cap:g} s"
+        times = dict(zip(calls, in_turns(list(calls.values()), cap / 5), strict=True))
+        cells |= {f"`{method}`": duration(seconds) for method, seconds in times.items()}
         ratio = times["auto"] / min(times.values())
         worst = max(worst, ratio)
         yield {"Case": label, **cells, "`auto` / best": factor(ratio)}

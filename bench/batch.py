@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import partial
 
 import unfairloc as ul
-from bench.harness import Options, Row, factor, warm
+from bench.harness import Options, Row, factor, in_turns
 from bench.inputs import known, random_plan
 
 
@@ -20,14 +20,12 @@ def batches(instance: ul.Instance, count: int) -> Iterator[tuple[str, list[list[
 
 
 def rows(options: Options) -> Iterator[Row]:
-    count = 2000 if options.quick else 50_000
+    count = 2000 if options.quick else 10_000
     for sites in options.sites([20], [20]):
         instance = ul.generate("classa", sites, 1)
         for kind, plans in batches(instance, count):
-            one, two = (
-                warm(partial(ul.evaluate_many, instance, plans, threads=n), options.seconds(2, 0.1))
-                for n in (1, 2)
-            )
+            calls = [partial(ul.evaluate_many, instance, plans, threads=n) for n in (1, 2)]
+            one, two = in_turns(calls, options.seconds(4, 0.1))
             yield {
                 "Instance": instance.name,
                 "Plans": kind,

@@ -16,6 +16,8 @@ from unfairloc.families import FAMILIES
 
 Row: TypeAlias = dict[str, object] | str  # cells by column, or a paragraph
 
+TURNS = 20
+
 
 @dataclass(frozen=True)
 class Options:
@@ -53,12 +55,19 @@ def typical(call: Callable[[Any], Any], fresh: Callable[[], Any]) -> tuple[Any, 
     return runs[0][0], statistics.median(seconds for _, seconds in runs)
 
 
-def warm(call: Callable[[], Any], budget: float) -> float:
-    """The median time of as many calls as fit in the budget, and at least one."""
-    end, times = time.perf_counter() + budget, []
-    while not times or time.perf_counter() < end:
-        times.append(timed(call)[1])
-    return statistics.median(times)
+def in_turns(calls: Sequence[Callable[[], Any]], budget: float) -> list[float]:
+    """The least time of each call, repeated for its budget of seconds and at least once.
+
+    The calls take turns, so that a machine whose speed drifts treats them alike.
+    """
+    times: list[list[float]] = [[] for _ in calls]
+    for turn in range(1, TURNS + 1):
+        for call, own in zip(calls, times, strict=True):
+            left = budget * turn / TURNS - sum(own)
+            while left > 0:
+                own.append(timed(call)[1])
+                left -= own[-1]
+    return [min(own) for own in times]
 
 
 def capped(cap: float | None, call: Callable[..., Any], *args: Any) -> tuple[Any, float]:

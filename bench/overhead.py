@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 import unfairloc as ul
-from bench.harness import Options, Row, duration, warm
+from bench.harness import Options, Row, duration, in_turns
 from bench.inputs import random_plan
 
 COPIES = 200
@@ -19,8 +19,9 @@ def rows(options: Options) -> Iterator[Row]:
     for sites in options.sites([6, 12, 20], [6, 20]):
         instance = ul.generate("classa", sites, 1)
         plans = [random_plan(instance)] * COPIES
-        single = warm(partial(one_by_one, instance, plans), budget) / COPIES
-        batched = warm(partial(ul.evaluate_many, instance, plans, threads=1), budget) / COPIES
+        calls = [one_by_one, partial(ul.evaluate_many, threads=1)]
+        times = in_turns([partial(call, instance, plans) for call in calls], budget)
+        single, batched = (seconds / COPIES for seconds in times)
         yield {
             "Instance": instance.name,
             "`evaluate`": duration(single),
