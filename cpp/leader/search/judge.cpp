@@ -61,13 +61,13 @@ Play Judge::examine(const Play& guess, std::int64_t glances) {
 }
 
 bool Judge::verify(int site) {
-    const Play guess = position_.board().play();
     if (proved()) return true;
     if (windowed() && !inspect(site)) return false;
     if (windowed() && quick_glances_ < kLeastQuickGlances) return true;
 
     // The walk asked for this, so it does not count against the judge's own shares.
     const std::int64_t before = work_;
+    const Play guess = position_.board().play();
     const Play answer = examine(guess, std::max<std::int64_t>(1, quick_glances_));
     work_ = before;
     return confirms(answer, guess);
