@@ -21,7 +21,6 @@ struct SiteSet {
     bool several() const { return bits & (bits - 1); }
 
     SiteSet operator|(SiteSet other) const { return {bits | other.bits}; }
-    SiteSet operator&(SiteSet other) const { return {bits & other.bits}; }
     SiteSet operator-(SiteSet other) const { return {bits & ~other.bits}; }
     bool operator==(const SiteSet&) const = default;
 
