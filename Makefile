@@ -23,7 +23,7 @@ pytest = PYTHONPATH=$(site) $(BIN)/python -m pytest --capture=sys
 sanitized = CXX=g++ $(variant) -Ccmake.build-type=Debug -Ccmake.define.UNFAIRLOC_SANITIZE=$(2)
 preload = LD_PRELOAD="$$(g++ -print-file-name=$(1)) $$(g++ -print-file-name=libstdc++.so)"
 ADDRESS := address,undefined,float-cast-overflow
-THREADED := tests/estimating tests/follower tests/leader tests/robust/test_concurrency.py
+THREADED := tests/follower tests/leader tests/robust/test_concurrency.py
 
 .PHONY: demo test install lint format bench sanitize tsan clang dist clean
 
@@ -42,6 +42,7 @@ lint: install
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 	@$(BIN)/clang-format --dry-run --Werror $(CPP)
 
 format: $(TOOLS)

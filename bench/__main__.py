@@ -10,8 +10,8 @@ from pathlib import Path
 
 import unfairloc as ul
 from bench.harness import Options, Row, duration
-from unfairloc.cores import usable_cores
-from unfairloc.families import FAMILIES
+from unfairloc.market.families import FAMILIES
+from unfairloc.values.cores import usable_cores
 
 TOPICS = (
     *("evaluate", "estimating", "orders", "batch", "overhead", "uflp", "growth", "hard", "auto"),

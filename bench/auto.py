@@ -6,7 +6,7 @@ from functools import partial
 import unfairloc as ul
 from bench.harness import Options, Row, duration, factor, in_turns
 from bench.inputs import plans
-from unfairloc.families import FAMILIES
+from unfairloc.market.families import FAMILIES
 
 RIVALS = ("enumerate", "branch", "milp")
 

@@ -17,13 +17,13 @@ from unittest.mock import patch
 
 import unfairloc as ul
 from bench.harness import duration, timed
-from unfairloc.cluster import spreading
-from unfairloc.cluster.jobs import Job
-from unfairloc.cluster.links import Link
-from unfairloc.cluster.tasks import Report
-from unfairloc.cores import usable_cores
 from unfairloc.leader import phases
+from unfairloc.leader.cluster import spreading
+from unfairloc.leader.cluster.jobs import Job
+from unfairloc.leader.cluster.links import Link
+from unfairloc.leader.cluster.tasks import Report
 from unfairloc.leader.run import Run
+from unfairloc.values.cores import usable_cores
 
 SIMULATED_WORKERS = 64
 
@@ -83,7 +83,7 @@ def estimate(market: ul.Instance, latency: float) -> Iterator[tuple[str, str]]:
     serial = before_proof(usual)
     alone = usual.statistics.seconds - serial
     run = Run(market, None)
-    run.records.offer(ul.search(market, iteration_limit=1, initial=usual).outcome._play)
+    run.records.offer(ul.search(market, iteration_limit=1, initial=usual).outcome.play)
     with ThreadPoolExecutor(1) as pool:
         workers = SimulatedWorkers(run, link := Link(pool, market), latency)
         with patch.object(spreading, "time", workers):

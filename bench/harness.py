@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 import unfairloc as ul
-from unfairloc.families import FAMILIES
+from unfairloc.market.families import FAMILIES
 
 Row: TypeAlias = dict[str, object] | str  # cells by column, or a paragraph
 

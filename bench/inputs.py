@@ -12,7 +12,7 @@ import numpy as np
 
 import unfairloc as ul
 from bench.harness import Options
-from unfairloc.instance import COSTS, MATRICES
+from unfairloc.market.instance import COSTS, MATRICES
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import unfairloc as ul
 from bench.harness import Options, Row, duration, profit, timed
-from unfairloc.result import relative_gap
+from unfairloc.results.result import relative_gap
 
 
 def rows(options: Options) -> Iterator[Row]:

@@ -1,23 +1,31 @@
 """Facility location in unfair competition."""
 
-from unfairloc.bounds import Bound, upper_bound
-from unfairloc.comparison import Comparison, compare
+from unfairloc import _pickles
 from unfairloc.errors import InputError, InputWarning, Interrupted, SolverError
-from unfairloc.estimating import CaptureSets, capture_sets, estimating_subsets
-from unfairloc.evaluation import Outcomes, Responses, best_responses, evaluate, evaluate_many
-from unfairloc.families import generate
-from unfairloc.instance import Instance
-from unfairloc.io import read, write
-from unfairloc.io.results import read_result, write_result
-from unfairloc.orders import preference_orders
-from unfairloc.outcome import Assignment, Outcome, Owner
+from unfairloc.files.instances import read, write
+from unfairloc.files.results import read_result, write_result
+from unfairloc.follower.evaluation import (
+    Outcomes,
+    Responses,
+    best_responses,
+    evaluate,
+    evaluate_many,
+)
+from unfairloc.leader.bounds import Bound, upper_bound
+from unfairloc.leader.estimating import CaptureSets, capture_sets, estimating_subsets
+from unfairloc.leader.solving import search, solve
+from unfairloc.market.families import generate
+from unfairloc.market.instance import Instance
+from unfairloc.market.orders import preference_orders
 from unfairloc.report.geojson import write_geojson
-from unfairloc.report.table import Table
-from unfairloc.result import Progress, Result, Statistics, Status
-from unfairloc.solving import search, solve
-from unfairloc.verification import Verification, verify
+from unfairloc.results.outcome import Assignment, Outcome, Owner
+from unfairloc.results.result import Progress, Result, Statistics, Status
+from unfairloc.results.table import Table
+from unfairloc.studies.comparison import Comparison, compare
+from unfairloc.studies.verification import Verification, verify
+from unfairloc.values.version import __version__ as __version__
 
-__version__ = "0.1.0"
+_pickles.register()
 
 __all__ = [
     "Assignment",

@@ -4,7 +4,7 @@ import os
 import sys
 
 from unfairloc.cli import main
-from unfairloc.milp.clock import winding_down
+from unfairloc.follower.milp.clock import winding_down
 
 
 def run() -> None:

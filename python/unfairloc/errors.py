@@ -1,11 +1,6 @@
 """The exceptions and the warning that the library raises."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from unfairloc.result import Result
+from typing import Any
 
 
 class InputError(ValueError):
@@ -21,9 +16,9 @@ class SolverError(RuntimeError):
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C during ``solve`` or ``search``. ``result`` holds the best plan and bound so far."""
+    """Ctrl-C during ``solve`` or ``search``. ``result`` is the ``Result`` so far."""
 
-    def __init__(self, result: Result) -> None:
+    def __init__(self, result: Any) -> None:
         super().__init__(result)
         self.result = result
 

@@ -17,7 +17,7 @@ def test_knowing_the_answer_does_not_make_its_proof_much_dearer(family, sites, l
     """A good incumbent shortens the steps. Against sparse plans many sites share each customer."""
     rng = random.Random(0)
     for seed in range(1, 6):
-        market = ul.generate(family, sites, seed).replace(follower_limit=limit)._market
+        market = ul.generate(family, sites, seed).replace(follower_limit=limit).market
         for size in (1, 2, 3, 5):
             plan = sorted(rng.sample(range(sites), size))
             cold = _core.response_work(market, _core.replay(market, plan, [], [], [], False), 10**9)

@@ -85,11 +85,11 @@ def test_closing_margins(rng, options):
     plan, protected = random_plan(rng, data)
     market, plays = build(data), list(every_play(data, plan, protected))
     outcome = ul.evaluate(market, plan, protected=protected)
-    margins = _core.closing_margins(market._market, outcome._play, np.inf)
+    margins = _core.closing_margins(market.market, outcome.play, np.inf)
     for site, margin in zip(plan, margins, strict=True):
         closing = [play[3] for play in plays if site in play[0]]
         if closing:
-            assert market._amount(margin) == outcome.follower_profit - max(closing)
+            assert market.scale.amount(margin) == outcome.follower_profit - max(closing)
         else:
             assert margin == _core.UNAVAILABLE
 

@@ -22,8 +22,8 @@ import openpyxl
 
 with atheris.instrument_imports(include=["unfairloc"]):
     import unfairloc as ul
-    from unfairloc.io.results import read_result, write_result
-    from unfairloc.io.template import scenario_template
+    from unfairloc.files.results import read_result, write_result
+    from unfairloc.files.template import scenario_template
 
 SAMPLES = Path(__file__).parents[1] / "formats" / "v1"
 SOBOLEV = b"2 3\n0 1 0\n1 0 1\n5 6 7\n1 2 3.5\n4 8\n3 9\n"

@@ -52,7 +52,7 @@ def run_tree(market, enough, work=ENDLESS, threads=1, subtrees=None, records=Non
 
 
 def check_tree(data):
-    market = build(data)._market
+    market = build(data).market
     truth = first_optimum(data, market)
     for enough in (truth[0] - 1, -ENDLESS):
         records, frontier = run_tree(market, enough)
@@ -108,7 +108,7 @@ def test_the_bound_holds_wherever_the_tree_stops_and_resumes():
     rng = random.Random(0)
     for options in [False, True] * 20:
         data = varied_instance(rng, (7, 9), options)
-        market = build(data)._market
+        market = build(data).market
         truth = first_optimum(data, market)
         records, subtrees = _core.Records(), [_core.root_subtree(market)]
         while subtrees:
@@ -122,7 +122,7 @@ def test_the_bound_covers_what_a_gap_lets_go():
     rng = random.Random(0)
     for options in [False, True] * 300:
         data = small_instance(rng, options)
-        market = build(data)._market
+        market = build(data).market
         optimum = first_optimum(data, market)[0]
         records, frontier = run_tree(market, optimum + rng.randint(0, 3))
         assert records.best() is None and frontier.bound() >= optimum, data
@@ -131,7 +131,7 @@ def test_the_bound_covers_what_a_gap_lets_go():
 def test_threads_agree_on_which_of_many_optima():
     rng = random.Random(0)
     for _ in range(30):
-        market = build(varied_instance(rng, (10, 14), options=True))._market
+        market = build(varied_instance(rng, (10, 14), options=True)).market
         found = [run_tree(market, -ENDLESS, threads=threads)[0].best() for threads in (1, 2, 5)]
         assert len({(play.plan, play.protected) for play in found}) == 1
 
@@ -141,7 +141,7 @@ def test_a_subtree_that_breaks_a_row_is_dropped_at_once(limit):
     """However many undecided sites the row holds. Every run evaluates the least plan first."""
     decided = b"\x02" if limit == "follower_limit" else b"\x04"
     for sites in [*range(3, 40), 70, 130]:
-        market = ul.generate("classa", sites, 1).replace(leader_cost=1, **{limit: 1})._market
+        market = ul.generate("classa", sites, 1).replace(leader_cost=1, **{limit: 1}).market
         bound, domains = _core.root_subtree(market)
         broken = [(bound, 2 * decided + domains[2:])]
         records, frontier = run_tree(market, -ENDLESS, subtrees=broken)
@@ -150,7 +150,7 @@ def test_a_subtree_that_breaks_a_row_is_dropped_at_once(limit):
 
 
 def test_a_foreign_subtree_is_refused():
-    market = ul.generate("classa", 5, 1)._market
+    market = ul.generate("classa", 5, 1).market
     for domains in (b"\x07" * 4, b"\x07\x07\x00\x07\x07", b"\xff" * 5):
         with pytest.raises(ul.InputError, match="subtree"):
             run_tree(market, 0, subtrees=[(10, domains)])

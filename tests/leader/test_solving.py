@@ -11,7 +11,7 @@ import pytest
 
 import unfairloc as ul
 from cases import build, random_plan, replayed, small_instance, varied_instance
-from unfairloc.io.results import check_claims
+from unfairloc.files.results import check_claims
 from unfairloc.leader import initial
 
 HANG = 30  # seconds

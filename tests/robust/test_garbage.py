@@ -38,7 +38,7 @@ ATOMS = [
         np.ma.masked,
     ),
     *(np.array(1), np.zeros((0, 3)), np.ones((2, 2, 2), int), np.array([None]), np.ones(4, bool)),
-    *(FOREIGN, ul.Result.of(FOREIGN), FOREIGN._play),
+    *(FOREIGN, ul.Result.of(FOREIGN), FOREIGN.play),
 ]
 GARBAGE = [shape for atom in ATOMS for shape in (atom, [atom], [atom] * 2, [[atom]])]
 
@@ -98,7 +98,7 @@ def test_every_pickle_protocol():
 
 def core_calls():
     """Sound arguments. No garbage goes in `threads`, which the package caps before the core."""
-    market, play, ones = MARKET._market, OUTCOME._play, np.ones(5, int)
+    market, play, ones = MARKET.market, OUTCOME.play, np.ones(5, int)
     root, matrices = _core.root_subtree(market), [MARKET.preferences, *[np.ones((5, 5), int)] * 2]
     plan = {"market": market, "plan": [1], "protected": []}
     limits = {"threads": 1, "seconds": 0.01, "tick": lambda: True}

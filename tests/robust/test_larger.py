@@ -44,7 +44,7 @@ def check_leader(rng, data):
     """The tree, told to beat less than the search found, may never bound that plan away."""
     instance = build(data)
     found = ul.search(instance, iteration_limit=300, seed=rng.randrange(99), threads=1)
-    market, known = instance._market, instance._units(found.history[-1].lower_bound)
+    market, known = instance.market, instance.scale.units(found.history[-1].lower_bound)
     assert literal.outlay(data, found.outcome.plan, found.outcome.protected) <= (
         math.inf if data.get("leader_budget") is None else data["leader_budget"]
     ), data

@@ -2,9 +2,9 @@
 
 import click
 
-from unfairloc import __version__
 from unfairloc.cli import bound, compare, convert, evaluate, generate, init, plot, solve, verify
 from unfairloc.cli.terminal import PlainGroup
+from unfairloc.values.version import __version__
 
 _COMMANDS = (solve, evaluate, bound, compare, verify, plot, convert, generate, init)
 

@@ -12,15 +12,15 @@ from typing import TypeAlias
 import click
 
 from unfairloc.cli.planning import Planning
+from unfairloc.disk.source import parsing, reading
+from unfairloc.disk.text import read_utf8
 from unfairloc.errors import InputError, Interrupted
-from unfairloc.inputs.limits import MAX_TEXT_BYTES
-from unfairloc.inputs.wording import counted
-from unfairloc.instance import Instance
-from unfairloc.io.source import parsing, reading
-from unfairloc.io.text import read_utf8
-from unfairloc.report.table import Cell, Table
-from unfairloc.report.text import printable
-from unfairloc.result import Result, Status
+from unfairloc.market.instance import Instance
+from unfairloc.results.result import Result, Status
+from unfairloc.results.table import Cell, Table
+from unfairloc.results.text import printable
+from unfairloc.values.limits import MAX_TEXT_BYTES
+from unfairloc.values.wording import counted
 
 _Row: TypeAlias = dict[str, Cell]
 

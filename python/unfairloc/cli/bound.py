@@ -4,12 +4,12 @@ from pathlib import Path
 
 import click
 
-from unfairloc.bounds import METHODS, Method, upper_bound
 from unfairloc.cli import options, outputs, planning
 from unfairloc.cli.planning import Planning
-from unfairloc.io.results import provenance
-from unfairloc.report.summary import heading
-from unfairloc.report.text import fields, listing, money
+from unfairloc.files.results import provenance
+from unfairloc.leader.bounds import METHODS, Method, upper_bound
+from unfairloc.results.summary import heading
+from unfairloc.results.text import fields, listing, money
 
 
 @click.command("bound")

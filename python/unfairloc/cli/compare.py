@@ -11,9 +11,9 @@ from unfairloc.cli import options, outputs, planning
 from unfairloc.cli.options import Effort
 from unfairloc.cli.planning import Planning
 from unfairloc.cli.terminal import live_progress
-from unfairloc.comparison import Comparison, ComparisonInterrupted, compare
-from unfairloc.io.results import result_document
-from unfairloc.result import Result
+from unfairloc.files.results import result_document
+from unfairloc.results.result import Result
+from unfairloc.studies.comparison import Comparison, ComparisonInterrupted, compare
 
 
 @click.command("compare")

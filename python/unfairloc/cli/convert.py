@@ -7,7 +7,7 @@ import click
 from unfairloc.cli import options, planning
 from unfairloc.cli.planning import Planning
 from unfairloc.cli.terminal import note
-from unfairloc.io import write
+from unfairloc.files.instances import write
 
 
 @click.command("convert")

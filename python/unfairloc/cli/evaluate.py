@@ -10,9 +10,9 @@ from unfairloc.cli import options, outputs, planning
 from unfairloc.cli.outputs import Outputs
 from unfairloc.cli.planning import Planning
 from unfairloc.errors import InputError
-from unfairloc.evaluation import METHODS, Method, evaluate
-from unfairloc.io.results import read_plan
-from unfairloc.result import Result, Statistics
+from unfairloc.files.results import read_plan
+from unfairloc.follower.evaluation import METHODS, Method, evaluate
+from unfairloc.results.result import Result, Statistics
 
 
 @click.command("evaluate")

@@ -5,9 +5,9 @@ from pathlib import Path
 import click
 
 from unfairloc.cli import outputs
-from unfairloc.families import FAMILIES, generate
-from unfairloc.io import write
-from unfairloc.io.document import as_json
+from unfairloc.files.document import as_json
+from unfairloc.files.instances import write
+from unfairloc.market.families import FAMILIES, generate
 
 
 @click.command("generate")

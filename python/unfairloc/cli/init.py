@@ -6,9 +6,9 @@ import click
 
 from unfairloc.cli import options
 from unfairloc.cli.terminal import note
+from unfairloc.disk.atomic import atomic_write, check_writable
 from unfairloc.errors import InputError
-from unfairloc.io.atomic import atomic_write, check_writable
-from unfairloc.io.template import scenario_template
+from unfairloc.files.template import scenario_template
 
 
 @click.command("init")

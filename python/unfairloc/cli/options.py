@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 import click
 
 from unfairloc.errors import InputError
-from unfairloc.instance import Instance
+from unfairloc.market.instance import Instance
 
 Decorator: TypeAlias = Callable[[Callable[..., Any]], Callable[..., Any]]
 
@@ -47,14 +47,14 @@ def sites(instance: Instance, values: Sequence[str], flag: str) -> tuple[int, ..
         except csv.Error:
             raise InputError(f"{flag}: expected names with commas between, on one line") from None
         found += [part if part in known else part.strip() for part in parts if part.strip()]
-    return instance._sites(found, flag)
+    return instance.select_sites(found, flag)
 
 
 def moves(
     instance: Instance, plan: Sequence[str], protected: Sequence[str]
 ) -> tuple[tuple[int, ...], tuple[int, ...]]:
     """The legal plan that ``--plan`` and ``--protected`` name."""
-    return instance._plan(
+    return instance.check_plan(
         sites(instance, plan, "--plan"), sites(instance, protected, "--protected")
     )
 

@@ -10,13 +10,13 @@ from typing import Any
 import click
 
 from unfairloc.cli import options
+from unfairloc.disk.atomic import check_writable
 from unfairloc.errors import InputError
-from unfairloc.instance import Instance
-from unfairloc.io.atomic import check_writable
-from unfairloc.io.results import json_text, result_document, write_json, write_result
+from unfairloc.files.results import json_text, result_document, write_json, write_result
+from unfairloc.market.instance import Instance
 from unfairloc.plot import canvas, maps, plot_bounds, plot_map
 from unfairloc.report.geojson import site_points, write_geojson
-from unfairloc.result import Result, Status
+from unfairloc.results.result import Result, Status
 
 
 def check_files(outputs: Iterable[Path | None], inputs: Iterable[Path | None]) -> None:

@@ -10,9 +10,9 @@ import click
 
 from unfairloc.cli import options
 from unfairloc.errors import InputError
-from unfairloc.instance import Instance
-from unfairloc.io import read
-from unfairloc.result import Result
+from unfairloc.files.instances import read
+from unfairloc.market.instance import Instance
+from unfairloc.results.result import Result
 
 _SITE_FLAGS = {
     "required": "Sites in every plan, besides the file's.",

@@ -7,12 +7,12 @@ import click
 from unfairloc.cli import options, outputs, planning
 from unfairloc.cli.planning import Planning
 from unfairloc.errors import InputError
-from unfairloc.evaluation import evaluate
-from unfairloc.instance import Instance
-from unfairloc.io.results import read_result
-from unfairloc.outcome import Outcome
+from unfairloc.files.results import read_result
+from unfairloc.follower.evaluation import evaluate
+from unfairloc.market.instance import Instance
 from unfairloc.plot import canvas, plot_bounds, plot_map
-from unfairloc.result import Result
+from unfairloc.results.outcome import Outcome
+from unfairloc.results.result import Result
 
 
 @click.command("plot")

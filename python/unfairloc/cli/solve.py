@@ -9,7 +9,6 @@ from typing import Any
 
 import click
 
-from unfairloc import solving
 from unfairloc.cli import options, outputs, planning
 from unfairloc.cli.batch import Batch
 from unfairloc.cli.options import Effort
@@ -17,10 +16,11 @@ from unfairloc.cli.outputs import Outputs, check_files
 from unfairloc.cli.planning import Planning
 from unfairloc.cli.terminal import live_progress
 from unfairloc.errors import InputError, Interrupted
-from unfairloc.extras import optional_module
-from unfairloc.inputs.wording import shown
-from unfairloc.instance import Instance
-from unfairloc.result import Result
+from unfairloc.leader import solving
+from unfairloc.market.instance import Instance
+from unfairloc.results.result import Result
+from unfairloc.values.extras import optional_module
+from unfairloc.values.wording import shown
 
 
 @click.command("solve")

@@ -15,8 +15,8 @@ from typing import Any, NoReturn
 import click
 
 from unfairloc.errors import InputError, InputWarning, SolverError
-from unfairloc.report.text import money, percent, printable
-from unfairloc.result import Progress
+from unfairloc.results.result import Progress
+from unfairloc.results.text import money, percent, printable
 
 _REDRAW_SECONDS = 0.1
 

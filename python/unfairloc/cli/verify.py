@@ -8,9 +8,9 @@ import click
 from unfairloc.cli import options, outputs, planning
 from unfairloc.cli.planning import Planning
 from unfairloc.cli.terminal import Exit
-from unfairloc.io.results import outcome_document
-from unfairloc.report.text import printable
-from unfairloc.verification import verify
+from unfairloc.files.results import outcome_document
+from unfairloc.results.text import printable
+from unfairloc.studies.verification import verify
 
 
 @click.command("verify")

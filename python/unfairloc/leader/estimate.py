@@ -6,10 +6,10 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from unfairloc import _core
-from unfairloc.cores import usable_cores
+from unfairloc.values.cores import usable_cores
 
 if TYPE_CHECKING:
-    from unfairloc.instance import Instance
+    from unfairloc.market.instance import Instance
 
 # Work is counted in customer-site pairs looked at, so that it ends alike on every machine.
 WORK_FOR_A_START = 5e8  # a second or two
@@ -30,6 +30,6 @@ def estimating_bound(
     thread, returns true. Only ``seconds`` and ``stop`` can make two runs differ.
     """
     units, plan, exact = _core.estimating_bound(
-        instance._market, seconds, work, threads or usable_cores(), stop
+        instance.market, seconds, work, threads or usable_cores(), stop
     )
     return units, tuple(plan), exact

@@ -6,13 +6,13 @@ import os
 from typing import TypeAlias
 
 from unfairloc import _core
-from unfairloc.instance import Instance, Sites
-from unfairloc.io.paths import PathLike
-from unfairloc.io.results import read_plan
-from unfairloc.io.source import reading
+from unfairloc.disk.paths import PathLike
+from unfairloc.disk.source import reading
+from unfairloc.files.results import read_plan
 from unfairloc.leader.run import Run
-from unfairloc.outcome import Outcome
-from unfairloc.result import Result
+from unfairloc.market.instance import Instance, Sites
+from unfairloc.results.outcome import Outcome
+from unfairloc.results.result import Result
 
 Initial: TypeAlias = Sites | Outcome | Result | PathLike
 
@@ -29,10 +29,10 @@ def initial_plan(instance: Instance, initial: Initial | None) -> _core.Plan | No
         initial = initial.outcome
     with reading("initial"):
         if not isinstance(initial, Outcome):
-            return instance._plan(initial, ())
+            return instance.check_plan(initial, ())
         names = initial.instance.site_names
         plan, protected = ([names[i] for i in part] for part in (initial.plan, initial.protected))
-        return instance._plan(plan, protected)
+        return instance.check_plan(plan, protected)
 
 
 def secure(run: Run, initial: Initial | None, plan: _core.Plan | None) -> None:
@@ -46,7 +46,7 @@ def secure(run: Run, initial: Initial | None, plan: _core.Plan | None) -> None:
     play = _core.respond(run.market, *plan, "branch", _GLANCE_SECONDS)
     known = initial.outcome if isinstance(initial, Result) else initial
     if not play.exact and isinstance(known, Outcome) and _supersedes(known, play, run.instance):
-        play = known._play
+        play = known.play
     (run.records.offer if play.exact else run.records.suggest)(play)
 
 
@@ -54,6 +54,6 @@ def _supersedes(known: Outcome, glance: _core.Play, instance: Instance) -> bool:
     return (
         known.exact
         and (known.plan, known.protected) == (glance.plan, glance.protected)
-        and known._play.follower_profit >= glance.follower_profit
+        and known.play.follower_profit >= glance.follower_profit
         and known.instance.fingerprint == instance.fingerprint
     )

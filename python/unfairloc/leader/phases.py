@@ -7,9 +7,9 @@ import time
 from fractions import Fraction
 
 from unfairloc import _core
-from unfairloc.cluster import spreading
-from unfairloc.cluster.jobs import ENDLESS, Start
-from unfairloc.cluster.workers import Workers
+from unfairloc.leader.cluster import spreading
+from unfairloc.leader.cluster.jobs import ENDLESS, Start
+from unfairloc.leader.cluster.workers import Workers
 from unfairloc.leader.estimate import WORK_FOR_A_START, estimating_bound
 from unfairloc.leader.run import Run
 from unfairloc.leader.tree import Ledger, Tree

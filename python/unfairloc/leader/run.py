@@ -9,13 +9,14 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TypeAlias
 
-from unfairloc import _core, settings
+from unfairloc import _core
 from unfairloc.errors import InputError, Interrupted
-from unfairloc.inputs.wording import shown
-from unfairloc.instance import Instance
 from unfairloc.leader.tree import Tree
-from unfairloc.outcome import Outcome
-from unfairloc.result import Progress, Result, Statistics, Status, relative_gap
+from unfairloc.market.instance import Instance, market_of
+from unfairloc.results.outcome import Outcome
+from unfairloc.results.result import Progress, Result, Statistics, Status, relative_gap
+from unfairloc.values import settings
+from unfairloc.values.wording import shown
 
 ProgressCallback: TypeAlias = Callable[[Progress], object]
 
@@ -34,7 +35,7 @@ class Run:
         reported_settings: Mapping[str, float | int | str | None] | None = None,
     ) -> None:
         self._began = time.monotonic()
-        self.market = settings.market(instance)
+        self.market = market_of(instance)
         self.limit = settings.seconds(time_limit)
         if progress is not None and not callable(progress):
             raise InputError(f"progress: expected a function, got {shown(progress)}")
@@ -146,7 +147,7 @@ class Run:
         )
 
     def _now(self) -> Progress:
-        lower, upper = map(self.instance._amount, (self.lower(), self.upper()))
+        lower, upper = map(self.instance.scale.amount, (self.lower(), self.upper()))
         return Progress(time.monotonic() - self._began, lower, upper, self.phase)
 
 

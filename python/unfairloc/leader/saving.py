@@ -9,14 +9,14 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from unfairloc import _core
+from unfairloc.disk.atomic import check_writable
+from unfairloc.disk.paths import PathLike, as_path
+from unfairloc.disk.source import reading
 from unfairloc.errors import InputError
-from unfairloc.inputs.wording import warn
-from unfairloc.io.atomic import check_writable
-from unfairloc.io.checkpoints import Checkpoint, SavedTree, read_checkpoint, write_checkpoint
-from unfairloc.io.paths import PathLike, as_path
-from unfairloc.io.source import reading
+from unfairloc.files.checkpoints import Checkpoint, SavedTree, read_checkpoint, write_checkpoint
 from unfairloc.leader.run import Run
 from unfairloc.leader.tree import Tree
+from unfairloc.values.wording import warn
 
 # Between saves lies a tenth of the run so far, within these seconds.
 _SHORTEST_PAUSE, _LONGEST_PAUSE = 0.5, 30

@@ -7,10 +7,10 @@ from collections.abc import Callable
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
+from unfairloc.disk.atomic import atomic_write
+from unfairloc.disk.paths import PathLike, as_path
 from unfairloc.errors import InputError
-from unfairloc.extras import optional_module
-from unfairloc.io.atomic import atomic_write
-from unfairloc.io.paths import PathLike, as_path
+from unfairloc.values.extras import optional_module
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -8,9 +8,9 @@ import numpy as np
 
 from unfairloc.errors import InputError
 from unfairloc.plot import canvas
-from unfairloc.report import summary
-from unfairloc.report.text import money, percent
-from unfairloc.result import Result, Status
+from unfairloc.results import summary
+from unfairloc.results.result import Result, Status
+from unfairloc.results.text import money, percent
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from unfairloc.inputs.arrays import Floats
 from unfairloc.plot.canvas import PLAIN_TEXT
-from unfairloc.report.text import printable
+from unfairloc.results.text import printable
+from unfairloc.values.arrays import Floats
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from unfairloc.errors import InputError
-from unfairloc.inputs.arrays import Floats
-from unfairloc.instance import Instance
-from unfairloc.outcome import Outcome, Owner
+from unfairloc.market.instance import Instance
 from unfairloc.plot import canvas
 from unfairloc.plot.canvas import FOLLOWER, LEADER, NEUTRAL
 from unfairloc.plot.labels import place_labels
-from unfairloc.report import summary
-from unfairloc.result import Result, Status
+from unfairloc.results import summary
+from unfairloc.results.outcome import Outcome, Owner
+from unfairloc.results.result import Result, Status
+from unfairloc.values.arrays import Floats
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -136,7 +136,7 @@ def _draw_customers(ax: Axes, outcome: Outcome, sites: Floats, customers: Floats
 
 def _areas(instance: Instance) -> Floats:
     """Relative marker areas: in proportion to value, and smaller on a crowded map."""
-    market = instance._market
+    market = instance.market
     profits = (market.ranked_leader_profit, market.ranked_follower_profit)
     values = np.maximum(*(matrix.max(axis=1) for matrix in profits)).astype(float)
     typical = min(1.3, 170 / max(1, len(values)))

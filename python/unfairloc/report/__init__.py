@@ -1,1 +1,1 @@
-"""Outcomes and results as people read them: summaries, tables and GeoJSON."""
+"""A result for other programs to show: GeoJSON and the page."""

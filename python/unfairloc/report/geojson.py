@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
+from unfairloc.disk.atomic import check_writable
+from unfairloc.disk.paths import PathLike
 from unfairloc.errors import InputError
-from unfairloc.inputs.arrays import Floats
-from unfairloc.instance import Instance
-from unfairloc.io.atomic import check_writable
-from unfairloc.io.paths import PathLike
-from unfairloc.io.results import write_json
-from unfairloc.outcome import Outcome
-from unfairloc.report.table import Cell
-from unfairloc.result import Result
+from unfairloc.files.results import write_json
+from unfairloc.market.instance import Instance
+from unfairloc.results.outcome import Outcome
+from unfairloc.results.result import Result
+from unfairloc.results.table import Cell
+from unfairloc.values.arrays import Floats
 
 
 def write_geojson(result: Result | Outcome, path: PathLike) -> None:

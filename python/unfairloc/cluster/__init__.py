@@ -1,1 +1,0 @@
-"""Spreading a search or a proof over an executor."""

@@ -1,0 +1,1 @@
+"""Bytes to and from the disk: paths, encodings, JSON and atomic writes."""

@@ -1,0 +1,1 @@
+"""Scenarios, instances, results and checkpoints on disk."""

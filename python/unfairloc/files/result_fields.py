@@ -1,0 +1,101 @@
+"""The fields of a result file and their types. Unknown fields are ignored."""
+
+import math
+import sys
+from collections.abc import Callable, Mapping
+from typing import Any, TypeAlias
+
+from unfairloc.errors import InputError
+from unfairloc.results.result import Status
+from unfairloc.values.fields import flag, text, whole_number
+from unfairloc.values.wording import check_keys, shown
+
+FORMAT = "unfairloc-result"
+VERSION = 1
+
+_Check: TypeAlias = Callable[[Any, str], Any]  # takes a value and its place; gives the value to use
+
+
+def checked(document: dict[str, Any]) -> dict[str, Any]:
+    """The known fields of a parsed result file, each of the right type."""
+    if document.get("format") != FORMAT:
+        raise InputError(f'is not a result file: it lacks "format": "{FORMAT}"')
+    if (version := whole_number(document.get("version"), "version")) != VERSION:
+        raise InputError(f"version: this release reads version {VERSION}, not {shown(version)}")
+    fields: dict[str, Any] = _record(_RESULT)(document, "")
+    return fields
+
+
+def _expect(holds: bool, what: str, value: object, place: str) -> None:
+    if not holds:
+        raise InputError(f"{place}: expected {what}, got {shown(value)}")
+
+
+def _number(value: Any, place: str) -> float:
+    numeric = isinstance(value, int | float) and not isinstance(value, bool)
+    _expect(numeric and abs(value) <= sys.float_info.max, "a finite number", value, place)
+    return float(value)
+
+
+def _status(value: Any, place: str) -> Status:
+    check_keys([text(value, place)], list(Status), place)
+    return Status(value)
+
+
+def _settings(value: Any, place: str) -> dict[str, Any]:
+    _expect(isinstance(value, dict), "an object", value, place)
+    for key, setting in value.items():
+        simple = not isinstance(setting, dict | list)
+        _expect(simple, "a number, text or null", setting, f"{place}[{shown(key)}]")
+    return dict(value)
+
+
+def _or_null(check: _Check, meaning: object) -> _Check:
+    return lambda value, place: meaning if value is None else check(value, place)
+
+
+def _list(check: _Check) -> _Check:
+    def entries(value: Any, place: str) -> list[Any]:
+        _expect(isinstance(value, list), "a list", value, place)
+        return [check(entry, f"{place}[{at}]") for at, entry in enumerate(value)]
+
+    return entries
+
+
+def _record(checks: Mapping[str, _Check]) -> _Check:
+    def fields(value: Any, place: str) -> dict[str, Any]:
+        _expect(isinstance(value, dict), "an object", value, place)
+        prefix = place and f"{place}."
+        if missing := [key for key in checks if key not in value]:
+            raise InputError(f"{prefix}{missing[0]}: is missing")
+        return {key: check(value[key], prefix + key) for key, check in checks.items()}
+
+    return fields
+
+
+_OUTCOME: dict[str, _Check] = {
+    **dict.fromkeys(("plan", "protected", "closed", "opened"), _list(text)),
+    **dict.fromkeys(("leader_profit", "follower_profit", "follower_bound"), _number),
+    **dict.fromkeys(("opening_cost", "protection_cost", "closing_cost"), _number),
+    "exact": flag,
+}
+_PROGRESS: dict[str, _Check] = {
+    "seconds": _number,
+    "lower_bound": _or_null(_number, -math.inf),
+    "upper_bound": _or_null(_number, math.inf),
+    "phase": text,
+}
+_STATISTICS: dict[str, _Check] = {
+    "seconds": _number,
+    **dict.fromkeys(("iterations", "evaluations", "nodes"), whole_number),
+}
+_RESULT: dict[str, _Check] = {
+    "status": _status,
+    **_OUTCOME,
+    **dict.fromkeys(("upper_bound", "gap"), _or_null(_number, math.inf)),
+    "estimate": _or_null(_record(_OUTCOME), None),
+    "fingerprint": text,
+    "settings": _settings,
+    "statistics": _record(_STATISTICS),
+    "history": _list(_record(_PROGRESS)),
+}

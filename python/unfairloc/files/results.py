@@ -1,0 +1,182 @@
+"""The result file: JSON that an auditor can read, and that reads back."""
+
+from __future__ import annotations
+
+import json
+import math
+from dataclasses import asdict
+from typing import Any
+
+from unfairloc import _core
+from unfairloc.disk.atomic import atomic_write, check_writable
+from unfairloc.disk.jsonfile import load_json
+from unfairloc.disk.paths import PathLike, as_path
+from unfairloc.disk.source import reading
+from unfairloc.errors import InputError
+from unfairloc.files import result_fields
+from unfairloc.market.instance import Instance, market_of
+from unfairloc.results.outcome import Outcome
+from unfairloc.results.result import Progress, Result, Statistics, Status, relative_gap
+from unfairloc.values.version import __version__
+
+_MOVES = ("plan", "protected", "closed", "opened")
+_PROFITS = ("leader_profit", "follower_profit")
+
+
+class MismatchError(InputError):
+    """A well-formed result that does not hold for the instance."""
+
+
+def write_result(result: Result | Outcome, path: PathLike) -> None:
+    """Saves a result, or a lone outcome, as JSON. The instance's own files are never replaced."""
+    result = Result.of(result)
+    check_writable(path, result.outcome.instance.sources)
+    write_json(result_document(result), path)
+
+
+def read_result(path: PathLike, instance: Instance) -> Result:
+    """Reads a result of this instance, and recomputes both profits from the saved moves.
+
+    That the saved response is the Follower's best, and that the bound holds, is taken on trust:
+    ``verify`` checks the first. A saved outcome reads as a result of status ``"evaluated"``.
+
+    Raises:
+        InputError: If the file is damaged, is of another instance or contradicts itself.
+    """
+    market_of(instance)
+    data = _load(path)
+    try:
+        _check_fingerprint(data, instance)
+        result = _result(data, instance)
+        check_claims(result)
+    except InputError as error:
+        raise MismatchError(f"{as_path(path)}: {error}") from None
+    return result
+
+
+def read_plan(path: PathLike, instance: Instance) -> tuple[tuple[int, ...], tuple[int, ...]]:
+    """The plan and protected sites of a result file, by name: the instance may have changed."""
+    data = _load(path)
+    with reading(as_path(path)):
+        return instance.check_plan(data["plan"], data["protected"])
+
+
+def check_claims(result: Result) -> None:
+    """Raises ``InputError`` if the status, the bound and the gap contradict the outcome."""
+    profit, bound, exact = result.outcome.leader_profit, result.upper_bound, result.outcome.exact
+    if result.status == Status.OPTIMAL and not (exact and bound == profit):
+        raise InputError('status: "optimal" needs an exact leader_profit that equals upper_bound')
+    if exact and bound < profit:
+        raise InputError(f"upper_bound: {bound!r} is below the plan's own profit, {profit!r}")
+    gap = relative_gap(profit, bound)
+    if exact and not math.isclose(result.gap, gap, abs_tol=1e-12):
+        raise InputError(f"gap: is given as {result.gap!r}, but the bounds make it {gap!r}")
+
+
+def result_document(result: Result) -> dict[str, Any]:
+    """The content of the result file."""
+    instance = result.outcome.instance
+    return {
+        "format": result_fields.FORMAT,
+        "version": result_fields.VERSION,
+        "status": str(result.status),
+        **outcome_document(result.outcome),
+        "upper_bound": result.upper_bound,
+        "gap": result.gap,
+        "estimate": result.estimate and outcome_document(result.estimate),
+        **provenance(instance),
+        "settings": dict(result.settings),
+        "statistics": asdict(result.statistics),
+        "history": [asdict(progress) for progress in result.history],
+    }
+
+
+def outcome_document(outcome: Outcome) -> dict[str, Any]:
+    """The moves by name, and the amounts."""
+    names = outcome.instance.site_names
+    amounts = (*_PROFITS, "follower_bound", "opening_cost", "protection_cost", "closing_cost")
+    return {
+        **{move: [names[site] for site in getattr(outcome, move)] for move in _MOVES},
+        **{amount: getattr(outcome, amount) for amount in amounts},
+        "exact": outcome.exact,
+    }
+
+
+def provenance(instance: Instance) -> dict[str, Any]:
+    """Which instance a file speaks of, and which release wrote it."""
+    return {
+        "instance": {
+            "name": instance.name,
+            "sites": instance.num_sites,
+            "customers": instance.num_customers,
+            "resolution": instance.resolution,
+        },
+        "fingerprint": instance.fingerprint,
+        "unfairloc": __version__,
+    }
+
+
+def json_text(document: dict[str, Any], indent: int | None = 2) -> str:
+    """Strict JSON in ASCII, so that no name can steer a terminal. What is infinite becomes null."""
+    return json.dumps(_finite(document), indent=indent, allow_nan=False) + "\n"
+
+
+def write_json(document: dict[str, Any], path: PathLike, indent: int | None = 2) -> None:
+    """Saves ``json_text`` atomically."""
+    with atomic_write(path) as file:
+        file.write(json_text(document, indent).encode())
+
+
+def _finite(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _finite(entry) for key, entry in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(entry) for entry in value]
+    if hasattr(value, "item"):  # a NumPy number among the settings
+        value = value.item()
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _load(path: PathLike) -> dict[str, Any]:
+    with reading(as_path(path)):
+        return result_fields.checked(load_json(path))
+
+
+def _check_fingerprint(data: dict[str, Any], instance: Instance) -> None:
+    if data["fingerprint"] != instance.fingerprint:
+        options = data["settings"].get("options")
+        raise InputError(
+            "is a result of another instance: the data or the planning options differ"
+            + (f"; it was made with the options {options}" if options else "")
+        )
+
+
+def _result(data: dict[str, Any], instance: Instance) -> Result:
+    return Result(
+        outcome=_outcome(data, instance),
+        upper_bound=data["upper_bound"],
+        gap=data["gap"],
+        status=data["status"],
+        statistics=Statistics(**data["statistics"]),
+        history=tuple(Progress(**entry) for entry in data["history"]),
+        settings=data["settings"],
+        estimate=data["estimate"] and _outcome(data["estimate"], instance),
+    )
+
+
+def _outcome(data: dict[str, Any], instance: Instance) -> Outcome:
+    plan, protected = instance.check_plan(data["plan"], data["protected"])
+    closed, opened = (instance.select_sites(data[move], move) for move in ("closed", "opened"))
+    bound = max(0, min(instance.scale.units(data["follower_bound"]), _core.MAX_TOTAL))
+    try:
+        play = _core.replay(instance.market, plan, protected, closed, opened, data["exact"], bound)
+    except ValueError as error:
+        raise InputError(f"the Follower's moves break the rules: {error} (by index)") from None
+    outcome = Outcome(instance, play)
+    for field in (*_PROFITS, "opening_cost", "protection_cost", "closing_cost"):
+        if data[field] != (actual := getattr(outcome, field)):
+            raise InputError(f"{field}: is given as {data[field]!r}, but the moves make {actual!r}")
+    least, most = outcome.follower_profit, data["follower_bound"]
+    if most < least or (outcome.exact and most != least):
+        raise InputError(f"follower_bound: {most!r} does not fit a follower_profit of {least!r}")
+    return outcome

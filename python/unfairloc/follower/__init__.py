@@ -1,0 +1,1 @@
+"""The Follower's response, in the core and in HiGHS."""

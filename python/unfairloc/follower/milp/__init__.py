@@ -1,0 +1,1 @@
+"""Integer programs in HiGHS, with every answer checked in integers."""

@@ -1,0 +1,116 @@
+"""Compact forms of the Follower's problem (6)-(11) and of the Leader's revenue (17).
+
+docs/milp.md proves them equivalent to the paper's. The first columns are z, then s, one a site.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from unfairloc import _core
+from unfairloc.follower.milp.program import Ints, Program, distinct
+
+
+class ResponseModel:
+    """The Follower's moves against one plan, to which each party's earnings can be added."""
+
+    def __init__(self, market: _core.Market, plan: Sequence[int], protected: Sequence[int]) -> None:
+        self._market = market
+        self._leads = np.zeros(market.sites, dtype=bool)
+        self._leads[list(plan)] = True
+        most = market.ranked_follower_profit.max(axis=1).sum()
+        closable = self._leads & (market.closing_cost <= most)
+        closable[list(protected)] = False
+        self._firm = self._leads & ~closable
+        self._openable = (market.follower_cost <= most) & ~self._firm
+
+        self.program = program = Program()
+        opens = program.add_columns(market.sites, upper=self._openable, whole=True)
+        self._closes = program.add_columns(market.sites, upper=closable, whole=True)
+        both = np.flatnonzero(closable & self._openable)
+        each = np.arange(len(both))
+        program.add_rows(0 * each, (each, both, 1), (each, self._closes[both], -1))  # (7)
+        if market.follower_limited:
+            program.add_rows(market.follower_limit, (0, opens, 1))
+        costs = market.follower_cost * self._openable, market.closing_cost * closable
+        self._costs = np.concatenate(costs)
+
+    def add_follower(self) -> Ints:
+        """Adds the Follower's sales; returns a form that is at most its profit, and can be it."""
+        sales = self._add_sales()
+        profit = np.concatenate([-self._costs, sales])
+        return np.pad(profit, (0, self.program.width - len(profit)))
+
+    def _add_sales(self) -> Ints:
+        """Adds a column for each customer, depth and profit; returns those profits.
+
+        The depth of a site is how many of the plan's sites must be closed before it can serve.
+        """
+        market, program = self._market, self.program
+        order, leads = market.order, self._leads[market.order]
+        depths = np.cumsum(leads, axis=1, dtype=np.int32)
+        blocked = np.logical_or.accumulate(self._firm[order], axis=1)
+        offers = np.nonzero((market.ranked_follower_profit > 0) & self._openable[order] & ~blocked)
+        (customer, depth, profit), sale = distinct(
+            offers[0], depths[offers], market.ranked_follower_profit[offers]
+        )
+        sales = program.add_columns(len(profit))
+        each = np.arange(len(sales))
+        program.add_rows(0 * each, (each, sales, 1), (sale, order[offers], -1))  # (10)
+
+        # One row for each customer and depth: its sales there, and whether it buys any deeper,
+        # are at most 1 at depth 0, and otherwise at most whether it buys at this depth or deeper.
+        deepest = np.zeros(market.customers, dtype=np.int64)
+        np.maximum.at(deepest, customer, depth)
+        first_row = np.cumsum(deepest + 1) - deepest - 1
+        gates = np.nonzero(leads & (depths <= deepest[:, None]))
+        passes = program.add_columns(len(gates[0]))
+        behind = first_row[gates[0]] + depths[gates]
+        limits = np.ones(market.customers + len(passes), dtype=np.int64)
+        limits[behind] = 0
+        in_row = first_row[customer] + depth
+        program.add_rows(limits, (in_row, sales, 1), (behind, passes, -1), (behind - 1, passes, 1))
+        each = np.arange(len(passes))
+        program.add_rows(0 * each, (each, passes, 1), (each, self._closes[order[gates]], -1))  # (9)
+        return profit
+
+    def add_leader(self) -> Ints:
+        """Adds the Leader's side; returns a form that is at least its revenue, and can equal it."""
+        market, program = self._market, self.program
+        order, profits = market.order, market.ranked_leader_profit
+        can_stand = self._leads & (program.lower[self._closes] == 0)
+        customer, place = np.nonzero(can_stand[order] & (profits > 0))
+        each = np.arange(len(customer))
+        first = np.diff(customer, prepend=-1) > 0
+        later = each[~first]
+
+        # Whether the customer passes no Follower's site on the way to each of the Leader's.
+        reaches = program.add_columns(len(each))
+        rival, rival_place = np.nonzero((program.upper[: market.sites] > 0)[order])
+        ahead = np.searchsorted(
+            customer * market.sites + place, rival * market.sites + rival_place, "right"
+        )
+        blocks = np.append(customer, -1)[ahead] == rival
+        program.add_rows(
+            -1 * first,
+            (each, reaches, -1),
+            (later, reaches[later - 1], 1),
+            (ahead[blocks], order[rival[blocks], rival_place[blocks]], -1),
+        )
+
+        # Whether the Leader earns at least each of its possible profits, from the lowest up.
+        (owner, level), level_of = distinct(customer, profits[customer, place])
+        earns = program.add_columns(len(level))
+        closes = self._closes[order[customer, place]]
+        program.add_rows(
+            0 * each, (each, reaches, 1), (each, closes, -1), (each, earns[level_of], -1)
+        )
+        higher = np.flatnonzero(np.diff(owner, prepend=-1) == 0)
+        each = np.arange(len(higher))
+        program.add_rows(0 * each, (each, earns[higher], 1), (each, earns[higher - 1], -1))
+        revenue = np.zeros(program.width, dtype=np.int64)
+        revenue[earns] = level
+        revenue[earns[higher]] -= level[higher - 1]
+        return revenue

@@ -1,0 +1,81 @@
+"""The pessimistic response by the paper's two steps, independent of the core's search."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from unfairloc import _core
+from unfairloc.follower.milp.clock import Clock, supervise
+from unfairloc.follower.milp.exact import Bracket, Relaxation, Search
+from unfairloc.follower.milp.incumbent import Incumbent
+from unfairloc.follower.milp.program import Ints
+from unfairloc.follower.milp.response import ResponseModel
+
+if TYPE_CHECKING:
+    from unfairloc.market.instance import Instance
+
+_RIVALS = 5  # responses as good as the best that are listed before step two is cheaper
+
+
+def respond(
+    instance: Instance, plan: Sequence[int], protected: Sequence[int], seconds: float
+) -> _core.Play:
+    """The pessimistic response; when time runs out, the best one found, marked inexact."""
+    market, clock = instance.market, Clock(seconds)
+    best = Incumbent(market, plan, protected)
+    supervise(lambda: _two_steps(market, best, clock), clock)
+    exact = best.exact  # read first: work that is late may still improve the play
+    play = best.play
+    return _core.replay(market, plan, protected, play.closed, play.opened, exact, best.profit.bound)
+
+
+def _two_steps(market: _core.Market, best: Incumbent, clock: Clock) -> None:
+    model = ResponseModel(market, best.play.plan, best.play.protected)
+    program = model.program
+    best.descend(program, clock)
+    if clock.expired():
+        return
+    profit = model.add_follower()
+    if clock.expired():
+        return
+    relaxation = Relaxation(program, profit, clock)
+    best.profit.bound = min(best.profit.bound, relaxation.bound)
+    best.descend(program, clock, relaxation.point)
+    relaxation.narrow(program, best.profit.reached)
+
+    search = Search(program, profit, len(best.moves), best.follower_profit, clock)
+    if _list_rivals(search, best, clock):
+        best.exact = True
+        return
+    search.close(best.profit)
+    if not clock.expired():
+        relaxation.narrow(program, best.profit.reached)
+        best.exact = _break_ties(model, profit, best, clock)
+
+
+def _list_rivals(search: Search, best: Incumbent, clock: Clock) -> bool:
+    """Step one, (6)-(11). True if it leaves step two nothing to choose from."""
+    search.program.forbid(best.moves)
+    for _ in range(_RIVALS):
+        if best.profit.closed and best.revenue(best.play) == 0:
+            return True
+        if clock.expired():
+            break
+        if not search.probe(best.profit, best.profit.reached):
+            return True
+    return False
+
+
+def _break_ties(model: ResponseModel, profit: Ints, best: Incumbent, clock: Clock) -> bool:
+    """Step two, (12)-(20): the least revenue for the Leader at the Follower's optimum."""
+    revenue = model.add_leader()
+    model.program.require(profit, best.profit.reached)  # (18)
+
+    def judge(moves: Ints) -> int | None:
+        play = best.offer(moves)
+        return -best.revenue(play) if play.follower_profit == best.profit.reached else None
+
+    known = Bracket(-best.revenue(best.play), 0)
+    Search(model.program, -revenue, len(best.moves), judge, clock).close(known)
+    return known.closed

@@ -1,1 +1,0 @@
-"""Private: turns what callers pass into what the core takes, or says why it cannot."""

@@ -1,0 +1,71 @@
+"""The paper's capture sets and estimating subsets."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from numbers import Integral
+
+import numpy as np
+from numpy.typing import NDArray
+
+from unfairloc import _core
+from unfairloc.errors import InputError
+from unfairloc.market.instance import Instance, market_of
+from unfairloc.values.cores import usable_cores
+from unfairloc.values.wording import shown
+
+
+@dataclass(frozen=True)
+class CaptureSets:
+    """What site i holds, and can lose, when it is one customer's best-liked open site.
+
+    Sites and customers are indices, in ascending order.
+
+    Attributes:
+        better: N(i), the sites that the customer prefers to i.
+        held: J(i), the customers who like i best of the sites outside ``better``.
+        j1: For each k in ``better``, J1(i, k): those of ``held`` that a rival at k would take.
+        j2: For each k in ``better``, and for i, J2(i, k): the same once i is closed.
+    """
+
+    better: tuple[int, ...]
+    held: tuple[int, ...]
+    j1: Mapping[int, tuple[int, ...]]
+    j2: Mapping[int, tuple[int, ...]]
+
+
+def capture_sets(instance: Instance, customer: int | str, site: int | str) -> CaptureSets:
+    """The sets behind one cell of ``estimating_subsets``. Give indices or names."""
+    better, held, j1, j2 = _core.capture_sets(
+        market_of(instance),
+        _index(customer, instance.customer_names, "customer"),
+        _index(site, instance.site_names, "site"),
+    )
+    return CaptureSets(
+        tuple(better),
+        tuple(held),
+        {k: tuple(taken) for k, taken in j1.items()},
+        {k: tuple(taken) for k, taken in j2.items()},
+    )
+
+
+def estimating_subsets(instance: Instance) -> NDArray[np.bool_]:
+    """A boolean customers x sites array whose row j is the paper's I_j.
+
+    At a pessimistic response to any plan, a customer whose best-liked standing Leader's site is
+    outside its subset earns the Leader nothing (Lemma 1). To keep that true, a site with a
+    ``protection_cost`` counts as unclosable, and under a ``follower_limit`` that can bind every
+    site is in every subset.
+    """
+    return _core.estimating_subsets(market_of(instance), math.inf, usable_cores())[0]
+
+
+def _index(which: int | str, names: tuple[str, ...], field: str) -> int:
+    if isinstance(which, str):
+        if which in names:
+            return names.index(which)
+    elif isinstance(which, Integral) and not isinstance(which, bool) and 0 <= which < len(names):
+        return int(which)
+    raise InputError(f"{field}: {shown(which)} is not the name or index of a {field}")

@@ -1,0 +1,71 @@
+"""The estimating problem in HiGHS, independent of the core's branch and bound."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+
+from unfairloc import _core
+from unfairloc.follower.milp.clock import Clock, supervise
+from unfairloc.follower.milp.exact import Bracket, Search
+from unfairloc.follower.milp.program import Ints, Program, distinct
+from unfairloc.values.cores import usable_cores
+
+
+def milp_bound(market: _core.Market, seconds: float) -> tuple[int, tuple[int, ...], bool]:
+    """A valid bound in the core's units, a plan that obeys the options, and whether it is B(X0)."""
+    clock = Clock(seconds)
+    problem = _EstimatingProblem(market)
+    member, complete = _core.estimating_subsets(market, clock.remaining(), usable_cores())
+    if complete:
+        supervise(lambda: problem.solve(member, clock), clock)
+    bound = problem.known.bound
+    value, plan = problem.best
+    return bound, plan, complete and value == bound
+
+
+class _EstimatingProblem:
+    def __init__(self, market: _core.Market) -> None:
+        self._market = market
+        self._allowed = market.leader_cost < _core.UNAVAILABLE
+        self._costs = market.leader_cost * self._allowed
+        sunk = int(self._costs @ market.required)
+        self.known = Bracket(-sunk, int(market.ranked_leader_profit.max(axis=1).sum()) - sunk)
+        self.best = -sunk, tuple(np.flatnonzero(market.required).tolist())
+
+    def solve(self, member: NDArray[np.bool_], clock: Clock) -> None:
+        program, objective = self._model(member)
+        judge = partial(self._value, member)
+        Search(program, objective, self._market.sites, judge, clock).close(self.known)
+
+    def _model(self, member: NDArray[np.bool_]) -> tuple[Program, Ints]:
+        """The paper's model with one column for each customer and positive profit."""
+        market, program = self._market, Program()
+        opens = program.add_columns(market.sites, market.required, self._allowed, whole=True)
+        offers = np.nonzero(market.ranked_leader_profit > 0)
+        (customer, profit), sale = distinct(offers[0], market.ranked_leader_profit[offers])
+        sales = program.add_columns(len(profit))
+        each = np.arange(len(sales))
+        program.add_rows(0 * each, (each, sales, 1), (sale, market.order[offers], -1))
+        ones = np.ones(market.customers, dtype=np.int64)
+        program.add_rows(ones, (customer, sales, 1))
+        covered, by = np.nonzero(member)
+        program.add_rows(0 * ones, (customer, sales, 1), (covered, by, -1))  # (21)
+        program.add_rows(market.leader_limit, (0, opens, 1))
+        if market.leader_budget < self._costs.sum():
+            program.require(-self._costs, -market.leader_budget)
+        return program, np.concatenate([-self._costs, profit])
+
+    def _value(self, member: NDArray[np.bool_], opens: Ints) -> int | None:
+        """B(X) in integers, or None for sites that break the limit or the budget."""
+        market, plan = self._market, np.flatnonzero(opens)
+        outlay = int(self._costs[plan].sum())
+        if len(plan) > market.leader_limit or outlay > market.leader_budget:
+            return None
+        profits = np.take_along_axis(market.ranked_leader_profit, market.rank[:, plan], axis=1)
+        value = int(profits.max(axis=1, initial=0) @ member[:, plan].any(axis=1)) - outlay
+        if value > self.best[0]:
+            self.best = value, tuple(plan.tolist())
+        return value

@@ -1,0 +1,1 @@
+"""``Instance``: validation, money, economics, orders and families."""

@@ -1,0 +1,1 @@
+"""Tables of sites, customers and distances, joined into the fields of an ``Instance``."""

@@ -1,0 +1,36 @@
+"""``Instance.from_tables``: its arguments, sorted into the sections of a scenario."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from unfairloc.errors import InputError
+from unfairloc.market.economics import PROFIT_KEYS
+from unfairloc.market.joining.fields import PLACE_KEYS, TABLE_KEYS, fields_from_tables
+from unfairloc.market.rules import LIMITS
+from unfairloc.values.wording import check_keys, shown
+
+_VALUES = {
+    role: [key for key in TABLE_KEYS[role] if key not in PLACE_KEYS]
+    for role in ("sites", "customers")
+}
+_PASSED_ON = ("name", *LIMITS)
+
+
+def fields_from_arguments(
+    sources: Mapping[str, object], columns: Mapping[str, object], terms: Mapping[str, Any]
+) -> tuple[dict[str, Any], list[Path]]:
+    """``sources`` and ``columns`` have an entry for each table; ``terms`` are other keywords."""
+    known = (*_VALUES["sites"], *_VALUES["customers"], *PROFIT_KEYS, *_PASSED_ON)
+    check_keys(terms, known, "argument")
+    keys = {}
+    for role, given in columns.items():
+        argument, given = f"{role[:-1]}_columns", {} if given is None else given
+        if not isinstance(given, Mapping):
+            raise InputError(f"{argument}: expected a dict, got {shown(given)}")
+        check_keys(given, TABLE_KEYS[role], f"key in {argument}:")
+        keys[role] = {**given, **{key: terms[key] for key in _VALUES.get(role, ()) if key in terms}}
+    fields = fields_from_tables(sources, keys, terms)
+    fields |= {key: terms[key] for key in _PASSED_ON if key in terms}
+    return fields, [Path(s) for s in sources.values() if isinstance(s, str | os.PathLike)]

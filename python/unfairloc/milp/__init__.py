@@ -1,1 +1,0 @@
-"""The paper's mixed-integer problems, solved by HiGHS and confirmed in integers."""

@@ -1,0 +1,1 @@
+"""``Outcome`` and ``Result``, with their own text and tables."""

@@ -1,0 +1,79 @@
+"""Named columns that print, save as CSV and turn into data frames."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from unfairloc.disk.atomic import atomic_write, check_writable
+from unfairloc.disk.paths import PathLike
+from unfairloc.results.text import amounts, printable
+from unfairloc.values.extras import optional_module
+
+Cell: TypeAlias = str | int | float | None
+
+# Where a spreadsheet would see a formula begin: it may split cells at ";", tabs and line ends too.
+_FORMULA_START = re.compile(r"(?:^|(?<=[;\t\r\n]))(?=[\s\"]*[=+\-@\uff1d\uff0b\uff0d\uff20])")
+_PRINTED_ROWS = 200
+
+
+class Table(Mapping[str, tuple[Cell, ...]]):
+    """A read-only mapping from each column's name to its cells; ``None`` is an empty cell."""
+
+    def __init__(self, columns: Mapping[str, Sequence[Cell]], sources: Sequence[Path] = ()) -> None:
+        self._columns = {name: tuple(cells) for name, cells in columns.items()}
+        self._sources = tuple(sources)
+
+    def __getitem__(self, column: str) -> tuple[Cell, ...]:
+        return self._columns[column]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._columns)
+
+    def __len__(self) -> int:
+        return len(self._columns)
+
+    def rows(self) -> list[dict[str, Cell]]:
+        """The table as one dict a row."""
+        return [dict(zip(self, row, strict=True)) for row in zip(*self.values(), strict=True)]
+
+    def to_pandas(self) -> Any:
+        """The table as a ``pandas.DataFrame``."""
+        return optional_module("pandas", "pandas").DataFrame(self._columns)
+
+    def to_polars(self) -> Any:
+        """The table as a ``polars.DataFrame``."""
+        return optional_module("polars", "polars").DataFrame(self._columns)
+
+    def write_csv(self, path: PathLike) -> None:
+        """Saves the table as UTF-8. Text that starts like a formula gets a leading apostrophe."""
+        check_writable(path, self._sources)
+        buffer = io.StringIO()
+        writer = csv.writer(buffer)
+        writer.writerow(map(_defused, self))
+        writer.writerows(map(_defused, row) for row in zip(*self.values(), strict=True))
+        text = buffer.getvalue()
+        with atomic_write(path) as file:  # Excel reads UTF-8 only after a byte-order mark
+            file.write(text.encode("utf-8" if text.isascii() else "utf-8-sig"))
+
+    def __repr__(self) -> str:
+        columns = [_aligned(name, cells[:_PRINTED_ROWS]) for name, cells in self.items()]
+        lines = ["  ".join(row).rstrip() for row in zip(*columns, strict=True)]
+        hidden = max(map(len, self.values()), default=0) - _PRINTED_ROWS
+        return "\n".join([*lines, f"... and {hidden:,} more"] if hidden > 0 else lines)
+
+
+def _defused(cell: Cell) -> Cell:
+    return _FORMULA_START.sub("'", cell) if isinstance(cell, str) else cell
+
+
+def _aligned(name: str, cells: Sequence[Cell]) -> list[str]:
+    numbers = [cell for cell in cells if isinstance(cell, int | float)]
+    written: dict[Cell, str] = {None: "", **dict(zip(numbers, amounts(numbers), strict=True))}
+    texts = [printable(cell) if isinstance(cell, str) else written[cell] for cell in (name, *cells)]
+    align, width = str.rjust if numbers else str.ljust, max(map(len, texts))
+    return [align(text, width) for text in texts]

@@ -1,0 +1,1 @@
+"""Any file or frame as named columns. It knows nothing of the game."""

@@ -1,1 +1,0 @@
-"""Private: tables of sites, customers and distances, from files or data frames."""

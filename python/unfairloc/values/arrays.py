@@ -1,0 +1,150 @@
+"""Numeric arrays from whatever the caller has: any dtype or layout, lists, frames, scalars."""
+
+import math
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from numbers import Real
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from unfairloc.errors import InputError
+from unfairloc.values.limits import MAX_CELLS, check_count
+from unfairloc.values.wording import shown
+
+Floats = NDArray[np.float64]
+Array = NDArray[Any]
+_A = TypeVar("_A", bound=Array)
+
+WHOLE = 2**53  # floats hold every integer up to here
+_BLOCK_CELLS = 1 << 16
+_LISTS = (list, tuple, range)
+
+
+def numeric(value: object, field: str, none: float | None = None) -> Array:
+    """The value as an array of bools, integers or floats; an array like that is not copied.
+
+    ``none`` is the number that ``None`` stands for, where it is allowed.
+    """
+    if isinstance(value, _LISTS):
+        return _from_list(value, field, none)
+    if isinstance(value, np.ma.MaskedArray):
+        refuse(np.ma.getmaskarray(value), value.data, field, "is masked")
+    try:
+        array = np.asarray(value)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{field}: not an array of numbers ({error})") from None
+    check_count(array.size, MAX_CELLS, "entries", field)
+    if array.dtype.kind in "biuf":
+        return array
+    if array.dtype.kind != "O" and array.ndim:
+        raise InputError(f"{field}: expected numbers, got an array of {array.dtype}")
+    if array.ndim == 0:
+        return np.array(number(array[()], field, none))
+    return _from_list(array.tolist(), field, none) if array.size else np.zeros(array.shape)
+
+
+def _is_row(value: object) -> bool:
+    return isinstance(value, _LISTS) or getattr(value, "ndim", 0) == 1
+
+
+def _from_list(rows: Sequence[Any], field: str, none: float | None) -> Floats:
+    check_count(len(rows), MAX_CELLS, "entries", field)
+    if not rows or not _is_row(rows[0]):
+        return _row(rows, field, none)
+    width = len(rows[0])
+    check_count(len(rows) * width, MAX_CELLS, "entries", field)
+    matrix = np.empty((len(rows), width))
+    for index, row in enumerate(rows):
+        if not _is_row(row) or len(row) != width:
+            found = f"{len(row)} entries" if _is_row(row) else shown(row)
+            raise InputError(f"{field}[{index}]: expected {width} entries as in row 0, got {found}")
+        matrix[index] = _row(row, f"{field}[{index}]", none)
+    return matrix
+
+
+def _row(row: Any, field: str, none: float | None) -> Floats:
+    if isinstance(row, np.ndarray) and row.ndim == 1:
+        return floats(numeric(row, field, none), field)
+    if set(map(type, row)) <= {int, float}:
+        array = np.array(row)
+        if array.dtype != object and array.max(initial=0) < WHOLE:
+            return floats(array, field)
+    return np.array([number(entry, f"{field}[{at}]", none) for at, entry in enumerate(row)])
+
+
+def number(value: object, field: str, none: float | None = None) -> float:
+    """One number as the float whose shortest decimal is what was written."""
+    if value is None and none is not None:
+        return none
+    if isinstance(value, np.floating):
+        return float(floats(np.array([value]), field)[0])
+    if not isinstance(value, Real | Decimal) or isinstance(value, bool | np.timedelta64):
+        kind = "the text " if isinstance(value, str) else ""
+        raise InputError(f"{field}: expected a number, got {kind}{shown(value)}")
+    try:
+        result = float(value)
+    except ValueError:  # a signalling NaN
+        return math.nan
+    except OverflowError:
+        result = math.inf
+    if math.isinf(result) and value != result:
+        raise InputError(f"{field}: {shown(value)} is too large")
+    if WHOLE <= result < math.inf and not isinstance(value, float):
+        exact = int(value) if isinstance(value, np.integer) else value
+        if Decimal(f"{result:.15g}") != exact:
+            raise InputError(f"{field}: {shown(value)} is too large to add exactly")
+    return result
+
+
+def floats(array: Array, field: str) -> Floats:
+    """A numeric array as doubles. A narrower float is read as its shortest decimal."""
+    if array.dtype.kind == "f" and array.dtype.itemsize < 8:
+        return _shortest_decimals(array)
+    if array.dtype.kind in "iu" and array.size and int(array.max()) > WHOLE:
+        for value in np.unique(array[array > WHOLE]):
+            number(value, field)
+    with np.errstate(over="ignore"):
+        return array.astype(np.float64, copy=False)
+
+
+def _shortest_decimals(array: Array) -> Floats:
+    narrow = array.ravel()
+    with np.errstate(all="ignore"):
+        result = narrow.astype(np.float64)
+        pending = np.flatnonzero(np.isfinite(result) & (result != 0))
+        for digits in range(np.finfo(array.dtype).precision, 10):
+            values = result[pending]
+            guess = rounded(values, digits - 1 - np.floor(np.log10(np.abs(values))))
+            found = guess.astype(array.dtype) == narrow[pending]
+            result[pending[found]] = guess[found]
+            pending = pending[~found]
+    return result.reshape(array.shape)
+
+
+def rounded(values: Floats, decimals: Floats | float) -> Floats:
+    """``np.round`` with a number of decimals for each value."""
+    up, down = 10.0 ** np.maximum(decimals, 0), 10.0 ** np.maximum(np.negative(decimals), 0)
+    result: Floats = np.rint(values * up / down) / up * down
+    return result
+
+
+def blocks(matrix: Array) -> Iterator[slice]:
+    """Runs of rows whose temporaries stay in the cache, so that no copy of the whole is made."""
+    step = max(1, _BLOCK_CELLS // max(1, matrix.shape[1]))
+    return (slice(start, start + step) for start in range(0, len(matrix), step))
+
+
+def refuse(bad: Array, values: Array, field: str, cause: str) -> None:
+    """Raises, naming the first place where ``bad`` is true, if there is one."""
+    if bad.any():
+        at = np.unravel_index(np.argmax(bad), bad.shape)
+        place = f"[{', '.join(map(str, at))}]" if at else ""
+        raise InputError(f"{field}{place}: {shown(values[at])} {cause}")
+
+
+def frozen(array: _A) -> _A:
+    """The same array, made read-only."""
+    array.setflags(write=False)
+    return array

@@ -1,0 +1,112 @@
+import random
+
+import highspy
+import numpy as np
+import pytest
+from scipy import sparse
+
+import literal
+from cases import build, small_instance
+from money_cases import converted
+from unfairloc import InputError, Instance, generate
+from unfairloc.files import bilevel
+from unfairloc.files.bilevel import write_bilevel
+
+
+def read_back(path):
+    highs = highspy.Highs()
+    highs.silent()
+    assert highs.readModel(str(path)) == highspy.HighsStatus.kOk
+    aux = {key: [] for key in ("N", "M", "LC", "LR", "LO", "OS")}
+    for line in path.with_suffix(".aux").read_text().splitlines():
+        key, value = line.split()
+        aux[key].append(float(value) if key == "LO" else int(value))
+    assert (aux["N"], aux["M"], aux["OS"]) == ([len(aux["LC"])], [len(aux["LR"])], [1])
+    return highs.getLp(), aux
+
+
+def optimistic_from_files(path):
+    """Tries every 0/1 point, knowing nothing of what the columns mean."""
+    lp, aux = read_back(path)
+    assert set(lp.integrality_) == {highspy.HighsVarType.kInteger}
+    assert lp.sense_ == highspy.ObjSense.kMinimize and np.isneginf(lp.row_lower_).all()
+    parts = lp.a_matrix_.value_, lp.a_matrix_.index_, lp.a_matrix_.start_
+    matrix = sparse.csc_array(parts, shape=(lp.num_row_, lp.num_col_)).toarray()
+    free = np.flatnonzero(np.less(lp.col_lower_, lp.col_upper_))
+    points = np.tile(lp.col_lower_, (2 ** len(free), 1))
+    points[:, free] = np.arange(len(points))[:, None] >> np.arange(len(free)) & 1
+    holds = points @ matrix.T <= np.array(lp.row_upper_) + 1e-9
+
+    leaders = np.delete(points, aux["LC"], axis=1)
+    choice = (leaders @ 2 ** np.arange(leaders.shape[1])).astype(int)
+    cost = np.where(holds[:, aux["LR"]].all(axis=1), points[:, aux["LC"]] @ aux["LO"], np.inf)
+    least = np.full(choice.max() + 1, np.inf)
+    np.minimum.at(least, choice, cost)
+    rational = holds.all(axis=1) & (cost <= least[choice] + 1e-9)
+    return -(points[rational] @ lp.col_cost_).min()
+
+
+def optimistic_by_enumeration(data):
+    def value(plan, protected):
+        closable = literal.available(data, "closing_cost") & (set(plan) - set(protected))
+        plays = (
+            literal.payoffs(data, plan, closed, opened, protected)[::-1]
+            for closed in literal.subsets(closable)
+            for opened in literal.subsets(
+                literal.available(data, "follower_cost") - (set(plan) - set(closed))
+            )
+            if literal.within(len(opened), data.get("follower_limit"))
+        )
+        return max(plays)[1]
+
+    return max(
+        value(plan, protected)
+        for plan in literal.subsets(literal.available(data, "leader_cost"))
+        if set(data.get("required", ())) <= set(plan)
+        and literal.within(len(plan), data.get("leader_limit"))
+        for protected in literal.subsets(literal.available(data, "protection_cost") & set(plan))
+        if literal.within(literal.outlay(data, plan, protected), data.get("leader_budget"))
+    )
+
+
+@pytest.mark.parametrize("options", [False, True])
+def test_the_files_hold_the_optimistic_game(tmp_path, options):
+    rng, tried, above_pessimistic = random.Random(options), 0, 0
+    while tried < 120:
+        data = small_instance(rng, options, sites=(1, 3), customers=(1, 3))
+        data["follower_cost"] = [cost and cost // 2 for cost in data["follower_cost"]]
+        amounts = (data["leader_profit"], data["follower_profit"])
+        if np.count_nonzero(amounts) + (3 + options) * len(data["leader_cost"]) > 16:
+            continue
+        tried += 1
+        write_bilevel(build(converted(data, lambda amount: amount / 10)), tmp_path / "game.mps")
+        truth = optimistic_by_enumeration(data)
+        assert optimistic_from_files(tmp_path / "game.mps") == pytest.approx(truth / 10), data
+        above_pessimistic += truth > literal.solve_by_enumeration(data)
+    assert above_pessimistic
+
+
+def test_the_objective_row_is_last(tmp_path):
+    write_bilevel(generate("classa", 5, 1), tmp_path / "game.mps")
+    lines = (tmp_path / "game.mps").read_text().splitlines()
+    kinds = [line.split()[0] for line in lines[lines.index("ROWS") + 1 : lines.index("COLUMNS")]]
+    assert kinds == ["L"] * (len(kinds) - 1) + ["N"]
+
+
+def test_no_customers(tmp_path):
+    empty = np.zeros((0, 2), dtype=int)
+    write_bilevel(Instance(empty, empty, empty, 3, 0, 0, required=[0]), tmp_path / "game.mps")
+    assert optimistic_from_files(tmp_path / "game.mps") == -3
+
+
+def test_a_refusal_leaves_no_file(tmp_path, monkeypatch):
+    instance = generate("classa", 5, 1)
+    (tmp_path / "game.aux").mkdir()
+    with pytest.raises(InputError, match=r"game\.aux: cannot be written"):
+        write_bilevel(instance, tmp_path / "game.mps")
+    with pytest.raises(InputError, match=r"as \.mps"):
+        write_bilevel(instance, tmp_path / "other.aux")
+    monkeypatch.setattr(bilevel, "MOST_ENTRIES", 5)
+    with pytest.raises(InputError, match="coefficients"):
+        write_bilevel(instance, tmp_path / "other.mps")
+    assert [path.name for path in tmp_path.iterdir()] == ["game.aux"]

@@ -1,0 +1,84 @@
+import random
+import shutil
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+
+import cases
+import literal
+import unfairloc as ul
+from unfairloc import _core
+from unfairloc.results.outcome import Outcome
+
+TOWN = Path(__file__).parents[1] / "examples" / "town"
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    """The working folder, with a copy of the town's files."""
+    shutil.copytree(TOWN, tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+@pytest.fixture
+def town(folder):
+    return ul.read("scenario.toml").replace(protection_cost=30_000)
+
+
+@pytest.fixture
+def outcome(town):
+    """An outcome with standing, protected, closed and rival sites."""
+    plan = ["Bridge", "Castle", "Harbour", "Market", "Quarry"]
+    outcome = ul.evaluate(town, plan, protected=["Market"])
+    assert outcome.closed and len(outcome.standing) > 1
+    assert set(outcome.closed) & set(outcome.opened)
+    return outcome
+
+
+@pytest.fixture
+def estimate(outcome):
+    """The same plan as a time limit might leave it: unanswered, and so overvalued."""
+    market, bound = outcome.instance.market, outcome.play.follower_profit + 1000
+    play = _core.replay(market, outcome.plan, outcome.protected, (), (), False, bound)
+    return Outcome(outcome.instance, play)
+
+
+@pytest.fixture
+def hostile(town):
+    """An outcome whose names would be formulas, markup or terminal commands if they could."""
+    names = ["=1+1", "+A", "-B", "@C", "$\\nosuch{$", "\x1b[2J\x9b", "a\nb", "\u202ez", "é;=2"]
+    names += ['say "hi", twice', "\t=3", "[bold]<b>_"]
+    market = town.replace(name="$x^$\x1b]0;t\x07", site_names=names, closing_cost=None)
+    return ul.evaluate(market, range(12))
+
+
+@pytest.fixture(scope="session")
+def small_games():
+    """Pairs of an instance's dict and the outcome of a random legal plan."""
+    rng, games = random.Random(5), []
+    while len(games) < 150:
+        data = cases.small_instance(rng, options=True)
+        plan = sorted({*data["required"], *literal.available(data, "leader_cost")})
+        plan = [site for site in plan if site in data["required"] or rng.random() < 0.6]
+        priced = literal.available(data, "protection_cost")
+        protected = [site for site in plan if site in priced and rng.random() < 0.3]
+        try:
+            games.append((data, ul.evaluate(cases.build(data), plan, protected=protected)))
+        except ul.InputError:  # over the limit or the budget
+            continue
+    return games
+
+
+@pytest.fixture
+def run(folder):
+    """Runs a command line in this process, and checks its exit code."""
+    from unfairloc.cli import main
+
+    def invoke(line, *more, code=0):
+        done = CliRunner().invoke(main, [*line.split(), *more], catch_exceptions=False)
+        assert done.exit_code == code, done.output
+        return done
+
+    return invoke
