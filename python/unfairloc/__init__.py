@@ -19,7 +19,7 @@ from unfairloc.market.instance import Instance
 from unfairloc.market.orders import preference_orders
 from unfairloc.report.geojson import write_geojson
 from unfairloc.results.outcome import Assignment, Outcome, Owner
-from unfairloc.results.result import Progress, Result, Statistics, Status
+from unfairloc.results.result import Progress, Region, Result, Statistics, Status
 from unfairloc.results.table import Table
 from unfairloc.studies.comparison import Comparison, compare
 from unfairloc.studies.verification import Verification, verify
@@ -40,6 +40,7 @@ __all__ = [
     "Outcomes",
     "Owner",
     "Progress",
+    "Region",
     "Responses",
     "Result",
     "SolverError",

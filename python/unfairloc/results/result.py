@@ -38,17 +38,36 @@ def relative_gap(lower_bound: float, upper_bound: float) -> float:
 
 @dataclass(frozen=True)
 class Progress:
-    """Both bounds on the Leader's optimal profit, ``seconds`` after the call."""
+    """Both bounds on the Leader's optimal profit, ``seconds`` after the call.
+
+    The market falls into ``regions`` that share no customer; ``proved_regions`` of them are done.
+    """
 
     seconds: float
     lower_bound: float
     upper_bound: float
-    phase: str  # "search", "bound" or "proof"
+    phase: str  # "search", "bound" or "proof"; on the command line also "reading"
+    regions: int = 1
+    proved_regions: int = 0
 
     @property
     def gap(self) -> float:
         """The bounds' relative distance."""
         return relative_gap(self.lower_bound, self.upper_bound)
+
+
+@dataclass(frozen=True)
+class Region:
+    """Sites that share no customer with any others, and the Leader's prospects among them.
+
+    ``leader_profit`` is what the result's plan earns there, and no plan earns more there than
+    ``upper_bound``. ``proved`` says that the region's part of the plan is the best.
+    """
+
+    sites: tuple[int, ...]
+    leader_profit: float
+    upper_bound: float
+    proved: bool
 
 
 @dataclass(frozen=True)
@@ -67,6 +86,8 @@ class Result:
 
     ``outcome`` is the best exactly valued plan; it is inexact only if time ran out before any plan
     had been valued. ``estimate`` is a plan that looks better but could not be valued in time.
+    ``regions`` are the parts of the market that were solved apart. ``trusted`` has a sentence for
+    each thing that the result rests on and this run did not check, such as a checkpoint's bounds.
     """
 
     outcome: Outcome
@@ -77,6 +98,8 @@ class Result:
     history: tuple[Progress, ...] = ()
     settings: Mapping[str, float | int | str | None] = field(default_factory=dict)
     estimate: Outcome | None = None
+    regions: tuple[Region, ...] = ()  # plain defaults: pickles of release 0.1 lack these two
+    trusted: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, subject: Result | Outcome) -> Result:
