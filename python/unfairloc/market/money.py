@@ -14,7 +14,15 @@ from numpy.typing import NDArray
 
 from unfairloc._core import MAX_TOTAL, UNAVAILABLE
 from unfairloc.errors import InputError
-from unfairloc.values.arrays import WHOLE, Array, Floats, blocks, floats, number, refuse
+from unfairloc.values.arrays import (
+    WHOLE,
+    Array,
+    Floats,
+    blocks,
+    check_amounts,
+    floats,
+    number,
+)
 from unfairloc.values.limits import MAX_AMOUNT
 from unfairloc.values.wording import shown
 
@@ -108,13 +116,6 @@ def to_units(
     for field, cost in costs.items():
         units[field] = np.where(np.isinf(cost), UNAVAILABLE, units[field][:, 0])
     return scale, units
-
-
-def check_amounts(values: Array, field: str) -> None:
-    """Refuses NaN and amounts past the limit."""
-    refuse(np.isnan(values), values, field, "is not a number")
-    too_large = values > np.float64(MAX_AMOUNT)
-    refuse(too_large, values, field, f"is too large to add; the limit is {MAX_AMOUNT:g}")
 
 
 def _best_profits(matrix: Array, field: str) -> Floats:

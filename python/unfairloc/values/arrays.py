@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from unfairloc.errors import InputError
-from unfairloc.values.limits import MAX_CELLS, check_count
+from unfairloc.values.limits import MAX_AMOUNT, MAX_CELLS, check_count
 from unfairloc.values.wording import shown
 
 Floats = NDArray[np.float64]
@@ -142,6 +142,13 @@ def refuse(bad: Array, values: Array, field: str, cause: str) -> None:
         at = np.unravel_index(np.argmax(bad), bad.shape)
         place = f"[{', '.join(map(str, at))}]" if at else ""
         raise InputError(f"{field}{place}: {shown(values[at])} {cause}")
+
+
+def check_amounts(values: Array, field: str) -> None:
+    """Refuses NaN and amounts past the limit."""
+    refuse(np.isnan(values), values, field, "is not a number")
+    too_large = values > np.float64(MAX_AMOUNT)
+    refuse(too_large, values, field, f"is too large to add; the limit is {MAX_AMOUNT:g}")
 
 
 def frozen(array: _A) -> _A:

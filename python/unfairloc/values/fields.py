@@ -9,8 +9,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from unfairloc.errors import InputError
-from unfairloc.market.money import check_amounts
-from unfairloc.values.arrays import Array, Floats, blocks, floats, frozen, numeric, refuse
+from unfairloc.values.arrays import (
+    Array,
+    Floats,
+    blocks,
+    check_amounts,
+    floats,
+    frozen,
+    numeric,
+    refuse,
+)
 from unfairloc.values.limits import MAX_CUSTOMERS, check_size
 from unfairloc.values.wording import counted, shown
 
