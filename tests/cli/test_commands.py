@@ -127,7 +127,7 @@ def test_generate_and_convert(run):
     prints = {ul.read(name).fingerprint for name in ("printed.json", "saved.npz", "again.json")}
     assert prints == {ul.generate("city", 6, 3).fingerprint}
     assert "can differ" in run("convert saved.npz model.mps").stderr
-    assert "ROWS" in Path("model.mps").read_text() and Path("model.aux").read_text()[0] == "N"
+    assert "ROWS" in Path("model.mps").read_text() and Path("model.aux").read_text()[0] == "@"
 
 
 def test_plot(run):

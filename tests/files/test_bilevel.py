@@ -1,4 +1,5 @@
 import random
+import re
 
 import highspy
 import numpy as np
@@ -12,22 +13,29 @@ from unfairloc import InputError, Instance, generate
 from unfairloc.files import bilevel
 from unfairloc.files.bilevel import write_bilevel
 
+AUX = re.compile(
+    r"@NUMVARS\n(\d+)\n@NUMCONSTRS\n(\d+)\n"
+    r"@VARSBEGIN\n((?:\w+ \S+\n)*)@VARSEND\n@CONSTRSBEGIN\n((?:\w+\n)*)@CONSTRSEND\n"
+    r"@NAME\n\w+\n@MPS\n(.+)\n"
+)
+
 
 def read_back(path):
+    """The program that the AUX file names, and the Follower's columns, costs and rows in it."""
+    aux = AUX.fullmatch(path.with_suffix(".aux").read_text(encoding="utf-8"))
+    costs, rows = dict(line.split() for line in aux[3].splitlines()), aux[4].split()
+    assert (int(aux[1]), int(aux[2]), aux[5]) == (len(costs), len(set(rows)), path.name)
     highs = highspy.Highs()
     highs.silent()
     assert highs.readModel(str(path)) == highspy.HighsStatus.kOk
-    aux = {key: [] for key in ("N", "M", "LC", "LR", "LO", "OS")}
-    for line in path.with_suffix(".aux").read_text().splitlines():
-        key, value = line.split()
-        aux[key].append(float(value) if key == "LO" else int(value))
-    assert (aux["N"], aux["M"], aux["OS"]) == ([len(aux["LC"])], [len(aux["LR"])], [1])
-    return highs.getLp(), aux
+    lp = highs.getLp()
+    columns = [lp.col_names_.index(name) for name in costs]
+    return lp, columns, list(map(float, costs.values())), list(map(lp.row_names_.index, rows))
 
 
 def optimistic_from_files(path):
     """Tries every 0/1 point, knowing nothing of what the columns mean."""
-    lp, aux = read_back(path)
+    lp, columns, costs, rows = read_back(path)
     assert set(lp.integrality_) == {highspy.HighsVarType.kInteger}
     assert lp.sense_ == highspy.ObjSense.kMinimize and np.isneginf(lp.row_lower_).all()
     parts = lp.a_matrix_.value_, lp.a_matrix_.index_, lp.a_matrix_.start_
@@ -37,9 +45,9 @@ def optimistic_from_files(path):
     points[:, free] = np.arange(len(points))[:, None] >> np.arange(len(free)) & 1
     holds = points @ matrix.T <= np.array(lp.row_upper_) + 1e-9
 
-    leaders = np.delete(points, aux["LC"], axis=1)
+    leaders = np.delete(points, columns, axis=1)
     choice = (leaders @ 2 ** np.arange(leaders.shape[1])).astype(int)
-    cost = np.where(holds[:, aux["LR"]].all(axis=1), points[:, aux["LC"]] @ aux["LO"], np.inf)
+    cost = np.where(holds[:, rows].all(axis=1), points[:, columns] @ costs, np.inf)
     least = np.full(choice.max() + 1, np.inf)
     np.minimum.at(least, choice, cost)
     rational = holds.all(axis=1) & (cost <= least[choice] + 1e-9)
@@ -84,6 +92,15 @@ def test_the_files_hold_the_optimistic_game(tmp_path, options):
         assert optimistic_from_files(tmp_path / "game.mps") == pytest.approx(truth / 10), data
         above_pessimistic += truth > literal.solve_by_enumeration(data)
     assert above_pessimistic
+
+
+def test_the_aux_file_names_the_followers_columns_and_rows(tmp_path):
+    instance = Instance([[1, 0]], [[9, 0]], [[0, 7]], 1, [2, 3], [4, 5.5])
+    write_bilevel(instance, path := tmp_path / "my game.MPS")
+    lp, columns, costs, rows = read_back(path)
+    named = {lp.col_names_[column]: cost for column, cost in zip(columns, costs, strict=True)}
+    assert named == {"z_0": 2, "z_1": 3, "s_0": 4, "s_1": 5.5, "z_1_0": -7}
+    assert rows == list(range(5, 11))  # (7) and (8) for each site, (9) and (10) for the sale
 
 
 def test_the_objective_row_is_last(tmp_path):

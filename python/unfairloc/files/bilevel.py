@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
@@ -38,7 +40,7 @@ def write_bilevel(instance: Instance, path: PathLike) -> None:
     model = _Bilevel(market)
     with atomic_write(path) as mps_file, atomic_write(aux) as aux_file:
         mps_file.writelines(f"{line}\n".encode() for line in _mps(model, instance))
-        aux_file.writelines(f"{line}\n".encode() for line in _aux(model, instance))
+        aux_file.writelines(os.fsencode(f"{line}\n") for line in _aux(model, instance, path))
 
 
 def _entries(ranked_profit: Ints) -> int:
@@ -142,11 +144,13 @@ def _mps(model: _Bilevel, instance: Instance) -> Iterator[str]:
     yield "ENDATA"
 
 
-def _aux(model: _Bilevel, instance: Instance) -> Iterator[str]:
+def _aux(model: _Bilevel, instance: Instance, mps: Path) -> Iterator[str]:
+    """MibS's name-based form. It has no keyword for the sense: the Follower minimises."""
     columns = range(model.leader_columns, model.program.width)
     rows = range(model.leader_rows, len(model.program.limits))
-    yield from (f"N {len(columns)}", f"M {len(rows)}")
-    yield from (f"LC {column}" for column in columns)
-    yield from (f"LR {row}" for row in rows)
-    yield from (f"LO {instance.scale.amount(model.costs[column])}" for column in columns)
-    yield "OS 1"
+    yield from ("@NUMVARS", str(len(columns)), "@NUMCONSTRS", str(len(rows)), "@VARSBEGIN")
+    for column in columns:
+        yield f"{model.names[column]} {instance.scale.amount(model.costs[column])}"
+    yield from ("@VARSEND", "@CONSTRSBEGIN")
+    yield from (f"R{row}" for row in rows)
+    yield from ("@CONSTRSEND", "@NAME", "unfairloc", "@MPS", mps.name)
