@@ -9,13 +9,11 @@ from importlib.metadata import version
 from pathlib import Path
 
 import unfairloc as ul
-from bench.harness import Options, Row, duration
-from unfairloc.market.families import FAMILIES
-from unfairloc.values.cores import usable_cores
+from bench.harness import CORES, FAMILIES, Options, Row, duration
 
 TOPICS = (
-    *("evaluate", "estimating", "orders", "batch", "overhead", "uflp", "growth", "hard", "auto"),
-    *("strengthened", "proof", "quality", "seeds", "centroid", "cluster"),
+    *("markets", "local", "evaluate", "estimating", "orders", "uflp", "growth", "hard", "auto"),
+    *("strengthened", "proof", "quality", "seeds", "centroid", "centroid_proofs", "cluster"),
 )
 
 
@@ -40,7 +38,7 @@ def machine() -> str:
     return (
         f"unfairloc {ul.__version__}, Python {platform.python_version()}, "
         f"NumPy {version('numpy')}, highspy {version('highspy')}; {platform.system()}, "
-        f"{usable_cores()} cores of {next(models, platform.machine())}."
+        f"{CORES} cores of {next(models, platform.machine())}."
     )
 
 
@@ -50,23 +48,23 @@ def main() -> None:
     add("topics", nargs="*", metavar="TOPIC", help=f"any of {', '.join(TOPICS)}; all by default")
     add("--quick", action="store_true", help="small cases and short limits")
     add("--data", type=Path, metavar="DIR", help="the folder that holds uflp/ and centroid/")
+    add("--markets", type=Path, nargs="+", metavar="DIR", help="folders of scenarios")
+    add("--per-site", type=float, metavar="SECONDS", help="in `markets` and `local`; 0.1 if unset")
     add("--limit", type=float, metavar="SECONDS", help="for each timed run or slow baseline")
     add("--sizes", type=int, nargs="+", metavar="SITES", help="of the generated instances")
-    add("--families", nargs="+", choices=FAMILIES, help="of the generated instances")
+    add("--families", nargs="+", choices=(*FAMILIES, "towns"), help="of the generated instances")
     add("--seeds", type=int, nargs="+", help="of the instances; in `seeds`, of the search")
+    add("--openings", type=int, nargs="+", metavar="P", help="p = r in `centroid_proofs`")
     arguments = vars(parser.parse_args())
     topics = arguments.pop("topics") or TOPICS
     if unknown := [topic for topic in topics if topic not in TOPICS]:
         parser.error(f"unknown topic {unknown[0]!r}; choose from {', '.join(TOPICS)}")
-    options = Options(**arguments)
+    options = Options(**{key: value for key, value in arguments.items() if value is not None})
     print(machine())
     for topic in topics:
         module, start = importlib.import_module(f"bench.{topic}"), time.perf_counter()
         print(f"\n## {topic}\n\n{module.__doc__.strip()}")
-        if topic == "cluster":
-            show({"Case": case, "Figure": figure} for case, figure in module.rows(options.quick))
-        else:
-            show(module.rows(options))
+        show(module.rows(options))
         print(f"\n`{topic}` took {duration(time.perf_counter() - start)}.", flush=True)
 
 

@@ -4,9 +4,8 @@ from collections.abc import Iterator
 from functools import partial
 
 import unfairloc as ul
-from bench.harness import Options, Row, duration, factor, in_turns
+from bench.harness import FAMILIES, Options, Row, duration, factor, in_turns
 from bench.inputs import plans
-from unfairloc.market.families import FAMILIES
 
 RIVALS = ("enumerate", "branch", "milp")
 

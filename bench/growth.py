@@ -4,7 +4,6 @@ Peak is the whole process's, reading the input included. Added is the call's own
 read from Linux's /proc.
 """
 
-import re
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -12,10 +11,8 @@ from pathlib import Path
 import numpy as np
 
 import unfairloc as ul
-from bench.harness import Options, Row, capped, duration, profit, timed
+from bench.harness import STATUS, Options, Row, alone, duration, peak_memory, profit, timed
 from bench.inputs import random_plan
-
-STATUS = Path("/proc/self/status")
 
 
 def orders(distances: np.ndarray, limit: float) -> str:
@@ -55,22 +52,17 @@ PRIMITIVES = {"preference_orders": orders, "estimating_subsets": subsets, "upper
 TIMED = {"evaluate": evaluate, "search": search, "solve": solve}
 
 
-def peak() -> float:
-    """MiB resident at most, since the last reset."""
-    return int(re.search(r"VmHWM:\s*(\d+)", STATUS.read_text())[1]) / 1024
-
-
 def measure(call: str, path: Path, limit: float) -> dict[str, object]:
     subject = np.load(path) if path.suffix == ".npy" else ul.read(path)
-    reading = peak()
+    reading = peak_memory()
     Path("/proc/self/clear_refs").write_text("5")  # resets the peak
-    before = peak()
+    before = peak_memory()
     answer, seconds = timed((PRIMITIVES | TIMED)[call], subject, limit)
     return {
         "Call": f"`{call}`" + (f", limit {limit:g} s" if call in TIMED else ""),
         "Time": duration(seconds),
-        "Peak MiB": f"{max(reading, peak()):,.0f}",
-        "Added MiB": f"{peak() - before:,.0f}",
+        "Peak MiB": f"{max(reading, peak_memory()):,.0f}",
+        "Added MiB": f"{peak_memory() - before:,.0f}",
         "Answer": answer,
     }
 
@@ -92,4 +84,4 @@ def rows(options: Options) -> Iterator[Row]:
             np.save(distances, np.linalg.norm(offsets, axis=2))
             for call in (*PRIMITIVES, *(TIMED if sites == max(sizes) else ["evaluate"])):
                 path = distances if call == "preference_orders" else market
-                yield head | capped(None, measure, call, path, options.seconds(15, 0.3))[0]
+                yield head | alone(measure, call, path, options.seconds(15, 0.3))

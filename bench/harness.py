@@ -1,9 +1,12 @@
 """What the topics share: options, clocks, a cap on slow baselines and the wording of figures."""
 
 import multiprocessing
+import os
+import re
 import statistics
 import time
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, field
 from itertools import product
 from pathlib import Path
@@ -12,10 +15,12 @@ from typing import Any, TypeAlias
 import numpy as np
 
 import unfairloc as ul
-from unfairloc.market.families import FAMILIES
 
 Row: TypeAlias = dict[str, object] | str  # cells by column, or a paragraph
 
+FAMILIES = ("classa", "city", "mixed")  # those with known plans; `towns` has a topic of its own
+CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+STATUS = Path("/proc/self/status")
 TURNS = 20
 
 
@@ -25,10 +30,13 @@ class Options:
 
     quick: bool = False
     data: Path | None = None
+    markets: Sequence[Path] = ()
     limit: float | None = None
+    per_site: float = 0.1
     sizes: Sequence[int] | None = None
     families: Sequence[str] | None = None
     seeds: Sequence[int] | None = None
+    openings: Sequence[int] | None = None
 
     def seconds(self, full: float, quick: float) -> float:
         return self.limit or (quick if self.quick else full)
@@ -70,7 +78,7 @@ def in_turns(calls: Sequence[Callable[[], Any]], budget: float) -> list[float]:
     return [min(own) for own in times]
 
 
-def capped(cap: float | None, call: Callable[..., Any], *args: Any) -> tuple[Any, float]:
+def capped(cap: float, call: Callable[..., Any], *args: Any) -> tuple[Any, float]:
     """``timed`` in a new process; ``(None, cap)`` if it had to be stopped."""
     with multiprocessing.get_context("spawn").Pool(1) as pool:
         pool.apply(callable, [call])  # imports the call's module before the clock starts
@@ -78,6 +86,18 @@ def capped(cap: float | None, call: Callable[..., Any], *args: Any) -> tuple[Any
             return pool.apply_async(timed, [call, *args]).get(cap)
         except multiprocessing.TimeoutError:
             return None, cap
+
+
+def alone(call: Callable[..., Any], *args: Any) -> Any:
+    """Calls in a new process, whose peak memory is then the call's. Raises if the process dies."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(call, *args).result()
+
+
+def peak_memory() -> float:
+    """MiB resident at most, or NaN without Linux's /proc. ``getrusage`` would count the parent."""
+    found = STATUS.exists() and re.search(r"VmHWM:\s*(\d+)", STATUS.read_text())
+    return int(found[1]) / 1024 if found else np.nan
 
 
 @dataclass

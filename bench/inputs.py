@@ -12,7 +12,9 @@ import numpy as np
 
 import unfairloc as ul
 from bench.harness import Options
-from unfairloc.market.instance import COSTS, MATRICES
+
+MATRICES = ("preferences", "leader_profit", "follower_profit")
+COSTS = ("leader_cost", "follower_cost", "closing_cost")
 
 
 @dataclass(frozen=True)
@@ -56,13 +58,13 @@ def race_instances(options: Options) -> Iterator[ul.Instance]:
     """The largest on which the literal model finishes in minutes."""
     full = {"classa": [50, 100], "city": [50, 80], "mixed": [30]}
     for family in options.families or full:
-        for sites in options.sites(full[family], [16]):
+        for sites in options.sites(full.get(family, [50]), [16]):
             yield from (ul.generate(family, sites, seed) for seed in options.seeds or [1])
 
 
 def plain(instance: ul.Instance) -> dict[str, Any]:
     """A generated instance as the lists of integers that the literal model reads."""
-    return {key: getattr(instance, key).astype(int).tolist() for key in (*MATRICES, *COSTS[:3])}
+    return {key: getattr(instance, key).astype(int).tolist() for key in (*MATRICES, *COSTS)}
 
 
 def missing(data: Path | None, folder: str) -> str | None:
@@ -100,7 +102,12 @@ class FacilityLocation:
         return self.prices.sum() - outcome.follower_profit
 
 
+def centroid(distances: np.ndarray, most: int) -> ul.Instance:
+    """Each party opens ``most`` sites at no cost, none can be closed, and a customer is worth 1."""
+    limits = {"leader_limit": most, "follower_limit": most}
+    return ul.Instance.from_distances(distances, 1, 0, 0, None, **limits)
+
+
 def read_centroid(path: Path) -> ul.Instance:
     """The (5|5)-centroid problem, from a title; m n 0; m x (number, cost, n distances)."""
-    distances = np.loadtxt(path, skiprows=2)[:, 2:].T
-    return ul.Instance.from_distances(distances, 1, 0, 0, None, leader_limit=5, follower_limit=5)
+    return centroid(np.loadtxt(path, skiprows=2)[:, 2:].T, 5)

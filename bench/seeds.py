@@ -1,15 +1,15 @@
-"""How far the seeds of `search` agree on one large `city`."""
+"""How far the seeds of `search` agree on one large market."""
 
 from collections.abc import Iterator
+from itertools import product
 
 import unfairloc as ul
 from bench.harness import Options, Row, duration, profit, timed
-from unfairloc.results.result import relative_gap
 
 
 def rows(options: Options) -> Iterator[Row]:
-    for sites in options.sites([200], [40]):
-        instance, profits = ul.generate("city", sites, 1), []
+    for sites, family in product(options.sites([200], [40]), options.families or ["city"]):
+        instance, profits = ul.generate(family, sites, 1), []
         for seed in options.seeds or range(1, 6):
             limit = options.seconds(60, 0.2)
             result, seconds = timed(ul.search, instance, time_limit=limit, seed=seed)
@@ -21,4 +21,5 @@ def rows(options: Options) -> Iterator[Row]:
                 "Sites": len(result.outcome.plan),
                 "Time": duration(seconds),
             }
-        yield f"The worst seed is {relative_gap(min(profits), max(profits)):.2%} below the best."
+        if (best := max(profits)) > 0:
+            yield f"The worst seed is {1 - min(profits) / best:.2%} below the best."
