@@ -12,6 +12,7 @@ py::tuple capture(const Market& market, int customer, int site) {
 }
 
 py::tuple subsets(const Market& market, double seconds, int threads) {
+    require_whole(market);
     py::array_t<bool> member({market.customers(), market.sites()});
     auto* cells = reinterpret_cast<std::uint8_t*>(member.mutable_data());
     bool complete = false;

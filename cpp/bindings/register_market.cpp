@@ -2,15 +2,10 @@
 #include <stdexcept>
 
 #include "bindings/bindings.hpp"
-#include "model/market.hpp"
+#include "model/presolve.hpp"
 
 namespace unfairloc::bindings {
 namespace {
-
-template <typename T>
-std::span<const T> cells(const Array<T>& array) {
-    return {array.data(), static_cast<std::size_t>(array.size())};
-}
 
 template <typename T>
 std::vector<T> copy(const Array<T>& array) {
@@ -18,19 +13,51 @@ std::vector<T> copy(const Array<T>& array) {
 }
 
 std::unique_ptr<Market> make_market(
+    const Array<std::int64_t>& starts, const Array<Index>& order, const Array<Money>& leader_profit,
+    const Array<Money>& follower_profit, const Array<Money>& leader_cost,
+    const Array<Money>& follower_cost, const Array<Money>& closing_cost,
+    const Array<Money>& protection_cost, const Array<std::uint8_t>& required, int leader_limit,
+    int follower_limit, Money leader_budget) {
+    Orders orders{copy(starts), copy(order), copy(leader_profit), copy(follower_profit)};
+    Terms terms{copy(leader_cost), copy(follower_cost), copy(closing_cost), copy(protection_cost),
+                copy(required),    leader_limit,        follower_limit,     leader_budget};
+    const py::gil_scoped_release released;
+    return std::make_unique<Market>(std::move(orders), std::move(terms));
+}
+
+// DENSE
+std::unique_ptr<Market> make_dense(
     const Array<std::int32_t>& preferences, const Array<Money>& leader_profit,
     const Array<Money>& follower_profit, const Array<Money>& leader_cost,
     const Array<Money>& follower_cost, const Array<Money>& closing_cost,
     const Array<Money>& protection_cost, const Array<std::uint8_t>& required, int leader_limit,
     int follower_limit, Money leader_budget) {
-    if (preferences.ndim() != 2 || preferences.shape(0) > std::numeric_limits<int>::max())
+    const auto sites = leader_cost.size();
+    if (preferences.ndim() != 2 || preferences.shape(1) != sites ||
+        leader_profit.size() != preferences.size() || follower_profit.size() != preferences.size())
         throw std::invalid_argument("preferences: not a customers x sites matrix");
     Terms terms{copy(leader_cost), copy(follower_cost), copy(closing_cost), copy(protection_cost),
                 copy(required),    leader_limit,        follower_limit,     leader_budget};
-    const int customers = static_cast<int>(preferences.shape(0));
-    const py::gil_scoped_release released;
-    return std::make_unique<Market>(customers, cells(preferences), cells(leader_profit),
-                                    cells(follower_profit), std::move(terms));
+    Orders orders;
+    for (py::ssize_t row = 0; row < preferences.size(); row += sites) {
+        for (const int site : std::span(preferences.data() + row, sites)) {
+            if (site < 0 || site >= sites)
+                throw std::invalid_argument("a preference row is no permutation");
+            orders.add(site, leader_profit.data()[row + site], follower_profit.data()[row + site]);
+        }
+        orders.end_customer();
+    }
+    return std::make_unique<Market>(std::move(orders), std::move(terms));
+}
+
+py::array_t<int> site_regions(const Market& market) {
+    py::array_t<int> labels(market.sites());
+    int label = 0;
+    for (const Sites& region : regions(market)) {
+        for (const int site : region) labels.mutable_at(site) = label;
+        ++label;
+    }
+    return labels;
 }
 
 template <typename T>
@@ -44,7 +71,16 @@ template <typename T>
 auto matrix_view(const T* (Market::*row)(int) const) {
     return [row](const py::object& self) {
         const auto& market = self.cast<const Market&>();
+        if (!market.whole()) throw std::invalid_argument("the orders are not whole");
         return view(self, (market.*row)(0), {market.customers(), market.sites()});
+    };
+}
+
+template <typename T>
+auto orders_view(std::vector<T> Orders::* field) {
+    return [field](const py::object& self) {
+        const std::vector<T>& cells = self.cast<const Market&>().orders().*field;
+        return view(self, cells.data(), {std::ssize(cells)});
     };
 }
 
@@ -62,15 +98,27 @@ void register_market(py::module_& module) {
     module.attr("UNAVAILABLE") = kUnavailable;
     module.attr("MAX_TOTAL") = kMaxTotal;
     module.attr("MAX_SITES") = kMaxSites;
+    module.attr("MAX_PAIRS") = kMaxPairs;
     unpicklable_class<Market>(module, "Market")
-        .def(py::init(&make_market), py::arg("preferences"), py::arg("leader_profit"),
+        .def(py::init(&make_dense), py::arg("preferences"), py::arg("leader_profit"),
              py::arg("follower_profit"), py::arg("leader_cost"), py::arg("follower_cost"),
              py::arg("closing_cost"), py::arg("protection_cost"), py::arg("required"),
              py::arg("leader_limit"), py::arg("follower_limit"), py::arg("leader_budget"))
+        .def_static("from_orders", &make_market, py::arg("starts"), py::arg("order"),
+                    py::arg("ranked_leader_profit"), py::arg("ranked_follower_profit"),
+                    py::arg("leader_cost"), py::arg("follower_cost"), py::arg("closing_cost"),
+                    py::arg("protection_cost"), py::arg("required"), py::arg("leader_limit"),
+                    py::arg("follower_limit"), py::arg("leader_budget"))
+        .def_property_readonly("whole", method(&Market::whole))
+        .def_property_readonly("starts", orders_view(&Orders::starts))
+        .def_property_readonly("flat_order", orders_view(&Orders::sites))
+        .def_property_readonly("flat_leader_profit", orders_view(&Orders::leader_profits))
+        .def_property_readonly("flat_follower_profit", orders_view(&Orders::follower_profits))
         .def_property_readonly("sites", method(&Market::sites))
         .def_property_readonly("customers", method(&Market::customers))
         .def_property_readonly("order", matrix_view(&Market::order))
-        .def_property_readonly("rank", matrix_view(&Market::rank))
+        .def_property_readonly(
+            "rank", [](const py::object& self) { return self.attr("order").attr("argsort")(1); })
         .def_property_readonly("ranked_leader_profit", matrix_view(&Market::leader_profits))
         .def_property_readonly("ranked_follower_profit", matrix_view(&Market::follower_profits))
         .def_property_readonly("leader_cost", vector_view(&Terms::leader_cost))
@@ -82,6 +130,9 @@ void register_market(py::module_& module) {
         .def_readonly("follower_limit", &Terms::follower_limit)
         .def_readonly("leader_budget", &Terms::leader_budget)
         .def_property_readonly("follower_limited", method(&Market::follower_limited));
+    module.def("presolve", &presolve, py::call_guard<py::gil_scoped_release>());
+    module.def("site_regions", &site_regions);
+    module.def("submarket", &submarket);
 }
 
 }  // namespace unfairloc::bindings

@@ -56,6 +56,7 @@ Findings solve(Problem problem, Money bound, double work, Deadline& deadline) {
 }  // namespace
 
 Estimate estimate(const Market& market, double work, int threads, Deadline& deadline) {
+    require_whole(market);
     Estimate result = without_search(market);
     std::vector<std::uint8_t> member(static_cast<std::size_t>(market.customers()) * market.sites());
     Deadline for_subsets(deadline, kSubsetsShare * deadline.remaining());

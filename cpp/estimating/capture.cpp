@@ -1,13 +1,19 @@
 #include "estimating/capture.hpp"
 
+#include <algorithm>
 #include <stdexcept>
+
+#include "estimating/subsets.hpp"
 
 namespace unfairloc {
 
 CaptureSets capture_sets(const Market& market, int customer, int site) {
     if (customer < 0 || customer >= market.customers() || site < 0 || site >= market.sites())
         throw std::invalid_argument("no such customer or site");
-    const Index* rank = market.rank(customer);
+    require_whole(market);
+    std::vector<int> rank(market.sites());
+    for (int place = 0; place < market.sites(); ++place)
+        rank[market.order(customer)[place]] = place;
     CaptureSets sets;
     for (int other = 0; other < market.sites(); ++other) {
         if (rank[other] <= rank[site]) sets.j2.try_emplace(other);
@@ -17,7 +23,7 @@ CaptureSets capture_sets(const Market& market, int customer, int site) {
     }
     for (int other = 0; other < market.customers(); ++other) {
         const Index* order = market.order(other);
-        const int own = market.rank(other)[site];
+        const int own = static_cast<int>(std::find(order, order + market.sites(), site) - order);
         int outside = 0;  // the first place that is neither in N(i) nor the site
         while (outside < market.sites() && rank[order[outside]] <= rank[site]) ++outside;
         if (outside < own) continue;

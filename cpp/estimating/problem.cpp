@@ -1,7 +1,8 @@
 #include "estimating/problem.hpp"
 
 #include <algorithm>
-#include <numeric>
+
+#include "model/union_find.hpp"
 
 namespace unfairloc::estimating {
 namespace {
@@ -154,20 +155,13 @@ std::optional<Problem> decide(const Problem& problem, std::vector<Choice> choice
 
 std::vector<Problem> split(const Problem& problem) {
     if (problem.limit_binds() || problem.budget_binds()) return {};
-    std::vector<int> parent(problem.size());
-    std::iota(parent.begin(), parent.end(), 0);
-    const auto root = [&](int site) {
-        while (parent[site] != site) site = parent[site] = parent[parent[site]];
-        return site;
-    };
+    UnionFind linked(problem.size());
+    const auto root = [&](int site) { return linked.find(site); };
     int count = problem.size();
     for (int customer = 0; customer < problem.customers() && count > 1; ++customer) {
-        const int first = root(problem.offers_to(customer).front().site);
-        for (const Offer& offer : problem.offers_to(customer)) {
-            const int other = root(offer.site);
-            count -= other != first;
-            parent[other] = first;
-        }
+        const int first = problem.offers_to(customer).front().site;
+        for (const Offer& offer : problem.offers_to(customer))
+            count -= linked.join(offer.site, first);
     }
     if (count <= 1) return {};
 

@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <atomic>
 #include <numeric>
+#include <stdexcept>
 #include <vector>
 
 #include "model/parallel.hpp"
@@ -270,8 +271,13 @@ bool decide_all(const Market& market, const Entries& entries, std::uint8_t* memb
 
 }  // namespace
 
+void require_whole(const Market& market) {
+    if (!market.whole()) throw std::invalid_argument("the paper's sets need whole orders");
+}
+
 bool estimating_subsets(const Market& market, std::uint8_t* member, int threads,
                         Deadline& deadline) {
+    require_whole(market);
     const std::size_t cells = static_cast<std::size_t>(market.customers()) * market.sites();
     std::fill_n(member, cells, 1);
     if (cells == 0 || market.follower_limited()) return true;

@@ -7,6 +7,9 @@
 
 namespace unfairloc {
 
+// The paper's sets are defined on whole orders. Throws std::invalid_argument on any other market.
+void require_whole(const Market& market);
+
 // Writes the estimating subsets to `member`, customers x sites, row by row: 1 where the site is in
 // I_j. A site that the Leader can protect counts as unclosable. Every cell is 1 under a follower
 // limit that can bind. If the deadline expires, the undecided cells are 1, which keeps Lemma 1

@@ -18,10 +18,13 @@ class Enumeration {
           pruning_(pruning),
           shortlist_(shortlist),
           deadline_(deadline),
-          response_(choices) {
+          response_(choices),
+          opening_of_(market.sites(), -1) {
         for (int site = 0; site < market.sites(); ++site) {
             if (choices[closing(site)] == Choice::kFree) closable_.push_back(site);
-            if (choices[opening(site)] == Choice::kFree) openable_.push_back(site);
+            if (choices[opening(site)] != Choice::kFree) continue;
+            opening_of_[site] = static_cast<int>(openable_.size());
+            openable_.push_back(site);
         }
         std::ranges::replace(response_, Choice::kFree, Choice::kNo);
         const std::size_t levels = std::min<std::size_t>(openable_.size(), market.follower_limit);
@@ -50,14 +53,13 @@ class Enumeration {
 
     void price_offers() {
         const std::size_t customers = market_.customers();
+        std::ranges::fill(offers_, 0);
         for (int customer = 0; customer < market_.customers(); ++customer) {
             const Index* order = market_.order(customer);
-            int barrier = 0;
-            while (barrier < market_.follower_reach(customer) && !stands(order[barrier])) ++barrier;
-            for (std::size_t at = 0; at < openable_.size(); ++at) {
-                const int place = market_.rank(customer)[openable_[at]];
-                offers_[at * customers + customer] =
-                    place < barrier ? market_.follower_profits(customer)[place] : 0;
+            for (int place = 0; place < market_.follower_reach(customer) && !stands(order[place]);
+                 ++place) {
+                if (const int at = opening_of_[order[place]]; at >= 0)
+                    offers_[at * customers + customer] = market_.follower_profits(customer)[place];
             }
         }
     }
@@ -149,6 +151,7 @@ class Enumeration {
     Shortlist& shortlist_;
     Deadline& deadline_;
     Choices response_;
+    std::vector<int> opening_of_;  // each site's place among the openable ones, or -1
     Sites closable_, openable_;
     std::vector<Money> offers_, best_;  // by opening and by depth, then by customer
     std::vector<std::pair<Money, std::size_t>> candidates_;  // gain and opening, depth by depth

@@ -54,13 +54,6 @@ Play Responder::report(const Plan& plan, const Choices& response, bool exact, Mo
 }
 
 Play Responder::respond(const Plan& plan, Method method, Deadline& deadline) {
-    if (method == Method::kAuto && packed::fits(market_)) {
-        if (!packed_) packed_ = packed::solver_for(market_);
-        open_choices(market_, plan, choices_);
-        const bool exact = packed_->decide(choices_);
-        return exact ? report(plan, choices_, true, 0)
-                     : respond_from(to_play(market_, plan, choices_), {}, deadline);
-    }
     begin({plan, {}, {}}, 1);
     const Pruning pruning = method == Method::kAuto ? Pruning::kOn : Pruning::kOff;
     if (method == Method::kAuto) {

@@ -3,7 +3,6 @@
 #include <optional>
 
 #include "follower/branch.hpp"
-#include "follower/packed/solver.hpp"
 
 namespace unfairloc::follower {
 
@@ -44,7 +43,6 @@ class Responder {
     Choices choices_, start_;
     Shortlist shortlist_;
     Tree tree_;
-    std::unique_ptr<packed::Solver> packed_;  // made when first needed
 };
 
 // The pessimistic responses to many plans, on `threads` threads.

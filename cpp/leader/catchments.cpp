@@ -16,14 +16,8 @@ Catchments::Catchments(const Market& market)
     : begin_(market.sites() + 1), width_(std::min<std::size_t>(kNeighbours, market.sites())) {
     int longest = 0;
     for (int customer = 0; customer < market.customers(); ++customer) {
-        const int reach = std::max(market.leader_reach(customer), market.follower_reach(customer));
-        const auto falls = [reach](const Money* profits) {
-            return std::is_sorted(profits, profits + reach, std::greater());
-        };
-        reach_.push_back(reach);
+        const int reach = market.reach(customer);
         longest = std::max(longest, reach);
-        falling_.push_back(falls(market.leader_profits(customer)) &&
-                           falls(market.follower_profits(customer)));
         for (int place = 0; place < reach; ++place) ++begin_[market.order(customer)[place] + 1];
     }
     std::partial_sum(begin_.begin(), begin_.end(), begin_.begin());
@@ -31,7 +25,7 @@ Catchments::Catchments(const Market& market)
     std::vector<std::size_t> next = begin_;
     for (int place = 0; place < longest; ++place) {
         for (int customer = 0; customer < market.customers(); ++customer) {
-            if (place >= reach_[customer]) continue;
+            if (place >= market.reach(customer)) continue;
             contacts_[next[market.order(customer)[place]]++] = {
                 customer, place, market.follower_profits(customer)[place]};
         }
@@ -46,11 +40,11 @@ void Catchments::find_neighbours(const Market& market) {
         if (closeness[site] == 0) met.push_back(site);
         closeness[site] += weight;
     };
-    const int depth = std::min(market.sites(), static_cast<int>(2 * kNeighbours));
     for (int site = 0; site < market.sites(); ++site) {
         meet(site, 1e9f);
         for (const Contact& contact : of(site).first(std::min(kWitnesses, of(site).size()))) {
             const auto weight = 1 / static_cast<float>((1 + contact.place) * (1 + contact.place));
+            const int depth = std::min(market.length(contact.customer), int(2 * kNeighbours));
             for (int place = 0; place < depth; ++place)
                 meet(market.order(contact.customer)[place], weight / float(3 + place));
         }

@@ -24,13 +24,6 @@ class Catchments {
         return {contacts_.data() + begin_[site], contacts_.data() + begin_[site + 1]};
     }
 
-    // From this place on, the customer earns nobody anything.
-    int reach(int customer) const { return reach_[customer]; }
-
-    // Whether neither party's profit ever rises along the customer's order, so that its favourite
-    // open site is also the one that serves it.
-    bool falling(int customer) const { return falling_[customer]; }
-
     // The sites that share most customers with this one, closest first, starting with itself.
     std::span<const int> neighbours(int site) const {
         return {neighbours_.data() + site * width_, width_};
@@ -41,8 +34,6 @@ class Catchments {
 
     std::vector<std::size_t> begin_;
     std::vector<Contact> contacts_;
-    std::vector<int> reach_;
-    std::vector<std::uint8_t> falling_;
     std::size_t width_;
     std::vector<int> neighbours_;
 };

@@ -2,7 +2,8 @@
 
 #include <algorithm>
 #include <map>
-#include <numeric>
+
+#include "model/union_find.hpp"
 
 namespace unfairloc::leader {
 namespace {
@@ -36,12 +37,7 @@ std::shared_ptr<const Raid> make_raid(const Market& market, Sites sites, bool al
 RaidList learn_raids(const Market& market, const Play& expected, const Play& better) {
     const std::vector<Owner> before = site_owners(market, expected);
     const std::vector<Owner> after = site_owners(market, better);
-    std::vector<int> region(market.sites());
-    std::iota(region.begin(), region.end(), 0);
-    const auto find = [&](int site) {
-        while (region[site] != site) site = region[site] = region[region[site]];
-        return site;
-    };
+    UnionFind linked(market.sites());
     std::vector<std::uint8_t> raiding(market.sites());
     for (int customer = 0; customer < market.customers(); ++customer) {
         const Service was = serve(market, before, customer), is = serve(market, after, customer);
@@ -49,17 +45,17 @@ RaidList learn_raids(const Market& market, const Play& expected, const Play& bet
             (was.owner == Owner::kFollower && was.server == is.server))
             continue;
         raiding[is.server] = true;
-        const auto join = [&](int site) { region[find(site)] = find(is.server); };
+        const auto join = [&](int site) { linked.join(site, is.server); };
         if (was.owner == Owner::kFollower && was.server >= 0 && after[was.server] != was.owner)
             join(was.server);
-        for (int place = 0; place <= market.rank(customer)[is.server]; ++place) {
-            if (before[market.order(customer)[place]] == Owner::kLeader)
-                join(market.order(customer)[place]);
+        for (const Index* site = market.order(customer);; ++site) {
+            if (before[*site] == Owner::kLeader) join(*site);
+            if (*site == is.server) break;
         }
     }
     std::map<int, Sites> regions;
     for (int site = 0; site < market.sites(); ++site) {
-        if (raiding[site]) regions[find(site)].push_back(site);
+        if (raiding[site]) regions[linked.find(site)].push_back(site);
     }
     RaidList raids;
     const bool small = better.opened.size() <= kMostSitesAlone || market.follower_limited();

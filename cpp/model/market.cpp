@@ -16,33 +16,41 @@ void add_to_total(Money& total, Money amount) {
     total += amount;
 }
 
-// Writes one customer's profits in its order of preference; returns their reach.
-int rank_profits(const Money* by_site, const Index* order, int sites, Money* ranked, Money& total) {
-    int reach = 0;
+// Raises one customer's negative profits to 0, and adds its best to the total; returns their reach.
+Index survey_profits(std::span<Money> profits, Money& total, bool& falling) {
+    std::size_t reach = 0;
     Money best = 0;
-    for (int place = 0; place < sites; ++place) {
-        ranked[place] = std::max<Money>(0, by_site[order[place]]);
-        best = std::max(best, ranked[place]);
-        if (ranked[place] > 0) reach = place + 1;
+    for (std::size_t place = 0; place < profits.size(); ++place) {
+        profits[place] = std::max<Money>(0, profits[place]);
+        best = std::max(best, profits[place]);
+        if (profits[place] > 0) reach = place + 1;
+        falling = falling && (place == 0 || profits[place] <= profits[place - 1]);
     }
     add_to_total(total, best);
-    return reach;
+    return static_cast<Index>(reach);
 }
 
 }  // namespace
 
-Market::Market(int num_customers, std::span<const std::int32_t> preferences,
-               std::span<const Money> leader_profit, std::span<const Money> follower_profit,
-               Terms terms)
-    : Terms(std::move(terms)), customers_(num_customers) {
-    require(!leader_cost.empty() && leader_cost.size() <= kMaxSites, "unsupported number of sites");
-    sites_ = static_cast<int>(leader_cost.size());
-    const std::size_t cells = row(customers_);
-    require(customers_ >= 0 && preferences.size() == cells && leader_profit.size() == cells &&
-                follower_profit.size() == cells && required.size() == leader_cost.size(),
-            "the shapes disagree");
-    require(leader_limit >= 0 && follower_limit >= 0 && leader_budget >= 0, "a limit is negative");
+void Terms::copy_site(const Terms& other, int site) {
+    leader_cost.push_back(other.leader_cost[site]);
+    follower_cost.push_back(other.follower_cost[site]);
+    closing_cost.push_back(other.closing_cost[site]);
+    protection_cost.push_back(other.protection_cost[site]);
+    required.push_back(other.required[site]);
+}
 
+Market::Market(Orders orders, Terms terms) : Terms(std::move(terms)), orders_(std::move(orders)) {
+    check_terms();
+    check_orders();
+    add_to_total(total_, most_leader_revenue_);
+    add_to_total(total_, most_follower_revenue_);
+}
+
+void Market::check_terms() {
+    require(!leader_cost.empty() && leader_cost.size() <= kMaxSites, "unsupported number of sites");
+    require(required.size() == leader_cost.size(), "the shapes disagree");
+    require(leader_limit >= 0 && follower_limit >= 0 && leader_budget >= 0, "a limit is negative");
     for (auto* costs : {&leader_cost, &follower_cost, &closing_cost, &protection_cost}) {
         require(costs->size() == leader_cost.size(), "the shapes disagree");
         for (Money& cost : *costs) {
@@ -53,7 +61,7 @@ Market::Market(int num_customers, std::span<const std::int32_t> preferences,
     }
     Money committed = 0;
     int count = 0;
-    for (int site = 0; site < sites_; ++site) {
+    for (int site = 0; site < sites(); ++site) {
         if (!required[site]) continue;
         require(available(leader_cost[site]), "a required site is barred");
         committed += leader_cost[site];
@@ -62,27 +70,31 @@ Market::Market(int num_customers, std::span<const std::int32_t> preferences,
     leader_budget = std::min(leader_budget, kUnavailable);
     require(count <= leader_limit && committed <= leader_budget, "required sites break a limit");
     follower_limited_ = follower_limit < std::ranges::count_if(follower_cost, available);
+}
 
-    order_.resize(cells);
-    rank_.assign(cells, kMaxSites);
-    leader_.resize(cells);
-    follower_.resize(cells);
-    for (int customer = 0; customer < customers_; ++customer) {
-        const std::size_t at = row(customer);
-        for (int place = 0; place < sites_; ++place) {
-            const int site = preferences[at + place];
-            require(site >= 0 && site < sites_ && rank_[at + site] == kMaxSites,
+void Market::check_orders() {
+    auto& [starts, listed, leader, follower] = orders_;
+    require(listed.size() <= kMaxPairs && starts.size() <= kMaxPairs, "too many pairs");
+    require(!starts.empty() && starts.front() == 0 && starts.back() == std::ssize(listed) &&
+                std::ranges::is_sorted(starts) && leader.size() == listed.size() &&
+                follower.size() == listed.size(),
+            "the shapes disagree");
+    std::vector<int> last_seen_by(sites(), -1);
+    reaches_.resize(starts.size() - 1);
+    for (int customer = 0; customer < customers(); ++customer) {
+        const std::size_t size = length(customer);
+        for (const Index site : std::span(order(customer), size)) {
+            require(site < sites() && std::exchange(last_seen_by[site], customer) != customer,
                     "a preference row is no permutation");
-            order_[at + place] = static_cast<Index>(site);
-            rank_[at + site] = static_cast<Index>(place);
         }
-        leader_reach_.push_back(rank_profits(&leader_profit[at], &order_[at], sites_, &leader_[at],
-                                             most_leader_revenue_));
-        follower_reach_.push_back(rank_profits(&follower_profit[at], &order_[at], sites_,
-                                               &follower_[at], most_follower_revenue_));
+        Reach& reach = reaches_[customer];
+        reach.falling = true;
+        reach.leader = survey_profits({leader.data() + start(customer), size}, most_leader_revenue_,
+                                      reach.falling);
+        reach.follower = survey_profits({follower.data() + start(customer), size},
+                                        most_follower_revenue_, reach.falling);
+        reach.either = std::max(reach.leader, reach.follower);
     }
-    add_to_total(total_, most_leader_revenue_);
-    add_to_total(total_, most_follower_revenue_);
 }
 
 }  // namespace unfairloc

@@ -13,6 +13,9 @@ namespace unfairloc {
 using Index = std::uint16_t;
 inline constexpr int kMaxSites = 30'000;
 
+// Of a customer and a site. The solvers count a few entries a pair in an int.
+inline constexpr std::size_t kMaxPairs = 250'000'000;
+
 // Site numbers, ascending.
 using Sites = std::vector<int>;
 
@@ -26,32 +29,62 @@ struct Terms {
     int leader_limit = kMaxSites;
     int follower_limit = kMaxSites;
     Money leader_budget = kUnavailable;
+
+    // Appends a site on the terms that it has in `other`.
+    void copy_site(const Terms& other, int site);
+};
+
+// The customers' orders, one after another, each from the best-liked site on. An order may stop
+// short: the sites that it leaves out come later, and earn nothing.
+struct Orders {
+    std::vector<std::int64_t> starts = {0};
+    std::vector<Index> sites;
+    std::vector<Money> leader_profits, follower_profits;  // p and q
+
+    void add(int site, Money leader_profit, Money follower_profit) {
+        sites.push_back(static_cast<Index>(site));
+        leader_profits.push_back(leader_profit);
+        follower_profits.push_back(follower_profit);
+    }
+    void end_customer() { starts.push_back(std::ssize(sites)); }
 };
 
 // An immutable instance of the game. Profits are stored in each customer's order of preference,
 // because every algorithm walks a customer's sites from the best liked on and stops early.
 class Market : public Terms {
   public:
-    // The matrices are customers x sites, row by row. Negative profits count as 0.
-    // Throws std::invalid_argument on anything that the algorithms could not survive.
-    Market(int num_customers, std::span<const std::int32_t> preferences,
-           std::span<const Money> leader_profit, std::span<const Money> follower_profit,
-           Terms terms);
+    // Negative profits count as 0. Throws std::invalid_argument on anything that the algorithms
+    // could not survive.
+    Market(Orders orders, Terms terms);
 
-    int sites() const { return sites_; }
-    int customers() const { return customers_; }
+    int sites() const { return static_cast<int>(leader_cost.size()); }
+    int customers() const { return static_cast<int>(reaches_.size()); }
+    std::int64_t pairs() const { return orders_.starts.back(); }
+    const Orders& orders() const { return orders_; }
 
-    // The customer's sites, best first, and the place of each site in that order.
-    const Index* order(int customer) const { return order_.data() + row(customer); }
-    const Index* rank(int customer) const { return rank_.data() + row(customer); }
+    // Whether every order lists every site.
+    bool whole() const { return pairs() == std::int64_t{sites()} * customers(); }
 
-    // p and q, indexed by place in the customer's order.
-    const Money* leader_profits(int customer) const { return leader_.data() + row(customer); }
-    const Money* follower_profits(int customer) const { return follower_.data() + row(customer); }
+    // The customer's sites, best first, and how many its order lists.
+    const Index* order(int customer) const { return orders_.sites.data() + start(customer); }
+    int length(int customer) const { return int(start(customer + 1) - start(customer)); }
 
-    // From this place on, the customer earns the party nothing.
-    int leader_reach(int customer) const { return leader_reach_[customer]; }
-    int follower_reach(int customer) const { return follower_reach_[customer]; }
+    // Indexed by place in the customer's order.
+    const Money* leader_profits(int customer) const {
+        return orders_.leader_profits.data() + start(customer);
+    }
+    const Money* follower_profits(int customer) const {
+        return orders_.follower_profits.data() + start(customer);
+    }
+
+    // From this place on, the customer earns the Leader, the Follower, or either, nothing.
+    int leader_reach(int customer) const { return reaches_[customer].leader; }
+    int follower_reach(int customer) const { return reaches_[customer].follower; }
+    int reach(int customer) const { return reaches_[customer].either; }
+
+    // Whether neither party's profit ever rises along the customer's order, so that its favourite
+    // open site is also the one that serves it.
+    bool falling(int customer) const { return reaches_[customer].falling; }
 
     // Whether the Follower can run out of sites, which voids every argument that adds one.
     bool follower_limited() const { return follower_limited_; }
@@ -64,13 +97,17 @@ class Market : public Terms {
     Money most_follower_revenue() const { return most_follower_revenue_; }
 
   private:
-    std::size_t row(int customer) const { return static_cast<std::size_t>(customer) * sites_; }
+    struct Reach {
+        Index leader, follower, either;
+        bool falling;
+    };
 
-    int sites_;
-    int customers_;
-    std::vector<Index> order_, rank_;
-    std::vector<Money> leader_, follower_;
-    std::vector<int> leader_reach_, follower_reach_;
+    std::int64_t start(int customer) const { return orders_.starts[customer]; }
+    void check_terms();
+    void check_orders();
+
+    Orders orders_;
+    std::vector<Reach> reaches_;
     bool follower_limited_;
     Money total_ = 0, most_leader_revenue_ = 0, most_follower_revenue_ = 0;
 };

@@ -77,8 +77,8 @@ std::vector<Owner> site_owners(const Market& market, const Play& play) {
 Service serve(const Market& market, const std::vector<Owner>& owners, int customer) {
     const Index* order = market.order(customer);
     int place = 0;
-    while (place < market.sites() && owners[order[place]] == Owner::kNobody) ++place;
-    if (place == market.sites()) return {};
+    while (place < market.length(customer) && owners[order[place]] == Owner::kNobody) ++place;
+    if (place == market.length(customer)) return {};
 
     Service service{owners[order[place]], order[place]};
     const bool leads = service.owner == Owner::kLeader;

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 UNAVAILABLE: Final[int]  # the cost of what cannot be done; as a budget, no limit
 MAX_TOTAL: Final[int]  # cap on: each customer's best p + its best q + all finite costs
 MAX_SITES: Final[int]  # as a limit on sites, no limit
+MAX_PAIRS: Final[int]  # of a customer and a site in its order
 
 class Market:
     def __init__(
@@ -25,6 +26,28 @@ class Market:
         follower_limit: int,
         leader_budget: int,
     ) -> None: ...
+    @staticmethod
+    def from_orders(
+        starts: NDArray[np.int64],
+        order: NDArray[np.uint16],
+        ranked_leader_profit: NDArray[np.int64],
+        ranked_follower_profit: NDArray[np.int64],
+        leader_cost: NDArray[np.int64],
+        follower_cost: NDArray[np.int64],
+        closing_cost: NDArray[np.int64],
+        protection_cost: NDArray[np.int64],
+        required: NDArray[np.bool_],
+        leader_limit: int,
+        follower_limit: int,
+        leader_budget: int,
+    ) -> Market:
+        """Customer j's order is `order[starts[j]:starts[j + 1]]`. The sites that it leaves out
+        come later, and earn nothing."""
+    whole: Final[bool]  # every order lists every site
+    starts: Final[NDArray[np.int64]]
+    flat_order: Final[NDArray[np.uint16]]
+    flat_leader_profit: Final[NDArray[np.int64]]  # beside flat_order; never negative
+    flat_follower_profit: Final[NDArray[np.int64]]
     sites: Final[int]
     customers: Final[int]
     order: Final[NDArray[np.uint16]]  # [customer, place] -> site
@@ -40,6 +63,15 @@ class Market:
     follower_limit: Final[int]
     leader_budget: Final[int]
     follower_limited: Final[bool]  # whether follower_limit can bind
+
+def presolve(market: Market) -> Market:
+    """The same sites, with orders cut and customers merged. Every play keeps both profits."""
+
+def site_regions(market: Market) -> NDArray[np.int32]:
+    """Each site's region, numbered from 0 by falling size. Regions share no customer."""
+
+def submarket(market: Market, sites: Sequence[int]) -> Market:
+    """The market of a union of regions, its sites numbered in the order given."""
 
 class Play:
     plan: Final[tuple[int, ...]]

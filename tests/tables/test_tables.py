@@ -165,7 +165,7 @@ def test_missing_pairs_are_out_of_reach_and_counted(scenario):
     with pytest.warns(ul.InputWarning, match="no distance for 1 of 20 pairs") as caught:
         instance = scenario.read()
     assert (instance.preferences[0, -1], instance.leader_profit[0, 0]) == (0, 0)
-    assert caught[0].filename.endswith("conftest.py")
+    assert caught[0].filename.endswith("input_fixtures.py")
 
 
 def test_a_misspelt_optional_column_is_not_dropped_silently(scenario):

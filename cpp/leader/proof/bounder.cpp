@@ -26,7 +26,7 @@ Bounder::Bounder(const Market& market, const Catchments& catchments, Deadline& d
     : market_(market),
       catchments_(catchments),
       deadline_(deadline),
-      program_(market, catchments),
+      program_(market),
       writer_(market, catchments, program_),
       sweeper_(program_),
       separator_(market, program_, sweeper_),

@@ -44,7 +44,7 @@ Money DeviationWriter::offer_behind(int customer, int place) const {
         const int site = order[place];
         if (marks_[site] & kOpened || (domain(site) == kMayFollow && !marks_[site])) {
             best = std::max(best, market_.follower_profits(customer)[place]);
-            if (catchments_.falling(customer)) break;
+            if (market_.falling(customer)) break;
         } else if (domain(site) & kMayLead && !marks_[site]) {
             break;
         }
@@ -76,7 +76,7 @@ void DeviationWriter::write_raided_customer(int customer, bool may_lose) {
     const std::span<const Forest::Step> walk = forest_.walk(customer);
     const Index* order = market_.order(customer);
     const Money* profits = market_.follower_profits(customer);
-    const bool falling = catchments_.falling(customer);
+    const bool falling = market_.falling(customer);
     Money before = 0, most = 0;
     int place = 0;
     for (std::size_t at = 0; at < walk.size(); ++at) {
@@ -166,7 +166,7 @@ bool DeviationWriter::write_alone(const Deviation& deviation, const std::vector<
         for (int customer = 0; customer < market_.customers(); ++customer) {
             const Index* order = market_.order(customer);
             const Money* profits = market_.follower_profits(customer);
-            const bool falling = catchments_.falling(customer);
+            const bool falling = market_.falling(customer);
             Money best = 0;
             float blocked = 0;
             int last = -1;

@@ -10,12 +10,11 @@ constexpr int kForks = 350;     // walks go deeper while all of them have fewer 
 
 }  // namespace
 
-Forest::Forest(const Market& market, const Catchments& catchments)
-    : market_(market), catchments_(catchments) {
+Forest::Forest(const Market& market) : market_(market) {
     most_forks_ = std::max(kLeastDepth, kForks / (market.customers() + 1));
     for (int customer = 0; customer < market.customers(); ++customer) {
         Money value = 0;
-        for (int place = 0; place < catchments.reach(customer); ++place) {
+        for (int place = 0; place < market.reach(customer); ++place) {
             value = std::max({value, market.leader_profits(customer)[place],
                               market.follower_profits(customer)[place]});
         }
@@ -56,7 +55,7 @@ int Forest::fork_below(int inflow, int site, unsigned lanes, int customer, int p
 
 void Forest::add_walk(const Domains& domains, int customer) {
     const Index* order = market_.order(customer);
-    const int reach = catchments_.reach(customer);
+    const int reach = market_.reach(customer);
     int inflow = one(), forks = 0;
     for (int place = 0; place < reach; ++place) {
         Step step{place, order[place], lanes_of(domains[order[place]]), inflow, 0};
@@ -77,8 +76,8 @@ void Forest::add_walk(const Domains& domains, int customer) {
 void Forest::bound_follower(const Domains& domains, int customer) {
     const Index* order = market_.order(customer);
     const Money* profits = market_.follower_profits(customer);
-    const int reach = catchments_.reach(customer);
-    const bool falling = catchments_.falling(customer);
+    const int reach = market_.reach(customer);
+    const bool falling = market_.falling(customer);
     int end = steps_.back().place;
     while (end < reach &&
            (falling ? domains[order[end]] & kMayBeEmpty : !surely(domains[order[end]], kMayLead)))

@@ -37,7 +37,7 @@ class Forest {
         int column_of(int lane) const { return forks() ? column + lane : column; }
     };
 
-    Forest(const Market& market, const Catchments& catchments);
+    explicit Forest(const Market& market);
 
     void build(const Domains& domains);
 
@@ -66,7 +66,6 @@ class Forest {
     void bound_follower(const Domains& domains, int customer);
 
     const Market& market_;
-    const Catchments& catchments_;
     int most_forks_;  // on one walk
     std::vector<float> values_;
     std::vector<Fork> forks_;

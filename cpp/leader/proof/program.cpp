@@ -13,10 +13,9 @@ enum OwnRow : std::uint64_t { kLeaderLimit, kBudget, kFollowerLimit, kFollowerPr
 
 }  // namespace
 
-Program::Program(const Market& market, const Catchments& catchments)
+Program::Program(const Market& market)
     : market_(market),
-      catchments_(catchments),
-      forest_(market, catchments),
+      forest_(market),
       shield_column_(market.sites()),
       terms_(4 * market.sites()) {}
 
@@ -57,8 +56,8 @@ void Program::build(const Domains& domains) {
 
 void Program::add_revenue(int customer) {
     const Money* profits = market_.leader_profits(customer);
-    const int reach = catchments_.reach(customer);
-    const bool falling = catchments_.falling(customer);
+    const int reach = market_.reach(customer);
+    const bool falling = market_.falling(customer);
     const Money least = falling ? 0 : add_servers(customer);
     for (const Forest::Step& step : forest_.walk(customer)) {
         if (has_lane(step.lanes, kLeaderLane) && step.place < reach)

@@ -21,7 +21,7 @@ class Program {
 
     static constexpr int kShieldKey = 0;  // of protection; a customer's servers have its number + 1
 
-    Program(const Market& market, const Catchments& catchments);
+    explicit Program(const Market& market);
 
     // Sets up the columns, the objective, and the rows that do not rest on the Follower's choice
     // being optimal. `domains` must outlive their use.
@@ -74,7 +74,6 @@ class Program {
     void add_limits();
 
     const Market& market_;
-    const Catchments& catchments_;
     const Domains* domains_ = nullptr;
     Forest forest_;
     std::vector<Money> objective_;

@@ -53,7 +53,7 @@ void DeviationWriter::write_closing(int site, bool taking) {
         if (place > farthest_) break;
         const int step = step_at(customer, place);
         if (step < 0) continue;
-        const Money gain = taking && catchments_.falling(customer)
+        const Money gain = taking && market_.falling(customer)
                                ? profit
                                : std::max(taking * profit, offer_behind(customer, place));
         program_.add(forest_.walk(customer)[step].column_of(kLeaderLane), gain);
@@ -72,7 +72,7 @@ void DeviationWriter::write_exit(int site) {
         const std::span<const Forest::Step> walk = forest_.walk(customer);
         const int step = step_at(customer, place);
         const Money loss = std::max<Money>(0, profit - offer_behind(customer, place));
-        if (!catchments_.falling(customer)) {
+        if (!market_.falling(customer)) {
             // The site may serve the customer without being its favourite.
             program_.add_site(site, kFollowerLane, -loss);
         } else if (step >= 0) {

@@ -50,8 +50,8 @@ Board::Customer Board::survey(int index) const {
     const Index* order = market_.order(index);
     const Money* offers = market_.follower_profits(index);
     const Use* uses = state_.uses.data();
-    const int reach = catchments_.reach(index);
-    const bool falling = catchments_.falling(index);
+    const int reach = market_.reach(index);
+    const bool falling = market_.falling(index);
     Customer customer;
     int place = 0, rivals = 0;
     for (; place < reach; ++place) {
@@ -86,7 +86,7 @@ void Board::contribute(int index, Money sign) {
     state_.follower_profit += sign * customer.best;
     if (customer.server >= 0)
         state_.exit_loss[customer.server] += sign * (customer.best - customer.second);
-    const bool falling = catchments_.falling(index);
+    const bool falling = market_.falling(index);
     for (int place = 0; place < customer.barrier; ++place) {
         const Money gain = offers[place] - customer.best;
         if (gain <= 0 && falling) break;

@@ -42,7 +42,7 @@ def test_the_instance_travels_to_each_worker_once(client):
 
 def test_a_search_that_is_stopped_frees_the_workers(client, monkeypatch):
     def searching(dask_worker):
-        return bool(dask_worker.state.executing) and fingerprint in ul.cluster.tasks._kept
+        return bool(dask_worker.state.executing) and fingerprint in ul.leader.cluster.tasks._kept
 
     def busy(_=None):
         return any(client.run(searching).values())
