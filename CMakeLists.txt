@@ -26,17 +26,34 @@ else()
 endif()
 if(UNFAIRLOC_SANITIZE)
   add_compile_options(-fsanitize=${UNFAIRLOC_SANITIZE} -fno-sanitize-recover=all
-                      -O1 -g1 -fno-omit-frame-pointer -D_GLIBCXX_ASSERTIONS)
+                      -O2 -g1 -fno-omit-frame-pointer -D_GLIBCXX_ASSERTIONS)
   add_link_options(-fsanitize=${UNFAIRLOC_SANITIZE})
 endif()
 
-file(GLOB_RECURSE engine_sources CONFIGURE_DEPENDS
-     cpp/model/*.cpp cpp/estimating/*.cpp cpp/follower/*.cpp cpp/leader/*.cpp)
-add_library(engine STATIC ${engine_sources})
-target_include_directories(engine PUBLIC cpp)
-target_link_libraries(engine PUBLIC Threads::Threads)
-
+# The bindings are one unit, so that pybind11's templates are compiled once. It is the longest job,
+# so it comes first. They only convert arguments, and optimising them fully would double their time.
 file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
-pybind11_add_module(_core NO_EXTRAS ${binding_sources})
-target_link_libraries(_core PRIVATE engine)
+add_library(bindings OBJECT ${binding_sources})
+target_include_directories(bindings PRIVATE cpp)
+target_link_libraries(bindings PRIVATE pybind11::module)
+set_target_properties(bindings PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+if(NOT MSVC)
+  target_compile_options(bindings PRIVATE -O1)
+endif()
+
+# Reading the standard headers is half the time of an engine file, so they are read once. The
+# engine's files stay apart: they may use the same private names.
+file(GLOB_RECURSE engine_sources CONFIGURE_DEPENDS cpp/*.cpp)
+list(REMOVE_ITEM engine_sources ${binding_sources})
+add_library(engine OBJECT ${engine_sources})
+target_include_directories(engine PRIVATE cpp)
+target_link_libraries(engine PRIVATE Threads::Threads)
+target_precompile_headers(engine PRIVATE
+  <algorithm> <array> <atomic> <bit> <chrono> <cmath> <condition_variable> <deque> <functional>
+  <limits> <map> <memory> <mutex> <numeric> <optional> <set> <span> <stdexcept> <string> <thread>
+  <unordered_map> <vector>)
+
+# Of an inline function that both use, the linker keeps the first copy: the engine's, fully optimised.
+pybind11_add_module(_core NO_EXTRAS $<TARGET_OBJECTS:engine> $<TARGET_OBJECTS:bindings>)
+target_link_libraries(_core PRIVATE Threads::Threads)
 install(TARGETS _core DESTINATION unfairloc)
