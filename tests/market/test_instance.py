@@ -171,7 +171,7 @@ def test_lazy_arrays_agree_across_threads():
     instance = ul.generate("city", 20, 1)
     with ThreadPoolExecutor(4) as pool:
         sums = set(pool.map(lambda _: instance.leader_profit.sum(), range(8)))
-    assert sums == {instance.market.ranked_leader_profit.sum()}
+    assert sums == {instance.market.flat_leader_profit.sum()}
 
 
 @pytest.mark.parametrize(

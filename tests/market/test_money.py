@@ -11,7 +11,7 @@ from unfairloc import _core
 
 
 def with_costs(costs, **fields):
-    return ul.Instance([], [], [], costs, None, None, **fields)
+    return ul.Instance([], [], [], costs, None, None, **{"required": range(len(costs))} | fields)
 
 
 def units(instance):
@@ -91,7 +91,7 @@ def test_scaling_all_money_leaves_the_core_the_same_numbers(power):
     scaled = plain.replace(
         **{field: getattr(plain, field) * 10.0**power for field in (*fields, "leader_budget")}
     )
-    for field in ("ranked_leader_profit", "closing_cost", "leader_budget"):
+    for field in ("flat_leader_profit", "closing_cost", "leader_budget"):
         assert np.array_equal(getattr(scaled.market, field), getattr(plain.market, field))
 
 
@@ -108,5 +108,5 @@ def test_scaling_all_money_leaves_the_core_the_same_numbers(power):
     ],
 )
 def test_budget_is_rounded_down(budget, expected):
-    instance = with_costs([0.1, 0.2], leader_budget=budget)
+    instance = with_costs([0.1, 0.2], leader_budget=budget, required=())
     assert instance.market.leader_budget == instance.replace().market.leader_budget == expected

@@ -25,7 +25,8 @@ def write_bilevel(instance: Instance, path: PathLike) -> None:
     Both levels minimise, so the objectives are minus the profits. Such solvers break the Follower's
     ties in the Leader's favour, so their optimum can be above this library's.
     """
-    market, path = market_of(instance), as_path(path)
+    market_of(instance)
+    market, path = instance.whole_market(), as_path(path)
     if path.suffix.lower() != ".mps":
         raise InputError(f"{path}: a bilevel model is written as .mps")
     aux = path.with_suffix(".aux")

@@ -95,7 +95,7 @@ def _check_identity(document: dict[str, Any], instance: Instance) -> None:
         raise InputError(f"version: this release reads version {VERSION}, not {shown(version)}")
     if document.pop("digest", None) != _digest(document):
         raise InputError("is damaged or was edited: its digest does not match its content")
-    if document.get("fingerprint") != instance.fingerprint:
+    if not instance.has_fingerprint(document.get("fingerprint")):
         raise InputError(
             "is a checkpoint of another instance: the data or the planning options differ"
         )

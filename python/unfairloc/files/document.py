@@ -8,7 +8,8 @@ import numpy as np
 
 from unfairloc.disk.jsonfile import check_json_size
 from unfairloc.errors import InputError
-from unfairloc.market.instance import FIELDS, MATRICES, Instance
+from unfairloc.market.instance import FIELDS, Instance
+from unfairloc.market.pairs import MATRICES
 from unfairloc.values.arrays import WHOLE, Array
 from unfairloc.values.limits import MAX_JSON_VALUES, check_count
 from unfairloc.values.wording import check_keys, shown

@@ -51,14 +51,15 @@ def upper_bound(
             problem is NP-hard, so without a limit ``"estimating"`` also stops, after a fixed
             amount of work: under a minute, which it needs only on large or very dense markets.
     """
-    market, seconds = market_of(instance), settings.seconds(time_limit)
+    market_of(instance)
+    seconds = settings.seconds(time_limit)
     check_keys([method], METHODS, "method")
     if method == "strengthened":
         return _strengthened(instance, time_limit)
     if method == "milp":
         from unfairloc.leader.milp_bound import milp_bound
 
-        units, plan, exact = milp_bound(market, seconds)
+        units, plan, exact = milp_bound(instance.whole_market(), seconds)
     else:
         work = WORK_FOR_A_BOUND if time_limit is None else math.inf
         units, plan, exact = estimating_bound(instance, seconds, work=work)

@@ -30,6 +30,6 @@ def estimating_bound(
     thread, returns true. Only ``seconds`` and ``stop`` can make two runs differ.
     """
     units, plan, exact = _core.estimating_bound(
-        instance.market, seconds, work, threads or usable_cores(), stop
+        instance.whole_market(), seconds, work, threads or usable_cores(), stop
     )
     return units, tuple(plan), exact

@@ -39,7 +39,7 @@ class CaptureSets:
 def capture_sets(instance: Instance, customer: int | str, site: int | str) -> CaptureSets:
     """The sets behind one cell of ``estimating_subsets``. Give indices or names."""
     better, held, j1, j2 = _core.capture_sets(
-        market_of(instance),
+        _whole_market(instance),
         _index(customer, instance.customer_names, "customer"),
         _index(site, instance.site_names, "site"),
     )
@@ -59,7 +59,12 @@ def estimating_subsets(instance: Instance) -> NDArray[np.bool_]:
     ``protection_cost`` counts as unclosable, and under a ``follower_limit`` that can bind every
     site is in every subset.
     """
-    return _core.estimating_subsets(market_of(instance), math.inf, usable_cores())[0]
+    return _core.estimating_subsets(_whole_market(instance), math.inf, usable_cores())[0]
+
+
+def _whole_market(instance: Instance) -> _core.Market:
+    market_of(instance)
+    return instance.whole_market()
 
 
 def _index(which: int | str, names: tuple[str, ...], field: str) -> int:

@@ -15,7 +15,10 @@ from unfairloc.values.cores import usable_cores
 
 
 def milp_bound(market: _core.Market, seconds: float) -> tuple[int, tuple[int, ...], bool]:
-    """A valid bound in the core's units, a plan that obeys the options, and whether it is B(X0)."""
+    """A valid bound in the core's units, a plan that obeys the options, and whether it is B(X0).
+
+    The market's orders are whole.
+    """
     clock = Clock(seconds)
     problem = _EstimatingProblem(market)
     member, complete = _core.estimating_subsets(market, clock.remaining(), usable_cores())
@@ -31,8 +34,11 @@ class _EstimatingProblem:
         self._market = market
         self._allowed = market.leader_cost < _core.UNAVAILABLE
         self._costs = market.leader_cost * self._allowed
+        shape = market.customers, market.sites
+        self._order = market.flat_order.reshape(shape)
+        self._profits = market.flat_leader_profit.reshape(shape)
         sunk = int(self._costs @ market.required)
-        self.known = Bracket(-sunk, int(market.ranked_leader_profit.max(axis=1).sum()) - sunk)
+        self.known = Bracket(-sunk, int(self._profits.max(axis=1).sum()) - sunk)
         self.best = -sunk, tuple(np.flatnonzero(market.required).tolist())
 
     def solve(self, member: NDArray[np.bool_], clock: Clock) -> None:
@@ -44,11 +50,11 @@ class _EstimatingProblem:
         """The paper's model with one column for each customer and positive profit."""
         market, program = self._market, Program()
         opens = program.add_columns(market.sites, market.required, self._allowed, whole=True)
-        offers = np.nonzero(market.ranked_leader_profit > 0)
-        (customer, profit), sale = distinct(offers[0], market.ranked_leader_profit[offers])
+        offers = np.nonzero(self._profits > 0)
+        (customer, profit), sale = distinct(offers[0], self._profits[offers])
         sales = program.add_columns(len(profit))
         each = np.arange(len(sales))
-        program.add_rows(0 * each, (each, sales, 1), (sale, market.order[offers], -1))
+        program.add_rows(0 * each, (each, sales, 1), (sale, self._order[offers], -1))
         ones = np.ones(market.customers, dtype=np.int64)
         program.add_rows(ones, (customer, sales, 1))
         covered, by = np.nonzero(member)
@@ -64,8 +70,8 @@ class _EstimatingProblem:
         outlay = int(self._costs[plan].sum())
         if len(plan) > market.leader_limit or outlay > market.leader_budget:
             return None
-        profits = np.take_along_axis(market.ranked_leader_profit, market.rank[:, plan], axis=1)
-        value = int(profits.max(axis=1, initial=0) @ member[:, plan].any(axis=1)) - outlay
+        best = (self._profits * opens[self._order]).max(axis=1)
+        value = int(best @ member[:, plan].any(axis=1)) - outlay
         if value > self.best[0]:
             self.best = value, tuple(plan.tolist())
         return value

@@ -1,42 +1,88 @@
-"""Preferences and profits from distances, and distances from coordinates."""
+"""Preferences and profits from distances."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
 from unfairloc.errors import InputError
-from unfairloc.market.money import DIGITS
-from unfairloc.market.orders import preference_orders
-from unfairloc.values.arrays import Array, Floats, blocks, floats, number, numeric, refuse, rounded
-from unfairloc.values.fields import TRANSPOSED, matrices, vector
-from unfairloc.values.limits import MAX_AMOUNT
-from unfairloc.values.wording import counted, shown
+from unfairloc.market import reach
+from unfairloc.market.money import COSTS
+from unfairloc.market.pairs import Geography, Pairs, ProfitTerms
+from unfairloc.market.points import Points
+from unfairloc.market.taste import TIES, Taste
+from unfairloc.values import fields as checked
+from unfairloc.values.arrays import Array, Floats, floats, frozen, number, numeric, refuse, slices
+from unfairloc.values.limits import MAX_AMOUNT, check_places
+from unfairloc.values.wording import check_keys, counted, shown
 
 PROFIT_KEYS = ("margin", "follower_margin", "travel_cost", "radius")
-EARTH_RADIUS = 6371.0088  # the mean, in kilometres
 
 
-def market_matrices(
-    distances: object, demand: object, profit: Mapping[str, Any], costs: list[Array]
-) -> dict[str, Array]:
-    """Nearest first, and profit = demand x max(0, margin - travel_cost x distance) in reach."""
+def pairs_from_distances(
+    distances: Any,
+    demand: object,
+    profit: Mapping[str, Any],
+    fields: Mapping[str, Any],
+    *,
+    attractiveness: object = None,
+    ties: object = "row",
+) -> Pairs:
+    """What ``restore`` takes as the field ``"pairs"``, in place of the three matrices.
+
+    Args:
+        distances: A customers x sites matrix, dense or SciPy's sparse. ``None`` measures them
+            between the coordinates in ``fields``.
+        demand: One number, or one a customer.
+        profit: Those of ``PROFIT_KEYS`` that are given.
+        fields: The instance's other fields. The coordinates, ``geographic`` and ``site_names``
+            are used, and the costs tell whether a matrix is transposed.
+        attractiveness: ``None``, one positive number, or one a site.
+        ties: One of ``TIES``.
+    """
+    terms = profit_terms(profit)
+    if distances is None:
+        points = points_of(fields, None, "distances: without them")
+        shape = len(points.customers), len(points.sites)
+    else:
+        distances = _matrix(distances, fields)
+        shape = distances.shape
+    weights = _demand(numeric(demand, "demand"), shape)
+    taste = _taste(fields, shape, attractiveness, ties, measured=distances is None)
+    blocks: Iterable[reach.Block]
+    if distances is None:
+        blocks = reach.from_points(points, terms.reach, taste)
+    elif reach.is_sparse(distances):
+        blocks = reach.from_sparse(distances, taste)
+    else:
+        blocks = reach.from_matrix(distances, taste)
+    customers, order, lengths = reach.joined(blocks)
+    starts = np.append(0, np.cumsum(np.bincount(customers, minlength=shape[0])))
+    return priced(starts, order, Geography(weights, frozen(lengths), terms, taste))
+
+
+def priced(starts: Array, order: Array, geography: Geography) -> Pairs:
+    """The pairs with the profits that the geography gives them."""
+    terms, distances = geography.terms, geography.distances
+    demand = np.repeat(geography.demand, np.diff(starts))
+    profits = {margin: np.empty(len(order)) for margin in (terms.margin, terms.follower_margin)}
+    for margin, result in profits.items():
+        for part in slices(len(order), 1):
+            result[part] = terms.profits(demand[part], distances[part], margin)
+    leader, follower = profits[terms.margin], profits[terms.follower_margin]
+    return Pairs(len(geography.taste.priority), starts, order, leader, follower, geography)
+
+
+def profit_terms(profit: Mapping[str, Any]) -> ProfitTerms:
+    """The terms among the keys, checked and with their defaults."""
     margin = _rate(profit, "margin", 1)
-    follower_margin = _rate(profit, "follower_margin", margin)
-    travel_cost, radius = _rate(profit, "travel_cost", 0), _rate(profit, "radius", math.inf)
-    matrix = matrices({"distances": distances}, costs)["distances"]
-    refuse(~(matrix >= 0), matrix, "distances", "is not a distance of 0 or more")
-    weights = _demand(numeric(demand, "demand"), matrix)
-    profits = {
-        rate: _profits(matrix, weights, rate, travel_cost, radius)
-        for rate in {margin, follower_margin}
-    }
-    return {
-        "preferences": preference_orders(matrix),
-        "leader_profit": profits[margin],
-        "follower_profit": profits[follower_margin],
-    }
+    return ProfitTerms(
+        margin,
+        _rate(profit, "follower_margin", margin),
+        _rate(profit, "travel_cost", 0),
+        _rate(profit, "radius", math.inf),
+    )
 
 
 def _rate(profit: Mapping[str, Any], key: str, default: float) -> float:
@@ -47,47 +93,67 @@ def _rate(profit: Mapping[str, Any], key: str, default: float) -> float:
     return value
 
 
-def _demand(demand: Array, distances: Array) -> Floats:
-    customers, sites = distances.shape
+def _matrix(distances: Any, fields: Mapping[str, Any]) -> Any:
+    costs = [numeric(fields.get(cost), cost, none=math.inf) for cost in COSTS[:3]]
+    if reach.is_sparse(distances):
+        checked.orientation(distances, "distances", costs)
+        check_places(distances.shape[0], distances.shape[1], "distances")
+        return distances
+    matrix = checked.matrices({"distances": distances}, costs)["distances"]
+    refuse(~(matrix >= 0), matrix, "distances", reach.NOT_A_DISTANCE)
+    return matrix
+
+
+def _demand(demand: Array, shape: tuple[int, int]) -> Floats:
+    customers, sites = shape
     if customers != sites and demand.shape == (sites,):
         raise InputError(
-            f"distances: shape {distances.shape}, with demand for {counted(sites, 'customer')}, "
-            f"{TRANSPOSED}"
+            f"distances: shape {shape}, with demand for {counted(sites, 'customer')}, "
+            f"{checked.TRANSPOSED}"
         )
-    weights = vector(demand, "demand", customers, "customer")
+    weights = checked.vector(demand, "demand", customers, "customer")
     refuse(np.isinf(weights), weights, "demand", "is not finite")
-    return weights
+    return frozen(weights.copy())
 
 
-def _profits(
-    distances: Array, demand: Floats, margin: float, travel_cost: float, radius: float
-) -> Floats:
-    result = np.empty(distances.shape)
-    for rows in blocks(distances):
-        block = floats(distances[rows], "distances")
-        in_reach = np.isfinite(block) & (block <= radius)
-        with np.errstate(over="ignore"):
-            unit = np.maximum(0, margin - travel_cost * np.where(in_reach, block, 0))
-        result[rows] = demand[rows, None] * _denoised(unit, margin, DIGITS) * in_reach
-    return result
+def points_of(fields: Mapping[str, Any], shape: tuple[int, int] | None, need: str) -> Points:
+    """The checked coordinates among the fields. ``need`` begins the message if there are none."""
+    geographic = checked.flag(fields.get("geographic", False), "geographic")
+    sides = []
+    for axis, field in enumerate(("customer_coordinates", "site_coordinates")):
+        given = fields.get(field)
+        count = shape[axis] if shape else len(np.atleast_1d(numeric(given, field, none=0)))
+        if (side := checked.coordinates(given, field, count, geographic)) is None:
+            raise InputError(f"{need}, both the sites and the customers need coordinates")
+        refuse(np.abs(side) > MAX_AMOUNT, side, field, "is too large to measure from")
+        sides.append(side)
+    check_places(len(sides[0]), len(sides[1]), "the coordinates")
+    return Points(sides[0], sides[1], geographic)
 
 
-def _denoised(values: Floats, size: float, digits: int) -> Floats:
-    """Differences of numbers of the given size, less the digits that subtraction made up."""
-    return rounded(values, digits - 1 - math.floor(math.log10(max(size, 1e-200))))
+def _taste(
+    fields: Mapping[str, Any], shape: tuple[int, int], pull: object, ties: object, measured: bool
+) -> Taste:
+    rule = checked.text(ties, "ties")
+    check_keys([rule], TIES, "rule for ties")
+    priority, names = np.arange(shape[1]), fields.get("site_names")
+    if rule != "row" and names is not None:
+        names = checked.names(names, "site_names", shape[1])
+        priority = np.array(sorted(range(len(names)), key=names.__getitem__))
+    elif rule == "name":
+        raise InputError('ties: "name" needs names of the sites')
+    located = measured or rule == "straight_line"
+    points = points_of(fields, shape, 'ties: for "straight_line"') if located else None
+    return Taste(rule, priority, attractiveness_of(pull, shape[1]), points, measured)
 
 
-def distances_between(customers: Floats, sites: Floats, geographic: bool) -> Floats:
-    """Euclidean distances, or great-circle kilometres, rounded so that equal ones tie."""
-    result = np.empty((len(customers), len(sites)))
-    size = EARTH_RADIUS if geographic else max(np.abs(p).max(initial=0) for p in (customers, sites))
-    for rows in blocks(result):
-        dx, dy = (customers[rows, axis, None] - sites[:, axis] for axis in (0, 1))
-        if geographic:
-            widths = np.cos(np.radians(customers[rows, 1, None])) * np.cos(np.radians(sites[:, 1]))
-            haversine = np.sin(np.radians(dy) / 2) ** 2 + widths * np.sin(np.radians(dx) / 2) ** 2
-            block = 2 * EARTH_RADIUS * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
-        else:
-            block = np.hypot(dx, dy)
-        result[rows] = _denoised(block, size, DIGITS - 2)
-    return result
+def attractiveness_of(given: object, sites: int) -> Floats | None:
+    """A positive number a site; ``None`` where they are all alike."""
+    if given is None:
+        return None
+    array = numeric(given, "attractiveness")
+    values = floats(array, "attractiveness")
+    ordinary = (values >= 1 / MAX_AMOUNT) & (values <= MAX_AMOUNT)
+    refuse(~ordinary, values, "attractiveness", "is not a positive number of ordinary size")
+    values = checked.vector(array, "attractiveness", sites, "site")
+    return None if (values == values[0]).all() else frozen(values.copy())

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import math
 from collections.abc import Iterable, Mapping
 from functools import cached_property
@@ -14,21 +13,21 @@ from numpy.typing import NDArray
 
 from unfairloc import _core
 from unfairloc.errors import InputError
-from unfairloc.market import money
-from unfairloc.market.economics import PROFIT_KEYS, market_matrices
+from unfairloc.market import fingerprints
+from unfairloc.market.assembly import assemble
+from unfairloc.market.economics import PROFIT_KEYS, pairs_from_distances
+from unfairloc.market.game import Game, Service
 from unfairloc.market.joining.arguments import fields_from_arguments
-from unfairloc.market.rules import LIMITS, Rules
+from unfairloc.market.money import COSTS, Scale
+from unfairloc.market.pairs import MATRICES, Geography, Pairs
+from unfairloc.market.rules import LIMITS
 from unfairloc.market.selection import SiteIndex
-from unfairloc.values import fields as checked
-from unfairloc.values.arrays import Array, Floats, blocks, frozen, numeric
+from unfairloc.values.arrays import Floats, frozen
 from unfairloc.values.wording import check_keys, counted, shown
 
 Numbers: TypeAlias = Any  # a number, nested lists, an array or a frame; Decimal and Fraction too
 Sites: TypeAlias = Iterable[int | str | np.integer[Any] | np.bool_]
 
-PROFITS = ("leader_profit", "follower_profit")
-MATRICES = ("preferences", *PROFITS)
-COSTS = ("leader_cost", "follower_cost", "closing_cost", "protection_cost")
 FIELDS = (
     *("name", "site_names", "customer_names", "required", *LIMITS, *COSTS),
     *("geographic", "site_coordinates", "customer_coordinates", *MATRICES),
@@ -88,11 +87,15 @@ class Instance:
     """The power of ten of which every amount is a whole multiple."""
     sources: tuple[Path, ...] = ()
     """The files that the instance was read from."""
-
+    warnings: tuple[str, ...] = ()
+    """What looked doubtful while it was read."""
+    geography: Geography | None
+    """The demand, distances and profit terms; ``None`` if the profits were given as matrices."""
     market: _core.Market
-    scale: money.Scale
+    """The presolved market that the solvers see: the same sites, and merged customers."""
+    scale: Scale
     _index: SiteIndex
-    _rules: Rules
+    _game: Game
 
     def __init__(
         self,
@@ -115,34 +118,8 @@ class Instance:
         follower_limit: int | None = None,
         leader_budget: Numbers = None,
     ) -> None:
-        prices = zip(
-            COSTS, (leader_cost, follower_cost, closing_cost, protection_cost), strict=True
-        )
-        costs = {field: numeric(cost, field, none=math.inf) for field, cost in prices}
-        profits = dict(zip(PROFITS, (leader_profit, follower_profit), strict=True))
-        matrices = checked.matrices({"preferences": preferences, **profits}, costs.values())
-        customers, sites = matrices["preferences"].shape
-        geographic = checked.flag(geographic, "geographic")
-        self._set(
-            name="" if name is None else checked.text(name, "name"),
-            num_sites=sites,
-            num_customers=customers,
-            site_names=checked.names(site_names, "site_names", sites),
-            customer_names=checked.names(customer_names, "customer_names", customers),
-            geographic=geographic,
-            site_coordinates=checked.coordinates(
-                site_coordinates, "site_coordinates", sites, geographic
-            ),
-            customer_coordinates=checked.coordinates(
-                customer_coordinates, "customer_coordinates", customers, geographic
-            ),
-            leader_limit=checked.limit(leader_limit, "leader_limit"),
-            follower_limit=checked.limit(follower_limit, "follower_limit"),
-            leader_budget=money.budget(leader_budget),
-        )
-        self._set(_index=SiteIndex(self.site_names))
-        self._set(required=() if required is None else self.select_sites(required, "required"))
-        self._build_market(matrices, costs)
+        arguments = locals()
+        self._set(**assemble({field: arguments[field] for field in FIELDS}))
 
     @classmethod
     def from_distances(
@@ -157,13 +134,18 @@ class Instance:
         follower_margin: Numbers = None,
         travel_cost: Numbers = 0,
         radius: Numbers = None,
+        attractiveness: Numbers = None,
+        ties: str = "row",
         **fields: Any,
     ) -> Instance:
         """A market whose customers prefer the nearest site, from customers x sites distances.
 
         profit = ``demand`` x max(0, ``margin`` - ``travel_cost`` x distance), and 0 beyond
         ``radius`` or at an infinite distance. ``follower_margin`` is the rival's, if it differs.
-        The costs and the other fields are the constructor's.
+        In a SciPy sparse matrix a pair that is not stored is out of reach, and a stored 0 is a
+        distance. Customers order sites by distance / ``attractiveness``, and equal ones by
+        ``ties``: ``"row"``, ``"name"`` or ``"straight_line"``. The costs and the other fields are
+        the constructor's.
 
         >>> market = Instance.from_distances([[1, 3]], 10, 5, 5, None, margin=2, travel_cost=0.5)
         >>> market.leader_profit
@@ -171,10 +153,15 @@ class Instance:
         """
         check_keys(fields, (*(f for f in FIELDS if f not in MATRICES), *PROFIT_KEYS), "argument")
         profit = dict(zip(PROFIT_KEYS, (margin, follower_margin, travel_cost, radius), strict=True))
-        costs = dict(zip(COSTS, (leader_cost, follower_cost, closing_cost), strict=False))
-        costs = {field: numeric(cost, field, none=math.inf) for field, cost in costs.items()}
-        fields |= market_matrices(distances, demand, profit, list(costs.values())) | costs
-        return cls(**fields)
+        fields |= dict(zip(COSTS, (leader_cost, follower_cost, closing_cost), strict=False))
+        if distances is None:
+            raise InputError("distances: expected a customers x sites matrix, got None")
+        pairs = pairs_from_distances(
+            distances, demand, profit, fields, attractiveness=attractiveness, ties=ties
+        )
+        instance = cls.__new__(cls)
+        instance._set(**assemble(fields | {"pairs": pairs}))
+        return instance
 
     @staticmethod
     def from_tables(
@@ -211,61 +198,83 @@ class Instance:
         )
         return restore(fields, files)
 
-    def _build_market(self, matrices: dict[str, Array], costs: dict[str, Array]) -> None:
-        order = checked.preferences(matrices.pop("preferences"))
-        costs = {key: checked.vector(v, key, self.num_sites, "site") for key, v in costs.items()}
-        scale, units = money.to_units(matrices, costs)
-        matrices.clear()  # these may be copies: free them before the core makes its own
-        rules = Rules(
-            self._index, scale, units, self.required, self.leader_limit, self.leader_budget
-        )
-        most_leader, most_follower = (
-            _core.MAX_SITES if limit is None else min(limit, _core.MAX_SITES)
-            for limit in (self.leader_limit, self.follower_limit)
-        )
-        market = _core.Market(
-            preferences=order,
-            **units,
-            required=np.isin(np.arange(self.num_sites), self.required),
-            leader_limit=most_leader,
-            follower_limit=most_follower,
-            leader_budget=scale.budget_units(self.leader_budget),
-        )
-        self._set(market=market, scale=scale, _rules=rules, resolution=scale.amount(1))
-        self._set(**{field: frozen(scale.amounts(units[field])) for field in COSTS})
-
     @cached_property
     def preferences(self) -> NDArray[np.int32]:
         """Each customer's sites, best first."""
-        return frozen(self.market.order.astype(np.int32))
+        return self._game.preferences()
 
     @cached_property
     def leader_profit(self) -> Floats:
         """What the Leader earns from each customer at each site."""
-        return self._by_site(self.market.ranked_leader_profit)
+        return self._game.profits("leader_profit")
 
     @cached_property
     def follower_profit(self) -> Floats:
         """What the Follower earns from each customer at each site."""
-        return self._by_site(self.market.ranked_follower_profit)
+        return self._game.profits("follower_profit")
+
+    @property
+    def pairs(self) -> Pairs:
+        """The three matrices in sparse form, at any size. Each call makes them afresh."""
+        return self._game.pairs()
+
+    @property
+    def demand(self) -> Floats | None:
+        """Each customer's demand; ``None`` if the profits were given as matrices."""
+        return self.geography.demand if self.geography else None
+
+    @cached_property
+    def site_regions(self) -> NDArray[np.int32]:
+        """Each site's region, numbered from 0 by falling size. Regions share no customer."""
+        return frozen(_core.site_regions(self.market))
 
     @cached_property
     def fingerprint(self) -> str:
         """A SHA-256 digest of all that decides the game: not of names or coordinates."""
-        market = self.market
-        limits = (min(n, self.num_sites) for n in (market.leader_limit, market.follower_limit))
-        head = (*market.order.shape, self.scale.exponent, *limits, market.leader_budget)
-        digest = hashlib.sha256(b"unfairloc-instance 1")
-        digest.update(np.ascontiguousarray(market.order, "<u2").ravel().data)
-        profits = (market.ranked_leader_profit, market.ranked_follower_profit)
-        for part in (head, market.required, *(getattr(market, cost) for cost in COSTS), *profits):
-            digest.update(np.ascontiguousarray(part, "<i8").ravel().data)
-        return digest.hexdigest()
+        game = self._game
+        return fingerprints.fingerprint(game) if fingerprints.is_dense(game) else self.digest
+
+    @cached_property
+    def digest(self) -> str:
+        """Like ``fingerprint``, but quick: it leaves out the order of sites that earn nothing."""
+        return fingerprints.digest(self._game)
+
+    def has_fingerprint(self, text: object) -> bool:
+        """Whether a file with this fingerprint speaks of this game."""
+        return text == self.fingerprint
+
+    def whole_market(self) -> _core.Market:
+        """The core's market with whole orders for each customer, which the paper's bound needs."""
+        return self._game.whole_market()
+
+    def assign(self, play: _core.Play) -> Service:
+        """``_core.assignment`` for the user's customers, with favourites from whole orders."""
+        return self._game.assign(play)
+
+    @property
+    def valuing_market(self) -> _core.Market:
+        """The market in which to value a plan that the user gives. It is ``market``, unless that
+        bars a Leader's move as never worth its cost: here it is free, and ``profit_of`` pays."""
+        return self._game.valuing_market
+
+    def profit_of(self, play: _core.Play) -> float:
+        """The Leader's profit in the user's money."""
+        units, game = play.leader_profit, self._game
+        if game.valuing_market is not game.market:
+            for field, sites in (("leader_cost", play.plan), ("protection_cost", play.protected)):
+                units -= game.rules.units(field, filter(game.waived(field).__getitem__, sites))
+        return self.scale.finite(units)
+
+    def cost_of(self, field: str, sites: Iterable[int]) -> float:
+        """The exact sum of one kind of cost over sites at which it is finite."""
+        return self.scale.finite(self._game.rules.units(field, sites))
 
     def replace(self, **fields: Any) -> Instance:
         """A copy with some of the constructor's fields changed."""
         check_keys(fields, FIELDS, "field")
-        return restore(self.fields(*fields) | fields, self.sources)
+        dense = not fields.keys().isdisjoint(MATRICES)
+        kept = self.fields(*fields) if dense else self.fields(*MATRICES) | {"pairs": self.pairs}
+        return restore(kept | fields, self.sources, self.warnings)
 
     def fix(self, open: Sites = (), closed: Sites = ()) -> Instance:
         """A copy in which ``open`` sites are required and ``closed`` ones barred to the Leader.
@@ -286,7 +295,8 @@ class Instance:
         return f"<Instance{title}: {size}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return restore, (self.fields(), self.sources)
+        fields = self.fields(*MATRICES) | {"pairs": self.pairs}
+        return _unpickle, (fields, tuple(map(str, self.sources)), self.warnings)
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError(f"an Instance is immutable; use replace({name}=...) for a copy")
@@ -306,12 +316,6 @@ class Instance:
                 result[field] = lazy.func(self) if lazy else getattr(self, field)
         return result
 
-    def _by_site(self, ranked: NDArray[np.int64]) -> Floats:
-        matrix, rank = np.empty(ranked.shape), self.market.rank
-        for rows in blocks(matrix):
-            matrix[rows] = self.scale.amounts(np.take_along_axis(ranked[rows], rank[rows], axis=1))
-        return frozen(matrix)
-
     def select_sites(self, collection: object, field: str) -> tuple[int, ...]:
         """The sorted indices of sites given as indices, names or a mask."""
         return self._index.select(collection, field)
@@ -320,14 +324,25 @@ class Instance:
         self, plan: object, protected: object
     ) -> tuple[tuple[int, ...], tuple[int, ...]]:
         """The sorted indices of a legal plan and of its protected sites."""
-        return self._rules.plan(plan, protected)
+        return self._game.rules.plan(plan, protected)
 
 
-def restore(fields: dict[str, Any], sources: Iterable[Path]) -> Instance:
-    """The instance with these fields, which remembers the files that they came from."""
-    instance = Instance(**fields)
+def restore(
+    fields: dict[str, Any], sources: Iterable[Path], warnings: Iterable[str] = ()
+) -> Instance:
+    """The instance with these fields, which remembers its files and the doubts about them.
+
+    The field ``"pairs"`` may stand for the three matrices.
+    """
+    instance = Instance.__new__(Instance)
+    instance._set(**assemble(fields, warnings))
     instance._set(sources=tuple(path.absolute() for path in sources))
     return instance
+
+
+def _unpickle(fields: dict[str, Any], sources: Iterable[str], warnings: Iterable[str]) -> Instance:
+    """Paths travel as text. One of another operating system means nothing here."""
+    return restore(fields, filter(Path.is_absolute, map(Path, sources)), warnings)
 
 
 def market_of(instance: object) -> _core.Market:

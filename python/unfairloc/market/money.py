@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
@@ -18,20 +17,15 @@ from unfairloc.values.arrays import (
     WHOLE,
     Array,
     Floats,
-    blocks,
-    check_amounts,
-    floats,
     number,
 )
-from unfairloc.values.limits import MAX_AMOUNT
 from unfairloc.values.wording import shown
 
 Units = NDArray[np.int64]
 
+PROFITS = ("leader_profit", "follower_profit")
+COSTS = ("leader_cost", "follower_cost", "closing_cost", "protection_cost")
 DIGITS = 15  # what a double keeps of any decimal; further digits are the noise of arithmetic
-_FINEST = -22  # powers of ten are exact doubles up to 1e22
-_COARSEST = 22
-_NOISE = 2.0**-51
 _NO_LIMIT = 10**40  # above any total
 
 
@@ -43,8 +37,10 @@ class Scale:
 
     def amount(self, units: int) -> float:
         """The nearest float; infinite for what is unavailable."""
-        if units >= UNAVAILABLE:
-            return math.inf
+        return math.inf if units >= UNAVAILABLE else self.finite(units)
+
+    def finite(self, units: int) -> float:
+        """The nearest float to any number of units."""
         power: int = 10 ** abs(self.exponent)
         return int(units) / power if self.exponent < 0 else float(int(units) * power)
 
@@ -62,11 +58,15 @@ class Scale:
         return round(Fraction(amount) / Fraction(10) ** self.exponent)
 
     def budget_units(self, budget: float | None) -> int:
-        """The most units that stay within the budget."""
+        """The budget as the core takes it."""
         if budget is None:
             return UNAVAILABLE
-        units = Fraction(repr(budget)) // Fraction(10) ** self.exponent
+        units = self.units_within(budget)
         return units if units < MAX_TOTAL else UNAVAILABLE
+
+    def units_within(self, amount: float) -> int:
+        """The most units that stay within the amount, as written."""
+        return Fraction(repr(amount)) // Fraction(10) ** self.exponent
 
     def nearest(self, amounts: Floats) -> Floats:
         """The nearest whole units of finite amounts, as floats."""
@@ -101,72 +101,3 @@ def budget(value: Any) -> float | None:
         return float(math.floor(value))
     ratio = (value, 1) if isinstance(value, Decimal) else value.as_integer_ratio()
     return float(Context(DIGITS, ROUND_FLOOR).divide(*ratio))
-
-
-def to_units(
-    profits: Mapping[str, Array], costs: Mapping[str, Floats]
-) -> tuple[Scale, dict[str, Units]]:
-    """Profit matrices and cost vectors in the coarsest unit that loses nothing that would fit."""
-    finite = {field: np.where(np.isinf(cost), 0.0, cost) for field, cost in costs.items()}
-    terms = [_best_profits(matrix, field) for field, matrix in profits.items()]
-    scale = _finest_scale(np.concatenate([*terms, *finite.values()]))
-    matrices = {**profits, **{field: cost[:, None] for field, cost in finite.items()}}
-    units = {field: _convert(matrix, field, scale) for field, matrix in matrices.items()}
-    scale = _coarsen(list(units.values()), scale)
-    for field, cost in costs.items():
-        units[field] = np.where(np.isinf(cost), UNAVAILABLE, units[field][:, 0])
-    return scale, units
-
-
-def _best_profits(matrix: Array, field: str) -> Floats:
-    best = floats(matrix.max(axis=1, initial=0), field)
-    if not (best <= MAX_AMOUNT).all():
-        check_amounts(matrix, field)
-    return best
-
-
-def _finest_scale(terms: Floats) -> Scale:
-    """The finest scale at which the terms add up to no more than the core allows."""
-    total = float(terms.sum())
-    exponent = max(_FINEST, math.floor(math.log10(total) - math.log10(MAX_TOTAL))) if total else 0
-    while Scale(exponent).nearest(terms).sum() > MAX_TOTAL:
-        exponent += 1
-    return Scale(exponent)
-
-
-def _convert(matrix: Array, field: str, scale: Scale) -> Units:
-    result = np.empty(matrix.shape, np.int64)
-    for rows in blocks(matrix):
-        amounts = np.maximum(floats(matrix[rows], field), 0)
-        result[rows] = scale.nearest(amounts)
-        if scale.exponent > 0:
-            _check_lossless(amounts, scale.amounts(result[rows]), field)
-    return result
-
-
-def _check_lossless(amounts: Floats, kept: Floats, field: str) -> None:
-    """A unit above 1 is for amounts that are multiples of it: whole currency is never lost."""
-    whole = (amounts < WHOLE) & (amounts == np.rint(amounts))
-    lost = np.abs(kept - amounts) > np.where(whole, 0, _NOISE * amounts)
-    if lost.any():
-        raise InputError(
-            f"the amounts are too large to add: the costs and each customer's best profits sum "
-            f"to more than {MAX_TOTAL:.2g}, so the last digits of {shown(amounts[lost][0])} in "
-            f"{field} would be lost; count money in a larger unit, and write an action that is "
-            f"not available as None or inf, not as a huge cost"
-        )
-
-
-def _coarsen(matrices: list[Units], scale: Scale) -> Scale:
-    """Divides out, in place, the largest power of ten that divides every entry."""
-    if not any(matrix.any() for matrix in matrices):
-        return Scale(0)
-    zeros = min(DIGITS, _COARSEST - scale.exponent)
-    for matrix in matrices:
-        for rows in blocks(matrix):
-            while zeros and (matrix[rows] // 10**zeros * 10**zeros != matrix[rows]).any():
-                zeros -= 1
-    if zeros:
-        for matrix in matrices:
-            matrix //= 10**zeros
-    return Scale(scale.exponent + zeros)

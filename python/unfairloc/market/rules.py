@@ -1,14 +1,29 @@
 """What the planning options allow the Leader to do."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from typing import Any
+
+import numpy as np
 
 from unfairloc._core import UNAVAILABLE
 from unfairloc.errors import InputError
 from unfairloc.market.money import Scale, Units
 from unfairloc.market.selection import SiteIndex
+from unfairloc.values.arrays import Array, Floats
 
 LIMITS = ("leader_limit", "follower_limit", "leader_budget")
+
+
+@dataclass(frozen=True)
+class Options:
+    """The planning options that are no costs. ``required`` is a mask."""
+
+    required: Array
+    leader_limit: int | None
+    follower_limit: int | None
+    leader_budget: float | None
 
 
 class Rules:
@@ -18,19 +33,25 @@ class Rules:
         self,
         index: SiteIndex,
         scale: Scale,
-        costs: Mapping[str, Units],
-        required: tuple[int, ...],
-        limit: int | None,
-        budget: float | None,
+        units: Mapping[str, Units],
+        costs: Mapping[str, Floats],
+        options: Options,
     ) -> None:
-        self._index, self._scale = index, scale
-        self._opening: list[int] = costs["leader_cost"].tolist()
-        self._protection: list[int] = costs["protection_cost"].tolist()
-        self._barred = frozenset(i for i, cost in enumerate(self._opening) if cost >= UNAVAILABLE)
+        self._index, self._scale, self._units, self._costs = index, scale, units, costs
+        self._barred = frozenset(np.flatnonzero(np.isinf(costs["leader_cost"])).tolist())
+        required = tuple(np.flatnonzero(options.required).tolist())
         self._required = frozenset(required)
-        self._limit, self._budget = limit, budget
-        self._budget_units = scale.budget_units(budget)
+        self._limit, self._budget = options.leader_limit, options.leader_budget
+        self._budget_units = math.inf if self._budget is None else scale.units_within(self._budget)
         self._check(required, (), "required")
+
+    def units(self, field: str, sites: Iterable[int]) -> int:
+        """What these finite costs add up to, also beyond what the core can hold."""
+        chosen = list(sites)
+        units = self._units[field][chosen]
+        beyond = units >= UNAVAILABLE
+        rest = self._costs[field][chosen][beyond].tolist()
+        return int(units[~beyond].sum()) + sum(map(self._scale.units_within, rest))
 
     def plan(self, plan: Any, protected: Any) -> tuple[tuple[int, ...], tuple[int, ...]]:
         """The sorted indices of a legal plan and of its protected sites."""
@@ -48,7 +69,8 @@ class Rules:
     def _check_protected(self, sites: tuple[int, ...], protected: tuple[int, ...]) -> None:
         if outside := set(protected).difference(sites):
             raise InputError(f"protected: the plan does not open {self._index.named(outside)}")
-        if unpriced := [site for site in protected if self._protection[site] >= UNAVAILABLE]:
+        prices = self._costs["protection_cost"]
+        if unpriced := [site for site in protected if math.isinf(prices[site])]:
             raise InputError(
                 f"protected: {self._index.named(unpriced)} cannot be protected "
                 f"(no finite protection_cost)"
@@ -63,12 +85,11 @@ class Rules:
                 f"{field}: leader_limit is {self._limit}, too few for {self._index.named(sites)}"
             )
         if self._budget is not None:
-            outlay = sum(self._opening[site] for site in sites)
-            outlay += sum(self._protection[site] for site in protected)
+            outlay = self.units("leader_cost", sites) + self.units("protection_cost", protected)
             if outlay > self._budget_units:
                 raise InputError(
                     f"{field}: opening {self._index.named(sites)} "
                     f"{'with protection ' if protected else ''}costs "
-                    f"{self._scale.amount(outlay):,.15g}, over the leader_budget of "
+                    f"{self._scale.finite(outlay):,.15g}, over the leader_budget of "
                     f"{self._budget:,.15g}"
                 )

@@ -9,6 +9,7 @@ import numpy as np
 
 from unfairloc.errors import InputError
 from unfairloc.market.instance import Instance
+from unfairloc.market.pairs import row_maxima
 from unfairloc.plot import canvas
 from unfairloc.plot.canvas import FOLLOWER, LEADER, NEUTRAL
 from unfairloc.plot.labels import place_labels
@@ -136,9 +137,8 @@ def _draw_customers(ax: Axes, outcome: Outcome, sites: Floats, customers: Floats
 
 def _areas(instance: Instance) -> Floats:
     """Relative marker areas: in proportion to value, and smaller on a crowded map."""
-    market = instance.market
-    profits = (market.ranked_leader_profit, market.ranked_follower_profit)
-    values = np.maximum(*(matrix.max(axis=1) for matrix in profits)).astype(float)
+    pairs = instance.pairs
+    values = row_maxima(np.maximum(pairs.leader_profit, pairs.follower_profit), pairs.starts)
     typical = min(1.3, 170 / max(1, len(values)))
     areas: Floats = np.clip(typical * values * len(values) / max(1, values.sum()), 0.07, 9)
     return areas

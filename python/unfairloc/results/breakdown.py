@@ -62,7 +62,7 @@ def customer_table(outcome: Outcome) -> Table:
 
 def _trade(outcome: Outcome) -> np.ndarray[tuple[int, ...], np.dtype[np.int64]]:
     """Three rows over all sites: customers held, customers served, and revenue in exact units."""
-    _, favourite, server, revenue = _core.assignment(outcome.instance.market, outcome.play)
+    _, favourite, server, revenue = outcome.instance.assign(outcome.play)
     totals = np.zeros((3, outcome.instance.num_sites + 1), np.int64)  # index -1 takes "no site"
     np.add.at(totals[0], favourite, 1)
     np.add.at(totals[1], server, 1)

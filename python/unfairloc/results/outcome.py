@@ -127,7 +127,7 @@ class Outcome:
     def assignment(self) -> Assignment:
         """Who serves each customer, from where and for how much. Computed on first use."""
         if self._assignment is None:
-            owner, favourite, server, units = _core.assignment(self._instance.market, self._play)
+            owner, favourite, server, units = self._instance.assign(self._play)
             revenue = self._instance.scale.amounts(units)
             for array in (owner, favourite, server, revenue):
                 array.flags.writeable = False

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
+from itertools import pairwise, starmap
 from numbers import Real
 from typing import Any, TypeVar
 
@@ -10,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from unfairloc.errors import InputError
-from unfairloc.values.limits import MAX_AMOUNT, MAX_CELLS, check_count
+from unfairloc.values.limits import MAX_AMOUNT, MAX_PAIRS, SPARSE_WAY
 from unfairloc.values.wording import shown
 
 Floats = NDArray[np.float64]
@@ -20,6 +21,7 @@ _A = TypeVar("_A", bound=Array)
 WHOLE = 2**53  # floats hold every integer up to here
 _BLOCK_CELLS = 1 << 16
 _LISTS = (list, tuple, range)
+_POWERS = np.array([float(10**power) for power in range(309)])  # np.power varies by processor
 
 
 def numeric(value: object, field: str, none: float | None = None) -> Array:
@@ -35,7 +37,7 @@ def numeric(value: object, field: str, none: float | None = None) -> Array:
         array = np.asarray(value)
     except (TypeError, ValueError) as error:
         raise InputError(f"{field}: not an array of numbers ({error})") from None
-    check_count(array.size, MAX_CELLS, "entries", field)
+    _check_entries(array.size, field)
     if array.dtype.kind in "biuf":
         return array
     if array.dtype.kind != "O" and array.ndim:
@@ -45,16 +47,21 @@ def numeric(value: object, field: str, none: float | None = None) -> Array:
     return _from_list(array.tolist(), field, none) if array.size else np.zeros(array.shape)
 
 
+def _check_entries(count: int, field: str) -> None:
+    if count > MAX_PAIRS:
+        raise InputError(f"{field}: too many entries for a dense array: {count:,}; {SPARSE_WAY}")
+
+
 def _is_row(value: object) -> bool:
     return isinstance(value, _LISTS) or getattr(value, "ndim", 0) == 1
 
 
 def _from_list(rows: Sequence[Any], field: str, none: float | None) -> Floats:
-    check_count(len(rows), MAX_CELLS, "entries", field)
+    _check_entries(len(rows), field)
     if not rows or not _is_row(rows[0]):
         return _row(rows, field, none)
     width = len(rows[0])
-    check_count(len(rows) * width, MAX_CELLS, "entries", field)
+    _check_entries(len(rows) * width, field)
     matrix = np.empty((len(rows), width))
     for index, row in enumerate(rows):
         if not _is_row(row) or len(row) != width:
@@ -125,15 +132,32 @@ def _shortest_decimals(array: Array) -> Floats:
 
 def rounded(values: Floats, decimals: Floats | float) -> Floats:
     """``np.round`` with a number of decimals for each value."""
-    up, down = 10.0 ** np.maximum(decimals, 0), 10.0 ** np.maximum(np.negative(decimals), 0)
+    places = np.asarray(decimals, np.intp)
+    up, down = _POWERS[np.maximum(places, 0)], _POWERS[np.maximum(-places, 0)]
     result: Floats = np.rint(values * up / down) / up * down
     return result
 
 
+def denoised(values: Floats, size: float, digits: int) -> Floats:
+    """Differences of numbers of the given size, less the digits that subtraction made up."""
+    return rounded(values, digits - 1 - math.floor(math.log10(max(size, 1e-200))))
+
+
 def blocks(matrix: Array) -> Iterator[slice]:
     """Runs of rows whose temporaries stay in the cache, so that no copy of the whole is made."""
-    step = max(1, _BLOCK_CELLS // max(1, matrix.shape[1]))
-    return (slice(start, start + step) for start in range(0, len(matrix), step))
+    return slices(*matrix.shape)
+
+
+def slices(rows: int, width: int, cells: int = _BLOCK_CELLS) -> Iterator[slice]:
+    """``blocks`` of a matrix of this shape."""
+    step = max(1, cells // max(1, width))
+    return (slice(start, min(rows, start + step)) for start in range(0, rows, step))
+
+
+def runs(starts: Array) -> Iterator[slice]:
+    """``blocks`` of ragged rows, of which row j lies from ``starts[j]`` to ``starts[j + 1]``."""
+    cuts = np.searchsorted(starts, np.arange(0, starts[-1], _BLOCK_CELLS))
+    return starmap(slice, pairwise(sorted({0, *cuts.tolist(), len(starts) - 1})))
 
 
 def refuse(bad: Array, values: Array, field: str, cause: str) -> None:

@@ -25,7 +25,7 @@ from unfairloc.values.wording import counted, shown
 TRANSPOSED = "looks transposed: every matrix has a row a customer and a column a site"
 
 
-def matrices(given: Mapping[str, object], per_site: Iterable[Array]) -> dict[str, Array]:
+def matrices(given: Mapping[str, object], per_site: list[Array]) -> dict[str, Array]:
     """Matrices of one shape, customers x sites. The vectors tell which way round that is."""
     arrays = {field: numeric(value, field) for field, value in given.items()}
     lengths = [len(vector) for vector in per_site if vector.ndim == 1]
@@ -33,14 +33,10 @@ def matrices(given: Mapping[str, object], per_site: Iterable[Array]) -> dict[str
         if array.shape == (0,):
             arrays[field] = np.zeros((0, lengths[0] if lengths else 0))
         elif array.ndim != 2:
-            raise InputError(f"{field}: expected a customers x sites matrix, got {_shape(array)}")
+            orientation(array, field, ())
     first = next(iter(arrays))
+    orientation(arrays[first], first, per_site)
     customers, sites = arrays[first].shape
-    if customers != sites and set(lengths) == {customers}:
-        raise InputError(
-            f"{first}: {_shape(arrays[first])}, with costs for {counted(customers, 'site')}, "
-            f"{TRANSPOSED}"
-        )
     check_size(customers, sites, first)
     for field, array in arrays.items():
         if array.shape != (customers, sites):
@@ -49,6 +45,17 @@ def matrices(given: Mapping[str, object], per_site: Iterable[Array]) -> dict[str
                 f"{field}: {_shape(array)}, but {first} has {_shape(arrays[first])}{hint}"
             )
     return arrays
+
+
+def orientation(matrix: Array, field: str, per_site: Iterable[Array]) -> None:
+    """Refuses what is no matrix, dense or sparse, and one that has a row for each site."""
+    if matrix.ndim != 2:
+        raise InputError(f"{field}: expected a customers x sites matrix, got {_shape(matrix)}")
+    customers, sites = matrix.shape
+    if customers != sites and {len(v) for v in per_site if v.ndim == 1} == {customers}:
+        raise InputError(
+            f"{field}: {_shape(matrix)}, with costs for {counted(customers, 'site')}, {TRANSPOSED}"
+        )
 
 
 def _shape(array: Array) -> str:
@@ -141,6 +148,9 @@ def names(given: object, field: str, count: int) -> tuple[str, ...]:
     if len(entries) != count:
         found = f"{len(entries):,}" if len(entries) <= MAX_CUSTOMERS else "too many"
         raise InputError(f"{field}: expected {counted(count, 'name')}, got {found}")
+    printable = set(map(type, entries)) == {str} and "".join(entries).isprintable()
+    if printable and all(map(str.strip, entries)) and len(set(entries)) == count:
+        return tuple(entries)
     seen: dict[str, int] = {}
     for index, entry in enumerate(entries):
         whole = is_integer(entry) and abs(int(entry)) < 10**100

@@ -5,8 +5,14 @@ from unfairloc.errors import InputError
 
 MAX_SITES = _core.MAX_SITES
 MAX_CUSTOMERS = 5_000_000
-MAX_CELLS = 25_000_000  # customers x sites
+MAX_CELLS = 25_000_000  # of a dense customers x sites matrix
+MAX_PAIRS = 50_000_000  # of customer and site, stored
 MAX_AMOUNT = 1e24
+
+SPARSE_WAY = (
+    "a larger market stays sparse: give coordinates with a reach, a long table of distances or a "
+    "SciPy sparse matrix, and read its pairs from `instance.pairs`"
+)
 
 _MB = 1_000_000
 MAX_TEXT_BYTES = 500 * _MB  # CSV, TSV and the Sobolev format
@@ -30,10 +36,19 @@ def check_count(count: int, limit: int, what: str, field: str = "") -> None:
         raise InputError(f"{place}too many {what}: {found}, and the limit is {limit:,}")
 
 
-def check_size(num_customers: int, num_sites: int, field: str) -> None:
-    """Refuses a market that is too large, before anything of its size is allocated."""
+def check_places(num_customers: int, num_sites: int, field: str) -> None:
+    """Refuses too many customers or sites, and no sites."""
     if num_sites < 1:
         raise InputError(f"{field}: there are no sites")
     check_count(num_sites, MAX_SITES, "sites", field)
     check_count(num_customers, MAX_CUSTOMERS, "customers", field)
-    check_count(num_customers * num_sites, MAX_CELLS, "pairs of customer and site", field)
+
+
+def check_size(num_customers: int, num_sites: int, field: str) -> None:
+    """Refuses a dense matrix that is too large, before anything of its size is allocated."""
+    check_places(num_customers, num_sites, field)
+    if (cells := num_customers * num_sites) > MAX_CELLS:
+        raise InputError(
+            f"{field}: too many pairs of customer and site for a dense matrix: {cells:,}, and the "
+            f"limit is {MAX_CELLS:,}; {SPARSE_WAY}"
+        )

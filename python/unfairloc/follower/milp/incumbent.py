@@ -12,6 +12,7 @@ from unfairloc.errors import InputError, SolverError
 from unfairloc.follower.milp.clock import Clock
 from unfairloc.follower.milp.exact import Bracket
 from unfairloc.follower.milp.program import Floats, Ints, Program
+from unfairloc.follower.milp.response import most_revenue
 
 _PAIRED = 32  # the most moves that the local search changes two at a time
 
@@ -26,7 +27,7 @@ class Incumbent:
         self._market, self._plan, self._protected = market, list(plan), list(protected)
         self.play = _core.replay(market, plan, protected, (), (), False)
         self.moves = np.zeros(2 * market.sites, dtype=np.int64)
-        self.profit = Bracket(0, int(market.ranked_follower_profit.max(axis=1).sum()))
+        self.profit = Bracket(0, most_revenue(market))
         self.exact = False
         self._outlay = int(market.leader_cost[self._plan].sum())
         self._outlay += int(market.protection_cost[self._protected].sum())

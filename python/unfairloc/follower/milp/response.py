@@ -8,9 +8,16 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from unfairloc import _core
 from unfairloc.follower.milp.program import Ints, Program, distinct
+from unfairloc.market.pairs import owners, row_maxima
+
+
+def most_revenue(market: _core.Market) -> int:
+    """What the Follower would earn from every customer's most profitable site."""
+    return int(row_maxima(market.flat_follower_profit, market.starts).sum())
 
 
 class ResponseModel:
@@ -20,7 +27,8 @@ class ResponseModel:
         self._market = market
         self._leads = np.zeros(market.sites, dtype=bool)
         self._leads[list(plan)] = True
-        most = market.ranked_follower_profit.max(axis=1).sum()
+        self._customers = owners(market.starts)
+        most = most_revenue(market)
         closable = self._leads & (market.closing_cost <= most)
         closable[list(protected)] = False
         self._firm = self._leads & ~closable
@@ -49,12 +57,12 @@ class ResponseModel:
         The depth of a site is how many of the plan's sites must be closed before it can serve.
         """
         market, program = self._market, self.program
-        order, leads = market.order, self._leads[market.order]
-        depths = np.cumsum(leads, axis=1, dtype=np.int32)
-        blocked = np.logical_or.accumulate(self._firm[order], axis=1)
-        offers = np.nonzero((market.ranked_follower_profit > 0) & self._openable[order] & ~blocked)
+        order, profits, customers = market.flat_order, market.flat_follower_profit, self._customers
+        leads = self._leads[order]
+        depths, blocked = self._counts(leads), self._counts(self._firm[order]) > 0
+        offers = np.flatnonzero((profits > 0) & self._openable[order] & ~blocked)
         (customer, depth, profit), sale = distinct(
-            offers[0], depths[offers], market.ranked_follower_profit[offers]
+            customers[offers], depths[offers], profits[offers]
         )
         sales = program.add_columns(len(profit))
         each = np.arange(len(sales))
@@ -65,9 +73,9 @@ class ResponseModel:
         deepest = np.zeros(market.customers, dtype=np.int64)
         np.maximum.at(deepest, customer, depth)
         first_row = np.cumsum(deepest + 1) - deepest - 1
-        gates = np.nonzero(leads & (depths <= deepest[:, None]))
-        passes = program.add_columns(len(gates[0]))
-        behind = first_row[gates[0]] + depths[gates]
+        gates = np.flatnonzero(leads & (depths <= deepest[customers]))
+        passes = program.add_columns(len(gates))
+        behind = first_row[customers[gates]] + depths[gates]
         limits = np.ones(market.customers + len(passes), dtype=np.int64)
         limits[behind] = 0
         in_row = first_row[customer] + depth
@@ -76,34 +84,38 @@ class ResponseModel:
         program.add_rows(0 * each, (each, passes, 1), (each, self._closes[order[gates]], -1))  # (9)
         return profit
 
+    def _counts(self, marked: NDArray[np.bool_]) -> Ints:
+        """For each pair, how many marked ones its customer's order has up to and including it."""
+        running: Ints = np.append(0, np.cumsum(marked))
+        return running[1:] - running[self._market.starts[self._customers]]
+
     def add_leader(self) -> Ints:
         """Adds the Leader's side; returns a form that is at least its revenue, and can equal it."""
         market, program = self._market, self.program
-        order, profits = market.order, market.ranked_leader_profit
+        order, profits = market.flat_order, market.flat_leader_profit
         can_stand = self._leads & (program.lower[self._closes] == 0)
-        customer, place = np.nonzero(can_stand[order] & (profits > 0))
+        offers = np.flatnonzero(can_stand[order] & (profits > 0))
+        customer = self._customers[offers]
         each = np.arange(len(customer))
         first = np.diff(customer, prepend=-1) > 0
         later = each[~first]
 
         # Whether the customer passes no Follower's site on the way to each of the Leader's.
         reaches = program.add_columns(len(each))
-        rival, rival_place = np.nonzero((program.upper[: market.sites] > 0)[order])
-        ahead = np.searchsorted(
-            customer * market.sites + place, rival * market.sites + rival_place, "right"
-        )
-        blocks = np.append(customer, -1)[ahead] == rival
+        rivals = np.flatnonzero((program.upper[: market.sites] > 0)[order])
+        ahead = np.searchsorted(offers, rivals, "right")
+        blocks = np.append(customer, -1)[ahead] == self._customers[rivals]
         program.add_rows(
             -1 * first,
             (each, reaches, -1),
             (later, reaches[later - 1], 1),
-            (ahead[blocks], order[rival[blocks], rival_place[blocks]], -1),
+            (ahead[blocks], order[rivals[blocks]], -1),
         )
 
         # Whether the Leader earns at least each of its possible profits, from the lowest up.
-        (owner, level), level_of = distinct(customer, profits[customer, place])
+        (owner, level), level_of = distinct(customer, profits[offers])
         earns = program.add_columns(len(level))
-        closes = self._closes[order[customer, place]]
+        closes = self._closes[order[offers]]
         program.add_rows(
             0 * each, (each, reaches, 1), (each, closes, -1), (each, earns[level_of], -1)
         )

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
+
+import numpy as np
 
 from unfairloc import _core
 from unfairloc.follower.milp.clock import Clock, supervise
 from unfairloc.follower.milp.exact import Bracket, Relaxation, Search
 from unfairloc.follower.milp.incumbent import Incumbent
 from unfairloc.follower.milp.program import Ints
-from unfairloc.follower.milp.response import ResponseModel
+from unfairloc.follower.milp.response import ResponseModel, most_revenue
 
 if TYPE_CHECKING:
     from unfairloc.market.instance import Instance
@@ -21,13 +24,36 @@ _RIVALS = 5  # responses as good as the best that are listed before step two is 
 def respond(
     instance: Instance, plan: Sequence[int], protected: Sequence[int], seconds: float
 ) -> _core.Play:
-    """The pessimistic response; when time runs out, the best one found, marked inexact."""
-    market, clock = instance.market, Clock(seconds)
-    best = Incumbent(market, plan, protected)
-    supervise(lambda: _two_steps(market, best, clock), clock)
-    exact = best.exact  # read first: work that is late may still improve the play
-    play = best.play
-    return _core.replay(market, plan, protected, play.closed, play.opened, exact, best.profit.bound)
+    """The pessimistic response; when time runs out, the best one found, marked inexact.
+
+    Regions are answered one by one, unless a ``follower_limit`` ties them.
+    """
+    market, clock = instance.valuing_market, Clock(seconds)
+    labels = 0 * instance.site_regions if market.follower_limited else instance.site_regions
+    parts: list[tuple[Ints, _core.Market, Incumbent]] = []
+    finished = threading.Event()
+
+    def work() -> None:
+        for label in reversed(range(labels.max() + 1)):  # the smallest first
+            sites = np.flatnonzero(labels == label)
+            part = _core.submarket(market, sites.tolist()) if labels.any() else market
+            moves = (np.flatnonzero(np.isin(sites, given)).tolist() for given in (plan, protected))
+            if part.customers:
+                parts.append((sites, part, best := Incumbent(part, *moves)))
+                _two_steps(part, best, clock)
+                if not best.exact:
+                    return
+        finished.set()
+
+    supervise(work, clock)
+    exact = finished.is_set()  # read first: work that is late may still improve the play
+    closed, opened, bound = [], [], most_revenue(market)
+    for sites, part, best in list(parts):
+        play = best.play
+        closed += sites[list(play.closed)].tolist()
+        opened += sites[list(play.opened)].tolist()
+        bound -= most_revenue(part) - best.profit.bound
+    return _core.replay(market, plan, protected, sorted(closed), sorted(opened), exact, bound)
 
 
 def _two_steps(market: _core.Market, best: Incumbent, clock: Clock) -> None:

@@ -6,12 +6,11 @@ from typing import Any
 import numpy as np
 
 from unfairloc.errors import InputError
-from unfairloc.market.economics import distances_between, market_matrices
+from unfairloc.market.economics import pairs_from_distances
 from unfairloc.market.joining.distances import LONG_KEYS, read_distances
 from unfairloc.market.joining.places import AMOUNTS, Places
 from unfairloc.tables.loading import FILE_KEYS
 from unfairloc.tables.table import GLOBE, PLANE
-from unfairloc.values.limits import check_size
 
 PLACE_KEYS = ("name", *PLANE, *GLOBE, *FILE_KEYS)
 TABLE_KEYS = {
@@ -26,7 +25,6 @@ def fields_from_tables(
 ) -> dict[str, Any]:
     """The constructor's arguments. ``sources`` and ``keys`` have an entry for each table."""
     sites, customers = (Places(sources[role], role, keys[role]) for role in AMOUNTS)
-    check_size(customers.count, sites.count, "the tables")
     distances = sources.get("distances")
     labelled = distances is not None and not isinstance(distances, np.ndarray | list | tuple)
     site_names, customer_names = sites.names(labelled), customers.names(labelled)
@@ -34,16 +32,13 @@ def fields_from_tables(
     if distances is None:
         sites.check_measurable()
         customers.check_measurable()
-        points = fields["customer_coordinates"], fields["site_coordinates"]
-        distances = distances_between(*points, fields["geographic"])
     elif labelled:
         names = customer_names or [], site_names or []
         distances = read_distances(distances, keys["distances"], *names)
     costs = {key: sites.values.get(key) for key in AMOUNTS["sites"]}
-    demand, per_site = customers.values["demand"], [sites.values["leader_cost"]]
-    fields |= market_matrices(distances, demand, profit, per_site)
-    fields |= {"site_names": site_names, "customer_names": customer_names}
-    return fields | costs | {"required": sites.required()}
+    fields |= costs | {"site_names": site_names, "customer_names": customer_names}
+    pairs = pairs_from_distances(distances, customers.values["demand"], profit, fields)
+    return fields | {"pairs": pairs, "required": sites.required()}
 
 
 def _coordinates(sites: Places, customers: Places) -> dict[str, Any]:

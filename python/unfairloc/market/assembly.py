@@ -1,0 +1,68 @@
+"""From an instance's fields to its attributes: each one checked, and the game built."""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from unfairloc.market import money
+from unfairloc.market.game import Game
+from unfairloc.market.pairs import MATRICES, Pairs, pairs_from_matrices
+from unfairloc.market.rounding import Amounts
+from unfairloc.market.rules import LIMITS, Options
+from unfairloc.market.selection import SiteIndex
+from unfairloc.values import fields as checked
+from unfairloc.values.arrays import numeric
+from unfairloc.values.wording import warn
+
+
+def assemble(fields: Mapping[str, Any], warnings: Iterable[str] = ()) -> dict[str, Any]:
+    """The attributes. The field ``"pairs"`` may stand for the three matrices."""
+    costs = {field: numeric(fields.get(field), field, none=math.inf) for field in money.COSTS}
+    pairs: Pairs = fields.get("pairs") or pairs_from_matrices(
+        {field: fields[field] for field in MATRICES}, list(costs.values())
+    )
+    plain = _plain_attributes(fields, pairs.num_customers, pairs.num_sites)
+    index, required = SiteIndex(plain["site_names"]), fields.get("required")
+    required = () if required is None else index.select(required, "required")
+    options = Options(np.isin(np.arange(pairs.num_sites), required), *map(plain.get, LIMITS))
+    costs = {key: checked.vector(v, key, pairs.num_sites, "site") for key, v in costs.items()}
+    amounts = Amounts(pairs, costs, options.required)
+    scale, units = amounts.to_units()
+    loss = amounts.loss(scale, units)
+    game = Game(pairs, costs, options, index, (scale, units))
+    if loss:
+        warn(loss)
+    return {
+        **plain,
+        **game.costs,
+        "required": required,
+        "resolution": scale.amount(1),
+        "warnings": tuple(dict.fromkeys([*warnings, *filter(None, [loss])])),
+        "geography": pairs.geography,
+        "market": game.market,
+        "scale": scale,
+        "_index": index,
+        "_game": game,
+    }
+
+
+def _plain_attributes(fields: Mapping[str, Any], customers: int, sites: int) -> dict[str, Any]:
+    name, geographic = (
+        fields.get("name"),
+        checked.flag(fields.get("geographic", False), "geographic"),
+    )
+    result = {
+        "name": "" if name is None else checked.text(name, "name"),
+        "num_sites": sites,
+        "num_customers": customers,
+        "geographic": geographic,
+    }
+    for noun, count in (("site", sites), ("customer", customers)):
+        names, points = f"{noun}_names", f"{noun}_coordinates"
+        result[names] = checked.names(fields.get(names), names, count)
+        result[points] = checked.coordinates(fields.get(points), points, count, geographic)
+    for limit in ("leader_limit", "follower_limit"):
+        result[limit] = checked.limit(fields.get(limit), limit)
+    return result | {"leader_budget": money.budget(fields.get("leader_budget"))}

@@ -1,0 +1,69 @@
+"""SHA-256 digests of all that decides a game: not of names or coordinates."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from unfairloc.market.game import Game, rows_of
+from unfairloc.market.money import COSTS
+from unfairloc.market.pairs import owners, padded
+from unfairloc.values.arrays import slices
+from unfairloc.values.limits import MAX_CELLS
+
+
+def digest(game: Game) -> str:
+    """Of the orders as far as they earn anything, however much more of them is stored."""
+    starts, order, leader, follower = rows_of(game.described)
+    customers, earning = owners(starts), np.flatnonzero(leader | follower)
+    ends = starts[:-1].copy()
+    np.maximum.at(ends, customers[earning], earning + 1)
+    kept = np.arange(len(order)) < ends[customers]
+    result = hashlib.sha256(b"unfairloc-instance 2")
+    add_terms(result, game)
+    add(result, [ends - starts[:-1], leader[kept], follower[kept]])
+    add(result, [order[kept]], "<u2")
+    return result.hexdigest()
+
+
+def is_dense(game: Game) -> bool:
+    """Whether the game is small enough for ``fingerprint`` to cover its whole orders."""
+    return game.described.customers * game.described.sites <= MAX_CELLS
+
+
+def fingerprint(game: Game) -> str:
+    """Of the dense matrices, a block at a time."""
+    result = with_orders(game)
+    starts, _, *profits = rows_of(game.described)
+    add_terms(result, game)
+    for units in profits:
+        blocks = slices(len(starts) - 1, game.market.sites)
+        add(result, (padded(starts, units, game.market.sites, rows) for rows in blocks))
+    return str(result.hexdigest())
+
+
+def with_orders(game: Game) -> Any:
+    """The beginning of ``fingerprint``."""
+    result = hashlib.sha256(b"unfairloc-instance 1")
+    add(result, (block for _, block in game.orders()), "<u2")
+    return result
+
+
+def add_terms(result: Any, game: Game) -> None:
+    """Adds the size, the unit, the options and the costs."""
+    market = game.described
+    limits = (min(n, market.sites) for n in (market.leader_limit, market.follower_limit))
+    head = (market.customers, market.sites, game.scale.exponent, *limits, market.leader_budget)
+    add(result, [head, market.required, *(getattr(market, cost) for cost in COSTS)])
+    if any(game.waived(cost).any() for cost in COSTS):
+        add(result, [game.costs[cost] for cost in COSTS], "<f8")
+
+
+def add(result: Any, parts: Iterable[ArrayLike], dtype: str = "<i8") -> None:
+    """Adds arrays to a running digest."""
+    for part in parts:
+        result.update(np.ascontiguousarray(part, dtype).ravel().data)

@@ -1,0 +1,152 @@
+"""An instance as the core sees it: whole units, presolved, and the way back to its customers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from unfairloc import _core
+from unfairloc.market.money import COSTS, PROFITS, Scale, Units
+from unfairloc.market.pairs import Geography, Pairs, owners, padded, whole_orders
+from unfairloc.market.rules import Options, Rules
+from unfairloc.market.selection import SiteIndex
+from unfairloc.values.arrays import Array, Floats, frozen
+from unfairloc.values.limits import check_size
+
+Service: TypeAlias = tuple[NDArray[np.int8], NDArray[np.int32], NDArray[np.int32], Units]
+
+_LEADER, _FOLLOWER = 1, 2  # the core's codes of owners
+
+
+class Game:
+    """The core's markets of one instance.
+
+    Attributes:
+        described: A row for each of the user's customers, with the stored pairs.
+        market: The same presolved.
+        costs: Each cost in the user's money. One that is never worth paying can be finite here
+            and unavailable in the markets.
+    """
+
+    def __init__(
+        self,
+        pairs: Pairs,
+        costs: Mapping[str, Floats],
+        options: Options,
+        index: SiteIndex,
+        money: tuple[Scale, dict[str, Units]],
+    ) -> None:
+        self.scale, units = money
+        self.geography: Geography | None = pairs.geography
+        self.options = options
+        self._units = {field: units[field] for field in COSTS}
+        self.costs = {
+            field: frozen(
+                np.where(cost < _core.UNAVAILABLE, self.scale.amounts(cost), costs[field])
+            )
+            for field, cost in self._units.items()
+        }
+        self.rules = Rules(index, self.scale, self._units, self.costs, options)
+        rows = pairs.starts, pairs.order.astype(np.uint16), *(units.pop(f) for f in PROFITS)
+        self.described = self._market(rows, self._units)
+        del rows
+        self.market = _core.presolve(self.described)
+
+    def _market(self, rows: tuple[Array, ...], costs: Mapping[str, Units]) -> _core.Market:
+        options = self.options
+        most_leader, most_follower = (
+            _core.MAX_SITES if limit is None else min(limit, _core.MAX_SITES)
+            for limit in (options.leader_limit, options.follower_limit)
+        )
+        starts, order, leader, follower = rows
+        return _core.Market.from_orders(
+            starts,
+            order,
+            leader,
+            follower,
+            **costs,
+            required=options.required,
+            leader_limit=most_leader,
+            follower_limit=most_follower,
+            leader_budget=self.scale.budget_units(options.leader_budget),
+        )
+
+    def waived(self, field: str) -> Array:
+        """Which of these costs are finite, but left out of the markets."""
+        return (self._units[field] >= _core.UNAVAILABLE) & np.isfinite(self.costs[field])
+
+    @cached_property
+    def valuing_market(self) -> _core.Market:
+        """See ``Instance.valuing_market``."""
+        return self._free_of_waived(self.market)
+
+    def _free_of_waived(self, market: _core.Market) -> _core.Market:
+        waived = {field: self.waived(field) for field in ("leader_cost", "protection_cost")}
+        if not any(mask.any() for mask in waived.values()):
+            return market
+        free = {field: np.where(mask, 0, self._units[field]) for field, mask in waived.items()}
+        return self._market(rows_of(market), self._units | free)
+
+    def pairs(self) -> Pairs:
+        """The stored pairs, with their profits as rounded."""
+        starts, order, *profits = rows_of(self.described)
+        leader = self.scale.amounts(profits[0])
+        follower = leader if (profits[0] == profits[1]).all() else self.scale.amounts(profits[1])
+        return Pairs(self.market.sites, starts, order, leader, follower, self.geography)
+
+    def orders(self) -> Iterator[tuple[slice, Array]]:
+        """Blocks of customers, each with the matrix of their whole orders."""
+        market, taste = self.described, self.geography.taste if self.geography else None
+        return whole_orders(market.starts, market.flat_order, market.sites, taste)
+
+    def preferences(self) -> NDArray[np.int32]:
+        """The matrix of whole orders."""
+        matrix = np.empty(self._dense_shape("preferences"), np.int32)
+        for rows, block in self.orders():
+            matrix[rows] = block
+        return frozen(matrix)
+
+    def profits(self, field: str) -> Floats:
+        """The customers x sites matrix of one party's profits."""
+        market, matrix = self.described, np.zeros(self._dense_shape(field))
+        units = getattr(market, f"flat_{field}")
+        matrix[owners(market.starts), market.flat_order] = self.scale.amounts(units)
+        return frozen(matrix)
+
+    def whole_market(self) -> _core.Market:
+        """See ``Instance.whole_market``."""
+        market = self.described
+        if market.whole:
+            return market
+        customers, sites = self._dense_shape("whole orders")
+        starts, _, *profits = rows_of(market)
+        order = self.preferences().astype(np.uint16)
+        ranked = (padded(starts, units, sites, slice(0, customers)) for units in profits)
+        rows = np.arange(customers + 1) * sites, *(matrix.ravel() for matrix in (order, *ranked))
+        return self._market(rows, self._units)
+
+    def _dense_shape(self, field: str) -> tuple[int, int]:
+        check_size(self.described.customers, self.described.sites, field)
+        return self.described.customers, self.described.sites
+
+    def assign(self, play: _core.Play) -> Service:
+        """See ``Instance.assign``."""
+        service = _core.assignment(self._free_of_waived(self.described), play)
+        owner, favourite = service[:2]
+        holders = np.zeros(self.market.sites, np.int8)
+        holders[list(set(play.plan).difference(play.closed))] = _LEADER
+        holders[list(play.opened)] = _FOLLOWER
+        far = np.flatnonzero(favourite < 0)
+        if self.geography and len(far) and holders.any():
+            favourite[far] = self.geography.taste.favourites(far, np.flatnonzero(holders))
+            owner[far] = holders[favourite[far]]
+        return service
+
+
+def rows_of(market: _core.Market) -> tuple[Array, Array, Units, Units]:
+    """A market's ragged rows: starts, sites and both profits."""
+    return market.starts, market.flat_order, market.flat_leader_profit, market.flat_follower_profit
