@@ -15,6 +15,7 @@ import unfairloc as ul
         ("mixed", 1, 0, "09b74d5d6ddcb2f7"),
         ("mixed", 20, 1, "32a07dd4d13a13dc"),
         ("mixed", 65, 7, "871520ef27cdce1a"),
+        ("towns", 12, 1, "9b057d9ae46fe928"),
     ],
 )
 def test_a_seed_gives_the_published_instance(family, sites, seed, fingerprint):

@@ -8,34 +8,55 @@ import numpy as np
 
 from unfairloc.disk.jsonfile import check_json_size
 from unfairloc.errors import InputError
+from unfairloc.files import sparse
 from unfairloc.market.instance import FIELDS, Instance
+from unfairloc.market.money import COSTS
 from unfairloc.market.pairs import MATRICES
-from unfairloc.values.arrays import WHOLE, Array
-from unfairloc.values.limits import MAX_JSON_VALUES, check_count
+from unfairloc.values.arrays import WHOLE, Array, blocks
+from unfairloc.values.fields import is_integer
+from unfairloc.values.limits import MAX_CELLS, MAX_JSON_VALUES, check_count
 from unfairloc.values.wording import check_keys, shown
 
-FORMAT, VERSION = "unfairloc-instance", 1
-KEYS = ("format", "version", *FIELDS)
-_NEEDED = (*MATRICES, "leader_cost", "follower_cost", "closing_cost")
+FORMAT = "unfairloc-instance"
+KEYS = ("format", "version", *FIELDS, *sparse.KEYS)
+_SHARED = tuple(field for field in FIELDS if field not in MATRICES)
+_SMALL = 100_000  # customers x sites
 
 
 def fields_of(document: dict[str, Any]) -> dict[str, Any]:
-    """The constructor's arguments, once the document is known to be an instance."""
+    """The fields for ``restore``, once the document is known to be an instance."""
     kind, version = document.pop("format", None), document.pop("version", None)
     if not isinstance(kind, str) or kind != FORMAT:
         found = "it is missing" if kind is None else f"got {shown(kind)}"
         raise InputError(f'format: expected "{FORMAT}", but {found}')
-    if type(version) not in (int, float) or version != VERSION:
-        raise InputError(f"version: this release reads version {VERSION}, got {shown(version)}")
-    check_keys(document, FIELDS, "key")
-    if missing := [field for field in _NEEDED if field not in document]:
+    if type(version) not in (int, float) or version not in (1, 2):
+        raise InputError(f"version: this release reads versions 1 and 2, got {shown(version)}")
+    known, needed = (MATRICES, MATRICES) if version == 1 else (sparse.KEYS, sparse.NEEDED)
+    check_keys(document, (*_SHARED, *known), "key")
+    if missing := [field for field in (*needed, *COSTS[:3]) if field not in document]:
         raise InputError(f"missing: {', '.join(missing)}")
-    return document
+    return document if version == 1 else document | {"pairs": sparse.pairs_of(document)}
 
 
-def document_of(instance: Instance) -> dict[str, Any]:
+def version_for(instance: Instance, asked: object) -> int:
+    """Unless another is asked for: 1, which every release reads, where dense matrices are cheap."""
+    geography, cells = instance.geography, instance.num_customers * instance.num_sites
+    if asked is None:
+        cheap = not geography or cells <= min(MAX_CELLS, max(_SMALL, len(geography.distances)))
+        return 1 if cheap else 2
+    if not is_integer(asked) or asked not in (1, 2):
+        raise InputError(f"version: expected 1, 2 or None, got {shown(asked)}")
+    if asked == 2 and not geography:
+        raise InputError("version: 2 holds distances, and this instance was given as matrices")
+    return int(asked)
+
+
+def document_of(instance: Instance, version: int) -> dict[str, Any]:
     """What a file holds: the fields that are not at their defaults."""
-    fields = instance.fields()
+    if version == 2 and instance.geography:
+        fields = instance.fields(*MATRICES) | sparse.keys_of(instance, instance.geography)
+    else:
+        fields = instance.fields()
     for field in ("site_names", "customer_names"):
         if all(name == str(index) for index, name in enumerate(fields[field])):
             del fields[field]
@@ -45,15 +66,18 @@ def document_of(instance: Instance) -> dict[str, Any]:
         if not fields[field]:
             del fields[field]
     given = {field: value for field, value in fields.items() if value is not None}
-    return {"format": FORMAT, "version": VERSION, **given}
+    return {"format": FORMAT, "version": version, **given}
 
 
-def as_json(instance: Instance, path: Path) -> bytes:
+def as_json(instance: Instance, path: Path, version: int | None = None) -> bytes:
     """The instance as JSON with a line for each matrix row, if that can be read back."""
+    version, pairs = version_for(instance, version), instance.num_customers * instance.num_sites
+    if version == 2 and instance.geography:
+        pairs = len(instance.geography.distances)
     try:
-        values = 3 * instance.num_customers * instance.num_sites
-        check_count(values, MAX_JSON_VALUES, "values for JSON")
-        lines = (f'  "{key}": {_dumps(value)}' for key, value in document_of(instance).items())
+        check_count(3 * pairs, MAX_JSON_VALUES, "values for JSON")
+        document = document_of(instance, version)
+        lines = (f'  "{key}": {_dumps(value)}' for key, value in document.items())
         data = ("{\n" + ",\n".join(lines) + "\n}\n").encode()
         check_json_size(data)
     except InputError as error:
@@ -65,8 +89,13 @@ def _dumps(value: object) -> str:
     if not isinstance(value, np.ndarray):
         return json.dumps(value, ensure_ascii=False)
     if value.ndim == 2 and len(value):
-        return "[\n    " + ",\n    ".join(map(_dumps, value)) + "\n  ]"
-    return json.dumps(_plain(value), separators=(",", ":"))
+        rows = (_compact(_plain(value[part]))[1:-1] for part in blocks(value))
+        return "[\n    " + ",".join(rows).replace("],", "],\n    ") + "\n  ]"
+    return _compact(_plain(value))
+
+
+def _compact(values: list[Any]) -> str:
+    return json.dumps(values, separators=(",", ":"))
 
 
 def _plain(row: Array) -> list[Any]:
@@ -75,4 +104,4 @@ def _plain(row: Array) -> list[Any]:
     plain = row.astype(object)
     plain[whole] = row[whole].astype(np.int64)
     plain[np.isinf(row)] = None
-    return list(plain)
+    return list(plain.tolist())

@@ -8,7 +8,7 @@ from unfairloc.disk.jsonfile import load_json
 from unfairloc.disk.paths import PathLike, as_path
 from unfairloc.disk.source import reading
 from unfairloc.errors import InputError
-from unfairloc.files.document import as_json, document_of, fields_of
+from unfairloc.files.document import as_json, document_of, fields_of, version_for
 from unfairloc.files.npzfile import load_npz, save_npz
 from unfairloc.files.scenario import load_scenario
 from unfairloc.files.sobolev import load_sobolev
@@ -51,11 +51,14 @@ def _load(path: Path) -> tuple[dict[str, Any], list[Path]]:
     return load_sobolev(path), []
 
 
-def write(instance: Instance, path: PathLike) -> None:
+def write(instance: Instance, path: PathLike, *, version: int | None = None) -> None:
     """Saves an instance as ``.json``, as ``.npz`` (for large ones) or as ``.mps``.
 
     ``.mps`` is an export for general bilevel solvers, with an ``.aux`` file beside it; it does not
     read back. The file appears whole or not at all.
+
+    Format ``version`` 1 holds dense matrices, and every release reads it. Version 2 holds the
+    stored pairs, with the demand and the distances; it is the default for a large local market.
 
     Raises:
         InputError: If the file cannot be written, or the instance was read from it.
@@ -66,6 +69,7 @@ def write(instance: Instance, path: PathLike) -> None:
     suffix = path.suffix.lower()
     if suffix not in (".json", ".npz", ".mps"):
         raise InputError(f"{path}: an instance is written as .json, .npz or .mps")
+    version = version_for(instance, version)
     check_writable(path, instance.sources)
     if suffix == ".mps":
         from unfairloc.files.bilevel import write_bilevel
@@ -74,6 +78,6 @@ def write(instance: Instance, path: PathLike) -> None:
         return
     with atomic_write(path) as file:
         if suffix == ".json":
-            file.write(as_json(instance, path))
+            file.write(as_json(instance, path, version))
         else:
-            save_npz(document_of(instance), file)
+            save_npz(document_of(instance, version), file)

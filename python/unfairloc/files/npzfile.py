@@ -11,7 +11,7 @@ from numpy.lib import format as npy
 from unfairloc.disk.source import open_archive, parsing
 from unfairloc.errors import InputError
 from unfairloc.files.document import KEYS
-from unfairloc.values.limits import MAX_CELLS, MAX_NPZ_BYTES, check_count
+from unfairloc.values.limits import MAX_NPZ_BYTES, MAX_PAIRS, check_count
 from unfairloc.values.wording import check_keys, shown
 
 
@@ -38,7 +38,7 @@ def _check_header(file: IO[bytes], member: zipfile.ZipInfo, key: str) -> None:
     if dtype.kind not in "biufU":
         hint = "; Python objects are never unpickled, so write None as inf" * dtype.hasobject
         raise InputError(f"{key}: expected numbers or text, got an array of {dtype}{hint}")
-    check_count(math.prod(max(1, side) for side in shape), MAX_CELLS, "entries", key)
+    check_count(math.prod(max(1, side) for side in shape), MAX_PAIRS, "entries", key)
     if math.prod(shape) * dtype.itemsize > member.file_size:
         raise InputError(f"{key}: claims the shape {shape}, but holds {member.file_size:,} bytes")
 

@@ -48,7 +48,7 @@ def pairs_from_distances(
     else:
         distances = _matrix(distances, fields)
         shape = distances.shape
-    weights = _demand(numeric(demand, "demand"), shape)
+    weights = demand_of(demand, shape)
     taste = _taste(fields, shape, attractiveness, ties, measured=distances is None)
     blocks: Iterable[reach.Block]
     if distances is None:
@@ -104,8 +104,9 @@ def _matrix(distances: Any, fields: Mapping[str, Any]) -> Any:
     return matrix
 
 
-def _demand(demand: Array, shape: tuple[int, int]) -> Floats:
-    customers, sites = shape
+def demand_of(given: object, shape: tuple[int, int]) -> Floats:
+    """A finite amount for each customer of a market of this shape."""
+    demand, (customers, sites) = numeric(given, "demand"), shape
     if customers != sites and demand.shape == (sites,):
         raise InputError(
             f"distances: shape {shape}, with demand for {counted(sites, 'customer')}, "
@@ -134,9 +135,7 @@ def points_of(fields: Mapping[str, Any], shape: tuple[int, int] | None, need: st
 def _taste(
     fields: Mapping[str, Any], shape: tuple[int, int], pull: object, ties: object, measured: bool
 ) -> Taste:
-    rule = checked.text(ties, "ties")
-    check_keys([rule], TIES, "rule for ties")
-    priority, names = np.arange(shape[1]), fields.get("site_names")
+    rule, priority, names = tie_rule(ties), np.arange(shape[1]), fields.get("site_names")
     if rule != "row" and names is not None:
         names = checked.names(names, "site_names", shape[1])
         priority = np.array(sorted(range(len(names)), key=names.__getitem__))
@@ -145,6 +144,12 @@ def _taste(
     located = measured or rule == "straight_line"
     points = points_of(fields, shape, 'ties: for "straight_line"') if located else None
     return Taste(rule, priority, attractiveness_of(pull, shape[1]), points, measured)
+
+
+def tie_rule(given: object) -> str:
+    """One of ``TIES``."""
+    check_keys([rule := checked.text(given, "ties")], TIES, "rule for ties")
+    return rule
 
 
 def attractiveness_of(given: object, sites: int) -> Floats | None:

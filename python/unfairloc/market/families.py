@@ -1,4 +1,4 @@
-"""The three benchmark families.
+"""The benchmark families.
 
 Only ``random.Random.random`` is drawn from, and distances come from ``math.dist``, whose last
 digit NumPy's functions do not share: so a seed gives the same instance everywhere.
@@ -10,13 +10,15 @@ from itertools import repeat
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from unfairloc.errors import InputError
-from unfairloc.market.instance import Instance
+from unfairloc.market.economics import pairs_from_distances
+from unfairloc.market.instance import Instance, restore
 from unfairloc.values.arrays import Array, Floats
 from unfairloc.values.fields import is_integer, text, whole_number
-from unfairloc.values.limits import check_size
-from unfairloc.values.wording import check_keys, shown
+from unfairloc.values.limits import check_places, check_size
+from unfairloc.values.wording import shown
 
 _Point = tuple[float, float]
 
@@ -84,13 +86,31 @@ def _mixed(draw: _Draw, order: Array, leader: Array, follower: Array) -> dict[st
     return _rest(sites, customers, *costs)
 
 
-def _rest(sites: list[_Point], customers: list[_Point], *costs: Array | int) -> dict[str, Any]:
+def _rest(sites: ArrayLike, customers: ArrayLike, *costs: Array | int) -> dict[str, Any]:
     prices = zip(("leader_cost", "follower_cost", "closing_cost"), costs, strict=True)
     return dict(prices, site_coordinates=sites, customer_coordinates=customers)
 
 
 # Each fills in the three matrices and returns the other fields. Beside it: customers a site.
-FAMILIES = {"classa": (_classa, 1), "city": (_city, 10), "mixed": (_mixed, 2)}
+_DENSE = {"classa": (_classa, 1), "city": (_city, 10), "mixed": (_mixed, 2)}
+FAMILIES = (*_DENSE, "towns")
+
+
+def _towns(draw: _Draw, m: int, name: str) -> Instance:
+    """Kilometres and people. Most towns have a site or two, and a few are cities of up to 80."""
+    side = 38 * math.sqrt(m)
+    homes: list[tuple[_Point, float]] = []  # each site's town: its centre and its spread
+    while len(homes) < m:
+        size = min(int((1 - draw.unit()) ** -0.9), 80, max(1, m // 4), m - len(homes))
+        homes += [((side * draw.unit(), side * draw.unit()), 3.5 * math.sqrt(size))] * size
+    sites = [draw.near([centre], spread) for centre, spread in homes]
+    people = [draw.near([centre], 1.2 * spread) for centre, spread in homes for _ in range(42)]
+    people += [(side * x, side * y) for x, y in draw.points(8 * m)]
+    spans = (3000, 5000), (3000, 5000), (2000, 6000)
+    costs = [1000.0 * draw.integers(*span, m) for span in spans]
+    fields = _rest(np.round(sites, 3), np.round(people, 3), *costs) | {"name": name}
+    demand, terms = draw.integers(600, 2200, len(people)), {"margin": 100, "travel_cost": 4}
+    return restore(fields | {"pairs": pairs_from_distances(None, demand, terms, fields)}, ())
 
 
 def generate(family: str, sites: int, seed: int) -> Instance:
@@ -100,19 +120,25 @@ def generate(family: str, sites: int, seed: int) -> Instance:
         family: ``"classa"``: sites are customers, with the costs and profits of the Sobolev
             Institute's class A. ``"city"``: ten clustered customers a site, and profit that falls
             with distance. ``"mixed"``: two customers a site, noisy preferences, and profits
-            unrelated to them.
+            unrelated to them. ``"towns"``: a local market of towns and cities, with fifty
+            customers a site and a reach of 25 km, stored sparsely.
         sites: The number of sites.
         seed: Any integer.
 
     >>> generate("city", 20, 1)
     <Instance 'city-20-1': 20 sites, 200 customers>
     """
-    check_keys([text(family, "family")], FAMILIES, "family")
-    fill, ratio = FAMILIES[family]
+    if text(family, "family") not in FAMILIES:
+        raise InputError(f"unknown family {shown(family)}; there are {', '.join(FAMILIES)}")
     sites = whole_number(sites, "sites")
-    check_size(ratio * sites, sites, "sites")
+    check_places(0, sites, "sites")
     if not is_integer(seed):
         raise InputError(f"seed: expected an integer, got {shown(seed)}")
-    name, shape = f"{family}-{sites}-{seed}", (ratio * sites, sites)
+    name = f"{family}-{sites}-{seed}"
+    if family == "towns":
+        return _towns(_Draw(name), sites, name)
+    fill, ratio = _DENSE[family]
+    shape = ratio * sites, sites
+    check_size(*shape, "sites")
     matrices = np.empty(shape, np.int32), np.zeros(shape, np.int16), np.zeros(shape, np.int16)
     return Instance(*matrices, **fill(_Draw(name), *matrices), name=name)

@@ -107,7 +107,7 @@ class Points:
             return points
         east, north = np.radians(points).T
         axes = np.cos(east) * np.cos(north), np.sin(east) * np.cos(north), np.sin(north)
-        return EARTH_RADIUS * np.column_stack(axes)
+        return np.asarray(EARTH_RADIUS * np.column_stack(axes))
 
     def _chords(self, radii: Floats) -> Floats:
         if self.geographic:

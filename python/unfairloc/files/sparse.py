@@ -1,0 +1,120 @@
+"""The keys with which version 2 of the instance format holds stored pairs and their geography."""
+
+import math
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from unfairloc.errors import InputError
+from unfairloc.market.economics import (
+    PROFIT_KEYS,
+    attractiveness_of,
+    demand_of,
+    points_of,
+    profit_terms,
+    tie_rule,
+)
+from unfairloc.market.instance import Instance
+from unfairloc.market.pairs import Geography, Pairs
+from unfairloc.market.points import Points
+from unfairloc.market.reach import NOT_A_DISTANCE
+from unfairloc.market.taste import Taste
+from unfairloc.values import fields as checked
+from unfairloc.values.arrays import Array, Floats, check_amounts, floats, frozen, numeric, refuse
+from unfairloc.values.limits import MAX_PAIRS, check_places
+from unfairloc.values.wording import counted
+
+_PLACES = ("customer_coordinates", "site_coordinates", "geographic")
+NEEDED = (
+    *("site_priority", "starts", "pair_site", "pair_distance", "pair_leader_profit"),
+    *("demand", "ties", "measured"),
+)
+KEYS = (
+    *NEEDED,
+    *("pair_follower_profit", "attractiveness", *PROFIT_KEYS),
+    *(f"original_{field}" for field in _PLACES),
+)
+
+
+def keys_of(instance: Instance, geography: Geography) -> dict[str, Any]:
+    """What stands for the three matrices. ``None`` is a key to leave out."""
+    pairs, taste = instance.pairs, geography.taste
+    alike = pairs.follower_profit is pairs.leader_profit
+    return {
+        **{key: rate for key, rate in asdict(geography.terms).items() if rate < math.inf},
+        "ties": taste.ties,
+        "measured": taste.measured,
+        "site_priority": taste.priority,
+        "attractiveness": taste.attractiveness,
+        **_original_places(instance, taste.points),
+        "demand": geography.demand,
+        "starts": pairs.starts,
+        "pair_site": pairs.order,
+        "pair_distance": geography.distances,
+        "pair_leader_profit": pairs.leader_profit,
+        "pair_follower_profit": None if alike else pairs.follower_profit,
+    }
+
+
+def _original_places(instance: Instance, points: Points | None) -> dict[str, Any]:
+    """``replace`` can change the coordinates on the map, and leaves the orders as they were."""
+    used: tuple[Any, ...] = (points.customers, points.sites, points.geographic) if points else ()
+    return {
+        f"original_{field}": value
+        for field, value in zip(_PLACES, used, strict=False)
+        if not np.array_equal(value, getattr(instance, field))
+    }
+
+
+def pairs_of(document: dict[str, Any]) -> Pairs:
+    """The pairs that a document holds, checked."""
+    starts = _indices(document, "starts", MAX_PAIRS + 1)
+    priority = _indices(document, "site_priority", MAX_PAIRS)
+    shape = len(starts) - 1, len(priority)
+    check_places(*shape, "starts and site_priority")
+    order = _indices(document, "pair_site", len(priority))
+    if not len(starts) or starts[0] or starts[-1] != len(order) or (np.diff(starts) < 0).any():
+        raise InputError(f"starts: expected to rise from 0 to {len(order):,}, the number of pairs")
+    if checked.first_non_permutation(priority[None]) is not None:
+        raise InputError("site_priority: expected each site once")
+    distances = _per_pair(document, "pair_distance", len(order))
+    refuse(distances < 0, distances, "pair_distance", NOT_A_DISTANCE)
+    leader = follower = np.maximum(_per_pair(document, "pair_leader_profit", len(order)), 0)
+    if "pair_follower_profit" in document:
+        follower = np.maximum(_per_pair(document, "pair_follower_profit", len(order)), 0)
+    demand, taste = demand_of(document["demand"], shape), _taste(document, priority, shape)
+    geography = Geography(demand, frozen(distances), profit_terms(document), taste)
+    return Pairs(len(priority), starts, order, leader, follower, geography)
+
+
+def _taste(document: dict[str, Any], priority: Array, shape: tuple[int, int]) -> Taste:
+    ties, measured = tie_rule(document["ties"]), checked.flag(document["measured"], "measured")
+    points = None
+    if measured or ties == "straight_line":
+        originals = {f: document[f"original_{f}"] for f in _PLACES if f"original_{f}" in document}
+        points = points_of(document | originals, shape, "for these orders")
+    pull = attractiveness_of(document.get("attractiveness"), len(priority))
+    return Taste(ties, priority, pull, points, measured)
+
+
+def _list(document: dict[str, Any], key: str) -> Floats:
+    array = numeric(document[key], key)
+    if array.ndim != 1:
+        raise InputError(f"{key}: expected a list of numbers")
+    return floats(array, key)
+
+
+def _indices(document: dict[str, Any], key: str, end: int) -> Array:
+    values = _list(document, key)
+    whole = (values >= 0) & (values < end) & (values == np.rint(values))
+    refuse(~whole, values, key, f"is not a whole number from 0 to {end - 1:,}")
+    return values.astype(np.int64)
+
+
+def _per_pair(document: dict[str, Any], key: str, count: int) -> Floats:
+    if len(values := _list(document, key)) != count:
+        raise InputError(f"{key}: expected {counted(count, 'number')}, got {len(values):,}")
+    check_amounts(np.minimum(values, 0) if key == "pair_distance" else values, key)
+    refuse(values == math.inf, values, key, "is not finite")
+    return values
