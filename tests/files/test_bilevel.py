@@ -94,6 +94,23 @@ def test_the_files_hold_the_optimistic_game(tmp_path, options):
     assert above_pessimistic
 
 
+def test_a_sparse_market_is_written_as_its_matrices_are(tmp_path):
+    local = generate("towns", 6, 1)
+    fields = ("preferences", "leader_profit", "follower_profit")
+    fields += ("leader_cost", "follower_cost", "closing_cost")
+    written = []
+    for instance in (local, Instance(*(getattr(local, field) for field in fields))):
+        write_bilevel(instance, tmp_path / "game.mps")
+        written.append([(tmp_path / name).read_text() for name in ("game.mps", "game.aux")])
+    assert written[0] == written[1]
+
+
+def test_costs_that_mean_never_leave_the_optimum(tmp_path):
+    never = {"leader_cost": [0.1, 1e15], "follower_cost": [1e15, 0.3], "closing_cost": 1e15}
+    write_bilevel(Instance([[0, 1]], [[0.4, 0.9]], [[0.4, 0.4]], **never), tmp_path / "game.mps")
+    assert optimistic_from_files(tmp_path / "game.mps") == pytest.approx(0.3)
+
+
 def test_the_aux_file_names_the_followers_columns_and_rows(tmp_path):
     instance = Instance([[1, 0]], [[9, 0]], [[0, 7]], 1, [2, 3], [4, 5.5])
     write_bilevel(instance, path := tmp_path / "my game.MPS")

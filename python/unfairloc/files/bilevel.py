@@ -26,13 +26,15 @@ def write_bilevel(instance: Instance, path: PathLike) -> None:
     ties in the Leader's favour, so their optimum can be above this library's.
     """
     market_of(instance)
-    market, path = instance.whole_market(), as_path(path)
+    path = as_path(path)
     if path.suffix.lower() != ".mps":
         raise InputError(f"{path}: a bilevel model is written as .mps")
     aux = path.with_suffix(".aux")
     for target in (path, aux):
         check_writable(target, instance.sources)
-    entries = sum(map(_entries, (market.ranked_leader_profit, market.ranked_follower_profit)))
+    market = instance.whole_market()
+    profits = market.flat_leader_profit, market.flat_follower_profit
+    entries = sum(int((_earning(market, profit)[1] + 1).sum()) for profit in profits)
     if entries > MOST_ENTRIES:
         raise InputError(
             f"{path}: the bilevel model would have {entries:,} coefficients or more; "
@@ -44,8 +46,10 @@ def write_bilevel(instance: Instance, path: PathLike) -> None:
         aux_file.writelines(os.fsencode(f"{line}\n") for line in _aux(model, instance, path))
 
 
-def _entries(ranked_profit: Ints) -> int:
-    return int((ranked_profit > 0).sum(axis=0) @ np.arange(1, ranked_profit.shape[1] + 1))
+def _earning(market: _core.Market, flat_profit: Ints) -> tuple[Ints, Ints]:
+    """Each pair that earns something: its customer, and its place in that customer's order."""
+    customer, place = np.nonzero(flat_profit.reshape(market.customers, market.sites))
+    return customer, place
 
 
 class _Bilevel:
@@ -53,16 +57,17 @@ class _Bilevel:
 
     def __init__(self, market: _core.Market) -> None:
         self._market, self.program = market, Program()
+        self._order = market.flat_order.reshape(market.customers, market.sites)
         self.names: list[str] = []
         self.costs: list[int] = []  # each column's, to its own party
         program, each = self.program, np.arange(market.sites)
         x = self._add_sites("x", market.leader_cost, market.required)
         w = self._add_sites("w", market.protection_cost)
-        leader_sales = self._add_sales("x", market.ranked_leader_profit)
+        leader_sales = self._add_sales("x", market.flat_leader_profit)
         self.leader_columns = program.width
         z = self._add_sites("z", market.follower_cost)
         s = self._add_sites("s", market.closing_cost)
-        follower_sales = self._add_sales("z", market.ranked_follower_profit)
+        follower_sales = self._add_sales("z", market.flat_follower_profit)
 
         self.budget_row = -1
         if market.leader_budget < _core.UNAVAILABLE:
@@ -86,12 +91,12 @@ class _Bilevel:
         self.costs += (costs * allowed).tolist()
         return self.program.add_columns(len(costs), required, allowed)
 
-    def _add_sales(self, letter: str, ranked_profit: Ints) -> tuple[Ints, Ints, Ints]:
+    def _add_sales(self, letter: str, flat_profit: Ints) -> tuple[Ints, Ints, Ints]:
         """A column for each pair that earns something: its customer, its place and its number."""
-        customer, place = np.nonzero(ranked_profit)
-        sites = self._market.order[customer, place]
+        customer, place = _earning(self._market, flat_profit)
+        sites = self._order[customer, place]
         self.names += [f"{letter}_{i}_{j}" for i, j in zip(sites, customer, strict=True)]
-        self.costs += (-ranked_profit[customer, place]).tolist()
+        self.costs += (-flat_profit[flat_profit != 0]).tolist()
         return customer, place, self.program.add_columns(len(place))
 
     def _add_service(
@@ -101,7 +106,7 @@ class _Bilevel:
         rival: list[tuple[Ints, int]],
     ) -> None:
         """A sale needs the party's own site standing, and no rival's at its place or before."""
-        (customer, place, column), order = sales, self._market.order
+        (customer, place, column), order = sales, self._order
         each, sites = np.arange(len(column)), order[customer, place]
         needs = [(each, columns[sites], -sign) for columns, sign in own]
         self.program.add_rows(0 * each, (each, column, 1), *needs)
