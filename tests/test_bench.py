@@ -1,0 +1,31 @@
+"""The benchmarks that need no baseline, on cases that are proved at once."""
+
+import shutil
+from pathlib import Path
+
+import unfairloc as ul
+from bench import centroid_proofs, local, markets
+from bench.harness import Options
+
+TOWN = Path(__file__).parents[1] / "examples" / "town"
+
+
+def test_a_folder_of_scenarios_gives_a_row_for_each(tmp_path):
+    assert next(markets.rows(Options(markets=[tmp_path]))).startswith("Skipped")
+    for name in "ba":
+        shutil.copytree(TOWN, tmp_path / name)
+    rows = list(markets.rows(Options(markets=[tmp_path], per_site=60)))
+    best = ul.solve(ul.read(TOWN / "scenario.toml")).outcome.leader_profit
+    expected = [(name, f"{best:,.0f}", "proved") for name in "ab"]
+    assert [(row["Market"], row["Profit"], row["Gap"]) for row in rows] == expected
+
+
+def test_a_local_market_is_solved_from_its_file():
+    (row,) = local.rows(Options(sizes=[8], per_site=60))
+    best = ul.solve(ul.generate("towns", 8, 1)).outcome.leader_profit
+    assert (row["Sites"], row["Profit"], row["Gap"]) == ("8", f"{best:,.0f}", "proved")
+
+
+def test_a_generated_centroid_is_proved():
+    (row,) = centroid_proofs.rows(Options(sizes=[10], openings=[2], seeds=[1]))
+    assert (row["p = r"], row["Bound"]) == (2, "proved")
