@@ -18,10 +18,12 @@ from unfairloc.market.families import generate
 from unfairloc.market.instance import Instance
 from unfairloc.market.orders import preference_orders
 from unfairloc.report.geojson import write_geojson
-from unfairloc.results.outcome import Assignment, Outcome, Owner
+from unfairloc.report.page import write_report
+from unfairloc.results.outcome import Assignment, Outcome, Owner, Shares
 from unfairloc.results.result import Progress, Region, Result, Statistics, Status
 from unfairloc.results.table import Table
 from unfairloc.studies.comparison import Comparison, compare
+from unfairloc.studies.sweep import Sweep, SweepProgress, sweep
 from unfairloc.studies.verification import Verification, verify
 from unfairloc.values.version import __version__ as __version__
 
@@ -43,9 +45,12 @@ __all__ = [
     "Region",
     "Responses",
     "Result",
+    "Shares",
     "SolverError",
     "Statistics",
     "Status",
+    "Sweep",
+    "SweepProgress",
     "Table",
     "Verification",
     "best_responses",
@@ -60,9 +65,11 @@ __all__ = [
     "read_result",
     "search",
     "solve",
+    "sweep",
     "upper_bound",
     "verify",
     "write",
     "write_geojson",
+    "write_report",
     "write_result",
 ]

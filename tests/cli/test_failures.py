@@ -134,11 +134,13 @@ def test_progress_on_a_terminal_then_ctrl_c(folder):
         stderr=terminal,
     ) as process:
         os.close(terminal)
-        shown = os.read(screen, 1000)
+        shown = b""
+        while b"bound" not in shown:
+            shown += os.read(screen, 1000)
         process.send_signal(signal.SIGINT)
         printed = process.communicate()[0].decode()
     os.close(screen)
-    assert b"best" in shown and b"bound" in shown
+    assert shown.index(b"reading hard.npz") < shown.index(b"best")
     assert process.returncode == 130
     result = read_result("r.json", market)
     assert result.status == "interrupted" and printed == f"{result}\n"

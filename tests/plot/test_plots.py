@@ -4,7 +4,8 @@ from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
 import unfairloc as ul
-from unfairloc.plot import canvas, plot_bounds, plot_map
+from unfairloc.plot import plot_bounds, plot_map
+from unfairloc.results.drawing import FOLLOWER, LEADER
 from unfairloc.results.result import Progress, Result, Statistics, Status
 
 
@@ -31,7 +32,7 @@ def test_each_site_and_customer_is_drawn_as_what_it_is(outcome):
         assert found[label] == town.site_coordinates[list(sites)].tolist()
     ours = outcome.assignment.owner == 1
     assert found["Leader's customer"] == town.customer_coordinates[ours].tolist()
-    areas = layers(ax)["Leader's customer"].get_sizes() / town.leader_profit.max(axis=1)[ours]
+    areas = layers(ax)["Leader's customer"].get_sizes() / town.demand[ours]
     assert np.allclose(areas, areas[0])
     names = {town.site_names[site] for site in (*outcome.plan, *outcome.opened)}
     assert {text.get_text() for text in ax.texts} == names
@@ -46,7 +47,7 @@ def test_the_map_needs_no_colour_vision(outcome):
     sites = [shape for label, shape in shapes.items() if "site" in label]
     assert len(set(sites)) == len(sites) == 5
     assert shapes["Leader's customer"] != shapes["Follower's customer"]
-    dark, light = (np.dot(to_rgb(c), (0.3, 0.59, 0.11)) for c in (canvas.LEADER, canvas.FOLLOWER))
+    dark, light = (np.dot(to_rgb(c), (0.3, 0.59, 0.11)) for c in (LEADER, FOLLOWER))
     assert light - dark > 0.25
 
 

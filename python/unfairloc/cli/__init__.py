@@ -2,11 +2,35 @@
 
 import click
 
-from unfairloc.cli import bound, compare, convert, evaluate, generate, init, plot, solve, verify
+from unfairloc.cli import (
+    bound,
+    compare,
+    convert,
+    evaluate,
+    example,
+    generate,
+    init,
+    plot,
+    solve,
+    sweep,
+    verify,
+)
 from unfairloc.cli.terminal import PlainGroup
 from unfairloc.values.version import __version__
 
-_COMMANDS = (solve, evaluate, bound, compare, verify, plot, convert, generate, init)
+_COMMANDS = (
+    solve,
+    evaluate,
+    bound,
+    compare,
+    sweep,
+    verify,
+    plot,
+    convert,
+    generate,
+    example,
+    init,
+)
 
 
 @click.group(

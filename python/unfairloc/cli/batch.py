@@ -11,6 +11,7 @@ from typing import TypeAlias
 
 import click
 
+from unfairloc.cli.display import Display
 from unfairloc.cli.planning import Planning
 from unfairloc.disk.source import parsing, reading
 from unfairloc.disk.text import read_utf8
@@ -45,11 +46,13 @@ class Batch:
         self._checkpoint = checkpoint
         self._rows: dict[Cell, _Row] = _read_rows(table) if table and os.path.exists(table) else {}
 
-    def solve(self, sources: Sequence[Path], run: Callable[..., Result]) -> None:
+    def solve(
+        self, sources: Sequence[Path], time_limit: float | None, run: Callable[..., Result]
+    ) -> None:
         """Solves what the table lacks, and prints it. A bad file does not stop the others."""
         try:
             for source in sources:
-                self._solve(source, run)
+                self._solve(source, Display(time_limit), run)
         finally:
             keys = dict.fromkeys(map(_file_key, sources))
             rows = [self._rows[key] for key in keys if key in self._rows]
@@ -57,16 +60,16 @@ class Batch:
         if errors := [row["error"] for row in rows if row["status"] == _FAILED]:
             raise InputError(f"{counted(len(errors), 'file')} failed; the first: {errors[0]}")
 
-    def _solve(self, source: Path, run: Callable[..., Result]) -> None:
+    def _solve(self, source: Path, display: Display, run: Callable[..., Result]) -> None:
         try:
             with reading(source):
-                instance = self._planning.read(source)
+                instance = display.read(self._planning, source)
                 key = _key(instance.fingerprint, instance.site_names, self._settings)
                 known = self._rows.get(_file_key(source), {})
                 if known.get("run_key") == key and known["status"] in _FINISHED:
                     return
                 checkpoint = self._checkpoint_of(instance)
-                result = run(instance, checkpoint)
+                result = run(instance, checkpoint, display)
         except Interrupted as interruption:
             self._enter(source, _cells(interruption.result))
             raise

@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from unfairloc.cli import options, outputs, planning
+from unfairloc.cli.display import Display, busy
 from unfairloc.cli.planning import Planning
 from unfairloc.files.results import provenance
 from unfairloc.leader.bounds import METHODS, Method, upper_bound
@@ -34,9 +35,11 @@ def command(
     planning: Planning,
 ) -> None:
     """Show a profit that no plan can exceed."""
-    instance = planning.read(source)
+    display = Display(time_limit)
+    instance = display.read(planning, source)
     outputs.check_files([output], instance.sources)
-    bound = upper_bound(instance, method=method, time_limit=time_limit)
+    with busy("bounding"):
+        bound = upper_bound(instance, method=method, time_limit=display.left())
     document = {
         "format": "unfairloc-bound",
         "version": 1,

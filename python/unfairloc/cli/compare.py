@@ -1,16 +1,16 @@
 """``unfairloc compare``."""
 
 import math
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import click
 
 from unfairloc.cli import options, outputs, planning
+from unfairloc.cli.display import Display
 from unfairloc.cli.options import Effort
 from unfairloc.cli.planning import Planning
-from unfairloc.cli.terminal import live_progress
 from unfairloc.files.results import result_document
 from unfairloc.results.result import Result
 from unfairloc.studies.comparison import Comparison, ComparisonInterrupted, compare
@@ -30,15 +30,16 @@ def command(
     Side by side: the best plan if no site could be closed, what that plan earns under sabotage,
     and the best plan under sabotage. Ctrl-C prints and saves the best plans so far.
     """
-    instance = planning.read(source)
+    display = Display(effort.time_limit)
+    instance = display.read(planning, source)
     outputs.check_files([output], instance.sources)
 
     def deliver(comparison: Comparison) -> None:
         outputs.deliver_document(_document(comparison, planning), comparison, as_json, output)
 
     try:
-        with live_progress() as progress:
-            comparison = compare(instance, progress=progress, **asdict(effort))
+        with display.progress() as progress:
+            comparison = compare(instance, progress=progress, **effort.within(display.left()))
     except ComparisonInterrupted as interruption:
         deliver(interruption.comparison)
         raise

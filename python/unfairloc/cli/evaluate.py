@@ -7,6 +7,7 @@ from pathlib import Path
 import click
 
 from unfairloc.cli import options, outputs, planning
+from unfairloc.cli.display import Display, busy
 from unfairloc.cli.outputs import Outputs
 from unfairloc.cli.planning import Planning
 from unfairloc.errors import InputError
@@ -44,13 +45,17 @@ def command(
     """Show the Follower's response to a plan, and what both earn."""
     if bool(plan_from) == bool(plan) or (plan_from and protected):
         raise InputError("give either --plan NAMES (and any --protected) or --plan-from RESULT")
-    instance = planning.read(source)
+    display = Display(time_limit)
+    instance = display.read(planning, source)
     sites, guarded = (
         read_plan(plan_from, instance) if plan_from else options.moves(instance, plan, protected)
     )
     outputs.check(instance, plan_from)
     start = time.perf_counter()
-    outcome = evaluate(instance, sites, protected=guarded, method=method, time_limit=time_limit)
+    with busy("finding the Follower's response"):
+        outcome = evaluate(
+            instance, sites, protected=guarded, method=method, time_limit=display.left()
+        )
     result = replace(
         Result.of(outcome),
         statistics=Statistics(time.perf_counter() - start, evaluations=int(outcome.exact)),

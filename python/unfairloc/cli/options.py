@@ -86,13 +86,17 @@ class Effort:
     seed: int
     threads: int | None
 
+    def within(self, time_limit: float | None) -> dict[str, Any]:
+        """As keywords, with the time that is left."""
+        return dataclasses.asdict(self) | {"time_limit": time_limit}
+
 
 time_limit = click.option(
     "--time-limit",
     type=Amount(),
     metavar="SECONDS",
     callback=lambda _, __, value: None if value == math.inf else value,
-    help="Stop after this long and report what is known.",
+    help="Stop after this long, reading included, and report what is known.",
 )
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of a summary.")
 plan = names("--plan", "The Leader's sites, such as A,B; '' for none.")

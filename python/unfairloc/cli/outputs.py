@@ -3,20 +3,26 @@
 import os
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 import click
 
 from unfairloc.cli import options
+from unfairloc.cli.display import busy
 from unfairloc.disk.atomic import check_writable
 from unfairloc.errors import InputError
 from unfairloc.files.results import json_text, result_document, write_json, write_result
 from unfairloc.market.instance import Instance
-from unfairloc.plot import canvas, maps, plot_bounds, plot_map
+from unfairloc.plot import canvas, plot_bounds, plot_map
+from unfairloc.report import page
 from unfairloc.report.geojson import site_points, write_geojson
+from unfairloc.results.drawing import points
 from unfairloc.results.result import Result, Status
+from unfairloc.results.table import Table
+
+_MARGINS_SECONDS = 60.0
 
 
 def check_files(outputs: Iterable[Path | None], inputs: Iterable[Path | None]) -> None:
@@ -33,7 +39,7 @@ def check_files(outputs: Iterable[Path | None], inputs: Iterable[Path | None]) -
 def check_plots(instance: Instance, map_path: Path | None, bounds_path: Path | None) -> None:
     """Refuses plots that could not be drawn."""
     if map_path:
-        maps.points(instance)
+        points(instance)
     for path in filter(None, (map_path, bounds_path)):
         canvas.image_format(path)
 
@@ -42,11 +48,21 @@ def deliver_document(
     document: dict[str, Any], summary: object, as_json: bool, output: Path | None
 ) -> None:
     """Saves an answer that is not a result, and prints it even if saving fails."""
-    try:
-        if output:
-            write_json(document, output)
-    finally:
-        click.echo(json_text(document) if as_json else f"{summary}\n", nl=False)
+    text = json_text(document) if as_json else f"{summary}\n"
+    attempt((output, partial(write_json, document)), (text, partial(click.echo, nl=False)))
+
+
+def attempt(*steps: tuple[Any, Callable[[Any], None]]) -> None:
+    """Calls each step with its value, if that is set. One failure does not cost the others."""
+    failures: list[Exception] = []
+    for wanted, step in steps:
+        try:
+            if wanted:
+                step(wanted)
+        except (InputError, OSError) as error:
+            failures.append(error)
+    if failures:
+        raise failures[0]
 
 
 @dataclass(frozen=True)
@@ -55,22 +71,29 @@ class Outputs:
 
     as_json: bool
     output: Path | None
+    report: Path | None
+    report_tiles: str | None
     site_table: Path | None
     customer_table: Path | None
+    region_table: Path | None
     geojson: Path | None
     plot: Path | None
     margins: bool
-    margins_time_limit: float
+    margins_time_limit: float | None
     plot_bounds: Path | None = None
 
     def check(self, instance: Instance, *inputs: Path | None, also: Path | None = None) -> None:
         """Raises now whatever ``deliver`` could be expected to raise after a long run."""
-        files = (self.output, self.site_table, self.customer_table, self.geojson, self.plot)
-        check_files((*files, self.plot_bounds, also), (*instance.sources, *inputs))
+        files = [value for value in vars(self).values() if isinstance(value, Path)]
+        check_files((*files, also), (*instance.sources, *inputs))
         check_plots(instance, self.plot, self.plot_bounds)
+        if self.report:
+            page.check_report(self.report, self._tiles)
+        elif self.report_tiles:
+            raise InputError("--report-tiles needs --report")
         if self.geojson:
             site_points(instance)
-        if self.margins and self.as_json and not self.site_table:
+        if self.margins and self.as_json and not (self.site_table or self.report):
             raise InputError("--margins with --json needs --site-table to put them in")
 
     def refuse(self, reason: str) -> None:
@@ -80,26 +103,26 @@ class Outputs:
                 raise InputError(f"--{field.removeprefix('as_').replace('_', '-')} {reason}")
 
     def deliver(self, result: Result) -> None:
-        """Saves and prints the result, then the rest. One failure does not cost the others."""
-        outcome = result.outcome
-        steps: list[tuple[object, Callable[..., None]]] = [
+        """Saves and prints the result, then the rest; last what needs the closing margins."""
+        outcome, with_margins = result.outcome, cache(lambda: self._with_margins(result))
+        margins = self.margins and result.status != Status.INTERRUPTED
+        sites = with_margins if margins else outcome.site_table
+        attempt(
             (self.output, partial(write_result, result)),
             (True, lambda _: self._print(result)),
             (self.customer_table, lambda path: outcome.customer_table().write_csv(path)),
+            (self.region_table, lambda path: result.region_table().write_csv(path)),
             (self.geojson, partial(write_geojson, result)),
             (self.plot, partial(canvas.save, plot_map, result)),
             (self.plot_bounds, partial(canvas.save, plot_bounds, result)),
-            (self.site_table or self.margins, lambda _: self._sites(result)),
-        ]
-        failures: list[Exception] = []
-        for wanted, step in steps:
-            try:
-                if wanted:
-                    step(wanted)
-            except (InputError, OSError) as error:
-                failures.append(error)
-        if failures:
-            raise failures[0]
+            (self.site_table, lambda path: sites().write_csv(path)),
+            (self.margins and not self.as_json, lambda _: click.echo(f"\n{sites()}")),
+            (self.report, lambda path: page.write_page(result, with_margins(), path, self._tiles)),
+        )
+
+    @property
+    def _tiles(self) -> str | None:
+        return None if self.report_tiles == "none" else self.report_tiles or page.TILES
 
     def _print(self, result: Result) -> None:
         if self.as_json:
@@ -107,13 +130,14 @@ class Outputs:
         else:
             click.echo(result.outcome if result.status == Status.EVALUATED else result)
 
-    def _sites(self, result: Result) -> None:
-        margins = self.margins and result.status != Status.INTERRUPTED
-        table = result.outcome.site_table(margins=margins, time_limit=self.margins_time_limit)
-        if self.site_table:
-            table.write_csv(self.site_table)
-        if self.margins and not self.as_json:
-            click.echo(f"\n{table}")
+    def _with_margins(self, result: Result) -> Table:
+        seconds = self.margins_time_limit
+        if result.status == Status.INTERRUPTED:
+            seconds = 0
+        elif seconds is None:
+            seconds = _MARGINS_SECONDS if self.margins else page.MARGINS_SECONDS
+        with busy("finding the closing margins"):
+            return result.outcome.site_table(margins=True, time_limit=seconds)
 
 
 def file(*flags: str, help: str) -> options.Decorator:
@@ -132,8 +156,15 @@ def flags(*more: options.Decorator) -> options.Decorator:
         Outputs,
         options.as_json,
         output,
+        file("--report", help="Save one HTML page: the answer, a map and tables."),
+        click.option(
+            "--report-tiles",
+            metavar="ADDRESS",
+            help="The background map that the page offers, with {z}, {x} and {y}; or none.",
+        ),
         file("--site-table", help="Save a row for each opened site as CSV."),
         file("--customer-table", help="Save a row for each customer as CSV."),
+        file("--region-table", help="Save a row for each region as CSV."),
         file("--geojson", help="Save sites and customers as GeoJSON."),
         file("--plot", help="Draw the map (.png, .svg, .pdf)."),
         *more,
@@ -143,9 +174,7 @@ def flags(*more: options.Decorator) -> options.Decorator:
         click.option(
             "--margins-time-limit",
             type=options.Amount(),
-            default=60.0,
-            show_default=True,
             metavar="SECONDS",
-            help="Time for all the margins together.",
+            help="Time for all the margins together: 60 with --margins, else 10 for --report.",
         ),
     )

@@ -1,7 +1,6 @@
 """``unfairloc solve``."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
@@ -9,18 +8,17 @@ from typing import Any
 
 import click
 
-from unfairloc.cli import options, outputs, planning
+from unfairloc.cli import options, outputs, planning, scheduler
 from unfairloc.cli.batch import Batch
+from unfairloc.cli.display import Display
 from unfairloc.cli.options import Effort
 from unfairloc.cli.outputs import Outputs, check_files
 from unfairloc.cli.planning import Planning
-from unfairloc.cli.terminal import live_progress
+from unfairloc.cli.scheduler import connected
 from unfairloc.errors import InputError, Interrupted
 from unfairloc.leader import solving
 from unfairloc.market.instance import Instance
 from unfairloc.results.result import Result
-from unfairloc.values.extras import optional_module
-from unfairloc.values.wording import shown
 
 
 @click.command("solve")
@@ -34,7 +32,7 @@ from unfairloc.values.wording import shown
     help="With --search-only: moves to try, so that the seed fixes the result.",
 )
 @click.option("--initial", type=options.FILE, metavar="RESULT", help="Start from a saved plan.")
-@click.option("--scheduler", metavar="ADDRESS", help="Spread the work over this Dask cluster.")
+@scheduler.option
 @outputs.file("--checkpoint", help="Save the run here as it goes, and resume from here.")
 @outputs.file("--table", help="Save a row for each instance as CSV, and resume from it.")
 @outputs.flags(outputs.bounds_plot)
@@ -63,18 +61,19 @@ def command(
         # All that can change a row: the number of threads and the scheduler only change its speed.
         settings = {**method.keywords, "threads": None, "initial": initial and str(initial)}
         batch = Batch(table, planning, settings, checkpoint)
-        with _runner(method, initial, scheduler) as run:
-            batch.solve(sources, run)
+        with connected(scheduler) as client:
+            batch.solve(sources, effort.time_limit, partial(_run, method, initial, client))
         return
-    instance = planning.read(sources[0])
+    display = Display(effort.time_limit)
+    instance = display.read(planning, sources[0])
     outputs.check(instance, initial, also=checkpoint)
-    with _runner(method, initial, scheduler) as run:
+    with connected(scheduler) as client:
         try:
-            result = run(instance, checkpoint)
+            result = _run(method, initial, client, instance, checkpoint, display)
         except Interrupted as interruption:
-            outputs.deliver(planning.noted(interruption.result))
+            outputs.deliver(planning.noted(display.noted(interruption.result)))
             raise
-        outputs.deliver(planning.noted(result))
+        outputs.deliver(planning.noted(display.noted(result)))
 
 
 def _method(
@@ -91,29 +90,15 @@ def _method(
     return partial(solving.search, iteration_limit=iteration_limit, **settings)
 
 
-@contextmanager
-def _runner(
-    method: Callable[..., Result], initial: Path | None, scheduler: str | None
-) -> Iterator[Callable[[Instance, Path | None], Result]]:
-    client = None if scheduler is None else _connect(scheduler)
-
-    def run(instance: Instance, checkpoint: Path | None) -> Result:
-        saving = {"checkpoint": checkpoint} if checkpoint else {}
-        with live_progress() as progress:
-            return method(instance, initial=initial, progress=progress, executor=client, **saving)
-
-    try:
-        yield run
-    finally:
-        if client:
-            client.close()
-
-
-def _connect(address: str) -> Any:
-    if not address.strip():  # Dask would start a cluster of its own
-        raise InputError("--scheduler: expected an address such as tcp://127.0.0.1:8786")
-    distributed = optional_module("distributed", "unfairloc[dask]")
-    try:
-        return distributed.Client(address, set_as_default=False)
-    except (OSError, ValueError, TypeError) as error:
-        raise InputError(f"--scheduler: cannot connect to {shown(address)}: {error}") from None
+def _run(
+    method: Callable[..., Result],
+    initial: Path | None,
+    client: Any,
+    instance: Instance,
+    checkpoint: Path | None,
+    display: Display,
+) -> Result:
+    more = {"initial": initial, "executor": client, "time_limit": display.left()}
+    more |= {"checkpoint": checkpoint} if checkpoint else {}
+    with display.progress() as progress:
+        return method(instance, progress=progress, **more)

@@ -1,13 +1,12 @@
-"""Errors, warnings, exit codes and live progress."""
+"""Errors, warnings, exit codes and the live line."""
 
 import io
 import shutil
 import signal
 import sys
 import threading
-import time
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from enum import IntEnum
 from typing import Any, NoReturn
@@ -15,10 +14,7 @@ from typing import Any, NoReturn
 import click
 
 from unfairloc.errors import InputError, InputWarning, SolverError
-from unfairloc.results.result import Progress
-from unfairloc.results.text import money, percent, printable
-
-_REDRAW_SECONDS = 0.1
+from unfairloc.results.text import printable
 
 
 class Exit(IntEnum):
@@ -74,40 +70,32 @@ def _sigterm_as_ctrl_c(received: threading.Event) -> Iterator[None]:
         signal.signal(signal.SIGTERM, before or signal.SIG_DFL)
 
 
+class LiveLine:
+    """The last line of standard error, which is drawn again and again, from any thread."""
+
+    def __init__(self) -> None:
+        self.lock = threading.RLock()
+        self._drawn = False
+
+    def draw(self, line: str) -> None:
+        """Replaces the line; an empty one wipes it."""
+        with self.lock:
+            if line or self._drawn:
+                self._drawn = bool(line)
+                width = max(1, shutil.get_terminal_size().columns - 1)
+                click.echo(f"\r{line[:width]:{width}}\r", err=True, nl=False)
+
+
+live_line = LiveLine()
+
+
 def note(message: str) -> None:
-    """One line on standard error."""
-    click.echo(printable(message), err=True)
+    """One line on standard error, which stays."""
+    with live_line.lock:
+        live_line.draw("")
+        click.echo(printable(message), err=True)
 
 
 def _stop(message: str, code: Exit) -> NoReturn:
     note(message)
     sys.exit(code)
-
-
-@contextmanager
-def live_progress() -> Iterator[Callable[[Progress], bool] | None]:
-    """A callback that keeps one line of standard error up to date; none if that is no terminal."""
-    if not sys.stderr.isatty():
-        yield None
-        return
-    drawn = -_REDRAW_SECONDS
-
-    def show(progress: Progress) -> bool:
-        nonlocal drawn
-        if time.monotonic() - drawn >= _REDRAW_SECONDS:
-            drawn = time.monotonic()
-            _overwrite(
-                f"{progress.seconds:.1f} s  {progress.phase}  best {money(progress.lower_bound)}  "
-                f"bound {money(progress.upper_bound)}  gap {percent(progress.gap)}"
-            )
-        return False
-
-    try:
-        yield show
-    finally:
-        _overwrite("")
-
-
-def _overwrite(line: str) -> None:
-    width = max(1, shutil.get_terminal_size().columns - 1)
-    click.echo(f"\r{line[:width]:{width}}\r", err=True, nl=False)

@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from unfairloc.cli import options, outputs, planning
+from unfairloc.cli.display import Display, busy
 from unfairloc.cli.planning import Planning
 from unfairloc.cli.terminal import Exit
 from unfairloc.files.results import outcome_document
@@ -27,7 +28,10 @@ def command(
     Exits with 1 on a mismatch, and with 3 if time runs out. Give the same planning options as for
     the run that made the result.
     """
-    check = verify(planning.read(source), result, time_limit=time_limit)
+    display = Display(time_limit)
+    instance = display.read(planning, source)
+    with busy("verifying"):
+        check = verify(instance, result, time_limit=display.left())
     document = {
         "format": "unfairloc-verification",
         "version": 1,

@@ -2,5 +2,6 @@
 
 from unfairloc.plot.history import plot_bounds
 from unfairloc.plot.maps import plot_map
+from unfairloc.plot.sweeps import plot_sweep
 
-__all__ = ["plot_bounds", "plot_map"]
+__all__ = ["plot_bounds", "plot_map", "plot_sweep"]

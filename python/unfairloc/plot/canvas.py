@@ -15,10 +15,6 @@ from unfairloc.values.extras import optional_module
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-# Okabe and Ito's blue and orange: dark against light, so they stay apart in grey too.
-LEADER = "#0072B2"
-FOLLOWER = "#E69F00"
-NEUTRAL = "#767676"
 PLAIN_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}  # "$" in a name is a dollar
 
 _FIGURE: dict[str, Any] = {"figsize": (9, 6.5), "layout": "constrained"}

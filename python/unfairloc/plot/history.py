@@ -4,13 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-import numpy as np
-
-from unfairloc.errors import InputError
 from unfairloc.plot import canvas
 from unfairloc.results import summary
-from unfairloc.results.result import Result, Status
-from unfairloc.results.text import money, percent
+from unfairloc.results.drawing import FOLLOWER, LEADER, NEUTRAL, series
+from unfairloc.results.result import Result
+from unfairloc.results.text import money
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,10 +22,10 @@ def plot_bounds(result: Result, ax: Axes | None = None) -> Axes:
     """
     seconds, lower, upper = series(result)
     ax = canvas.axes(ax)
-    ax.fill_between(seconds, lower, upper, step="post", color=canvas.NEUTRAL, alpha=0.12, lw=0)
+    ax.fill_between(seconds, lower, upper, step="post", color=NEUTRAL, alpha=0.12, lw=0)
     for values, label, colour, line in (
-        (upper, "Upper bound", canvas.FOLLOWER, "--"),
-        (lower, "Best plan found", canvas.LEADER, "-"),
+        (upper, "Upper bound", FOLLOWER, "--"),
+        (lower, "Best plan found", LEADER, "-"),
     ):
         label = f"{label}: {money(values[-1])}"
         ax.step(seconds, values, line, where="post", color=colour, lw=2, label=label)
@@ -36,16 +34,5 @@ def plot_bounds(result: Result, ax: Axes | None = None) -> Axes:
     ax.yaxis.set_major_formatter(lambda amount, _: money(round(amount, 12)))
     ax.grid(alpha=0.25)
     ax.legend()
-    gap = "" if result.status == Status.OPTIMAL else f"; gap {percent(result.gap)}"
-    canvas.set_title(ax, summary.heading(result.outcome.instance), summary.status(result) + gap)
+    canvas.set_title(ax, summary.heading(result.outcome.instance), summary.verdict(result))
     return ax
-
-
-def series(result: Result) -> np.ndarray[tuple[int, ...], np.dtype[np.float64]]:
-    """Three rows: seconds, lower bounds and upper bounds, carried on to the end of the run."""
-    result = Result.of(result)
-    if not result.history:
-        raise InputError("this result has no history of bounds: only solve and search record one")
-    points = [(step.seconds, step.lower_bound, step.upper_bound) for step in result.history]
-    end, *bounds = points[-1]
-    return np.array([*points, (max(end, result.statistics.seconds), *bounds)]).T

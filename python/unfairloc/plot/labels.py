@@ -1,60 +1,100 @@
-"""Names beside points, each on the side where it covers least."""
+"""Names beside points, placed whenever the figure is drawn so that they do not collide."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.patheffects import withStroke
 
 from unfairloc.plot.canvas import PLAIN_TEXT
-from unfairloc.results.text import printable
+from unfairloc.results.text import short
 from unfairloc.values.arrays import Floats
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.text import Annotation
 
-# Lengths are in typographic points.
-_FONT = 8.5
+# Lengths are in typographic points; a box is left, bottom, right, top.
 _LONGEST = 28  # letters
-_SIDES = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1)])
+# Above, below, right and left; then above and below, with one end of the name at the point.
+_SIDES = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), *[(0, 1), (0, -1)] * 2])
+_SLIDES = np.array([*[(0, 0)] * 4, (0.8, 0), (0.8, 0), (-0.8, 0), (-0.8, 0)])
 
 
-def place_labels(ax: Axes, points: Floats, names: Sequence[str], radius: float) -> None:
-    """Names each point, greedily avoiding the markers, the earlier names and the frame.
+class Labels(Artist):
+    """Gives each name in turn the first side of its point that is free, and hides it if none is.
 
-    ``radius`` is the distance from a marker's centre to its edge.
+    Args:
+        points, names: What to name, the most important first.
+        markers: The points that no name may cover.
+        radius: The distance from a marker's centre to its edge.
+        avoided: Another artist that no name may cover.
+        most: How many names to show; ``None`` shows all, each where it covers least.
     """
-    from matplotlib.patheffects import withStroke
 
-    ax.apply_aspect()
-    per_pixel = 72 / ax.figure.dpi
-    centres = ax.transData.transform(points) * per_pixel
-    frame = np.array(ax.bbox.extents) * per_pixel
-    taken = np.hstack([centres - radius, centres + radius])
-    for point, centre, name in zip(points, centres, names, strict=True):
-        text = printable(name if len(name) <= _LONGEST else name[: _LONGEST - 3] + "...")
-        half = np.array([0.29 * _FONT * len(text) + 1, 0.65 * _FONT])
-        offsets = _SIDES * (half + radius)
-        boxes = np.hstack([centre + offsets - half, centre + offsets + half])
-        side = np.argmin(np.round(_overlap(boxes, taken) - _overlap(boxes, frame[None])))
-        taken = np.vstack([taken, boxes[side]])
-        ax.annotate(
-            text,
-            tuple(point),
-            tuple(offsets[side]),
-            textcoords="offset points",
-            ha="center",
-            va="center",
-            fontsize=_FONT,
-            path_effects=[withStroke(linewidth=2.5, foreground="white")],
-            zorder=6,
-            **PLAIN_TEXT,
+    def __init__(
+        self,
+        ax: Axes,
+        points: Floats,
+        names: Sequence[str],
+        *,
+        markers: Floats,
+        radius: float,
+        avoided: Artist,
+        most: int | None,
+    ) -> None:
+        super().__init__()
+        self._ax, self._markers, self._radius = ax, markers, radius
+        self._avoided, self._most = avoided, most
+        self._texts = [_text(ax, point, name) for point, name in zip(points, names, strict=True)]
+        self.set(zorder=5.5, in_layout=False)  # drawn just before the names
+
+    def draw(self, renderer: Any) -> None:
+        """Draws nothing itself: only now are the sizes of the axes and the letters known."""
+        scale = 1 / renderer.points_to_pixels(1)
+        centres = self._ax.transData.transform(self._markers) * scale
+        frame, avoided = (
+            np.array([artist.get_window_extent(renderer).extents]) * scale
+            for artist in (self._ax, self._avoided)
         )
+        taken = np.vstack([np.hstack([centres - self._radius, centres + self._radius]), avoided])
+        left = len(self._texts) if self._most is None else self._most
+        for text in self._texts:
+            text.set_visible(left > 0)
+            if left:
+                half = np.array(text.get_window_extent(renderer).size) * scale / 2 + 1
+                offsets = _SIDES * (half + self._radius) + _SLIDES * half
+                middles = self._ax.transData.transform(text.xy) * scale + offsets
+                boxes = np.hstack([middles - half, middles + half])
+                covered = _overlap(boxes, taken) + 4 * half.prod() - _overlap(boxes, frame)
+                side = np.argmin(np.round(covered))
+                text.set_visible(self._most is None or covered[side] < 0.5)
+                if text.get_visible():
+                    text.set_position(tuple(offsets[side]))
+                    taken, left = np.vstack([taken, boxes[side]]), left - 1
+
+
+def _text(ax: Axes, point: Floats, name: str) -> Annotation:
+    return ax.annotate(
+        short(name, _LONGEST),
+        tuple(point),
+        (0, 0),
+        textcoords="offset points",
+        ha="center",
+        va="center",
+        fontsize=8.5,
+        path_effects=[withStroke(linewidth=2.5, foreground="white")],
+        zorder=6,
+        in_layout=False,
+        **PLAIN_TEXT,
+    )
 
 
 def _overlap(boxes: Floats, others: Floats) -> Floats:
-    """The area that each box shares with the others; a box is left, bottom, right, top."""
+    """The area that each box shares with the others."""
     low = np.maximum(boxes[:, None, :2], others[None, :, :2])
     high = np.minimum(boxes[:, None, 2:], others[None, :, 2:])
     shared: Floats = np.maximum(high - low, 0).prod(axis=2).sum(axis=1)

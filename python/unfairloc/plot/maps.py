@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Collection, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,117 +12,132 @@ from unfairloc.errors import InputError
 from unfairloc.market.instance import Instance
 from unfairloc.market.pairs import row_maxima
 from unfairloc.plot import canvas
-from unfairloc.plot.canvas import FOLLOWER, LEADER, NEUTRAL
-from unfairloc.plot.labels import place_labels
+from unfairloc.plot.view import View, view_of
 from unfairloc.results import summary
+from unfairloc.results.drawing import FOLLOWER, FOLLOWER_TINT, LEADER, LEADER_TINT, NEUTRAL
 from unfairloc.results.outcome import Outcome, Owner
 from unfairloc.results.result import Result, Status
+from unfairloc.results.text import short
 from unfairloc.values.arrays import Floats
+from unfairloc.values.wording import shown
 
 if TYPE_CHECKING:
+    from matplotlib.artist import Artist
     from matplotlib.axes import Axes
 
+PARTIES = ("Leader (you)", "Follower (the rival)")
+
 _SITE: dict[str, Any] = {"edgecolors": "black", "linewidths": 1.2, "zorder": 4}
-_CUSTOMER: dict[str, Any] = {"linewidths": 0, "alpha": 0.75, "zorder": 2}
-_HOLLOW: dict[str, Any] = {"facecolors": "none", "edgecolors": NEUTRAL, "linewidths": 0.7}
+_CUSTOMER: dict[str, Any] = {"linewidths": 0, "alpha": 0.85, "zorder": 2}
 _STYLES: dict[str, dict[str, Any]] = {
     "Leader's site": _SITE | {"marker": "s", "s": 130, "color": LEADER},
     "Leader's site, protected": _SITE | {"marker": "*", "s": 380, "color": LEADER},
     "Leader's site, closed": _SITE | {"marker": "X", "s": 80, "color": "white", "zorder": 5},
-    "Follower's site": _SITE | {"marker": "^", "s": 210, "color": FOLLOWER},
-    "Unused site": {"marker": "+", "s": 36, "color": "black", "linewidths": 0.8, "zorder": 3},
+    "Leader's customer": _CUSTOMER | {"marker": "o", "s": 45, "color": LEADER_TINT},
+    "Follower's site": _SITE | {"marker": "^", "s": 190, "color": FOLLOWER},
+    "Follower's customer": _CUSTOMER | {"marker": "^", "s": 70, "color": FOLLOWER_TINT},
+    "Unused site": {"marker": "+", "s": 60, "color": "black", "linewidths": 1, "zorder": 3},
+    "Unserved customer": _CUSTOMER | {"marker": "D", "s": 28, "color": "#b4b4b4", "zorder": 1.5},
     "Site": _SITE | {"marker": "s", "s": 60, "color": "white"},
-    "Leader's customer": _CUSTOMER | {"marker": "o", "s": 45, "color": LEADER},
-    "Follower's customer": _CUSTOMER | {"marker": "^", "s": 70, "color": FOLLOWER},
-    "Unserved customer": _CUSTOMER | _HOLLOW | {"marker": "o", "s": 45},
     "Customer": _CUSTOMER | {"marker": "o", "s": 45, "color": NEUTRAL},
 }
 _MOST_LABELS = 60
+_LABELS_IN_A_CROWD = 20
+_MOST_TRIED = 300  # names; each is measured whenever the figure is drawn
 _MOST_LINKS = 3000
+_MOST_VECTORS = 5000  # more points become a bitmap in an SVG or PDF
 
 
 def plot_map(
-    subject: Result | Outcome | Instance, ax: Axes | None = None, *, names: bool | None = None
+    subject: Result | Outcome | Instance,
+    ax: Axes | None = None,
+    *,
+    names: bool | None = None,
+    region: int | None = None,
+    around: str | int | None = None,
+    parties: Sequence[str] = PARTIES,
 ) -> Axes:
     """Draws both parties' sites and customers, and returns the axes.
 
-    A customer's area is the most that it can earn either party; a line joins it to its server.
+    A customer's area follows its demand; a line joins it to its server.
 
     Args:
         subject: A result or an outcome; or an instance, to see the market before any plan.
         ax: Where to draw; by default a new figure.
-        names: Whether to name the sites in use; by default, if there are at most 60.
+        names: Whether to name every site in use, or none. By default those that earn most are
+            named, as far as their names have room.
+        region: Show only this region, numbered as in ``Result.region_table``.
+        around: Show only this site and its 30 nearest.
+        parties: What the legend calls the Leader and the Follower.
 
     Raises:
         InputError: If the sites have no coordinates.
     """
+    pair = isinstance(parties, list | tuple) and len(parties) == 2
+    if not (pair and all(isinstance(party, str) for party in parties)):
+        raise InputError(f"parties: expected two names, got {shown(parties)}")
     if isinstance(subject, Instance):
         result, instance = None, subject
     else:
         result = Result.of(subject)
         instance = result.outcome.instance
-    sites, customers = points(instance)
+    view = view_of(instance, result.outcome.assignment.server if result else None, region, around)
     ax = canvas.axes(ax)
-    if result is None:
-        named = list(range(instance.num_sites))
-        _scatter(ax, "Site", sites, _shrink(len(named)))
-        _scatter(ax, "Customer", customers, _areas(instance)[: len(customers)])
-    else:
-        named = sorted({*result.outcome.plan, *result.outcome.opened})
-        _draw_sites(ax, result.outcome, sites)
-        if len(customers):
-            _draw_customers(ax, result.outcome, sites, customers)
-    _frame(ax, instance.geographic, np.concatenate([sites, customers]))
-    _legend(ax)
-    canvas.set_title(ax, summary.heading(instance), *([_caption(result)] if result else []))
-    if names or (names is None and len(named) <= _MOST_LABELS):
-        labels = [instance.site_names[site] for site in named]
-        place_labels(ax, sites[named], labels, 8 * math.sqrt(_shrink(len(named))))
+    named = [site for site in _by_importance(instance, result) if view.shown_sites[site]]
+    size = max(0.03, min(1, (12 / max(1, len(named))) ** 0.65))
+    for label, group in _site_groups(instance, result).items():
+        _scatter(ax, label, view.sites[[site for site in group if view.shown_sites[site]]], size)
+    if len(view.customers):
+        _draw_customers(ax, view, instance, result)
+    bar = view.frame(ax)
+    _legend(ax, parties)
+    heading = "; ".join(filter(None, [summary.heading(instance), view.title]))
+    canvas.set_title(ax, heading, *(_caption(result) if result else []))
+    if names is None or names:
+        _name(ax, view.sites[named], [instance.site_names[i] for i in named], size, bar, names)
     return ax
 
 
-def points(instance: Instance) -> tuple[Floats, Floats]:
-    """Where to draw the sites and the customers; no customers if they have no coordinates."""
-    sites, customers = instance.site_coordinates, instance.customer_coordinates
-    if sites is None:
-        raise InputError(
-            "a map needs coordinates, and these sites have none: give x and y, or longitude and "
-            "latitude, in the scenario, or site_coordinates in the instance"
-        )
-    both = np.concatenate([sites, np.empty((0, 2)) if customers is None else customers])
-    if instance.geographic and np.ptp(both[:, 0] % 360) < np.ptp(both[:, 0]) - 1:
-        both[:, 0] %= 360  # the market lies across the 180th meridian
-    return both[: len(sites)], both[len(sites) :]
+def _by_importance(instance: Instance, result: Result | None) -> list[int]:
+    """The sites in use: the Leader's first, and each party's by revenue."""
+    if result is None:
+        return list(range(instance.num_sites))
+    plan, revenue = set(result.outcome.plan), result.outcome.trade.revenue
+    used = sorted(plan.union(result.outcome.opened))
+    return sorted(used, key=lambda site: (site not in plan, -revenue[site]))
+
+
+def _site_groups(instance: Instance, result: Result | None) -> dict[str, Collection[int]]:
+    if result is None:
+        return {"Site": range(instance.num_sites)}
+    outcome = result.outcome
+    return {
+        "Leader's site": sorted(set(outcome.standing).difference(outcome.protected)),
+        "Leader's site, protected": outcome.protected,
+        "Leader's site, closed": outcome.closed,
+        "Follower's site": outcome.opened,
+        "Unused site": sorted(set(range(instance.num_sites)) - {*outcome.plan, *outcome.opened}),
+    }
 
 
 def _scatter(ax: Axes, label: str, where: Floats, scale: float | Floats) -> None:
     if len(where):
         style = _STYLES[label]
-        ax.scatter(*where.T, label=label, **(style | {"s": style["s"] * scale}))
+        edge = style["linewidths"] * min(1, math.sqrt(np.max(scale)))
+        style = style | {"s": style["s"] * scale, "linewidths": edge}
+        ax.scatter(*where.T, label=label, rasterized=len(where) > _MOST_VECTORS, **style)
 
 
-def _shrink(num_sites: int) -> float:
-    """The share of its full area that each of so many sites gets."""
-    return max(0.2, min(1, 16 / max(1, num_sites)))
-
-
-def _draw_sites(ax: Axes, outcome: Outcome, sites: Floats) -> None:
-    groups = {
-        "Leader's site": set(outcome.standing).difference(outcome.protected),
-        "Leader's site, protected": outcome.protected,
-        "Leader's site, closed": outcome.closed,
-        "Follower's site": outcome.opened,
-        "Unused site": set(range(len(sites))).difference(outcome.plan, outcome.opened),
-    }
-    for label, group in groups.items():
-        _scatter(ax, label, sites[sorted(group)], _shrink(len({*outcome.plan, *outcome.opened})))
-
-
-def _draw_customers(ax: Axes, outcome: Outcome, sites: Floats, customers: Floats) -> None:
+def _draw_customers(ax: Axes, view: View, instance: Instance, result: Result | None) -> None:
     from matplotlib.collections import LineCollection
 
-    owner, server = outcome.assignment.owner, outcome.assignment.server
-    areas, served = _areas(outcome.instance), server >= 0
+    customers, areas = view.customers[view.shown_customers], _areas(instance, view)
+    if result is None:
+        _scatter(ax, "Customer", customers, areas)
+        return
+    assignment = result.outcome.assignment
+    owner, server = assignment.owner[view.shown_customers], assignment.server[view.shown_customers]
+    served = server >= 0
     groups = {
         "Leader's customer": served & (owner == Owner.LEADER),
         "Follower's customer": served & (owner == Owner.FOLLOWER),
@@ -130,47 +146,62 @@ def _draw_customers(ax: Axes, outcome: Outcome, sites: Floats, customers: Floats
     for label, group in groups.items():
         _scatter(ax, label, customers[group], areas[group])
     if served.sum() <= _MOST_LINKS:
-        links = np.stack([customers[served], sites[server[served]]], axis=1)
+        links = np.stack([customers[served], view.sites[server[served]]], axis=1)
         colours = np.where(owner[served] == Owner.LEADER, LEADER, FOLLOWER).tolist()
-        ax.add_collection(LineCollection(list(links), colors=colours, lw=0.5, alpha=0.3, zorder=1))
+        ax.add_collection(LineCollection(list(links), colors=colours, lw=0.5, alpha=0.25, zorder=1))
 
 
-def _areas(instance: Instance) -> Floats:
-    """Relative marker areas: in proportion to value, and smaller on a crowded map."""
-    pairs = instance.pairs
-    values = row_maxima(np.maximum(pairs.leader_profit, pairs.follower_profit), pairs.starts)
-    typical = min(1.3, 170 / max(1, len(values)))
-    areas: Floats = np.clip(typical * values * len(values) / max(1, values.sum()), 0.07, 9)
+def _areas(instance: Instance, view: View) -> Floats:
+    """Relative marker areas: in proportion to demand, and smaller on a crowded map."""
+    if (values := instance.demand) is None:  # the most that a customer can earn stands in for it
+        pairs = instance.pairs
+        values = row_maxima(np.maximum(pairs.leader_profit, pairs.follower_profit), pairs.starts)
+    values = values[view.shown_customers]
+    typical = min(1.3, (100 / max(1, len(values))) ** 0.55)
+    areas: Floats = typical * np.clip(values * len(values) / (values.sum() or 1), 0.05, 7)
     return areas
 
 
-def _frame(ax: Axes, geographic: bool, shown: Floats) -> None:
-    """True to scale, with a margin, and never a thin strip."""
-    low, high = shown.min(axis=0), shown.max(axis=0)
-    middle = (low + high) / 2
-    squeeze = max(0.05, math.cos(math.radians(middle[1]))) if geographic else 1
-    span = (high - low) * (squeeze, 1)
-    half = 0.57 * np.maximum(span, 0.65 * span.max() or 1) / (squeeze, 1)
-    xlim, ylim = np.column_stack([middle - half, middle + half])
-    xlabel, ylabel = ("Longitude", "Latitude") if geographic else ("x", "y")
-    ax.set(xlim=xlim, ylim=ylim, xlabel=xlabel, ylabel=ylabel, aspect=1 / squeeze)
-    ax.ticklabel_format(useOffset=False, style="plain")
-    ax.locator_params(nbins=5)
+def _legend(ax: Axes, parties: Sequence[str]) -> None:
+    """Each party's marks below its name."""
+    from matplotlib.lines import Line2D
 
-
-def _legend(ax: Axes) -> None:
-    legend = ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, labelspacing=0.9)
-    for handle, text in zip(legend.legend_handles, legend.get_texts(), strict=True):
-        if handle is not None:
-            handle.set(sizes=[min(200, _STYLES[text.get_text()]["s"])])
-
-
-def _caption(result: Result) -> str:
-    outcome = result.outcome
-    state = {Status.OPTIMAL: ", proved optimal", Status.EVALUATED: ""}
-    leader, follower = outcome.leader_profit, outcome.follower_profit
-    return (
-        f"Leader's profit {summary.profit(outcome, leader)}"
-        f"{state.get(result.status, ', not proved optimal')}; "
-        f"Follower's {summary.profit(outcome, follower)}"
+    drawn = {layer.get_label(): layer for layer in ax.collections}
+    rows: list[tuple[Artist, str, str | None]] = []
+    for owner, title in zip(("Leader's ", "Follower's ", "Un"), (*parties, "Neither"), strict=True):
+        if labels := [label for label in _STYLES if label in drawn and label.startswith(owner)]:
+            rows.append((Line2D([], [], linestyle="none"), short(title), None))
+            rows += [(drawn[one], one.split("'s ")[-1].capitalize(), one) for one in labels]
+    rows += [(drawn[label], label, label) for label in ("Site", "Customer") if label in drawn]
+    handles, texts, styles = zip(*rows, strict=True)
+    blank = ["entry"] * len(rows)  # a name is set afterwards, once it cannot be read as markup
+    legend = ax.legend(
+        handles, blank, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, labelspacing=0.8
     )
+    entries = zip(legend.legend_handles, legend.get_texts(), texts, styles, strict=True)
+    for handle, entry, text, style in entries:
+        entry.set(text=text, fontweight="normal" if style else "bold", **canvas.PLAIN_TEXT)
+        if style and handle:
+            look = _STYLES[style]
+            handle.set(sizes=[min(150, look["s"])], linewidths=look["linewidths"])
+
+
+def _name(
+    ax: Axes, where: Floats, names: list[str], size: float, bar: Artist, every: bool | None
+) -> None:
+    from unfairloc.plot.labels import Labels
+
+    most = _MOST_LABELS if len(names) <= _MOST_LABELS else _LABELS_IN_A_CROWD
+    tried = slice(None if every else _MOST_TRIED)
+    clear: dict[str, Any] = {"markers": where, "radius": 7.5 * math.sqrt(size), "avoided": bar}
+    ax.add_artist(Labels(ax, where[tried], names[tried], most=None if every else most, **clear))
+
+
+def _caption(result: Result) -> list[str]:
+    outcome = result.outcome
+    leader, follower = (
+        summary.profit(outcome, amount)
+        for amount in (outcome.leader_profit, outcome.follower_profit)
+    )
+    profits = f"Leader's profit {leader}; Follower's {follower}"
+    return [profits] if result.status == Status.EVALUATED else [profits, summary.verdict(result)]

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any
+import json
+import math
+from collections.abc import Iterator, Mapping
+from itertools import chain
 
-from unfairloc.disk.atomic import check_writable
+from unfairloc.disk.atomic import atomic_write, check_writable
 from unfairloc.disk.paths import PathLike
 from unfairloc.errors import InputError
-from unfairloc.files.results import write_json
 from unfairloc.market.instance import Instance
 from unfairloc.results.outcome import Outcome
 from unfairloc.results.result import Result
@@ -24,8 +25,12 @@ def write_geojson(result: Result | Outcome, path: PathLike) -> None:
     """
     outcome = Result.of(result).outcome
     check_writable(path, outcome.instance.sources)
-    collection = {"type": "FeatureCollection", "features": _customers(outcome) + _sites(outcome)}
-    write_json(collection, path, indent=None)
+    sites = _sites(outcome)
+    with atomic_write(path) as file:  # a feature at a time, so memory stays small
+        file.write(b'{"type": "FeatureCollection", "features": [')
+        for at, feature in enumerate(chain(_customers(outcome), sites)):
+            file.write(f"{',' if at else ''}\n{feature}".encode())
+        file.write(b"\n]}\n")
 
 
 def site_points(instance: Instance) -> Floats:
@@ -36,7 +41,7 @@ def site_points(instance: Instance) -> Floats:
     return instance.site_coordinates
 
 
-def _sites(outcome: Outcome) -> list[dict[str, Any]]:
+def _sites(outcome: Outcome) -> list[str]:
     names, points = outcome.instance.site_names, site_points(outcome.instance)
     used = (*outcome.plan, *outcome.opened)
     unused = sorted(set(range(len(names))).difference(used))
@@ -48,18 +53,16 @@ def _sites(outcome: Outcome) -> list[dict[str, Any]]:
     return [_feature("site", points[site], row) for site, row in zip(sites, rows, strict=True)]
 
 
-def _customers(outcome: Outcome) -> list[dict[str, Any]]:
+def _customers(outcome: Outcome) -> Iterator[str]:
     points = outcome.instance.customer_coordinates
-    if points is None:
-        return []
-    rows = outcome.customer_table().rows()
-    return [_feature("customer", point, row) for point, row in zip(points, rows, strict=True)]
+    if points is not None:
+        table = outcome.customer_table()
+        for point, *cells in zip(points, *table.values(), strict=True):
+            yield _feature("customer", point, dict(zip(table, cells, strict=True)))
 
 
-def _feature(kind: str, point: Floats, row: Mapping[str, Cell]) -> dict[str, Any]:
-    rest = {column: cell for column, cell in row.items() if column != kind}
-    return {
-        "type": "Feature",
-        "geometry": {"type": "Point", "coordinates": point.tolist()},
-        "properties": {"kind": kind, "name": row[kind], **rest},
-    }
+def _feature(kind: str, point: Floats, row: Mapping[str, Cell]) -> str:
+    rest = {key: None if cell == math.inf else cell for key, cell in row.items() if key != kind}
+    geometry = {"type": "Point", "coordinates": point.tolist()}
+    properties = {"kind": kind, "name": row[kind], **rest}
+    return json.dumps({"type": "Feature", "geometry": geometry, "properties": properties})

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from unfairloc import _core
 from unfairloc.results import breakdown, summary
 
 if TYPE_CHECKING:
-    import numpy as np
     from numpy.typing import NDArray
 
     from unfairloc.market.instance import Instance
@@ -40,18 +41,32 @@ class Assignment:
     revenue: NDArray[np.float64]
 
 
+@dataclass(frozen=True)
+class Shares:
+    """The parts of the ``total`` demand that each party serves, and that nobody does.
+
+    A customer is served only if it earns its owner something, so one out of reach is not. In an
+    instance that was given as matrices, each customer counts as 1.
+    """
+
+    leader: float
+    follower: float
+    unserved: float
+    total: float
+
+
 class Outcome:
     """A plan, the Follower's response, and what both earn. Sites are sorted tuples of indices.
 
     Outcomes come from ``evaluate``, ``best_responses`` and ``Result.outcome``; they are immutable.
     """
 
-    __slots__ = ("_assignment", "_instance", "_play")
+    __slots__ = ("_assigned", "_instance", "_play")
 
     def __init__(self, instance: Instance, play: _core.Play) -> None:
         self._instance = instance
         self._play = play
-        self._assignment: Assignment | None = None
+        self._assigned: tuple[Assignment, breakdown.Trade] | None = None
 
     @property
     def instance(self) -> Instance:
@@ -96,7 +111,7 @@ class Outcome:
     @property
     def leader_profit(self) -> float:
         """The Leader's revenue less what it spends on opening and protection (f(x))."""
-        return self._instance.scale.amount(self._play.leader_profit)
+        return self._instance.profit_of(self._play)
 
     @property
     def follower_profit(self) -> float:
@@ -111,28 +126,37 @@ class Outcome:
     @property
     def opening_cost(self) -> float:
         """What the Leader spends on opening its plan, closed sites included."""
-        return self._total(self._instance.market.leader_cost, self.plan)
+        return self._instance.cost_of("leader_cost", self.plan)
 
     @property
     def protection_cost(self) -> float:
         """What the Leader spends on protection."""
-        return self._total(self._instance.market.protection_cost, self.protected)
+        return self._instance.cost_of("protection_cost", self.protected)
 
     @property
     def closing_cost(self) -> float:
         """What the Follower spends on closing the Leader's sites."""
-        return self._total(self._instance.market.closing_cost, self.closed)
+        return self._instance.cost_of("closing_cost", self.closed)
 
     @property
     def assignment(self) -> Assignment:
         """Who serves each customer, from where and for how much. Computed on first use."""
-        if self._assignment is None:
-            owner, favourite, server, units = self._instance.assign(self._play)
-            revenue = self._instance.scale.amounts(units)
-            for array in (owner, favourite, server, revenue):
-                array.flags.writeable = False
-            self._assignment = Assignment(owner, favourite, server, revenue)
-        return self._assignment
+        return self._assign()[0]
+
+    @property
+    def trade(self) -> breakdown.Trade:
+        """The assignment summed by site."""
+        return self._assign()[1]
+
+    @property
+    def shares(self) -> Shares:
+        """How much of the demand each party really serves."""
+        owner, served = self.assignment.owner, self.assignment.server >= 0
+        demand = breakdown.weights(self._instance)
+        parts = np.bincount(np.where(served, owner, Owner.NOBODY), demand, minlength=3)
+        total = float(parts.sum())
+        unserved, leader, follower = (parts / (total or 1)).tolist()
+        return Shares(leader, follower, unserved, total)
 
     def site_table(self, *, margins: bool = False, time_limit: float | None = 60) -> Table:
         """A row for each site that a party opens: its state, customers, revenue and costs.
@@ -147,8 +171,15 @@ class Outcome:
         """A row for each customer: its owner, its favourite open site, its server and revenue."""
         return breakdown.customer_table(self)
 
-    def _total(self, costs: NDArray[np.int64], sites: tuple[int, ...]) -> float:
-        return self._instance.scale.amount(int(costs[list(sites)].sum()))
+    def _assign(self) -> tuple[Assignment, breakdown.Trade]:
+        if self._assigned is None:
+            owner, favourite, server, units = self._instance.assign(self._play)
+            assignment = Assignment(owner, favourite, server, self._instance.scale.amounts(units))
+            trade = breakdown.Trade.of(self._instance, favourite, server, units)
+            for array in (*vars(assignment).values(), *vars(trade).values()):
+                array.flags.writeable = False
+            self._assigned = assignment, trade
+        return self._assigned
 
     def _key(self) -> tuple[object, ...]:
         moves = (self.plan, self.protected, self.closed, self.opened)
@@ -177,4 +208,7 @@ class Outcome:
         )
 
     def __str__(self) -> str:
-        return summary.of_outcome(self)
+        return summary.as_text(self, summary.outcome_rows(self))
+
+    def _repr_html_(self) -> str:
+        return summary.as_html(self, summary.outcome_rows(self))

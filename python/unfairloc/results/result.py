@@ -10,6 +10,8 @@ from enum import StrEnum
 from unfairloc.errors import InputError
 from unfairloc.results import summary
 from unfairloc.results.outcome import Outcome
+from unfairloc.results.regions import region_table
+from unfairloc.results.table import Table
 from unfairloc.values.wording import shown
 
 
@@ -110,6 +112,10 @@ class Result:
             raise InputError(f"expected a Result or an Outcome, got {shown(subject)}")
         return cls(subject, math.inf, math.inf, Status.EVALUATED)
 
+    def region_table(self) -> Table:
+        """A row for each region: both parties' sites, demand and profits, and what is proved."""
+        return region_table(self)
+
     def __repr__(self) -> str:
         return (
             f"Result(status={str(self.status)!r}, upper_bound={self.upper_bound}, "
@@ -117,4 +123,7 @@ class Result:
         )
 
     def __str__(self) -> str:
-        return summary.of_result(self)
+        return summary.as_text(self.outcome, summary.result_rows(self))
+
+    def _repr_html_(self) -> str:
+        return summary.as_html(self.outcome, summary.result_rows(self))

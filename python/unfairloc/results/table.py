@@ -11,6 +11,7 @@ from typing import Any, TypeAlias
 
 from unfairloc.disk.atomic import atomic_write, check_writable
 from unfairloc.disk.paths import PathLike
+from unfairloc.results import markup
 from unfairloc.results.text import amounts, printable
 from unfairloc.values.extras import optional_module
 
@@ -63,17 +64,35 @@ class Table(Mapping[str, tuple[Cell, ...]]):
     def __repr__(self) -> str:
         columns = [_aligned(name, cells[:_PRINTED_ROWS]) for name, cells in self.items()]
         lines = ["  ".join(row).rstrip() for row in zip(*columns, strict=True)]
+        return "\n".join(filter(None, [*lines, self._hidden()]))
+
+    def _repr_html_(self) -> str:
+        columns = [cells[:_PRINTED_ROWS] for cells in self.values()]
+        right = [at for at, cells in enumerate(columns) if _numbers(cells)]
+        rows = zip(*map(written, columns), strict=True)
+        return markup.grid("", list(self), rows, right) + self._hidden()
+
+    def _hidden(self) -> str:
         hidden = max(map(len, self.values()), default=0) - _PRINTED_ROWS
-        return "\n".join([*lines, f"... and {hidden:,} more"] if hidden > 0 else lines)
+        return f"... and {hidden:,} more" if hidden > 0 else ""
+
+
+def written(cells: Sequence[Cell]) -> list[str]:
+    """A column's cells as people read them."""
+    numbers = _numbers(cells)
+    texts: dict[Cell, str] = {None: "", **dict(zip(numbers, amounts(numbers), strict=True))}
+    return [printable(cell) if isinstance(cell, str) else texts[cell] for cell in cells]
 
 
 def _defused(cell: Cell) -> Cell:
     return _FORMULA_START.sub("'", cell) if isinstance(cell, str) else cell
 
 
+def _numbers(cells: Sequence[Cell]) -> list[float]:
+    return [cell for cell in cells if isinstance(cell, int | float)]
+
+
 def _aligned(name: str, cells: Sequence[Cell]) -> list[str]:
-    numbers = [cell for cell in cells if isinstance(cell, int | float)]
-    written: dict[Cell, str] = {None: "", **dict(zip(numbers, amounts(numbers), strict=True))}
-    texts = [printable(cell) if isinstance(cell, str) else written[cell] for cell in (name, *cells)]
-    align, width = str.rjust if numbers else str.ljust, max(map(len, texts))
+    texts = written([name, *cells])
+    align, width = str.rjust if _numbers(cells) else str.ljust, max(map(len, texts))
     return [align(text, width) for text in texts]

@@ -5,10 +5,14 @@ from __future__ import annotations
 import math
 import textwrap
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+
+from unfairloc.values.wording import counted
 
 WIDTH = 100
+ROOM = 120  # letters for a list of sites: two lines of a summary
 GLUE = "\0"  # in a cell of `columns`, a space at which the line does not break
+_MOST_NAMED = 5
 _WHOLE_FROM = 5  # amounts from 10**5 up are shown without decimals
 _UNPRINTABLE = {"Cc", "Cs", "Zl", "Zp"}  # controls, lone surrogates, line and paragraph breaks
 _REORDERING = {"LRE", "RLE", "LRO", "RLO", "PDF", "LRI", "RLI", "FSI", "PDI"}
@@ -33,6 +37,14 @@ def money(amount: float) -> str:
     return amounts([amount])[0]
 
 
+def rounded(amount: float) -> str:
+    """An amount as a sentence gives it: 64.6 million, or 3,706, or 12.25."""
+    for power, word in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
+        if power * 0.9995 <= abs(amount) < power * 999.5:
+            return f"{amount / power:.3g} {word}"
+    return money(round(amount) if 1000 <= abs(amount) < math.inf else amount)
+
+
 def amounts(values: Sequence[float]) -> list[str]:
     """The amounts with one number of decimals: what the largest deserves, less unused ones."""
     finite = [value for value in values if math.isfinite(value)]
@@ -50,9 +62,40 @@ def percent(share: float) -> str:
     return "under 0.01%" if 0 < share < 1e-4 else f"{share:.2%}"
 
 
-def listing(names: Sequence[str], sites: Iterable[int]) -> str:
-    """The sites' names with commas between, or ``none``: a cell for ``columns``."""
-    return ", ".join(printable(names[site]).replace(" ", GLUE) for site in sites) or "none"
+def share(part: float) -> str:
+    """A part of a whole as a percentage that reads as none or all only if it is."""
+    if 0 < part < 0.0005 or 0.9995 <= part < 1:
+        return "under 0.1%" if part < 0.5 else "over 99.9%"
+    return f"{part:.1%}".replace(".0%", "%")
+
+
+def short(name: str, most: int = 40) -> str:
+    """A name as printable text of at most so many letters."""
+    text = printable(name)
+    return text if len(text) <= most else text[: most - 3] + "..."
+
+
+def fits(names: Sequence[str], sites: Sequence[int], room: int) -> bool:
+    """Whether ``listing`` names every site."""
+    return sum(len(printable(names[site])) + 2 for site in sites) - 2 <= room
+
+
+def listing(
+    names: Sequence[str], sites: Sequence[int], room: int = ROOM, first: str = "among them"
+) -> str:
+    """The sites' names with commas between, or ``none``: a cell for ``columns``.
+
+    If they need more than ``room`` letters: their number, and the first few under ``first``.
+    """
+    if fits(names, sites, room):
+        return ", ".join(printable(names[site]).replace(" ", GLUE) for site in sites) or "none"
+    text, joint = counted(len(sites), "site"), f"; {first}: "
+    for site in sites[:_MOST_NAMED]:
+        name = short(names[site]).replace(" ", GLUE)
+        if len(text + joint + name) > room:
+            break
+        text, joint = text + joint + name, ", "
+    return text
 
 
 def columns(rows: Sequence[Sequence[str]], widths: Sequence[int]) -> str:

@@ -6,7 +6,6 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from decimal import Decimal
 from functools import partial
 from typing import TypeVar, cast
 
@@ -14,6 +13,7 @@ from unfairloc.errors import Interrupted
 from unfairloc.follower.evaluation import evaluate
 from unfairloc.leader.solving import solve
 from unfairloc.market.instance import Instance, market_of
+from unfairloc.results.breakdown import net
 from unfairloc.results.outcome import Outcome
 from unfairloc.results.result import Progress, Result, Status
 from unfairloc.results.summary import heading, outcome_rows, status
@@ -21,6 +21,7 @@ from unfairloc.results.text import columns, fields, money
 from unfairloc.values import settings
 
 _MOMENT = 0.05  # seconds
+_ROOM = 64  # letters for a list of sites, in a column
 _CASES = (
     "Best plan if no site could be closed",
     "That plan under sabotage",
@@ -28,7 +29,7 @@ _CASES = (
 )
 _COMPARED = (
     *("Leader's profit", "Leader opens", "Leader protects", "Follower closes", "Follower opens"),
-    *("Follower's profit", "Customers held", "Status"),
+    *("Follower's profit", "Demand served", "Customers served", "Status"),
 )
 _Answer = TypeVar("_Answer", bound=Result | Outcome)
 
@@ -50,12 +51,12 @@ class Comparison:
     @property
     def threat_cost(self) -> float:
         """The profit lost to the threat by a Leader who plans for it."""
-        return _difference(self.unthreatened.outcome, self.defended.outcome)
+        return net(self.unthreatened.outcome.leader_profit, self.defended.outcome.leader_profit)
 
     @property
     def planning_gain(self) -> float:
         """How much more that Leader earns than one who ignores the threat."""
-        return _difference(self.defended.outcome, self.exposed)
+        return net(self.defended.outcome.leader_profit, self.exposed.leader_profit)
 
     @property
     def proved(self) -> bool:
@@ -126,15 +127,11 @@ class _Steps:
             return step(time_limit=_MOMENT)
 
 
-def _difference(first: Outcome, second: Outcome) -> float:
-    """By their decimals, so that 0.3 less 0.1 is 0.2; the two instances' units may differ."""
-    return float(Decimal(repr(first.leader_profit)) - Decimal(repr(second.leader_profit)))
-
-
 def _summary(comparison: Comparison) -> str:
     """The three cases in columns, and the two differences that matter."""
     first, last = comparison.unthreatened, comparison.defended
-    cases = [dict(outcome_rows(case)) for case in (first.outcome, comparison.exposed, last.outcome)]
+    outcomes = (first.outcome, comparison.exposed, last.outcome)
+    cases = [dict(outcome_rows(outcome, _ROOM)) for outcome in outcomes]
     for case, state in zip(cases, (status(first), "", status(last)), strict=True):
         case["Status"] = state
     rows: list[tuple[str, ...]] = [("", *_CASES)]

@@ -1,0 +1,190 @@
+"""The page's tables of sites and regions."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from unfairloc.results.margins import lone_margins
+from unfairloc.results.outcome import Outcome
+from unfairloc.results.result import Result, relative_gap
+from unfairloc.results.table import Table
+from unfairloc.results.text import amounts, percent, printable, share
+
+ROLES = {
+    "standing": "Yours",
+    "protected": "Yours, protected",
+    "closed": "Yours, closed by the rival",
+    "opened": "Rival's",
+    "unused": "Unused",
+}
+_NEAR = 0.1  # a margin below this share of the closing cost is marked
+
+
+@dataclass(frozen=True)
+class SiteRow:
+    """A site in one role. Unless ``margin_found``, ``margin`` is only a limit from above."""
+
+    site: int
+    name: str
+    owner: str
+    state: str
+    demand: float
+    revenue: float
+    cost: float
+    closing_cost: float
+    margin: float
+    margin_found: bool
+
+
+class Entry(NamedTuple):
+    """A cell: what it shows, the number by which it sorts, and a class of the style sheet."""
+
+    text: str = ""
+    value: float | None = None
+    tone: str = ""
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Columns by heading. ``keys`` tie the rows to the map, and ``kinds`` to the filter."""
+
+    columns: dict[str, list[Entry]]
+    keys: Sequence[int]
+    kinds: Sequence[str]
+
+    @property
+    def numeric(self) -> list[bool]:
+        """Which columns hold numbers."""
+        return [any(e.value is not None for e in column) for column in self.columns.values()]
+
+    @property
+    def rows(self) -> list[tuple[Any, ...]]:
+        """Each row's key, kind and entries."""
+        entries = zip(*self.columns.values(), strict=True)
+        return list(zip(self.keys, self.kinds, entries, strict=True))
+
+
+def site_rows(outcome: Outcome, table: Table) -> list[SiteRow]:
+    """The rows of the site table with margins: the Leader's first, each party's largest first."""
+    limits, rows = lone_margins(outcome), []
+    cells: list[dict[str, Any]] = table.rows()
+    for site, row in zip((*outcome.plan, *outcome.opened), cells, strict=True):
+        found = row["closing_margin"] is not None
+        rows.append(
+            SiteRow(
+                site=site,
+                name=printable(row["site"]),
+                owner=row["owner"],
+                state=row["state"],
+                demand=row.get("demand", row["served"]),
+                revenue=row["revenue"],
+                cost=row["opening_cost"] + row["protection_cost"],
+                closing_cost=math.inf if row["closing_cost"] is None else row["closing_cost"],
+                margin=row["closing_margin"] if found else float(limits[site]),
+                margin_found=found,
+            )
+        )
+    return sorted(rows, key=lambda row: (row.owner != "leader", -row.revenue))
+
+
+def site_grid(outcome: Outcome, rows: Sequence[SiteRow]) -> Grid:
+    """The sites in use, then the others."""
+    instance = outcome.instance
+    unused = sorted(set(range(instance.num_sites)).difference(row.site for row in rows))
+    sites = [*(row.site for row in rows), *unused]
+    states = [row.state for row in rows] + ["unused"] * len(unused)
+    figures = {
+        _served(outcome).capitalize(): _numbers([row.demand for row in rows]),
+        "Revenue": _numbers([row.revenue for row in rows]),
+        "Cost": _numbers([row.cost for row in rows]),
+        "Profit": _numbers([row.revenue - row.cost for row in rows]),
+        **_threats(rows, outcome.exact),
+    }
+    columns = {
+        "Site": [Entry(printable(instance.site_names[site])) for site in sites],
+        "Role": [Entry(ROLES[state], tone=f"role {state}") for state in states],
+        "Region": [Entry(str(label), label) for label in instance.site_regions[sites].tolist()],
+        **{heading: column + [Entry()] * len(unused) for heading, column in figures.items()},
+    }
+    return Grid(columns, sites, [row.owner for row in rows] + ["nobody"] * len(unused))
+
+
+def region_grid(result: Result) -> Grid:
+    """The region table, and each region's gap."""
+    table: dict[str, Any] = dict(result.region_table())
+    served = _served(result.outcome)
+    numbers = {
+        "Sites": "sites",
+        "Yours": "leader_sites",
+        "Rival's": "follower_sites",
+        f"Your {served}": "leader_demand",
+        f"Rival's {served}": "follower_demand",
+        "Your profit": "leader_profit",
+        "Rival's profit": "follower_profit",
+    }
+    columns = {
+        "Around": [Entry(printable(name)) for name in table["around"]],
+        "Region": [Entry(str(label), label) for label in table["region"]],
+        **{heading: _numbers(table[column]) for heading, column in numbers.items()},
+    }
+    if any(table["status"]):
+        pairs = zip(table["leader_profit"], table["upper_bound"], table["status"], strict=True)
+        columns["No plan earns you more than"] = _numbers(table["upper_bound"])
+        columns["Gap"] = [_gap(*pair) for pair in pairs]
+    return Grid(columns, table["region"], [status or "" for status in table["status"]])
+
+
+def _served(outcome: Outcome) -> str:
+    return "customers served" if outcome.instance.demand is None else "demand served"
+
+
+def _numbers(values: Sequence[float | None]) -> list[Entry]:
+    """Empty where a value is missing or infinite."""
+    known = [value for value in values if value is not None and math.isfinite(value)]
+    entries: dict[float | None, Entry] = {
+        value: Entry(text, value, "loss" if value < 0 else "")
+        for value, text in zip(known, amounts(known), strict=True)
+    }
+    return [entries.get(value, Entry()) for value in values]
+
+
+def _threats(rows: Sequence[SiteRow], exact: bool) -> dict[str, list[Entry]]:
+    """How near each of the Leader's sites is to being closed; nothing if none can be."""
+    if all(row.closing_cost == math.inf for row in rows):
+        return {}
+    margins = _numbers([row.margin if row.state == "standing" else None for row in rows])
+    pairs = [_margin(row, entry, exact) for row, entry in zip(rows, margins, strict=True)]
+    return {
+        "Rival's cost to close": _numbers([row.closing_cost for row in rows]),
+        "Closing margin": [amount for amount, _ in pairs],
+        "Margin / cost to close": [part for _, part in pairs],
+    }
+
+
+def _margin(row: SiteRow, amount: Entry, exact: bool) -> tuple[Entry, Entry]:
+    if row.owner != "leader":
+        return Entry(), Entry()
+    if row.state == "closed":
+        return Entry("closed", -1, "loss"), Entry()
+    if row.closing_cost == math.inf:
+        return Entry("cannot be closed", tone="aside"), Entry()
+    if not exact or amount.value is None:
+        return Entry("not computed", tone="aside"), Entry()
+    limit = "" if row.margin_found else "at most "
+    if not row.closing_cost:
+        return Entry(limit + amount.text, row.margin), Entry()
+    part = row.margin / row.closing_cost
+    tone = "loss" if part < _NEAR else "aside" if limit else ""
+    return Entry(limit + amount.text, row.margin, tone), Entry(limit + share(part), part, tone)
+
+
+def _gap(profit: float, bound: float | None, status: str) -> Entry:
+    if status == "proved":
+        return Entry("proved", 0, "proved")
+    if bound is None or bound == math.inf:
+        return Entry("open", tone="aside")
+    gap = relative_gap(profit, bound)
+    return Entry(percent(gap), gap)

@@ -1,0 +1,73 @@
+"""What went into a result, for the foot of the page."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from unfairloc.market.pairs import Geography
+from unfairloc.results import summary
+from unfairloc.results.result import Result
+from unfairloc.results.text import amounts, money, printable
+from unfairloc.values.arrays import Floats
+from unfairloc.values.wording import counted
+
+_COSTS = {
+    "leader_cost": "Your cost to open",
+    "follower_cost": "Rival's cost to open",
+    "closing_cost": "Rival's cost to close",
+    "protection_cost": "Your cost to protect",
+}
+_LIMITS = {
+    "leader_budget": "Your budget",
+    "leader_limit": "Most sites for you",
+    "follower_limit": "Most sites for the rival",
+}
+
+
+def input_rows(result: Result) -> summary.Rows:
+    """Labels and values. Files go by name alone: the page is sent to other people."""
+    instance = result.outcome.instance
+    settings = (f"{key} {value}" for key, value in result.settings.items() if value is not None)
+    rows = [
+        ("Files", ", ".join(dict.fromkeys(path.name for path in instance.sources))),
+        ("Market", summary.heading(instance)),
+        *_economics(instance.geography),
+        *((label, _spread(getattr(instance, cost))) for cost, label in _COSTS.items()),
+        ("Required", counted(len(instance.required), "site") if instance.required else ""),
+        *(
+            (label, money(limit))
+            for field, label in _LIMITS.items()
+            if (limit := getattr(instance, field)) is not None
+        ),
+        ("Settings", ", ".join(settings)),
+        ("Status", summary.status(result)),
+        ("Run", summary.work(result.statistics) if result.statistics.seconds else ""),
+    ]
+    return [(label, printable(value)) for label, value in rows if value]
+
+
+def _economics(geography: Geography | None) -> summary.Rows:
+    if geography is None:
+        return [("Revenue", "given for each customer and site")]
+    terms, pull = geography.terms, geography.taste.attractiveness
+
+    def revenue(margin: float) -> str:
+        travel = f", less {money(terms.travel_cost)} for each unit of distance"
+        return f"{money(margin)} for a unit of demand{travel if terms.travel_cost else ''}"
+
+    differs = terms.follower_margin != terms.margin
+    return [
+        ("Revenue", revenue(terms.margin)),
+        ("Rival's revenue", revenue(terms.follower_margin) if differs else ""),
+        ("Reach", "unlimited" if np.isinf(terms.reach) else f"a distance of {money(terms.reach)}"),
+        ("Attractiveness", "" if pull is None else _spread(pull)),
+    ]
+
+
+def _spread(costs: Floats) -> str:
+    finite = costs[np.isfinite(costs)]
+    if not len(finite):
+        return "not possible"
+    text = " to ".join(dict.fromkeys(amounts([finite.min(), finite.max()])))
+    barred = len(costs) - len(finite)
+    return f"{text}; not possible at {counted(barred, 'site')}" if barred else text

@@ -1,0 +1,146 @@
+"""A result as one HTML file that opens offline."""
+
+from __future__ import annotations
+
+import base64
+import hashlib
+import re
+from importlib import resources
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+from urllib.parse import urlsplit
+
+from unfairloc.disk.atomic import atomic_write, check_writable
+from unfairloc.disk.paths import PathLike, as_path
+from unfairloc.errors import InputError
+from unfairloc.report import answer, chart, grids, inputs, mapping
+from unfairloc.results import drawing, summary, text
+from unfairloc.results.outcome import Outcome
+from unfairloc.results.result import Result
+from unfairloc.results.table import Table
+from unfairloc.values import settings
+from unfairloc.values.extras import optional_module
+from unfairloc.values.version import __version__
+from unfairloc.values.wording import counted, shown
+
+TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
+MARGINS_SECONDS = 10.0
+
+_EXTRA = "unfairloc[report]"
+_COLOURS = {
+    "leader": drawing.LEADER,
+    "leader-tint": drawing.LEADER_TINT,
+    "follower": drawing.FOLLOWER,
+    "follower-tint": drawing.FOLLOWER_TINT,
+}
+_HOST = re.compile(r"[A-Za-z0-9.-]+(:\d+)?")
+_LOOSE_FILES = re.compile(r"url\(images/[^)]*\)|//# sourceMappingURL=.*")
+
+
+def write_report(
+    result: Result | Outcome,
+    path: PathLike,
+    *,
+    margins_time_limit: float | None = MARGINS_SECONDS,
+    tiles: str | None = TILES,
+) -> None:
+    """Saves one page with the answer in words, a map, tables, the bounds and the inputs.
+
+    Args:
+        result: A result, or a lone outcome.
+        path: Where to save it; the name ends in ``.html``.
+        margins_time_limit: Seconds for all closing margins. Those not found in time are shown as
+            "at most" an amount that is quick to find.
+        tiles: The address of the background map that a reader may turn on, with ``{z}``, ``{x}``
+            and ``{y}``; ``None`` offers none. Until then the page asks the network for nothing.
+    """
+    result = Result.of(result)
+    check_report(path, tiles)
+    check_writable(path, result.outcome.instance.sources)
+    if margins_time_limit is not None:
+        settings.not_negative(margins_time_limit, "margins_time_limit")
+    sites = result.outcome.site_table(margins=True, time_limit=margins_time_limit)
+    write_page(result, sites, path, tiles)
+
+
+def check_report(path: PathLike, tiles: str | None) -> None:
+    """Refuses a page that could not be made."""
+    if as_path(path).suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{as_path(path)}: a report's name must end in .html")
+    _origin(tiles)
+    _libraries()
+
+
+def write_page(result: Result, sites: Table, path: PathLike, tiles: str | None) -> None:
+    """``write_report``, given the site table with its margins."""
+    jinja, leaflet = _libraries()
+    instance, rows = result.outcome.instance, grids.site_rows(result.outcome, sites)
+    tiles = tiles if instance.geographic else None
+    points = mapping.map_data(result.outcome)
+    scripts = [_asset("tables.js")]
+    styles = [_asset("page.css")]
+    if points:
+        scripts += [_leaflet(leaflet, "leaflet.js"), _asset("painting.js"), _asset("map.js")]
+        styles.insert(0, _leaflet(leaflet, "leaflet.css"))
+    environment = jinja.Environment(
+        autoescape=True, undefined=jinja.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    environment.filters |= {"share": text.share, "counted": counted, "printable": text.printable}
+    content: dict[str, Any] = {
+        "result": result,
+        "instance": instance,
+        "cards": answer.cards(result, rows),
+        "whole": answer.whole(result.outcome),
+        "sites": grids.site_grid(result.outcome, rows),
+        "unfinished": result.outcome.exact
+        and any(row.owner == "leader" and not row.margin_found for row in rows),
+        "regions": grids.region_grid(result),
+        "chart": chart.chart_of(result),
+        "inputs": inputs.input_rows(result),
+        "points": points,
+        "tiles": tiles and {"address": tiles, "host": urlsplit(tiles).netloc},
+        "heading": summary.heading(instance),
+        "colours": _COLOURS,
+        "policy": _policy(scripts, tiles),
+        "scripts": scripts,
+        "styles": styles,
+        "version": __version__,
+    }
+    page = environment.from_string(_asset("page.html")).render(content)
+    with atomic_write(path) as file:
+        file.write(page.encode())
+
+
+def _libraries() -> tuple[ModuleType, ModuleType]:
+    return optional_module("jinja2", _EXTRA), optional_module("xstatic.pkg.leaflet", _EXTRA)
+
+
+def _asset(name: str) -> str:
+    return resources.files("unfairloc.report").joinpath("assets", name).read_text("utf-8")
+
+
+def _leaflet(package: ModuleType, name: str) -> str:
+    return _LOOSE_FILES.sub("", Path(package.BASE_DIR, name).read_text("utf-8"))
+
+
+def _origin(tiles: object) -> str:
+    """The one server that the page may ask."""
+    if tiles is None:
+        return ""
+    if isinstance(tiles, str) and set(re.findall(r"\{(.*?)\}", tiles)) == {"x", "y", "z"}:
+        scheme, _, rest = tiles.partition("://")
+        if scheme in ("http", "https") and _HOST.fullmatch(host := rest.partition("/")[0]):
+            return f"{scheme}://{host}"
+    raise InputError(f"tiles: expected an address such as {TILES}, got {shown(tiles)}")
+
+
+def _policy(scripts: list[str], tiles: str | None) -> str:
+    """Has the browser itself refuse any other script, and any request but for tiles."""
+    digests = (base64.b64encode(hashlib.sha256(one.encode()).digest()).decode() for one in scripts)
+    allowed = " ".join(f"'sha256-{digest}'" for digest in digests)
+    return (
+        f"default-src 'none'; script-src {allowed}; style-src 'unsafe-inline'; "
+        f"img-src data: {_origin(tiles)}"
+    )
