@@ -23,6 +23,7 @@ from unfairloc.results.outcome import Assignment, Outcome, Owner, Shares
 from unfairloc.results.result import Progress, Region, Result, Statistics, Status
 from unfairloc.results.table import Table
 from unfairloc.studies.comparison import Comparison, compare
+from unfairloc.studies.description import Description, describe
 from unfairloc.studies.sweep import Sweep, SweepProgress, sweep
 from unfairloc.studies.verification import Verification, verify
 from unfairloc.values.version import __version__ as __version__
@@ -34,6 +35,7 @@ __all__ = [
     "Bound",
     "CaptureSets",
     "Comparison",
+    "Description",
     "InputError",
     "InputWarning",
     "Instance",
@@ -56,6 +58,7 @@ __all__ = [
     "best_responses",
     "capture_sets",
     "compare",
+    "describe",
     "estimating_subsets",
     "evaluate",
     "evaluate_many",

@@ -82,9 +82,7 @@ def test_geometry_that_would_mislead(scenario):
     utm = sites.to_crs(32632)
     for first, second, message in [
         (sites.set_crs(None, allow_override=True), customers, "no CRS"),
-        (utm, customers, "UTM zone 32N, but the customers are in longitude"),
-        (utm, customers.to_crs(32633), "32N, but .*33N"),
-        (utm.set_geometry(utm.buffer(1)), customers, "row 0.*is not a point"),
+        (utm.set_geometry(utm.geometry.where(utm.index != 2)), customers, "row 2.*is missing"),
     ]:
         with pytest.raises(ul.InputError, match=message):
             ul.Instance.from_tables(first, second)

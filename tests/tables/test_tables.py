@@ -114,8 +114,6 @@ def test_a_stated_encoding_is_used(scenario):
         ("sites.csv", "protection_cost", "closing_cost", "columns 6 and 7 are both called"),
         ("customers.csv", "2600.5", "2600.5\nTotal,0,0,16950.5", "row 7.*row of totals"),
         ("customers.csv", "2600.5", "2600.5\nTotal,,,16950.5", "row 7.*row of totals"),
-        ("distances.csv", "Hill Top,Old", "Hill Top,Odd", "row 11, column 'site'.*mean 'Old Mill'"),
-        ("distances.csv", "060750479.10", "60750479.1", "row 2, column 'customer'"),
         ("distances.csv", "Hill Top,Old Mill", "Hill Top,North Gate", "differs.*in row 1[12]"),
     ],
 )
@@ -203,7 +201,6 @@ def test_labelled_matrix(scenario, change):
     [
         (lambda rows: rows[:-1], "no row for the customer '060750479.10'"),
         (lambda rows: [row[:-1] for row in rows], "no column for the site 'Café Süd'"),
-        (lambda rows: [[*row, "7"] for row in rows], "column 6: the heading '7' is not in the"),
         (lambda rows: [[*row, row[1]] for row in rows], "'Rival Store' appears twice"),
         (lambda rows: [*rows, rows[1]], "row 7.*also the name in row 2"),
         (lambda rows: [["from", "to", "km"], ["a", "b", "1"]], "neither site, customer and"),

@@ -4,6 +4,7 @@ import click
 
 from unfairloc.cli import (
     bound,
+    check,
     compare,
     convert,
     evaluate,
@@ -22,6 +23,7 @@ _COMMANDS = (
     solve,
     evaluate,
     bound,
+    check,
     compare,
     sweep,
     verify,

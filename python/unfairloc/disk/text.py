@@ -22,15 +22,19 @@ _FOREIGN_WORDS = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][\x40-\xff ]{0,60}")
 
 
 def read_utf8(path: Path, max_bytes: int, encoding: str | None = None) -> bytes:
-    """The file as valid UTF-8 with no byte-order mark, and ``\\n`` at the end of each line.
+    """The text of a file, as ``as_utf8`` gives it."""
+    check_file(path, max_bytes)
+    return as_utf8(path.read_bytes(), str(path), encoding)
+
+
+def as_utf8(data: bytes, source: str, encoding: str | None) -> bytes:
+    """The text as valid UTF-8 with no byte-order mark, and ``\\n`` at the end of each line.
 
     A code page is the one thing that a file does not declare, so guessing it comes with a warning.
     """
-    check_file(path, max_bytes)
-    data = path.read_bytes()
     encoding = _declared(data) or encoding
     if encoding or not data.isascii():
-        data = _recode(data, encoding or _guess(data, path))
+        data = _recode(data, encoding or _guess(data, source))
     data = data.removeprefix(codecs.BOM_UTF8).replace(b"\r\r\n", b"\n")
     return data.replace(b"\r\n", b"\n").replace(b"\r", b"\n").removesuffix(b"\x1a")
 
@@ -61,7 +65,7 @@ def _recode(data: bytes, encoding: str) -> bytes:
         raise InputError(f"cannot be read in the encoding {shown(encoding)}") from None
 
 
-def _guess(data: bytes, path: Path) -> str:
+def _guess(data: bytes, source: str) -> str:
     try:
         data.decode()
     except UnicodeDecodeError as error:
@@ -79,7 +83,7 @@ def _guess(data: bytes, path: Path) -> str:
     if encoding is None or b"\0\0" in sample[:1000]:
         raise InputError(f"line {line}: not text in an encoding that can be told; save it as UTF-8")
     warn(
-        f"{path}: not UTF-8, so it was read as {encoding}, which gives "
+        f"{source}: not UTF-8, so it was read as {encoding}, which gives "
         f"{shown(words[0].decode(encoding, 'replace').strip())} in line {line}; if that is wrong, "
         f"save the file as UTF-8 or, for a table, set its key 'encoding'"
     )

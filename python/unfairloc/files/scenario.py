@@ -11,7 +11,7 @@ from unfairloc.errors import InputError
 from unfairloc.market.economics import PROFIT_KEYS
 from unfairloc.market.joining.fields import TABLE_KEYS, fields_from_tables
 from unfairloc.market.rules import LIMITS
-from unfairloc.tables.table import clean
+from unfairloc.tables.cells import clean
 from unfairloc.values.limits import MAX_SCENARIO_BYTES
 from unfairloc.values.wording import check_keys, shown
 
@@ -33,10 +33,11 @@ def load_scenario(path: Path) -> tuple[dict[str, Any], list[Path]]:
     """The constructor's arguments, and the paths of the tables."""
     document = _parse(read_utf8(path, MAX_SCENARIO_BYTES).decode())
     _check_layout(document)
+    measured = "distances" not in document or document["distances"].keys() == {"ties"}
     files = {
         section: _table_path(path, section, document.get(section, {}).pop("file", None))
         for section in TABLE_KEYS
-        if section in document or section != "distances"
+        if not (section == "distances" and measured)
     }
     if "margin" not in document.get("profit", {}):
         raise InputError("[profit] margin is missing: what a unit of demand earns at distance 0")

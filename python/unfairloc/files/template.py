@@ -1,34 +1,27 @@
-"""A commented scenario to edit, from the columns that two tables are seen to have."""
+"""A commented scenario to edit, from the columns that the tables are seen to have."""
 
 import json
 import os
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from itertools import islice, product
 from pathlib import Path
 
 from unfairloc.disk.paths import PathLike, as_path
-from unfairloc.market.joining.places import DEGREES
-from unfairloc.tables.header import headings_among
+from unfairloc.errors import InputError
+from unfairloc.files.guessing import candidates, known_headings, name_columns, point_columns
+from unfairloc.market.joining.distances import load_distances
+from unfairloc.market.joining.labels import Labels
+from unfairloc.market.joining.locations import shape_column
+from unfairloc.market.joining.places import AMOUNTS
+from unfairloc.tables.cells import folded
+from unfairloc.tables.furniture import without_furniture
 from unfairloc.tables.loading import load_table
-from unfairloc.tables.table import GLOBE, PLANE, Table, folded
-from unfairloc.values.wording import listed
+from unfairloc.tables.table import GLOBE, Table
+from unfairloc.values.wording import gathering, listed, warn
 
-# The headings that each key is known by, the likeliest first.
-_POINTS = {**DEGREES, "x": ("x", "easting", "x coord"), "y": ("y", "northing", "y coord")}
-_HEADINGS = {
-    "sites": {
-        "name": ("name", "site", "site name", "store", "store name", "location", "id", "site id"),
-        **_POINTS,
-        "leader_cost": ("leader cost", "opening cost", "fixed cost", "cost"),
-        "follower_cost": ("follower cost", "rival cost", "competitor cost"),
-        "closing_cost": ("closing cost", "closure cost", "sabotage cost"),
-        "protection_cost": ("protection cost", "protection"),
-        "required": ("required", "existing"),
-    },
-    "customers": {
-        "name": ("name", "customer", "customer name", "tract", "zone", "district", "id"),
-        **_POINTS,
-        "demand": ("demand", "population", "pop", "weight", "households", "sales", "volume"),
-    },
-}
+_VALUES = {"sites": (*AMOUNTS["sites"], "required", "rival"), "customers": AMOUNTS["customers"]}
 # What each key means, and the value to show where no column was found.
 _HELP = {
     "name": ("the column of names; needed with a table of distances", '"name"'),
@@ -36,15 +29,17 @@ _HELP = {
     "follower_cost": ("FILL IN: what opening a site costs the rival", "100_000"),
     "closing_cost": ("FILL IN: what closing your site costs the rival; inf if it cannot", "50_000"),
     "protection_cost": ("what it costs you to make a site unclosable", "20_000"),
+    "attractiveness": ("a site with 2 here draws customers from twice as far", '"size"'),
     "required": ("a column of yes and no: the sites that are in every plan", '"required"'),
+    "rival": ("a column of yes and no: the stores that the rival has already", '"rival"'),
     "demand": ("FILL IN: how much each customer buys", "1"),
 }
 _OPENING = """\
 # A scenario for `unfairloc solve`. Paths are relative to this file.
 # Under [sites] and [customers], a key is a column's heading in quotes or one number for all rows.
-# Lines marked FILL IN need a value, and their leading # removed. Then check [profit].
+# Lines marked FILL IN need a value, and their leading # removed. Lines marked CHECK are guesses.
 """
-_CLOSING = """\
+_NO_DISTANCES = """\
 # Without this section, distances are straight lines between x, y, or great-circle kilometres
 # between longitude, latitude. A matrix labelled with the names needs only `file`.
 # [distances]
@@ -52,11 +47,12 @@ _CLOSING = """\
 # site = "site"
 # customer = "customer"
 # distance = "distance"
-
+"""
+_CLOSING = """\
 # profit = demand * max(0, margin - travel_cost * distance), and 0 beyond radius
 [profit]
-margin = 1  # what a unit of demand earns at distance 0
-travel_cost = 0  # what it loses for each unit of distance
+margin = 1  # CHECK: what a unit of demand earns at distance 0
+travel_cost = 0  # CHECK: what it loses for each unit of distance
 # follower_margin = 1  # where the rival's margin differs
 # radius = 10
 
@@ -67,56 +63,143 @@ travel_cost = 0  # what it loses for each unit of distance
 """
 
 
+@dataclass
+class _Section:
+    """A table of places, and the columns that were found for its keys."""
+
+    role: str
+    path: Path
+    table: Table
+    points: dict[str, int]
+    values: dict[str, list[int]]
+    names: list[tuple[int, ...]]
+
+    def labels(self, columns: tuple[int, ...]) -> Labels:
+        return Labels(self.role[:-1], self.table.names(columns), len(columns) > 1)
+
+
 def scenario_template(
-    sites_path: PathLike, customers_path: PathLike, scenario_path: PathLike
+    sites_path: PathLike,
+    customers_path: PathLike,
+    scenario_path: PathLike,
+    distances_path: PathLike | None = None,
 ) -> str:
-    """The text of a scenario over the two tables, to be saved at ``scenario_path``."""
-    scenario = as_path(scenario_path)
-    sites = _section("sites", as_path(sites_path), scenario.parent)
-    customers = _section("customers", as_path(customers_path), scenario.parent)
-    return f"{_OPENING}name = {_quoted(scenario.stem)}\n\n{sites}\n{customers}\n{_CLOSING}"
+    """The text of a scenario over the tables, to be saved at ``scenario_path``."""
+    scenario, measured = as_path(scenario_path), distances_path is None
+    sections = _read("sites", as_path(sites_path)), _read("customers", as_path(customers_path))
+    distances = _NO_DISTANCES
+    if distances_path is not None:
+        path = as_path(distances_path)
+        lines = ["[distances]", _file(path, scenario), *_distance_keys(path, *sections)]
+        distances = "\n".join(lines) + "\n"
+    sites, customers = ("\n".join(_lines(s, scenario, measured)) + "\n" for s in sections)
+    title = f"{_OPENING}name = {_quoted(scenario.stem)}\n"
+    return "\n".join([title, sites, customers, distances, _CLOSING])
 
 
-def _section(role: str, path: Path, folder: Path) -> str:
-    known = _HEADINGS[role]
-    table = load_table(path, role, {}, headings_among(h for some in known.values() for h in some))
-    found = {key: heading for key in known if (heading := _recognised(table, known[key]))}
+def _read(role: str, path: Path) -> _Section:
+    table = load_table(path, role, {}, partial(known_headings, role))
+    table.check_header()
+    values = {key: candidates(table, role, key) for key in _VALUES[role]}
+    amounts = [found[0] for key, found in values.items() if found and key in AMOUNTS[role]]
+    located = [] if table.geometry else point_columns(table, role).values()
+    table = without_furniture(table, [*amounts, *located])
+    points = {} if table.geometry else point_columns(table, role)
+    return _Section(role, path, table, points, values, list(islice(name_columns(table, role), 4)))
+
+
+def _lines(section: _Section, scenario: Path, measured: bool) -> list[str]:
+    headings = section.table.headings
     lines = [
-        f"[{role}]",
-        f"# Columns: {listed([heading for heading in table.headings if heading], 40)}",
-        f"file = {_quoted(_relative(path, folder))}",
+        f"[{section.role}]",
+        f"# Columns: {listed([heading for heading in headings if heading], 40)}",
+        _file(section.path, scenario),
     ]
-    axes = next((axes for axes in (GLOBE, PLANE) if found.keys() >= set(axes)), ())
-    for key in known:
-        if key in found and (key in axes or key in _HELP):
-            comment = f"  # {_HELP[key][0].removeprefix('FILL IN: ')}" if key in _HELP else ""
-            lines.append(f"{key} = {_quoted(found[key])}{comment}")
-        elif key in _HELP:
-            lines.append(f"# {key} = {_HELP[key][1]}  # {_HELP[key][0]}")
-        elif key in GLOBE and not axes:
-            lines.append(f'# {key} = "{key}"  # FILL IN, or x and y, or the section [distances]')
-    return "\n".join(lines) + "\n"
+    if section.names:
+        lines.append(f"name = {_headings(section.table, section.names[0])}  # {_HELP['name'][0]}")
+    else:
+        lines.append(f"# name = {_HELP['name'][1]}  # FILL IN: {_HELP['name'][0]}")
+    lines += _point_lines(section, measured)
+    for key, found in section.values.items():
+        meaning, example = _HELP[key]
+        if not found:
+            lines.append(f"# {key} = {example}  # {meaning}")
+            continue
+        meaning, others = meaning.removeprefix("FILL IN: "), [headings[at] for at in found[1:]]
+        if others and folded(headings[found[0]]) != folded(key):
+            meaning = f"CHECK: {meaning}; or {listed(others, 3)}"
+        lines.append(f"{key} = {_quoted(headings[found[0]])}  # {meaning}")
+    return lines
 
 
-def _recognised(table: Table, candidates: tuple[str, ...]) -> str | None:
-    """The first candidate among the headings, which may add a year or a unit: "Cost (EUR)"."""
-    for candidate in candidates:
-        for shortened in (False, True):
-            for heading in table.headings:
-                stem = heading.split("(")[0].split("[")[0].rstrip("0123456789 ")
-                if folded(stem if shortened and len(candidate) > 1 else heading) == folded(
-                    candidate
-                ):
-                    return heading
-    return None
+def _point_lines(section: _Section, measured: bool) -> list[str]:
+    table = section.table
+    if table.geometry:
+        return [f"# The points are the file's own, in {_quoted(table.geometry.name)}."]
+    if section.points:
+        lines = [f"{key} = {_quoted(table.headings[at])}" for key, at in section.points.items()]
+        if "x" in section.points:
+            lines[0] += "  # CHECK: a plane, whose unit is that of travel_cost and radius"
+        elif "lon" not in (heading := folded(table.headings[section.points["longitude"]])):
+            lines[0] += "" if "x" not in heading else "  # CHECK: the values look like degrees"
+        return lines
+    if (shapes := shape_column(table)) is not None:
+        return [
+            f"geometry = {_quoted(table.headings[shapes])}",
+            '# crs = "EPSG:4326"  # CHECK: its coordinate system; this one is longitude, latitude',
+        ]
+    need = "FILL IN, or x and y, or the section [distances]" if measured else "for maps"
+    return [f'# {key} = "{key}"  # {need}' for key in GLOBE]
 
 
-def _relative(path: Path, folder: Path) -> str:
+def _distance_keys(path: Path, sites: _Section, customers: _Section) -> list[str]:
+    """The keys of a long table. The names that it uses become each section's first choice."""
+    failure: InputError | None = None
+    for names in product(sites.names, customers.names):
+        try:
+            lines = _layout_keys(path, customers.labels(names[1]), sites.labels(names[0]))
+        except InputError as error:
+            if isinstance(error.__cause__, OSError):
+                raise
+            failure = failure or error
+        else:
+            sites.names, customers.names = [names[0]], [names[1]]
+            return lines
+    warn(str(failure or f"{path}: the sites and the customers need names by which it finds them"))
+    return [f'# {key} = "{key}"  # FILL IN: its column' for key in ("customer", "site", "distance")]
+
+
+def _layout_keys(path: Path, customers: Labels, sites: Labels) -> list[str]:
+    table, layout = load_distances(path, {}, customers, sites)
+    if layout is None:
+        if not any(side.count(table.texts([0])) for side in (customers, sites)):
+            warn(f"{path}: the first column of the matrix holds none of the names")
+        return ["# A matrix, labelled with the names."]
+    ends = layout.ends()
+    with gathering() as doubts:
+        distance = layout.distance(ends)
+    lines = [f"# Columns: {listed([heading for heading in table.headings if heading], 40)}"]
+    if ends.between:
+        lines.append(f"pair = {_headings(table, ends.site)}  # both names in one column")
+    else:
+        check = "  # CHECK: the names also fit the other way round" if ends.either_way else ""
+        lines.append(f"customer = {_headings(table, ends.customer)}{check}")
+        lines.append(f"site = {_headings(table, ends.site)}")
+    meaning = "CHECK: one of several; " if doubts else ""
+    unit = f"{meaning}its unit is that of travel_cost and radius"
+    return [*lines, f"distance = {_headings(table, (distance,))}  # {unit}"]
+
+
+def _headings(table: Table, columns: tuple[int, ...]) -> str:
+    quoted = ", ".join(_quoted(table.headings[column]) for column in columns)
+    return quoted if len(columns) == 1 else f"[{quoted}]"
+
+
+def _file(path: Path, scenario: Path) -> str:
     table = path.parent.resolve() / path.name
-    try:
-        return Path(os.path.relpath(table, folder.resolve())).as_posix()
-    except ValueError:  # another drive
-        return table.as_posix()
+    with suppress(ValueError):  # another drive
+        table = Path(os.path.relpath(table, scenario.parent.resolve()))
+    return f"file = {_quoted(table.as_posix())}"
 
 
 def _quoted(text: str) -> str:

@@ -23,6 +23,7 @@ def assemble(fields: Mapping[str, Any], warnings: Iterable[str] = ()) -> dict[st
     pairs: Pairs = fields.get("pairs") or pairs_from_matrices(
         {field: fields[field] for field in MATRICES}, list(costs.values())
     )
+    warnings = [*warnings, *fields.get("warnings", ())]
     plain = _plain_attributes(fields, pairs.num_customers, pairs.num_sites)
     index, required = SiteIndex(plain["site_names"]), fields.get("required")
     required = () if required is None else index.select(required, "required")

@@ -174,17 +174,17 @@ class Instance:
         distance_columns: Mapping[str, Any] | None = None,
         **terms: Any,
     ) -> Instance:
-        """What a scenario file gives, from CSV, TSV or xlsx files or from data frames.
+        """What a scenario file gives, from files of tables or from data frames.
 
         Args:
             sites, customers: A path, a pandas, polars or GeoPandas frame, or a dict of columns.
-            distances: A long table, a labelled matrix or a customers x sites array. Without it,
-                distances come from the coordinates.
+            distances: A long table, a labelled matrix or a customers x sites array, dense or
+                sparse. Without it, distances come from the coordinates.
             site_columns, customer_columns, distance_columns: The keys of the scenario's sections,
                 such as ``{"name": "Store", "longitude": "lon", "latitude": "lat"}``.
-            **terms: The four costs, ``required`` and ``demand``, each a heading or a value for
-                all rows, and by default the column of its own name; the profit terms of
-                ``from_distances``; ``name`` and the limits.
+            **terms: The four costs, ``attractiveness``, ``required``, ``rival`` and ``demand``,
+                each a heading or a value for all rows, and by default the column of its own name;
+                the profit terms and ``ties`` of ``from_distances``; ``name`` and the limits.
 
         >>> sites = {"name": ["Mill", "Quay"], "x": [0, 4], "y": [0, 0], "rent": [5, 7]}
         >>> homes = {"x": [1], "y": [0], "demand": [10]}

@@ -71,10 +71,14 @@ class Points:
         if len(radii) * len(sites) <= _FEW_PAIRS:
             yield np.repeat(everyone, len(sites)), np.tile(sites, len(radii))
             return
-        tree, spots, chords = self._tree(sites), self._spots(self.customers), self._chords(radii)
-        counts = tree.query_ball_point(spots, chords, return_length=True)
+        tree, homes, chords = (
+            self._tree(sites),
+            spots(self.customers, self.geographic),
+            self._chords(radii),
+        )
+        counts = tree.query_ball_point(homes, chords, return_length=True)
         for rows in runs(np.append(0, np.cumsum(counts))):
-            found = tree.query_ball_point(spots[rows], chords[rows], return_sorted=False)
+            found = tree.query_ball_point(homes[rows], chords[rows], return_sorted=False)
             flat = np.fromiter(chain.from_iterable(found), np.intp)
             yield np.repeat(everyone[rows], counts[rows]), sites[flat]
 
@@ -82,7 +86,9 @@ class Points:
         """For each customer, ``count`` near sites and a distance that every other one exceeds."""
         if count >= len(sites) or len(self.customers) * len(sites) <= _FEW_PAIRS:
             return np.tile(sites, (len(customers), 1)), np.full(len(customers), math.inf)
-        chords, found = self._tree(sites).query(self._spots(self.customers[customers]), count + 1)
+        chords, found = self._tree(sites).query(
+            spots(self.customers[customers], self.geographic), count + 1
+        )
         return sites[found[:, :-1]], chords[:, -1] - self._slack  # no arc is below its chord
 
     @cached_property
@@ -99,17 +105,18 @@ class Points:
     def _tree(self, sites: Array) -> Any:
         from scipy.spatial import cKDTree
 
-        return cKDTree(self._spots(self.sites[sites]))
-
-    def _spots(self, points: Floats) -> Floats:
-        """Points in a space in which straight lines order them as distances do."""
-        if not self.geographic:
-            return points
-        east, north = np.radians(points).T
-        axes = np.cos(east) * np.cos(north), np.sin(east) * np.cos(north), np.sin(north)
-        return np.asarray(EARTH_RADIUS * np.column_stack(axes))
+        return cKDTree(spots(self.sites[sites], self.geographic))
 
     def _chords(self, radii: Floats) -> Floats:
         if self.geographic:
             radii = 2 * EARTH_RADIUS * np.sin(np.minimum(radii / (2 * EARTH_RADIUS), math.pi / 2))
         return np.asarray(np.minimum(radii, 3 * self._size) + self._slack)
+
+
+def spots(points: Floats, geographic: bool) -> Floats:
+    """Points in a space in which straight lines order them as distances do."""
+    if not geographic:
+        return points
+    east, north = np.radians(points).T
+    axes = np.cos(east) * np.cos(north), np.sin(east) * np.cos(north), np.sin(north)
+    return np.asarray(EARTH_RADIUS * np.column_stack(axes))

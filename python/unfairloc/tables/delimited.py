@@ -1,111 +1,186 @@
-"""CSV and TSV files."""
+"""Text files: CSV, TSV, and columns with spaces between."""
 
 import csv
 import io
+import threading
 from array import array
-from collections.abc import Collection, Iterator, Sequence
-from contextlib import suppress
-from itertools import chain, count, islice
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from itertools import chain, islice
+from operator import itemgetter
 from pathlib import Path
 
-from unfairloc.disk.text import read_utf8
+from unfairloc.disk.text import as_utf8
 from unfairloc.errors import InputError
-from unfairloc.tables.header import SEARCHED_ROWS, Recognise, Row, check_filled, find_header
+from unfairloc.tables.cells import Packed
+from unfairloc.tables.header import (
+    SEARCHED_ROWS,
+    Merit,
+    Recognise,
+    Request,
+    check_filled,
+    find_header,
+)
+from unfairloc.tables.spaced import spaced_header, with_tabs
 from unfairloc.tables.table import Table
-from unfairloc.values.limits import MAX_TABLE_CELLS, MAX_TEXT_BYTES, check_count
+from unfairloc.values.limits import MAX_TABLE_CELLS, check_count
 from unfairloc.values.wording import counted, shown
 
 _SEPARATORS = ",;\t|"
-_BATCH_ROWS = 256
-_MAX_LINE = 10_000_000
+_BATCH_ROWS = 512
+_MAX_LINE = 50_000_000
+_MAX_UNEVEN = 1000  # so many rows are no notes
+_CELL_LIMIT = threading.Lock()
+
+_Numbered = tuple[int, list[str]]
 
 
-class _Packed(Collection[str]):
-    """A column held as a few long strings: a string for each cell takes ten times the memory."""
-
-    def __init__(self) -> None:
-        self._batches: list[str] = []
-        self._count = 0
-
-    def extend(self, cells: Sequence[str]) -> None:
-        self._batches.append("\0".join(cells))
-        self._count += len(cells)
-
-    def __iter__(self) -> Iterator[str]:
-        return chain.from_iterable(batch.split("\0") for batch in self._batches)
-
-    def __len__(self) -> int:
-        return self._count
-
-    def __contains__(self, cell: object) -> bool:
-        return any(cell == own for own in self)
-
-
-def read_delimited(path: Path, recognise: Recognise, encoding: str | None) -> Table:
+def read_delimited(path: Path, request: Request) -> Table:
     """The table, split at whichever separator gives the best header."""
-    data = read_utf8(path, MAX_TEXT_BYTES, encoding).replace(b"\0", b"")
-    headers = {mark: find_header(_readable_rows(data, mark), recognise) for mark in _SEPARATORS}
-    separator = max(headers, key=lambda mark: headers[mark][0])
-    _, start, headings = headers[separator]
-    below = (row for row in _rows(data, separator, start) if row[0] > start)
-    rows = _even(below, headings, separator)
-    columns, numbers = [_Packed() for _ in headings], array("i")
-    while batch := list(islice(rows, _BATCH_ROWS if len(headings) < 10_000 else 16)):
-        numbers.extend(number for number, _ in batch)
-        check_count(len(numbers) * len(headings), MAX_TABLE_CELLS, "cells")
-        for at, column in enumerate(columns):
-            column.extend([cells[at] for _, cells in batch])
-    check_filled(headings, len(numbers))
-    return Table(str(path), headings, columns, numbers, point_is_decimal=separator == ",")
+    data = as_utf8(path.read_bytes(), request.source, request.key("encoding")).replace(b"\0", b"")
+    with _long_cells():
+        headers = {mark: _header(data, mark, request.recognise) for mark in _SEPARATORS}
+        separator = max(headers, key=lambda mark: headers[mark][0])
+        merit, start, headings = headers[separator]
+        point_is_decimal = separator == ","
+        if line := spaced_header(data, request.recognise, merit):
+            data, separator, point_is_decimal = with_tabs(data, line), "\t", True
+            _, start, headings = _header(data, separator, request.recognise)
+        body = _Body(data, separator, start, headings)
+    check_filled(headings, len(body.numbers))
+    return Table(
+        request.source,
+        body.headings,
+        body.columns,
+        body.numbers,
+        point_is_decimal,
+        typed_by_hand=True,
+        uneven=body.uneven,
+    )
 
 
-def _lines(data: bytes) -> Iterator[str]:
+@contextmanager
+def _long_cells() -> Iterator[None]:
+    """Lifts the csv module's limit on a cell, which the whole process shares."""
+    with _CELL_LIMIT:
+        before = csv.field_size_limit(_MAX_LINE)
+        try:
+            yield
+        finally:
+            csv.field_size_limit(before)
+
+
+def _blocks_of_lines(data: bytes) -> Iterator[Iterator[str]]:
     file = io.BytesIO(data)
-    while line := file.readline(_MAX_LINE):
-        if len(line) == _MAX_LINE:
+    while lines := file.readlines(1 << 16):
+        if len(lines[-1]) >= _MAX_LINE:
             raise InputError(f"has a line of more than {_MAX_LINE:,} bytes")
-        yield line.decode()
+        yield map(bytes.decode, lines)
 
 
-def _rows(data: bytes, separator: str, titles: int) -> Iterator[Row]:
-    """The rows that hold anything, numbered as a spreadsheet would show them.
+def _batches(
+    data: bytes, separator: str, titles: int, size: int
+) -> Iterator[tuple[int, list[list[str]]]]:
+    """Runs of rows, each with the number that a spreadsheet would show for its first.
 
     The first ``titles`` rows may be free text, which need not be valid CSV.
     """
-    reader = csv.reader(_lines(data), delimiter=separator, skipinitialspace=True, strict=True)
-    for number in count(1):
+    lines = chain.from_iterable(_blocks_of_lines(data))
+    reader, first = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True), 1
+    while True:
+        batch: list[list[str]] = []
         try:
-            cells = next(reader)
-        except StopIteration:
-            return
+            batch.extend(islice(reader, size))
         except csv.Error as error:
-            if number <= titles:
-                continue
-            raise InputError(
-                f"row {number}: a quotation mark is out of place or never closed ({error})"
-            ) from None
-        if "".join(cells).strip() and not (len(cells) == 1 and cells[0].startswith("```")):
-            yield number, cells
+            batch.append([])
+            if (number := first + len(batch) - 1) > titles:
+                raise InputError(
+                    f"row {number}: a quotation mark is out of place or never closed ({error})"
+                ) from None
+        if not batch:
+            return
+        yield first, batch
+        first += len(batch)
 
 
-def _readable_rows(data: bytes, separator: str) -> Iterator[Row]:
+def _filled(cells: list[str]) -> bool:
+    return bool("".join(cells).strip()) and not (len(cells) == 1 and cells[0].startswith("```"))
+
+
+def _first_rows(data: bytes, separator: str) -> Iterator[_Numbered]:
     with suppress(InputError):  # the wrong separator breaks quoted cells
-        yield from _rows(data, separator, SEARCHED_ROWS)
+        for number, (cells,) in _batches(data, separator, SEARCHED_ROWS, 1):
+            if _filled(cells):
+                yield number, cells
 
 
-def _even(rows: Iterator[Row], headings: list[str], separator: str) -> Iterator[Row]:
-    """The rows, unless one has gained or lost a cell, which would shift the others unseen."""
-    width, first = len(headings), None
-    for number, cells in rows:
-        first = first or (number, len(cells))
-        if len(cells) < width or "".join(cells[width:]).strip():
-            other = f"the header has {width}"
-        elif len(cells) != first[1]:
-            other = f"row {first[0]} has {first[1]}"
-        else:
-            yield number, cells
-            continue
-        raise InputError(
-            f"row {number}: has {counted(len(cells), 'cell')}, but {other}: "
-            f"{shown(separator.join(cells))} (a cell with {shown(separator)} in it needs quotes)"
+def _header(data: bytes, separator: str, recognise: Recognise) -> tuple[Merit, int, list[str]]:
+    return find_header(_first_rows(data, separator), recognise)
+
+
+class _Body:
+    """The rows below the header.
+
+    A row that has gained or lost a cell would shift the others unseen. It is noted in ``uneven``,
+    and is an error unless it proves to be a note.
+    """
+
+    def __init__(self, data: bytes, separator: str, start: int, headings: list[str]) -> None:
+        self._separator = separator
+        top = list(islice(_first_rows(data, separator), 2 * SEARCHED_ROWS))
+        self._header = next((cells for number, cells in top if number == start), [])
+        sample = [(number, cells) for number, cells in top if number > start]
+        self.headings = ["", *headings] if self._has_row_numbers(sample, headings) else headings
+        usual = Counter(len(cells) for _, cells in sample if self._fits(cells)).most_common(1)
+        self._length = usual[0][0] if usual else len(self.headings)
+        self.columns, self.numbers = [Packed() for _ in self.headings], array("i")
+        self.uneven: dict[int, str] = {}
+        size = _BATCH_ROWS if len(headings) < 1000 else 16
+        for first, batch in _batches(data, separator, start, size) if headings else ():
+            if first > start and self._is_plain(batch):
+                self.numbers.extend(range(first, first + len(batch)))
+            else:
+                batch = [self._even(*row) for row in enumerate(batch, first) if row[0] > start]
+                batch = list(filter(None, batch))
+            check_count(len(self.numbers) * len(self.headings), MAX_TABLE_CELLS, "cells")
+            for column, cells in zip(self.columns, zip(*batch, strict=False), strict=False):
+                column.extend(cells)
+
+    def _has_row_numbers(self, sample: list[_Numbered], headings: list[str]) -> bool:
+        """Whether each row begins with its number, under no heading, as R and pandas print it."""
+        firsts = [cells[0] for _, cells in sample if len(cells) == len(headings) + 1 and cells[-1]]
+        counts = (list(map(str, range(first, first + len(sample)))) for first in (0, 1))
+        return self._separator != "," and len(sample) > 1 and firsts in counts
+
+    def _fits(self, cells: list[str]) -> bool:
+        width = len(self.headings)
+        return len(cells) >= width and not "".join(cells[width:]).strip()
+
+    def _is_plain(self, batch: list[list[str]]) -> bool:
+        """Whether no row needs a look of its own. This is what makes a long table quick."""
+        width = len(self.headings)
+        return (
+            set(map(len, batch)) == {self._length}
+            and width > 1
+            and all(map(str.strip, map(itemgetter(0), batch)))
+            and not any(any(map(itemgetter(at), batch)) for at in range(width, self._length))
+            and self._header not in batch
         )
+
+    def _even(self, number: int, cells: list[str]) -> list[str]:
+        """The row at the header's width; nothing for an empty row, or the header once more."""
+        width = len(self.headings)
+        if not _filled(cells) or (cells == self._header and not cells[-1][-1:].isdigit()):
+            return []
+        self.numbers.append(number)
+        if not self._fits(cells) or len(cells) != self._length:
+            other = f"the others have {self._length}" if self._fits(cells) else None
+            self.uneven[number] = (
+                f"row {number}: has {counted(len(cells), 'cell')}, but "
+                f"{other or f'the header has {width}'}: {shown(self._separator.join(cells))} "
+                f"(a cell with {shown(self._separator)} in it needs quotes)"
+            )
+            if len(self.uneven) > _MAX_UNEVEN:
+                raise InputError(next(iter(self.uneven.values())))
+        return [*cells[:width], *[""] * (width - len(cells))]

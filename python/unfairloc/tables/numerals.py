@@ -3,14 +3,17 @@
 import math
 import re
 import unicodedata
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
+from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from unfairloc.errors import InputError
-from unfairloc.tables.table import Table, clean
+from unfairloc.tables.cells import MISSING, Column, clean, is_missing
+from unfairloc.tables.table import Table
 from unfairloc.values.arrays import Floats, floats, number
 from unfairloc.values.wording import shown
 
@@ -25,52 +28,68 @@ _NUMERAL = {
     )
     for mark, other in (MARKS, MARKS[::-1])
 }
+_ANGLE = re.compile(
+    r"(?P<before>[NSEW-]?) ?(?P<degrees>[\d.,]+) ?[°º]? ?(?:(?P<minutes>[\d.,]+) ?['\u2032] ?)?"
+    r"""(?:(?P<seconds>[\d.,]+) ?(?:["\u2033]|'') ?)?(?P<after>[NSEW]?)"""
+)
+_AS_NAN = {text: "nan" for word in MISSING for text in (word, word.upper(), word.title())}
+_BATCH = 4096
+NO_NUMBER = "is not a number; write 0 for nothing, and inf for a cost that rules the choice out"
 
 
-def numbers(table: Table, columns: Iterable[int], decimal: str | None) -> dict[int, Floats]:
-    """The columns as numbers, none of them NaN.
+@dataclass(frozen=True)
+class Kind:
+    """What a column may hold besides plain numbers."""
+
+    gaps: bool = False  # missing values, which become NaN
+    degrees: float | None = None  # angles up to this, also as 47°07'30"N
+
+
+def numbers(table: Table, columns: Mapping[int, Kind], decimal: str | None) -> dict[int, Floats]:
+    """The columns as numbers.
 
     A column that can be read with either decimal mark, to different values, follows the others.
     """
-    readings = {column: _readings(table, column, decimal) for column in columns}
+    readings = {at: _readings(table, at, kind, decimal) for at, kind in columns.items()}
     evidence = {mark for found in readings.values() if len(found) == 1 for mark in found}
     return {column: _choose(table, column, found, evidence) for column, found in readings.items()}
 
 
-def _readings(table: Table, column: int, decimal: str | None) -> dict[str, Floats]:
+def _readings(table: Table, column: int, kind: Kind, decimal: str | None) -> dict[str, Floats]:
     """The column's values under each mark that can read all of it."""
     cells = table.columns[column]
     if isinstance(cells, np.ndarray) and cells.dtype.kind in "iuf":
         values = floats(cells, f"{table.source}, column {shown(table.headings[column])}")
-        table.refuse(np.isnan(values), column, "is not a number")
+        table.refuse(np.isnan(values) & (not kind.gaps), column, NO_NUMBER)
         return dict.fromkeys(MARKS, values)
-    if decimal or any(isinstance(cell, str) and ("." in cell or "," in cell) for cell in cells):
-        attempts = {mark: _read(cells, mark) for mark in ([decimal] if decimal else MARKS)}
+    if decimal or any(map(_has_mark, _batches(cells))):
+        attempts = {mark: _read(cells, mark, kind) for mark in ([decimal] if decimal else MARKS)}
     else:
-        attempts = dict.fromkeys(MARKS, _read(cells, "."))
+        attempts = dict.fromkeys(MARKS, _read(cells, ".", kind))
     if whole := {mark: values for mark, values in attempts.items() if len(values) == len(cells)}:
-        return whole
-    stops = sorted(map(len, attempts.values()))
+        most = kind.degrees or math.inf
+        return {m: values for m, values in whole.items() if not (abs(values) > most).any()} or whole
+    stop = max(map(len, attempts.values()))
     cause = "is not a number"
-    if is_number(table.cell(stops[-1], column)):
+    if is_number(cells[stop]):
         if decimal:
             cause = f"is not a number with the decimal mark {shown(decimal)}"
         else:
             cause = "has another decimal mark or currency than the rows above"
-    elif not clean(table.cell(stops[-1], column)):
-        cause += "; write 0 for nothing, and inf for a cost or distance that rules the choice out"
-    raise table.error(stops[-1], column, cause)
+    elif not clean(cells[stop]) and not kind.degrees:
+        cause = NO_NUMBER
+    raise table.error(stop, column, cause)
 
 
 def _choose(table: Table, column: int, found: dict[str, Floats], evidence: set[str]) -> Floats:
     first, *other = found.values()
-    if not other or np.array_equal(first, other[0]):
+    if not other or np.array_equal(first, other[0], equal_nan=True):
         return first
     if len(evidence) == 1:
         return found[min(evidence)]
     if table.point_is_decimal and not any("," in str(cell) for cell in table.columns[column]):
         return found["."]
-    row = int(np.argmax(first != other[0]))
+    row = int(np.argmax((first != other[0]) & ~np.isnan(first)))
     raise table.error(
         row,
         column,
@@ -80,35 +99,76 @@ def _choose(table: Table, column: int, found: dict[str, Floats], evidence: set[s
 
 
 def is_number(cell: object) -> bool:
-    """Whether either decimal mark makes the cell a number."""
-    return any(len(_read([cell], mark)) for mark in MARKS)
+    """Whether either decimal mark makes the cell a number or an angle."""
+    return any(not math.isnan(_value(cell, mark, Kind(degrees=180), [])) for mark in MARKS)
 
 
-def _read(cells: Collection[Any], mark: str) -> Floats:
+def _batches(cells: Iterable[Any]) -> Iterator[list[Any]]:
+    rest = iter(cells)
+    return iter(lambda: list(islice(rest, _BATCH)), [])
+
+
+def _has_mark(cells: list[Any]) -> bool:
+    text = "".join([cell for cell in cells if isinstance(cell, str)])
+    return "." in text or "," in text
+
+
+def _read(cells: Column, mark: str, kind: Kind) -> Floats:
     """The values up to the first cell that is not a number."""
-    if mark == "." and all(type(cell) is str and "_" not in cell for cell in cells):
-        with suppress(ValueError):
-            plain = np.fromiter(map(float, cells), np.float64, len(cells))
-            if not np.isnan(plain).any():
-                return plain
-    return np.fromiter(_values(cells, mark), np.float64)
+    parts, currency = [np.empty(0)], list[str]()
+    for batch in _batches(cells):
+        plain = _plain(batch, mark, kind)
+        parts.append(np.array(list(_each(batch, mark, kind, currency))) if plain is None else plain)
+        if len(parts[-1]) < len(batch):
+            break
+    return np.concatenate(parts)
 
 
-def _values(cells: Iterable[Any], mark: str) -> Iterable[float]:
-    currency = ""
+def _plain(cells: Collection[Any], mark: str, kind: Kind) -> Floats | None:
+    """The quick way, for text with no thousands separator or currency."""
+    with suppress(TypeError, ValueError):
+        texts: Any = list(map(_AS_NAN.get, cells, cells)) if kind.gaps else cells
+        joined = "\0".join(texts)
+        if "_" in joined or (mark == "," and "." in joined):
+            return None
+        if mark == ",":
+            texts = joined.replace(",", ".").split("\0")
+        values = np.fromiter(map(float, texts), np.float64)
+        if len(values) == len(cells) and (kind.gaps or not np.isnan(values).any()):
+            return values
+    return None
+
+
+def _each(cells: Iterable[Any], mark: str, kind: Kind, currency: list[str]) -> Iterator[float]:
     for cell in cells:
-        if isinstance(cell, str):
-            text = cell.strip()
-            if not text.isascii():
-                text = clean(text).translate(_TYPOGRAPHY)
-            ends = text[:1] + text[-1:]
-            currency = currency or next((c for c in ends if unicodedata.category(c) == "Sc"), "")
-            value = _parse(text.strip(currency + " "), mark)
-        else:
-            value = _typed(cell)
-        if math.isnan(value):
+        value = _value(cell, mark, kind, currency)
+        if math.isnan(value) and not (kind.gaps and is_missing(cell)):
             return
         yield value
+
+
+def _value(cell: object, mark: str, kind: Kind, currency: list[str]) -> float:
+    """NaN for what is no number. ``currency`` gathers the column's sign: the first one met."""
+    if not isinstance(cell, str):
+        return _typed(cell)
+    text = cell.strip()
+    if not text.isascii():
+        text = clean(text).translate(_TYPOGRAPHY)
+    if not currency:
+        currency += [c for c in text[:1] + text[-1:] if unicodedata.category(c) == "Sc"][:1]
+    value = _parse(text.strip("".join(currency) + " "), mark)
+    return _angle(text, mark) if kind.degrees and math.isnan(value) else value
+
+
+def _angle(text: str, mark: str) -> float:
+    match = _ANGLE.fullmatch(text) if len(text) < 50 else None
+    if not match or (match["before"] and match["after"]):
+        return math.nan
+    whole, minutes, seconds = (_parse(part or "0", mark) for part in match.groups()[1:4])
+    if not (minutes < 60 and seconds < 60) or not re.search("[°ºNSEW]", text):
+        return math.nan
+    sign = -1 if (match["before"] or match["after"]) in ("S", "W", "-") else 1
+    return sign * (whole + minutes / 60 + seconds / 3600)
 
 
 def _parse(text: str, mark: str) -> float:

@@ -1,51 +1,25 @@
 """A table whose cells are not yet interpreted, and that can say where each one came from."""
 
 import re
-import unicodedata
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from unfairloc.errors import InputError
-from unfairloc.values.arrays import Array, Floats
-from unfairloc.values.wording import listed, plain, shown, suggestion
+from unfairloc.tables.cells import Column, clean, factorised, folded
+from unfairloc.tables.geometry import Geometry
+from unfairloc.values.arrays import Array
+from unfairloc.values.wording import listed, shown, suggestion
 
 PLANE, GLOBE = ("x", "y"), ("longitude", "latitude")
-_YES = {"1", "1.0", "1,0", "true", "yes", "y", "x", "wahr", "ja", "vrai", "oui"}
-_NO = {"", "0", "0.0", "0,0", "false", "no", "n", "falsch", "nein", "faux", "non"}
-
-
-class Formatted(float):
-    """A workbook's number that shows as other text, such as a postal code with a leading 0."""
-
-    text: str
-
-
-def clean(cell: object) -> str:
-    """A cell as text, with one form of each accent and space. A missing value is empty."""
-    if isinstance(cell, Formatted):
-        return cell.text
-    if isinstance(cell, float | np.floating):
-        return "" if np.isnan(cell) else str(cell).removesuffix(".0")
-    return "" if cell is None else plain(str(cell))
-
-
-def folded(heading: str) -> str:
-    """What is compared when a column is looked up: "Leader cost " is ``leader_cost``."""
-    text = unicodedata.normalize("NFKC", heading).casefold()
-    return re.sub(r"[\s_.:-]", "", text) or text
-
-
-@dataclass(frozen=True)
-class Geometry:
-    """A GeoPandas frame's points."""
-
-    points: Floats
-    projection: object  # None for longitude, latitude
+_YES = {"1", "1.0", "1,0", "true", "t", "yes", "y", "x", "wahr", "ja", "vrai", "oui"}
+_NO = {"", "0", "0.0", "0,0", "false", "f", "no", "n", "falsch", "nein", "faux", "non"}
+_NUMBER = re.compile(r"[+-]?\d[\d.,]*")
+_YEAR = re.compile(r"(19|20)\d\d")
+_ROUNDED = re.compile(r"\d[.,]?\d{0,5}E\+\d\d", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -54,10 +28,13 @@ class Table:
 
     source: str
     headings: list[str]
-    columns: Sequence[Collection[Any]]
+    columns: Sequence[Column]
     rows: Sequence[int] | Array
     point_is_decimal: bool  # whether 1.234 is near 1 where nothing in the table says otherwise
     geometry: Geometry | None = None
+    typed_by_hand: bool = False  # whether units and notes may stand among the rows
+    uneven: Mapping[int, str] = field(default_factory=dict)  # by row number, what is wrong
+    heading_length: int | None = None  # where the format cuts headings short
 
     @cached_property
     def _folded(self) -> list[str]:
@@ -66,8 +43,8 @@ class Table:
     def find(self, heading: str) -> int | None:
         """The column with that heading, whatever its case and spacing."""
         heading = clean(heading)
-        key = folded(heading)
-        found = [at for at, known in enumerate(self._folded) if known == key]
+        keys = {folded(heading), folded(heading[: self.heading_length])}
+        found = [at for at, known in enumerate(self._folded) if known in keys]
         if len(found) > 1:
             exact = [at for at in found if self.headings[at] == heading]
             if len(exact) != 1:
@@ -82,6 +59,7 @@ class Table:
         """The same for a column that must be there."""
         found = self.find(heading)
         if found is None:
+            self.check_header()
             known = [name for name in self.headings if name]
             raise InputError(
                 f"{self.source}: no column {shown(heading)} among {listed(known, 15)} ({advice})"
@@ -89,15 +67,40 @@ class Table:
             )
         return found
 
+    def check_header(self) -> None:
+        """Refuses a table whose first row has a number wherever the second has one."""
+        if not (self.typed_by_hand and len(self.rows)):
+            return
+        pairs = zip(self.headings, self.row(0), strict=True)
+        above = [heading for heading, text in pairs if heading and _NUMBER.fullmatch(text)]
+        if all(map(_NUMBER.fullmatch, above)) and not all(map(_YEAR.fullmatch, above)):
+            raise InputError(
+                f"{self.source}: has no header: it begins with the values {listed(self.headings)}; "
+                f"add a first row that names each column"
+            )
+
     def cell(self, row: int, column: int) -> Any:
-        """One cell. This walks the column, so it is for messages."""
-        return next(islice(self.columns[column], row, None))
+        """One cell. This is slow, so it is for messages and samples."""
+        return self.columns[column][row]
+
+    def row(self, row: int) -> list[str]:
+        """One row as text. It is as slow as ``cell``."""
+        return [clean(column[row]) for column in self.columns]
+
+    def part(self, start: int, stop: int) -> "Table":
+        """A run of the rows."""
+        columns = [column[start:stop] for column in self.columns]
+        return replace(self, columns=columns, rows=self.rows[start:stop])
+
+    def place(self, row: int) -> str:
+        """The file and row, with which a message begins."""
+        return f"{self.source}, row {self.rows[row]}"
 
     def error(self, row: int, column: int, cause: str) -> InputError:
         """An error that names the file, row, column and value."""
         heading, text = self.headings[column], clean(self.cell(row, column))
         return InputError(
-            f"{self.source}, row {self.rows[row]}, column {shown(heading or column + 1)}: "
+            f"{self.place(row)}, column {shown(heading or column + 1)}: "
             f"{shown(text) if text else 'an empty cell'} {cause}"
         )
 
@@ -106,19 +109,35 @@ class Table:
         if bad.any():
             raise self.error(int(np.argmax(bad)), column, cause)
 
-    def names(self, column: int) -> list[str]:
-        """A column of distinct names."""
-        seen: dict[str, int] = {}
-        for row, name in enumerate(map(clean, self.columns[column])):
-            if not name:
-                raise self.error(row, column, "is not a name")
-            if seen.setdefault(name, row) != row:
-                raise self.error(row, column, f"is also the name in row {self.rows[seen[name]]}")
-        return list(seen)
+    def texts(self, columns: Sequence[int]) -> Iterable[Any]:
+        """One column, or the cells of several with a space between."""
+        if len(columns) == 1:
+            return self.columns[columns[0]]
+        return map(" ".join, zip(*(map(clean, self.columns[at]) for at in columns), strict=True))
 
-    def flags(self, column: int) -> list[bool]:
+    def names(self, columns: Sequence[int], advice: str = "") -> list[str]:
+        """Distinct names, from one column or from several."""
+        names = list(map(clean, self.texts(columns)))
+        if all(names) and len(set(names)) == len(names):
+            return names
+        seen: dict[str, int] = {}
+        row = next(
+            at for at, name in enumerate(names) if not name or seen.setdefault(name, at) < at
+        )
+        if not names[row]:
+            raise self.error(row, columns[0], "is not a name")
+        cause = f"is also the name in row {self.rows[seen[names[row]]]}"
+        raise self.error(row, columns[0], cause + (lost_digits(names[row]) or advice))
+
+    def flags(self, column: int) -> Array:
         """A column of yes and no. An empty cell is no."""
-        words = [clean(cell).casefold() for cell in self.columns[column]]
-        unknown = np.array([word not in _YES and word not in _NO for word in words])
-        self.refuse(unknown, column, "is not one of yes, no, true, false, 1, 0")
-        return [word in _YES for word in words]
+        words, codes = factorised(self.columns[column])
+        yes, no = (np.array([w.casefold() in some for w in words], bool) for some in (_YES, _NO))
+        self.refuse(~(yes | no)[codes], column, "is not one of yes, no, true, false, 1, 0")
+        return np.asarray(yes[codes])
+
+
+def lost_digits(name: str) -> str:
+    """The end of a message about an identifier that a spreadsheet has rounded, or nothing."""
+    hint = "; a spreadsheet has rounded away its digits, so export the column again as text"
+    return hint if _ROUNDED.fullmatch(name) else ""

@@ -8,17 +8,19 @@ from pathlib import Path
 from typing import Any
 
 from unfairloc.disk.source import open_archive, parsing
-from unfairloc.errors import InputError
-from unfairloc.tables.header import Recognise, Row, check_filled, find_header
-from unfairloc.tables.table import Formatted, Table, clean, folded
+from unfairloc.tables.cells import Formatted, clean
+from unfairloc.tables.header import Merit, Request, Row, check_filled, choose_part, find_header
+from unfairloc.tables.table import Table
 from unfairloc.values.limits import MAX_XLSX_BYTES, MAX_XLSX_CELLS, check_count
-from unfairloc.values.wording import listed, shown
+from unfairloc.values.wording import counted, listed, shown, warn
 
 _MAX_ROWS = 1 << 20  # Excel's own limit
 _MAX_PACKING = 100  # sheets shrink about tenfold
+_HIDDEN_ROW = re.compile(rb"""<(?:\w+:)?row\s(?=[^<>]*\bhidden=["'][1t])[^<>]*?\br=["'](\d{1,7})""")
+_ESCAPED_SPACE = re.compile("_x000[9AD]_", re.IGNORECASE)  # how a workbook stores a line break
 
 
-def read_workbook(path: Path, recognise: Recognise, sheet: str | None, role: str) -> Table:
+def read_workbook(path: Path, request: Request) -> Table:
     """The named sheet; else the one named after its role, or the one with the best header."""
     from openpyxl import load_workbook
 
@@ -29,16 +31,29 @@ def read_workbook(path: Path, recognise: Recognise, sheet: str | None, role: str
             path.open("rb") as file,
             closing(load_workbook(file, read_only=True, data_only=True, keep_links=False)) as book,
         ):
-            page = _choose(book.worksheets, recognise, sheet, role)
-            _, start, headings = find_header(_rows(page), recognise)
+            page = _choose(book.worksheets, request)
+            _, start, headings = find_header(_rows(page), request.recognise)
             rows = [row for row in _rows(page) if row[0] > start]
+            with page._get_source() as sheet:  # a read-only sheet does not say which are hidden
+                hidden = set(map(int, _HIDDEN_ROW.findall(sheet.read())))
+    source = f"{request.source}, sheet {shown(page.title)}"
+    rows = _wanted(rows, hidden, source, request.key("hidden_rows"))
     check_filled(headings, len(rows))
     check_count(len(rows) * len(headings), MAX_XLSX_CELLS, "cells for a workbook")
     columns = [
         [cells[at] if at < len(cells) else None for _, cells in rows] for at in range(len(headings))
     ]
-    source = f"{path}, sheet {shown(page.title)}"
-    return Table(source, headings, columns, [row[0] for row in rows], point_is_decimal=False)
+    return Table(source, headings, columns, [row[0] for row in rows], False, typed_by_hand=True)
+
+
+def _wanted(rows: list[Row], hidden: set[int], source: str, choice: str | None) -> list[Row]:
+    unseen = [number for number, _ in rows if number in hidden]
+    if unseen and choice is None:
+        warn(
+            f"{source}: read {counted(len(unseen), 'hidden row')} ({listed(unseen, 5)}), such as a "
+            f'filter leaves; set hidden_rows = "skip" or "read" for this table'
+        )
+    return [row for row in rows if row[0] not in hidden] if choice == "skip" else rows
 
 
 def _check_packing(path: Path) -> None:
@@ -48,22 +63,14 @@ def _check_packing(path: Path) -> None:
     check_count(unpacked, limit, "bytes when unpacked, for a workbook of this size")
 
 
-def _choose(pages: list[Any], recognise: Recognise, sheet: str | None, role: str) -> Any:
-    named = [page for page in pages if folded(clean(page.title)) == folded(clean(sheet or role))]
-    if sheet and not named:
-        raise InputError(f"no sheet {shown(sheet)} among {listed([page.title for page in pages])}")
-    pages = named or [page for page in pages if page.sheet_state == "visible"]
-    headers = [(find_header(_rows(page), recognise)[0], page) for page in pages]
-    known = max((merit[0] for merit, _ in headers), default=0)
-    best = [page for merit, page in headers if merit[0] == known and merit[1]]
-    if not best:
-        raise InputError("has no rows")
-    if len(best) > 1:
-        raise InputError(
-            f"the {role} may be on any of the sheets {listed([page.title for page in best])}; "
-            f"say which with the table's key 'sheet'"
-        )
-    return best[0]
+def _choose(sheets: list[Any], request: Request) -> Any:
+    pages = {page.title: page for page in sheets}
+    visible = [title for title, page in pages.items() if page.sheet_state == "visible"]
+
+    def merit(title: str) -> Merit:
+        return find_header(_rows(pages[title]), request.recognise)[0]
+
+    return pages[choose_part(list(pages), visible, merit, "sheet", request)]
 
 
 def _rows(page: Any) -> Iterator[Row]:
@@ -81,6 +88,8 @@ def _rows(page: Any) -> Iterator[Row]:
 def _value(cell: Any) -> object:
     """The cell's value. Zeros that its format adds are kept, since they may be part of a name."""
     value = cell.value
+    if isinstance(value, str):
+        return _ESCAPED_SPACE.sub(" ", value)
     if type(value) in (int, float) and re.fullmatch(r"0{1,30}(\.0{1,30})?", cell.number_format):
         decimals = len(cell.number_format.partition(".")[2])
         text = f"{value:0{len(cell.number_format)}.{decimals}f}"

@@ -6,7 +6,9 @@ import re
 import reprlib
 import unicodedata
 import warnings
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from itertools import islice
 
 import numpy as np
@@ -14,6 +16,7 @@ import numpy as np
 from unfairloc.errors import InputError, InputWarning
 
 _INVISIBLE = re.compile("[\0\u200b\u200e\u200f\u2060\ufeff]")
+_GATHERED: ContextVar[tuple[list[str], ...]] = ContextVar("gathered", default=())
 _BRIEF = reprlib.Repr()
 _BRIEF.maxstring = _BRIEF.maxother = 80
 _BRIEF.maxlevel = 2
@@ -58,8 +61,23 @@ def check_keys(keys: Iterable[object], known: Collection[str], what: str) -> Non
             raise InputError(f"unknown {what} {shown(key)}{hint}")
 
 
+@contextmanager
+def gathering() -> Iterator[list[str]]:
+    """Keeps what this thread warns of meanwhile. Each warning is still issued, but only once."""
+    messages: list[str] = []
+    token = _GATHERED.set((*_GATHERED.get(), messages))
+    try:
+        yield messages
+    finally:
+        _GATHERED.reset(token)
+
+
 def warn(message: str) -> None:
     """Issues an ``InputWarning`` that points at the caller's own line."""
+    if any(message in messages for messages in _GATHERED.get()):
+        return
+    for messages in _GATHERED.get():
+        messages.append(message)
     level, frame = 1, inspect.currentframe()
     while frame and frame.f_globals.get("__name__", "").startswith("unfairloc."):
         level, frame = level + 1, frame.f_back

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,7 @@ from unfairloc.values.wording import check_keys, shown
 _VALUES = {
     role: [key for key in TABLE_KEYS[role] if key not in PLACE_KEYS]
     for role in ("sites", "customers")
-}
+} | {"distances": ["ties"]}
 _PASSED_ON = ("name", *LIMITS)
 
 
@@ -22,7 +23,7 @@ def fields_from_arguments(
     sources: Mapping[str, object], columns: Mapping[str, object], terms: Mapping[str, Any]
 ) -> tuple[dict[str, Any], list[Path]]:
     """``sources`` and ``columns`` have an entry for each table; ``terms`` are other keywords."""
-    known = (*_VALUES["sites"], *_VALUES["customers"], *PROFIT_KEYS, *_PASSED_ON)
+    known = (*chain(*_VALUES.values()), *PROFIT_KEYS, *_PASSED_ON)
     check_keys(terms, known, "argument")
     keys = {}
     for role, given in columns.items():
@@ -30,7 +31,7 @@ def fields_from_arguments(
         if not isinstance(given, Mapping):
             raise InputError(f"{argument}: expected a dict, got {shown(given)}")
         check_keys(given, TABLE_KEYS[role], f"key in {argument}:")
-        keys[role] = {**given, **{key: terms[key] for key in _VALUES.get(role, ()) if key in terms}}
+        keys[role] = {**given, **{key: terms[key] for key in _VALUES[role] if key in terms}}
     fields = fields_from_tables(sources, keys, terms)
     fields |= {key: terms[key] for key in _PASSED_ON if key in terms}
     return fields, [Path(s) for s in sources.values() if isinstance(s, str | os.PathLike)]

@@ -1,64 +1,157 @@
 """The table of distances: a row for each pair, or a labelled matrix."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from unfairloc.disk.source import reading
 from unfairloc.market.joining.labels import Labels
-from unfairloc.market.joining.matrix import heads_matrix, read_matrix
-from unfairloc.tables.header import headings_among
-from unfairloc.tables.loading import load_table, text_key
-from unfairloc.tables.numerals import numbers
+from unfairloc.market.joining.matrix import NEGATIVE, heads_matrix, read_matrix
+from unfairloc.market.joining.routing import LONG_KEYS, ROLES, Ends, Layout, halves, known_headings
+from unfairloc.tables.cells import Packed, factorised
+from unfairloc.tables.furniture import without_furniture
+from unfairloc.tables.header import Request, headings_among
+from unfairloc.tables.loading import load_table
+from unfairloc.tables.numerals import Kind, numbers
 from unfairloc.tables.table import Table
-from unfairloc.values.arrays import Floats
-from unfairloc.values.wording import counted, shown, warn
-
-LONG_KEYS = ("customer", "site", "distance")
+from unfairloc.values.arrays import Array, Floats, slices
+from unfairloc.values.wording import counted, listed, shown, warn
 
 
-def read_distances(
-    source: object, keys: Mapping[str, Any], customer_names: list[str], site_names: list[str]
-) -> Floats:
-    """A customers x sites matrix, infinite where a pair is out of reach."""
-    customers, sites = Labels("customer", customer_names), Labels("site", site_names)
-    headings = [text_key(keys, key, "distances") or key for key in LONG_KEYS]
-    long_headings = headings_among(headings)
+@dataclass(frozen=True)
+class _Side:
+    """One end of every row: the distinct names, and each row's place among them."""
+
+    column: int
+    texts: list[str]
+    codes: Array
+
+    def among(self, labels: Labels) -> Array:
+        return np.asarray(labels.positions(self.texts)[self.codes])
+
+
+def load_distances(
+    source: object, keys: Mapping[str, Any], customers: Labels, sites: Labels
+) -> tuple[Table, Layout | None]:
+    """The table, and its layout if it is long."""
+    request = Request("distances", "distances", keys, known_headings)
+    own = headings_among(h for key in LONG_KEYS for h in request.headings(key) or [key])
     named = not keys.keys().isdisjoint(LONG_KEYS)
 
     def recognise(cells: list[str]) -> int:
-        known = long_headings(cells)
-        return 1 + known if named or known > 1 else heads_matrix(cells, customers, sites)
+        if named or own(cells) > 1:
+            return 10 * own(cells) + known_headings(cells) + 2
+        known = known_headings(cells)
+        return known + 1 if known > 1 else 2 * heads_matrix(cells, customers, sites) or known
 
     table = load_table(source, "distances", keys, recognise)
-    if named or long_headings(table.headings) > 1:
-        columns = [
-            table.column(heading, f"set {key} under [distances] to a column's heading")
-            for key, heading in zip(LONG_KEYS, headings, strict=True)
+    if not named and own(table.headings) < 2 and heads_matrix(table.headings, customers, sites):
+        return table, None
+    return table, Layout(table, request, customers, sites)
+
+
+def read_distances(
+    source: object, keys: Mapping[str, Any], customers: Labels, sites: Labels
+) -> tuple[Any, str]:
+    """A customers x sites matrix, sparse if the table is long, and what messages call the table.
+
+    A pair with no route has an infinite distance.
+    """
+    table, layout = load_distances(source, keys, customers, sites)
+    with reading(table.source):
+        if layout is None:
+            return read_matrix(table, keys.get("decimal"), customers, sites), table.source
+        ends = layout.ends()
+        column = layout.distance(ends)
+        table = without_furniture(table, [column])
+        lengths = numbers(table, {column: Kind(gaps=True)}, keys.get("decimal"))[column]
+        table.refuse(lengths < 0, column, NEGATIVE)
+        lengths = np.where(np.isnan(lengths), np.inf, lengths)
+        sides = _sides(table, ends, customers, sites)
+        return _matrix(table, column, lengths, sides, ends, customers, sites), table.source
+
+
+def _sides(table: Table, ends: Ends, customers: Labels, sites: Labels) -> list[_Side]:
+    if not ends.between:
+        return [_Side(at[0], *factorised(table.texts(at))) for at in (ends.customer, ends.site)]
+    step, column = -1 if ends.flipped else 1, table.columns[ends.site[0]]
+    first, second = (customers, sites)[::step]
+    parts = Packed(), Packed()
+    for rows in slices(len(column), 1):
+        pairs = [
+            halves(str(cell).replace("\0", ""), ends.between, first, second)
+            for cell in column[rows]
         ]
-        return _from_long(table, columns, keys.get("decimal"), customers, sites)
-    return read_matrix(table, keys.get("decimal"), customers, sites)
+        for part, names in zip(parts, zip(*pairs, strict=True), strict=True):
+            part.extend(names)
+    return [_Side(ends.site[0], *factorised(part)) for part in parts[::step]]
 
 
-def _from_long(
-    table: Table, columns: list[int], decimal: str | None, customers: Labels, sites: Labels
-) -> Floats:
-    pairs = customers.locate(table, columns[0]), sites.locate(table, columns[1])
-    lengths = numbers(table, columns[2:], decimal)[columns[2]]
-    table.refuse(lengths < 0, columns[2], "is negative")
-    matrix = np.full((len(customers.names), len(sites.names)), np.nan)
-    matrix[pairs] = lengths
-    if (clashes := matrix[pairs] != lengths).any():
-        row = int(np.argmax(clashes))
-        same = (pairs[0] == pairs[0][row]) & (pairs[1] == pairs[1][row])
-        other = table.rows[int(np.argmax(same & (lengths != lengths[row])))]
-        raise table.error(row, columns[2], f"differs from the same pair's distance in row {other}")
-    if (missing := np.isnan(matrix)).any():
-        customer, site = divmod(int(np.argmax(missing)), len(sites.names))
-        warn(
-            f"{table.source}: no distance for {int(missing.sum()):,} of "
-            f"{counted(matrix.size, 'pair')}, such as customer {shown(customers.names[customer])} "
-            f"and site {shown(sites.names[site])}; they count as out of reach"
-        )
-        matrix[missing] = np.inf
-    return matrix
+def _matrix(
+    table: Table,
+    column: int,
+    lengths: Floats,
+    sides: list[_Side],
+    ends: Ends,
+    customers: Labels,
+    sites: Labels,
+) -> Any:
+    from scipy.sparse import coo_array
+
+    found = sides[0].among(customers), sides[1].among(sites)
+    rows, pairs = _by_pair(*found, len(sites.names))
+    if not len(rows):
+        side, labels = (sides[0], customers) if found[0][0] < 0 else (sides[1], sites)
+        raise table.error(0, side.column, labels.unknown(side.texts[side.codes[0]]))
+    again = np.flatnonzero(np.diff(pairs) == 0)
+    for at in again[lengths[rows[again]] != lengths[rows[again + 1]]][:1]:
+        cause = f"differs from the same pair's distance in row {table.rows[rows[at]]}"
+        raise table.error(rows[at + 1], column, cause)
+    if ends.either_way:
+        turned, same = _by_pair(sides[1].among(customers), sides[0].among(sites), len(sites.names))
+        if not (np.array_equal(pairs, same) and np.array_equal(lengths[rows], lengths[turned])):
+            _question_direction(table, ends)
+    if len(rows) < len(lengths):
+        _count_skipped(table, sides, found, (customers, sites))
+    rows = np.delete(rows, again)
+    shape = len(customers.names), len(sites.names)
+    return coo_array((lengths[rows], (found[0][rows], found[1][rows])), shape)
+
+
+def _by_pair(customers: Array, sites: Array, count: int) -> tuple[Array, Array]:
+    """The rows whose names are both known, in the order of their pairs, and a number for each."""
+    rows = np.flatnonzero((customers >= 0) & (sites >= 0))
+    pairs = customers[rows].astype(np.int64) * count + sites[rows]
+    order = np.argsort(pairs, kind="stable")
+    return rows[order], pairs[order]
+
+
+def _question_direction(table: Table, ends: Ends) -> None:
+    heading = shown(table.headings[ends.customer[0]])
+    taken = f"the first name in {heading}" if ends.between else heading
+    warn(
+        f"{table.source}: the names fit either way round, and {taken} was taken for the customer; "
+        f"say which is which with the keys {' and '.join(ROLES)} under [distances]"
+    )
+
+
+def _count_skipped(
+    table: Table, sides: list[_Side], found: tuple[Array, Array], ends: tuple[Labels, Labels]
+) -> None:
+    """Says what was skipped. A name that is near one with too few pairs may be a slip."""
+    skipped, kinds, hint = (found[0] < 0) | (found[1] < 0), [], ""
+    for side, positions, labels in zip(sides, found, ends, strict=True):
+        if unknown := [side.texts[code] for code in np.unique(side.codes[positions < 0])]:
+            kinds.append(f"{counted(len(unknown), labels.noun)} ({listed(unknown, 3)})")
+            counts = np.bincount(positions[~skipped], minlength=len(labels.names))
+            short = [
+                labels.names[at] for at in np.argsort(counts)[:2000] if counts[at] < counts.max()
+            ]
+            hint = hint or labels.hint(unknown[0], short)
+    warn(
+        f"{table.source}: skipped {int(skipped.sum()):,} of {counted(len(skipped), 'row')}, from "
+        f"row {table.rows[int(np.argmax(skipped))]}, for {' and '.join(kinds)} that the other "
+        f"tables do not have{hint}"
+    )

@@ -1,60 +1,149 @@
 """Joins the tables of sites, customers and distances into an instance's fields."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from unfairloc.errors import InputError
-from unfairloc.market.economics import pairs_from_distances
-from unfairloc.market.joining.distances import LONG_KEYS, read_distances
+from unfairloc.market import reach
+from unfairloc.market.doubts.coordinates import degrees_on_a_plane, misplaced
+from unfairloc.market.doubts.distances import many_ties, missing_pairs, other_unit
+from unfairloc.market.doubts.positions import question_positions
+from unfairloc.market.economics import pairs_from_distances, profit_terms
+from unfairloc.market.joining.distances import read_distances
+from unfairloc.market.joining.labels import Labels
+from unfairloc.market.joining.locations import in_one_system
 from unfairloc.market.joining.places import AMOUNTS, Places
+from unfairloc.market.joining.routing import LONG_KEYS
+from unfairloc.market.money import COSTS
+from unfairloc.market.points import Points
+from unfairloc.market.selection import SiteIndex
+from unfairloc.tables.geometry import DEGREES, Geometry
 from unfairloc.tables.loading import FILE_KEYS
 from unfairloc.tables.table import GLOBE, PLANE
+from unfairloc.values.fields import flag
+from unfairloc.values.wording import gathering, warn
 
-PLACE_KEYS = ("name", *PLANE, *GLOBE, *FILE_KEYS)
+PLACE_KEYS = ("name", *PLANE, *GLOBE, "geometry", "crs", *FILE_KEYS)
 TABLE_KEYS = {
-    "sites": (*PLACE_KEYS, *AMOUNTS["sites"], "required"),
+    "sites": (*PLACE_KEYS, *AMOUNTS["sites"], "required", "rival"),
     "customers": (*PLACE_KEYS, *AMOUNTS["customers"]),
-    "distances": (*LONG_KEYS, *FILE_KEYS),
+    "distances": (*LONG_KEYS, "complete", "ties", *FILE_KEYS),
 }
 
 
 def fields_from_tables(
     sources: Mapping[str, object], keys: Mapping[str, Mapping[str, Any]], profit: Mapping[str, Any]
 ) -> dict[str, Any]:
-    """The constructor's arguments. ``sources`` and ``keys`` have an entry for each table."""
-    sites, customers = (Places(sources[role], role, keys[role]) for role in AMOUNTS)
-    distances = sources.get("distances")
-    labelled = distances is not None and not isinstance(distances, np.ndarray | list | tuple)
-    site_names, customer_names = sites.names(labelled), customers.names(labelled)
-    fields = _coordinates(sites, customers)
-    if distances is None:
-        sites.check_measurable()
-        customers.check_measurable()
-    elif labelled:
-        names = customer_names or [], site_names or []
-        distances = read_distances(distances, keys["distances"], *names)
-    costs = {key: sites.values.get(key) for key in AMOUNTS["sites"]}
-    fields |= costs | {"site_names": site_names, "customer_names": customer_names}
-    pairs = pairs_from_distances(distances, customers.values["demand"], profit, fields)
-    return fields | {"pairs": pairs, "required": sites.required()}
+    """The arguments of ``restore``. ``sources`` and ``keys`` have an entry for each table."""
+    with gathering() as doubts:
+        sites, customers = (Places(sources[role], role, keys[role]) for role in AMOUNTS)
+        join = _Join(sites, customers, sources.get("distances"), keys.get("distances", {}))
+        return join.fields(profit) | {"warnings": doubts}
 
 
-def _coordinates(sites: Places, customers: Places) -> dict[str, Any]:
-    (site_points, first), (customer_points, second) = sites.points(), customers.points()
-    if site_points is None or customer_points is None:
-        geographic = first is None and second is None and site_points is not customer_points
-    else:
-        geographic = first is None
-        if geographic != (second is None) or (first and second and first != second):
-            one, other = (
-                "longitude, latitude" if crs is None else getattr(crs, "name", "x, y")
-                for crs in (first, second)
-            )
-            raise InputError(f"the sites are in {one}, but the customers are in {other}")
-    return {
-        "site_coordinates": site_points,
-        "customer_coordinates": customer_points,
-        "geographic": geographic,
-    }
+class _Join:
+    """The two tables of places, with their names, and their points in one coordinate system."""
+
+    def __init__(
+        self, sites: Places, customers: Places, distances: Any, keys: Mapping[str, Any]
+    ) -> None:
+        self._sites, self._customers, self._distances, self._keys = (
+            sites,
+            customers,
+            distances,
+            keys,
+        )
+        bare = isinstance(distances, np.ndarray | list | tuple) or reach.is_sparse(distances)
+        self._labelled = distances is not None and not bare
+        self._names = [side.names(self._labelled) for side in (sites, customers)]
+        found = {side.role: side.geometry(distances is None) for side in (sites, customers)}
+        frames = all(side.table.source == side.role for side in (sites, customers))
+        self._sides = in_one_system({role: g for role, g in found.items() if g}, frames)
+        self._geographic = any(side.name == DEGREES for side in self._sides.values())
+
+    def fields(self, profit: Mapping[str, Any]) -> dict[str, Any]:
+        fields = self._site_fields() | {"geographic": self._geographic}
+        for noun, names in zip(("site", "customer"), self._names, strict=True):
+            side = self._sides.get(f"{noun}s")
+            fields |= {f"{noun}_names": names, f"{noun}_coordinates": side and side.points}
+        # Before any pair is made: wrong coordinates may put too many in reach.
+        sound = self._question_points()
+        pairs = pairs_from_distances(
+            self._read_distances(profit) if self._labelled else self._distances,
+            self._customers.values["demand"],
+            profit,
+            fields,
+            attractiveness=self._sites.values.get("attractiveness"),
+            ties=self._keys.get("ties", "row"),
+        )
+        if pairs.geography and (sound or self._distances is not None):
+            _say(other_unit(pairs, pairs.geography, self._unit()))
+        if pairs.geography and "ties" not in self._keys:
+            _say(many_ties(pairs, pairs.geography, self._titles()[0]))
+        return fields | {"pairs": pairs}
+
+    def _site_fields(self) -> dict[str, Any]:
+        """The costs and the required sites. The rival has its stores for free, and we cannot."""
+        sites, index = self._sites, SiteIndex(tuple(self._titles()[0]))
+        marked = {key: sites.marked(key) for key in ("required", "rival")}
+        for key in marked:
+            question_positions(key, sites.keys.get(key), self._names[0])
+        rivals = [] if marked["rival"] is None else list(index.select(marked["rival"], "rival"))
+        for cost in COSTS:
+            sites.fill(cost, rivals, math.inf)
+        sites.values["leader_cost"][rivals] = math.inf
+        sites.values["follower_cost"][rivals] = 0
+        return {cost: sites.values.get(cost) for cost in COSTS} | {"required": marked["required"]}
+
+    def _titles(self) -> list[Sequence[str]]:
+        """The names that the instance will have."""
+        counts = self._sites.count, self._customers.count
+        return [n or list(map(str, range(c))) for n, c in zip(self._names, counts, strict=True)]
+
+    def _points(self) -> Points | None:
+        if len(self._sides) < 2:
+            return None
+        return Points(
+            self._sides["customers"].points, self._sides["sites"].points, self._geographic
+        )
+
+    def _question_points(self) -> bool:
+        """Whether the coordinates look sound."""
+        if not (points := self._points()) or not len(points.sites):
+            return True
+        stated = any(s.keys.get("crs") or not s.axes for s in (self._sites, self._customers))
+        doubts = [] if stated or self._distances is not None else [*degrees_on_a_plane(points)]
+        doubts = doubts or [*misplaced(points, *self._titles())]
+        _say(doubts)
+        return not doubts
+
+    def _read_distances(self, profit: Mapping[str, Any]) -> Any:
+        names = self._titles()
+        sites, customers = (
+            Labels(side.role[:-1], list(titles), side.has_composite_names)
+            for side, titles in zip((self._sites, self._customers), names, strict=True)
+        )
+        matrix, source = read_distances(self._distances, self._keys, customers, sites)
+        complete = flag(self._keys.get("complete", True), "[distances] complete")
+        if complete and reach.is_sparse(matrix):
+            found = missing_pairs(matrix, profit_terms(profit).reach, self._points(), *names)
+            _say(f"{source}: {doubt}" for doubt in found)
+        return matrix
+
+    def _unit(self) -> str:
+        if self._distances is not None:
+            return "that of their table"
+        return _unit_of(next(iter(self._sides.values())))
+
+
+def _unit_of(geometry: Geometry) -> str:
+    if isinstance(geometry.system, str):
+        return "kilometres" if geometry.name == DEGREES else "that of x and y"
+    return str(next((axis.unit_name for axis in geometry.system.axis_info), geometry.name))
+
+
+def _say(doubts: Iterable[str]) -> None:
+    for doubt in doubts:
+        warn(doubt)

@@ -4,56 +4,77 @@ import numpy as np
 
 from unfairloc.errors import InputError
 from unfairloc.market.joining.labels import Labels
-from unfairloc.tables.numerals import is_number, numbers
-from unfairloc.tables.table import Table, clean
+from unfairloc.tables.cells import clean
+from unfairloc.tables.furniture import without_furniture
+from unfairloc.tables.numerals import Kind, is_number, numbers
+from unfairloc.tables.table import Table
 from unfairloc.values.arrays import Floats
-from unfairloc.values.wording import listed, shown
+from unfairloc.values.limits import check_size
+from unfairloc.values.wording import counted, listed, shown, warn
+
+NEGATIVE = "is negative; leave the cell empty, or write NULL or inf, where there is no route"
 
 
 def heads_matrix(cells: list[str], customers: Labels, sites: Labels) -> bool:
-    """Whether a row is mostly names of one kind, the corner aside."""
-    found = max(_known(cells[1:], side) for side in (customers, sites))
-    return 2 * found >= sum(map(bool, cells[1:])) > 0
+    """Whether a row is mostly names of one kind, or all of them, the corner aside."""
+    filled = sum(map(bool, cells[1:]))
+    for across, down in ((customers, sites), (sites, customers)):
+        found = across.count(cells[1:])
+        if found == 1 < filled and down.position(cells[0]) >= 0:
+            continue  # a row of a long table
+        if 2 * found >= filled > 0 or found == len(across.names) > 1:
+            return True
+    return False
 
 
 def read_matrix(table: Table, decimal: str | None, customers: Labels, sites: Labels) -> Floats:
     """The customers x sites matrix. Where the names fit both ways, the sites run across."""
-    if not heads_matrix(table.headings, customers, sites):
-        raise InputError(
-            f"{table.source}: the headings {listed(table.headings)} are neither site, customer and "
-            f"distance nor the names along a matrix; name the three columns of a long table with "
-            f"those keys under [distances]"
-        )
-    across, down = sorted((sites, customers), key=lambda side: _misfit(table.headings, side))
+    check_size(len(customers.names), len(sites.names), table.source)
+    across, down = _directions(table, customers, sites)
     labels = _label_column(table, across, down)
-    columns = _distance_columns(table, labels, across)
-    table.names(labels)  # refuses a name that appears twice
-    rows = down.locate(table, labels)
-    _check_complete(table, down, set(rows.tolist()), "row")
+    columns, other_columns = _distance_columns(table, labels, across)
+    table = without_furniture(table, columns)
+    names = table.names([labels])
+    rows = down.positions(names)
+    known = rows >= 0
+    other_rows = [name for name, at in zip(names, rows, strict=True) if at < 0]
+    _check_complete(table, down, rows[known].tolist(), "row", other_rows)
     matrix = np.empty((len(across.names), len(down.names)))
-    for column, values in numbers(table, columns, decimal).items():
-        table.refuse(values < 0, column, "is negative")
-        matrix[columns[column], rows] = values
+    for column, values in numbers(table, dict.fromkeys(columns, Kind(gaps=True)), decimal).items():
+        table.refuse(values < 0, column, NEGATIVE)
+        matrix[columns[column], rows[known]] = np.where(np.isnan(values), np.inf, values)[known]
+    for line, side, others in (("column", across, other_columns), ("row", down, other_rows)):
+        if others:
+            warn(
+                f"{table.source}: skipped {counted(len(others), line)} ({listed(others, 3)}) that "
+                f"the table of {side.noun}s does not have"
+            )
     return matrix.T if across is sites else matrix
 
 
-def _known(texts: list[str], side: Labels) -> int:
-    return len({side.heading(text) for text in texts} - {None})
+def _directions(table: Table, customers: Labels, sites: Labels) -> tuple[Labels, Labels]:
+    """What runs across, and what down."""
 
+    def misfit(sides: tuple[Labels, Labels]) -> tuple[bool, int, int]:
+        across, down = sides
+        lacking = len(across.names) - (found := across.count(table.headings[1:]))
+        if lacking or down.count(map(clean, table.columns[_label_column(table, *sides)])) < len(
+            down.names
+        ):
+            return True, -found, lacking
+        return False, 0, 0
 
-def _misfit(headings: list[str], side: Labels) -> tuple[int, int]:
-    found = _known(headings[1:], side)
-    return -found, len(side.names) - found
+    return min((sites, customers), (customers, sites), key=misfit)
 
 
 def _label_column(table: Table, across: Labels, down: Labels) -> int:
     """Of the first column and those that no name heads, the one with the most names in it."""
-    free = [at for at, text in enumerate(table.headings) if not at or across.heading(text) is None]
+    free = [at for at, text in enumerate(table.headings) if not at or across.position(text) < 0]
 
     def merit(column: int) -> tuple[int, bool]:
-        return _known(list(map(clean, table.columns[column])), down), not _counts(table, column)
+        return down.count(map(clean, table.columns[column])), not _counts(table, column)
 
-    return max(free, key=merit)
+    return max(free if len(free) <= 20 else [*free[:10], *free[-10:]], key=merit)
 
 
 def _counts(table: Table, column: int) -> bool:
@@ -62,25 +83,31 @@ def _counts(table: Table, column: int) -> bool:
     return not table.headings[column] and all(cell == str(row) for row, cell in cells)
 
 
-def _distance_columns(table: Table, labels: int, across: Labels) -> dict[int, int]:
-    """For each column of distances, the position of its name. Columns of remarks are left out."""
-    found: dict[int, int] = {}
+def _distance_columns(
+    table: Table, labels: int, across: Labels
+) -> tuple[dict[int, int], list[str]]:
+    """For each column of distances the position of its name, and the headings of other numbers."""
+    columns, others = {}, []
     for column, heading in enumerate(table.headings):
-        place = f"{table.source}, column {column + 1}: the heading {shown(heading)}"
-        position = across.heading(heading)
         if column == labels or _counts(table, column):
             continue
-        if position is None:
-            if is_number(table.cell(0, column)):
-                raise InputError(f"{place} {across.unknown(heading)}")
-        elif found.setdefault(position, column) != column:
-            raise InputError(f"{place} appears twice")
-    _check_complete(table, across, set(found), "column")
-    return {column: position for position, column in found.items()}
+        if (position := across.position(heading)) >= 0:
+            columns[column] = position
+        elif is_number(table.cell(0, column)):
+            others.append(heading)
+    _check_complete(table, across, list(columns.values()), "column", others)
+    return columns, others
 
 
-def _check_complete(table: Table, side: Labels, found: set[int], line: str) -> None:
-    if missing := [name for at, name in enumerate(side.names) if at not in found]:
+def _check_complete(
+    table: Table, side: Labels, found: list[int], line: str, others: list[str]
+) -> None:
+    counts = np.bincount(np.array(found, int), minlength=len(side.names))
+    if (counts > 1).any():
+        raise InputError(f"{table.source}: {shown(side.names[np.argmax(counts)])} appears twice")
+    if missing := [side.names[at] for at in np.flatnonzero(counts == 0)]:
+        instead = f", but has one for {listed(others, 3)}" if others else ""
         raise InputError(
-            f"{table.source}: the matrix has no {line} for the {side.noun} {listed(missing)}"
+            f"{table.source}: the matrix has no {line} for the {side.noun} "
+            f"{listed(missing)}{instead}"
         )

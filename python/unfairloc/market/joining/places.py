@@ -4,107 +4,101 @@ import difflib
 import math
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
+from unfairloc.disk.source import reading
 from unfairloc.errors import InputError
-from unfairloc.tables.header import headings_among
-from unfairloc.tables.loading import load_table, text_key
-from unfairloc.tables.numerals import numbers
-from unfairloc.tables.table import GLOBE, PLANE, Table, clean, folded
+from unfairloc.market.doubts.totals import question_totals
+from unfairloc.market.joining.locations import RANGE, axes_of, geometry_of
+from unfairloc.tables.cells import clean, folded
+from unfairloc.tables.furniture import without_furniture
+from unfairloc.tables.geometry import Geometry
+from unfairloc.tables.header import Request, headings_among
+from unfairloc.tables.loading import load_table
+from unfairloc.tables.numerals import NO_NUMBER, Kind, numbers
+from unfairloc.tables.table import GLOBE, PLANE, Table
 from unfairloc.values.arrays import Floats, numeric
 from unfairloc.values.fields import vector
 from unfairloc.values.limits import MAX_AMOUNT, MAX_CUSTOMERS, MAX_SITES, check_count
 from unfairloc.values.wording import shown, warn
 
-DEGREES = {"longitude": ("longitude", "long", "lon", "lng"), "latitude": ("latitude", "lat")}
 AMOUNTS = {
-    "sites": ("leader_cost", "follower_cost", "closing_cost", "protection_cost"),
+    "sites": ("leader_cost", "follower_cost", "closing_cost", "protection_cost", "attractiveness"),
     "customers": ("demand",),
 }
-_RANGE = {"longitude": 180, "latitude": 90}
-_TOTAL = re.compile(
-    r"(grand |sub)?totals?\b.*|sum|summe|gesamt|totale|totaal|итого|合计|合計", re.I
-)
+_OPTIONAL = ("protection_cost", "attractiveness")
+_SEVERAL = '; several columns can make a name: name = ["street", "town"]'
 
 
 class Places:
-    """Reads a table under its keys: each is a column's heading, or one number for all rows."""
+    """Reads a table under its keys: each is a column's heading, or one number for all rows.
+
+    A cost is NaN where its cell is empty, until ``fill`` has been called.
+    """
 
     def __init__(self, source: object, role: str, keys: Mapping[str, Any]) -> None:
-        self.role, self._keys = role, keys
-        wanted = ("name", *PLANE, *GLOBE, *AMOUNTS[role])
+        self.role, self.keys = role, keys
+        wanted = ("name", "geometry", *PLANE, *GLOBE, *AMOUNTS[role])
         headings = [keys[key] if isinstance(keys.get(key), str) else key for key in wanted]
-        self.table: Table = load_table(source, role, keys, headings_among(headings))
+        self._name = Request(role, role, keys, len).headings("name")
+        self.table: Table = load_table(source, role, keys, headings_among(headings + self._name))
+        self.axes = axes_of(self.table, role, keys)
+        columns = self._columns([*self.axes, *AMOUNTS[role]])
+        self.table = without_furniture(self.table, list(columns.values()))
         self.count = len(self.table.rows)
         most = MAX_SITES if role == "sites" else MAX_CUSTOMERS
         check_count(self.count, most, role, self.table.source)
-        self.axes = self._axes()
-        self.values = self._numbers([*self.axes, *AMOUNTS[role]])
+        self._read_columns = columns
+        self.values = self._numbers(columns)
+
+    @property
+    def has_composite_names(self) -> bool:
+        """Whether several columns make a name."""
+        return len(self._name) > 1
 
     def names(self, needed: bool) -> list[str] | None:
         """The names, if there is a column of them."""
-        text_key(self._keys, "name", self.role)
-        column = self._column("name", optional=not needed)
-        return None if column is None else self.table.names(column)
+        advice = f"named by name under [{self.role}]"
+        columns = [self.table.column(heading, advice) for heading in self._name]
+        if not columns and (own := self._column("name", optional=not needed)) is not None:
+            columns = [own]
+        return self.table.names(columns, _SEVERAL) if columns else None
 
-    def required(self) -> Any:
-        """The required sites: a column of yes and no, one such value for all, or a list."""
-        given = self._keys.get("required", "")
+    def marked(self, key: str) -> Any:
+        """Some of the sites: a column of yes and no, one such value for all, or a list."""
+        given = self.keys.get(key, "")
         if isinstance(given, str):
-            column = self._column("required", optional=True)
-            return () if column is None else self.table.flags(column)
+            column = self._column(key, optional=True)
+            return () if column is None else self.table.flags(column).tolist()
         if isinstance(given, int) and given in (0, 1):
             return [bool(given)] * self.count
         if isinstance(given, list):
             return [clean(site) if isinstance(site, str) else site for site in given]
         return given
 
-    def points(self) -> tuple[Floats | None, object]:
-        """The points, and their projection: ``None`` for degrees, "" for an unnamed plane."""
-        geometry = self.table.geometry
-        if not self.axes:
-            return (geometry.points, geometry.projection) if geometry else (None, None)
-        points = np.column_stack([self.values[axis] for axis in self.axes])
-        return points, "" if self.axes == PLANE else None
+    def geometry(self, needed: bool) -> Geometry | None:
+        """The points, from two columns, from the file's own shapes or from well-known text."""
+        with reading(self.table.source):
+            points = [self.values[axis] for axis in self.axes]
+            return geometry_of(self.table, self.role, self.keys, self.axes, points, needed)
 
-    def check_measurable(self) -> None:
-        """Refuses points between which distances would be a guess."""
-        source, section = self.table.source, f"[{self.role}]"
-        if self.points()[0] is None:
-            raise InputError(
-                f"{source}: no columns of coordinates; name them with x and y, or longitude and "
-                f"latitude, under {section}, or give a table of distances"
-            )
-        chosen = not self._keys.keys().isdisjoint(self.axes)
-        if self.axes == GLOBE and not chosen and self._has(PLANE):
-            raise InputError(
-                f"{source}: has both x, y and longitude, latitude; name one pair under {section}"
-            )
-        headings = {folded(str(self._keys.get(axis))) for axis in self.axes}
-        if self.axes == PLANE and all(headings.intersection(names) for names in DEGREES.values()):
-            raise InputError(
-                f"{section} x, y: degrees are not a plane; use the keys longitude and latitude"
-            )
-
-    def _has(self, axes: tuple[str, ...]) -> bool:
-        return all(self.table.find(axis) is not None for axis in axes)
-
-    def _axes(self) -> tuple[str, ...]:
-        chosen = [axes for axes in (GLOBE, PLANE) if not self._keys.keys().isdisjoint(axes)]
-        if len(chosen) > 1:
-            raise InputError(f"[{self.role}]: give x and y, or longitude and latitude, not both")
-        if not chosen and not self.table.geometry:
-            chosen = [axes for axes in (GLOBE, PLANE) if self._has(axes)]
-        return chosen[0] if chosen else ()
+    def fill(self, key: str, rows: list[int], value: float) -> None:
+        """Puts the value in those of the rows that have none. Any other gap is an error."""
+        if key in self.values:
+            values = self.values[key] = self.values[key].copy()
+            values[rows] = np.where(np.isnan(values[rows]), value, values[rows])
+            if key in self._read_columns:
+                self.table.refuse(np.isnan(values), self._read_columns[key], NO_NUMBER)
 
     def _column(self, key: str, optional: bool) -> int | None:
-        if key in self._keys:
+        if isinstance(self.keys.get(key), str):
             advice = f"named by {key} under [{self.role}]"
-            if re.fullmatch(r"[\d_., ]+|inf", self._keys[key]):
+            if re.fullmatch(r"[\d_., ]+|inf", self.keys[key]):
                 advice += "; a number goes without quotes"
-            return self.table.column(self._keys[key], advice)
+            return self.table.column(self.keys[key], advice)
         if not optional:
             choice = "" if key == "name" else ", or to one number for all"
             advice = f"set {key} under [{self.role}] to a column's heading{choice}"
@@ -112,66 +106,85 @@ class Places:
         column = self.table.find(key)
         if column is None and key != "name":
             self._warn_of_near_miss(key)
+        elif column is not None and not self._could_hold(key, column):
+            return None
         return column
 
+    def _could_hold(self, key: str, column: int) -> bool:
+        """A column that merely shares a name with these keys, as a rival's brand may, is left."""
+        try:
+            if key == "rival":
+                self.table.flags(column)
+            elif key == "attractiveness":
+                table = without_furniture(self.table, [column])
+                values = numbers(table, {column: Kind()}, self.keys.get("decimal"))[column]
+                table.refuse(~(values > 0), column, "is not above 0")
+        except InputError as error:
+            warn(f"{error}; so the column is not used, unless the key {key} names it")
+            return False
+        return True
+
     def _warn_of_near_miss(self, key: str) -> None:
+        used = {folded(value) for value in self.keys.values() if isinstance(value, str)}
         headings = {folded(heading[:80]): heading for heading in self.table.headings[:1000]}
-        for near in difflib.get_close_matches(folded(key), headings, n=1, cutoff=0.82):
+        cutoff = 0.82 if len(key) > 5 else 0.9
+        for near in difflib.get_close_matches(folded(key), headings.keys() - used, 1, cutoff):
             warn(
                 f"{self.table.source}: the column {shown(headings[near])} is not used; if it "
                 f"holds {key}, name it with that key under [{self.role}]"
             )
 
-    def _numbers(self, keys: list[str]) -> dict[str, Floats]:
-        values, columns = {}, {}
-        for key in keys:
-            if not isinstance(self._keys.get(key, ""), str):
-                values[key] = self._constant(key)
-            elif (column := self._column(key, optional=key == "protection_cost")) is not None:
-                columns[key] = column
-        parsed = self._parse(list(columns.values()))
+    def _columns(self, keys: list[str]) -> dict[str, int]:
+        named = [key for key in keys if isinstance(self.keys.get(key, ""), str)]
+        found = {key: self._column(key, optional=key in _OPTIONAL) for key in named}
+        return {key: column for key, column in found.items() if column is not None}
+
+    def _numbers(self, columns: dict[str, int]) -> dict[str, Floats]:
+        keys = [key for key in (*self.axes, *AMOUNTS[self.role]) if key in self.keys]
+        given = [key for key in keys if key not in columns]
+        values = {key: self._constant(key) for key in given if self._is_set(key)}
+        parsed = self._parse(columns)
         for key, column in columns.items():
             values[key] = parsed[column]
             self._check_range(key, column, values[key])
         return values
 
+    def _is_set(self, key: str) -> bool:
+        return key != "attractiveness" or self.keys[key] is not None
+
+    def _parse(self, columns: dict[str, int]) -> dict[int, Floats]:
+        """The columns' numbers. A row of totals may have good ones, or explain a bad one."""
+        kinds = {at: Kind(key.endswith("_cost"), RANGE.get(key)) for key, at in columns.items()}
+        summed = [at for key, at in columns.items() if key == "demand" or key.endswith("_cost")]
+        decimal = self.keys.get("decimal")
+        try:
+            parsed = numbers(self.table, kinds, decimal)
+        except InputError:
+            amounts = {}
+            with suppress(InputError):
+                amounts = numbers(self.table, dict.fromkeys(summed, Kind(gaps=True)), decimal)
+            question_totals(self.table, amounts, list(kinds))
+            raise
+        question_totals(self.table, {at: parsed[at] for at in summed}, [])
+        return parsed
+
     def _constant(self, key: str) -> Floats:
-        field, given = f"[{self.role}] {key}", self._keys[key]
+        field, given = f"[{self.role}] {key}", self.keys[key]
         array = numeric(given, field, none=math.inf if key.endswith("_cost") else None)
         if key in AMOUNTS[self.role]:
             return vector(array, field, self.count, self.role[:-1])
-        if (
-            array.ndim
-            or array.dtype == bool
-            or not abs(float(array)) <= _RANGE.get(key, MAX_AMOUNT)
-        ):
+        if array.ndim or array.dtype == bool or not abs(float(array)) <= RANGE.get(key, MAX_AMOUNT):
             raise InputError(f"{field}: {shown(given)} is not a coordinate")
         return np.full(self.count, float(array))
 
     def _check_range(self, key: str, column: int, values: Floats) -> None:
-        if key in AMOUNTS[self.role]:
+        if key == "attractiveness":
+            self.table.refuse(values <= 0, column, "is not above 0")
+        elif key in AMOUNTS[self.role]:
             self.table.refuse(values < 0, column, "is negative")
-        most = _RANGE.get(key, MAX_AMOUNT)
+        most = RANGE.get(key, MAX_AMOUNT)
         beyond = (np.abs(values) > most) & ~(np.isinf(values) & key.endswith("_cost"))
-        swapped = "; are longitude and latitude swapped?" if key == "latitude" else ""
-        self.table.refuse(beyond, column, f"is out of range: {key} goes up to {most:g}{swapped}")
-
-    def _parse(self, columns: list[int]) -> dict[int, Floats]:
-        """The columns' numbers. A row of totals may have good ones, which nothing else notices."""
-        try:
-            parsed = numbers(self.table, columns, self._keys.get("decimal"))
-        except InputError:
-            if any(not clean(self.table.cell(self.count - 1, column)) for column in columns):
-                self._refuse_totals()
-            raise
-        with np.errstate(all="ignore"):
-            sums = (np.isclose(v[-1], v[:-1].sum(), rtol=1e-3) and v[-1] for v in parsed.values())
-            if self.count > 2 and any(sums):
-                self._refuse_totals()
-        return parsed
-
-    def _refuse_totals(self) -> None:
-        last = self.count - 1
-        for column in range(len(self.table.columns)):
-            if _TOTAL.fullmatch(clean(self.table.cell(last, column)).rstrip(":")):
-                raise self.table.error(last, column, "marks a row of totals; delete it")
+        hint = "; are longitude and latitude swapped?" if key == "latitude" else ""
+        if key in RANGE and beyond.all() and np.abs(values).min() > 360:
+            hint = "; name the columns of a map grid with x and y, and the grid with crs"
+        self.table.refuse(beyond, column, f"is out of range: {key} goes up to {most:g}{hint}")

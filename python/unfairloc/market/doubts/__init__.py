@@ -1,0 +1,1 @@
+"""What looks wrong in input that could be read. Each check is named for what it suspects."""

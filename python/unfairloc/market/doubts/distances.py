@@ -1,0 +1,128 @@
+"""Distances that do not suit the reach, that tie too often, or that a table lacks."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from unfairloc.market.doubts.coordinates import nearest
+from unfairloc.market.pairs import Geography, Pairs, owners
+from unfairloc.market.points import Points
+from unfairloc.values.arrays import Array
+from unfairloc.values.wording import counted, shown
+
+_FIRST_CHOICES = 4
+_SAMPLE = 5000
+
+
+def other_unit(pairs: Pairs, geography: Geography, unit: str) -> Iterator[str]:
+    """Most sites reach nobody, or the reach dwarfs every distance."""
+    distances, reach = geography.distances, geography.terms.reach
+    if not 0 < reach < np.inf or pairs.num_customers < 2:
+        return
+    setting = "radius" if reach == geography.terms.radius else "margin / travel_cost"
+    advice = (
+        f"are travel_cost and radius in the distances' unit ({unit})? Metres and kilometres are "
+        f"easily mixed, as are seconds and minutes"
+    )
+    closest = np.full(pairs.num_sites, np.inf)  # a site's own zone says nothing about the unit
+    np.minimum.at(closest, pairs.order, np.where(distances > 0, distances, np.inf))
+    idle = closest > reach
+    if idle.mean() > 0.75 and (pairs.num_sites > 2 or idle.all()):
+        usual = np.median(closest)
+        seen = f", where the nearest is typically at {usual:,.4g}" if usual < np.inf else ""
+        yield (
+            f"{int(idle.sum()):,} of {counted(len(idle), 'site')} have no customer within the "
+            f"reach of {reach:,.6g} ({setting}){seen}: {advice}"
+        )
+    elif len(distances) and 0 < 10 * distances.max() < reach < 1e6 * distances.max():
+        firsts = distances[pairs.starts[:-1][np.diff(pairs.starts) > 0]]
+        if reach > 500 * np.median(firsts[firsts > 0] if firsts.any() else distances.max()):
+            yield (
+                f"the reach of {reach:,.6g} ({setting}) is far beyond the longest distance, "
+                f"{distances.max():,.4g}, so distance hardly costs anything: {advice}"
+            )
+
+
+def tied_steps(pairs: Pairs, geography: Geography) -> tuple[Array, Array]:
+    """The steps from one of a customer's first choices to the next in reach, and which are ties.
+
+    A step is the place in ``pairs.order`` at which it begins.
+    """
+    lengths = np.diff(pairs.starts)
+    served = geography.demand > 0
+    steps = np.concatenate(
+        [pairs.starts[:-1][served & (lengths > k)] + k - 1 for k in range(1, _FIRST_CHOICES)]
+    )
+    steps = steps[geography.distances[steps] < geography.terms.reach]
+    efforts = (
+        geography.taste.effort(geography.distances[at], pairs.order[at])
+        for at in (steps, steps + 1)
+    )
+    return steps, np.equal(*efforts)
+
+
+def many_ties(pairs: Pairs, geography: Geography, sites: Sequence[str]) -> Iterator[str]:
+    """So many equal distances that the order of the sites' rows decides who serves whom."""
+    steps, tied = tied_steps(pairs, geography)
+    if tied.sum() < 4 or tied.mean() < 0.08:
+        return
+    step, customers = steps[np.argmax(tied)], np.unique(owners(pairs.starts)[steps[tied]])
+    share = geography.demand[customers].sum() / geography.demand.sum()
+    one, other = (shown(sites[site]) for site in pairs.order[step : step + 2])
+    yield (
+        f"{counted(len(customers), 'customer')}, with {share:.0%} of the demand, are equally far "
+        f"from two of their nearest sites, such as {one} and {other}, so the order of the sites' "
+        f'rows decides; give finer distances, or choose ties = "row", "name" or "straight_line" '
+        f"under [distances]"
+    )
+
+
+def missing_pairs(
+    table: Any, reach: float, points: Points | None, sites: Sequence[str], customers: Sequence[str]
+) -> Iterator[str]:
+    """Pairs that a long table leaves out, unless they are plainly just those out of reach."""
+    size = len(customers) * len(sites)
+    if table.nnz == size:
+        return
+    listed = np.sort(table.row.astype(np.int64) * len(sites) + table.col)
+    longest = np.max(table.data, where=np.isfinite(table.data), initial=0)
+    lacking = (
+        None if points is None else _near_and_lacking(table, listed, points, min(reach, longest))
+    )
+    cut_off = longest >= 0.9 * reach
+    if cut_off and lacking is not None and not len(lacking):
+        return
+    first = np.searchsorted(listed - np.arange(len(listed)), 1)
+    customer, site = divmod(
+        int(first if lacking is None or not len(lacking) else lacking[0]), len(sites)
+    )
+    short = f"; the table stops at {longest:,.4g}" if not cut_off and reach < np.inf else ""
+    yield (
+        f"no distance for {size - table.nnz:,} of {counted(size, 'pair')}, such as customer "
+        f"{shown(customers[customer])} and site {shown(sites[site])}{short}; they count as out of "
+        f"reach (say so with complete = false under [distances])"
+    )
+
+
+def _near_and_lacking(table: Any, listed: Array, points: Points, reach: float) -> Array:
+    """Nearest neighbours that the table lacks, though its own detours put them in reach."""
+    some = np.flatnonzero(np.isfinite(table.data))[:: 1 + table.nnz // _SAMPLE]
+    lines = points.lengths(table.row[some], table.col[some])
+    if not (lines > 0).any():
+        return listed[:0]
+    detour = np.quantile(table.data[some][lines > 0] / lines[lines > 0], 0.9)
+    homes = np.arange(len(points.customers))[:: 1 + len(points.customers) // (10 * _SAMPLE)]
+    shops = np.arange(len(points.sites))
+    found = []
+    for customers, sites in (
+        (homes, nearest(points.customers[homes], points.sites, points.geographic)[1]),
+        (nearest(points.sites, points.customers, points.geographic)[1], shops),
+    ):
+        near = (customers * len(shops) + sites)[
+            points.lengths(customers, sites) * detour < 0.7 * reach
+        ]
+        absent = listed[np.minimum(np.searchsorted(listed, near), len(listed) - 1)] != near
+        if absent.sum() > 0.005 * len(near):  # a few have a river between them
+            found.append(near[absent])
+    return np.concatenate([listed[:0], *found])

@@ -1,0 +1,101 @@
+"""Rows that are the sum of other rows, and so count everything twice."""
+
+import re
+from collections.abc import Mapping
+
+import numpy as np
+
+from unfairloc.tables.cells import clean
+from unfairloc.tables.table import Table
+from unfairloc.values.arrays import Array, Floats
+from unfairloc.values.wording import counted, shown, warn
+
+_TOTAL = re.compile(
+    r"\b(grand ?|sub-?)?total(s|e|es|t)?\b|^(all|overall|ensemble)\b|\bsum(me|ma)?\b|gesamt|"
+    r"ergebnis|totaal|razem|ogółem|celkem|yhteensä|итого|всего|合计|合計|総数|总计|합계",
+    re.IGNORECASE,
+)
+_SAID = "marks a row of totals; delete it"
+
+
+def question_totals(table: Table, amounts: Mapping[int, Floats], unread: list[int]) -> None:
+    """Refuses a row that is called a total and is one, and warns of one that only adds up.
+
+    ``unread`` are the numeric columns of a table that could not be read. A row of totals, which
+    has no coordinates, may be why.
+    """
+    found: list[tuple[int, int, int]] = []
+    for column, given in amounts.items():
+        values = np.where(np.isfinite(given) & (given > 0), given, 0)
+        with np.errstate(all="ignore"):
+            runs = _sums_of_runs(values)
+            for row in _likeliest(values, [*_grand_total(values, 1e-3, 2), *runs]):
+                _refuse_label(table, row, exactly=row in runs and len(table.rows) > 1000)
+            rows = _grand_total(values, 2e-5, 4) or _subtotals(values, runs)
+        found += [(rows[0], column, len(rows))] if rows else []
+    for column in unread:
+        gaps = [row for row, cell in enumerate(table.columns[column]) if not clean(cell)]
+        for row in gaps[:20]:
+            _refuse_label(table, row, exactly=False)
+    for row, column, count in found[:1]:
+        name = next(filter(None, table.row(row)))
+        more = f", as do {counted(count - 1, 'more row')}" if count > 1 else ""
+        warn(
+            f"{table.place(row)}: {shown(name)} looks like a total{more}: its "
+            f"{shown(table.headings[column])} is the sum of other rows; if so, delete it"
+        )
+
+
+def _likeliest(values: Floats, rows: list[int]) -> list[int]:
+    return sorted(sorted(rows, key=lambda row: -values[row])[:50])
+
+
+def _refuse_label(table: Table, row: int, exactly: bool) -> None:
+    """In a long table some runs add up by chance, and a store may be called Total."""
+    for column, text in enumerate(table.row(row)):
+        match = _TOTAL.search(text[:200])
+        if match and (not exactly or match[0].casefold().endswith("total")):
+            raise table.error(row, column, _SAID)
+
+
+def _grand_total(values: Floats, tolerance: float, fewest: int) -> list[int]:
+    """The row that equals all the others, or half or a third of them if those have subtotals."""
+    if np.count_nonzero(values) <= fewest:
+        return []
+    row = int(np.argmax(values))
+    times = (values.sum() - values[row]) / values[row]
+    uniform = np.count_nonzero(values == values[row]) > 1
+    nested = np.count_nonzero(values) >= 10 and min(abs(times - 2), abs(times - 3)) < 1e-9
+    return [row] if not uniform and (abs(times - 1) <= tolerance or nested) else []
+
+
+def _sums_of_runs(values: Floats) -> dict[int, tuple[int, int]]:
+    """For each row that equals the two or more rows after it or before it, how many of each."""
+    after, before = _run_after(values), _run_after(values[::-1])[::-1]
+    rows = np.flatnonzero((after > 1) | (before > 1))
+    return {row: (int(after[row]), int(before[row])) for row in rows.tolist()}
+
+
+def _run_after(values: Floats) -> Array:
+    """The number of following rows that add up to each row, or 0."""
+    sums = np.cumsum(values)
+    slack = sums[-1:] * 1e-13 + values * 1e-9
+    ends = np.searchsorted(sums, sums + values + slack, "right") - 1
+    exact = (np.abs(sums[ends] - sums - values) <= slack) & (values > slack)
+    filled = np.cumsum(values > 0)
+    return np.where(exact & (filled[ends] - filled > 1), ends - np.arange(len(values)), 0)
+
+
+def _subtotals(values: Floats, runs: Mapping[int, tuple[int, int]]) -> list[int]:
+    """Rows that equal their neighbours' sum in a way that chance does not explain."""
+    if not runs or len(np.unique(values)) < 8:
+        return []
+    for side in (0, 1):  # most of the table is groups, each with its sum
+        rows = [row for row, lengths in runs.items() if lengths[side]]
+        covered, share = sum(runs[row][side] + 1 for row in rows), values[rows].sum() / values.sum()
+        if len(rows) > 1 and covered >= 0.9 * len(values) and 0.45 < share < 0.55:
+            return rows
+    usual = np.median(values[values > 0])
+    chance = 2 * np.count_nonzero(values > 3 * usual) / usual  # that a large row's run ends on it
+    rows = [row for row, lengths in runs.items() if max(lengths) >= 4 and values[row] > 3 * usual]
+    return rows if chance < 0.01 * len(rows) else []

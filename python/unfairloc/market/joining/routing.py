@@ -1,0 +1,219 @@
+"""Which columns of a long table of distances are which, under the headings of routing tools."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import compress, permutations
+
+import numpy as np
+
+from unfairloc.errors import InputError
+from unfairloc.market.joining.labels import Labels
+from unfairloc.tables.cells import clean, folded, is_missing
+from unfairloc.tables.header import Request
+from unfairloc.tables.numerals import is_number
+from unfairloc.tables.table import Table
+from unfairloc.values.wording import listed, shown, warn
+
+LONG_KEYS = ("customer", "site", "distance", "pair")
+ROLES = LONG_KEYS[:2]
+_SAMPLE = 2000
+_MOST_COLUMNS = 40
+_BETWEEN = (" - ", " \u2013 ", "->", "→", " to ", "|", ";", "_", "-", ":", "/")
+
+_SUFFIX = r"(name|label|o?id|fid|geoid|no|nr|number|code|key|index|idx|node|vid|zone|point|)"
+_BY_ROLE = (
+    re.compile(r"(customer|client|demand(?!$)|incident|tract|zone|district|geoid)" + _SUFFIX),
+    re.compile(r"(site|store|shop|facility|supply|candidate|depot|branch)" + _SUFFIX),
+)
+_BY_WAY = (
+    re.compile(r"(origin|orig|from|source|src|start|input|in|o|von|origen|origine)s?" + _SUFFIX),
+    re.compile(r"(destination|dest|dst|to|target|end|near|d|nach|ziel|destino)s?" + _SUFFIX),
+)
+# What may hold the distance, the likeliest first.
+_MEASURES = (
+    re.compile(r"km\b|kilomet"),
+    re.compile(r"dist(?!rict)|length|met(er|re)s|miles|entfernung|afstand"),
+    re.compile(r"time(?!stamp)|duration|min(ute)?s?\b|sec(ond)?s\b|hours|zeit|dauer"),
+    re.compile(r"cost|impedance"),
+)
+_BESIDE = re.compile(r"shape|entry|exit|network.?cost|depart|arriv|wait|straight|euclid", re.I)
+
+
+@dataclass(frozen=True)
+class Ends:
+    """The columns that name each row's customer and site.
+
+    With ``between``, both are in one column, and ``flipped`` says that the site comes first.
+    """
+
+    customer: tuple[int, ...]
+    site: tuple[int, ...]
+    between: str = ""
+    flipped: bool = False
+    either_way: bool = False  # the names fit as well the other way round
+
+
+def known_headings(cells: list[str]) -> int:
+    """How many of a row's cells are headings of a long table."""
+    keys = [folded(cell) for cell in cells[:_MOST_COLUMNS] if 0 < len(cell) < 60]
+    ends = sum(key == "name" or _side(key) is not None for key in keys)
+    return ends + any(_measure(key) is not None for key in keys) if len(keys) > 1 else 0
+
+
+def _side(key: str) -> int | None:
+    sides = (at for kinds in (_BY_ROLE, _BY_WAY) for at in (0, 1) if kinds[at].fullmatch(key))
+    return next(sides, None)
+
+
+def _measure(key: str) -> int | None:
+    return next((at for at, kind in enumerate(_MEASURES) if kind.search(key)), None)
+
+
+def halves(text: str, between: str, first: Labels, second: Labels) -> tuple[str, str]:
+    """The two names in a cell. They may have the same mark within them."""
+    head, _, tail = text.partition(between)
+    if between not in tail:
+        return head, tail
+    parts = text.split(between, 20)
+    cuts = [(between.join(parts[:at]), between.join(parts[at:])) for at in range(1, len(parts))]
+    fits = [(first.position(clean(a)) >= 0) + (second.position(clean(b)) >= 0) for a, b in cuts]
+    if fits.count(2) > 1:
+        raise InputError(f"{shown(text)} can be cut into two names in more than one way")
+    return cuts[fits.index(max(fits))]
+
+
+class Layout:
+    """Finds the columns that the keys leave open, by their headings and a sample of their cells."""
+
+    def __init__(self, table: Table, request: Request, customers: Labels, sites: Labels) -> None:
+        self._table, self._request, self._labels = table, request, (customers, sites)
+        count = len(table.rows)
+        self._sampled = (np.random.default_rng(0).random(count) < _SAMPLE / max(count, 1)).tolist()
+        self._samples: dict[int, list[str]] = {}
+        self._keys = [folded(heading) for heading in table.headings[:_MOST_COLUMNS]]
+
+    def _sample(self, column: int) -> list[str]:
+        if column not in self._samples:
+            cells = compress(self._table.columns[column], self._sampled)
+            self._samples[column] = list(map(clean, cells))
+        return self._samples[column]
+
+    def _given(self, key: str) -> tuple[int, ...] | None:
+        """The columns that the key names, or the one of its own name."""
+        headings = self._request.headings(key) if key in ROLES else [self._request.key(key) or ""]
+        if key in self._request.keys and any(headings):
+            advice = f"named by {key} under [distances]"
+            return tuple(self._table.column(heading, advice) for heading in headings)
+        own = None if key == "pair" else self._table.find(key)
+        return None if own is None else (own,)
+
+    def distance(self, ends: Ends) -> int:
+        """The column of distances. A choice among several is made aloud."""
+        if given := self._given("distance"):
+            return given[0]
+        taken, headings = (*ends.customer, *ends.site), self._table.headings
+        free = [at for at, key in enumerate(self._keys) if key and at not in taken]
+        free = [at for at in free if _side(self._keys[at]) is None and self._is_numeric(at)]
+        kinds = {at: kind for at in free if (kind := _measure(self._keys[at])) is not None}
+        found = sorted(kinds, key=kinds.__getitem__)
+        found = [at for at in found if not _BESIDE.search(headings[at])] or found
+        if not found and len(free) != 1:
+            advice = "set distance under [distances] to a column's heading"
+            return self._table.column("distance", advice)
+        if len(found) > 1:
+            warn(
+                f"{self._table.source}: read the distances from {shown(headings[found[0]])}, not "
+                f"from {listed([headings[at] for at in found[1:]])}; choose with the key distance "
+                f"under [distances]"
+            )
+        return (found or free)[0]
+
+    def _is_numeric(self, column: int) -> bool:
+        texts = [text for text in self._sample(column)[:200] if not is_missing(text)]
+        return 2 * sum(map(is_number, texts)) >= len(texts)
+
+    def ends(self) -> Ends:
+        """The columns of names: of the most telling headings, those whose names fit best."""
+        customer, site = map(self._given, ROLES)
+        if pair := self._given("pair"):
+            tiers = [self._joint(pair)]
+        elif customer and site:
+            return Ends(customer, site)
+        else:
+            tiers = self._tiers(customer, site)
+        for options in tiers:
+            fits = {ends: self._fit(ends) for ends in options}
+            if any(fits.values()):
+                return self._best(fits)
+        raise self._no_names()
+
+    def _tiers(
+        self, customer: tuple[int, ...] | None, site: tuple[int, ...] | None
+    ) -> list[Iterator[Ends]]:
+        """Names come before identifiers, which a tool may have made up, and then any column."""
+        measure = self._given("distance") or ()
+        every = [at for at, key in enumerate(self._keys) if key and at not in measure]
+        headed = [at for at in every if _side(self._keys[at]) is not None]
+        named = [at for at in headed if self._keys[at].endswith("name")]
+        others = [at for at in every if at in headed or _measure(self._keys[at]) is None]
+
+        def apart(columns: list[int]) -> Iterator[Ends]:
+            fixed = [at for given in (customer, site) for at in (given or ())[:1]]
+            for one, other in permutations(dict.fromkeys([*fixed, *columns]), 2):
+                ends = Ends(customer or (one,), site or (other,))
+                if ends.customer != ends.site:
+                    yield ends
+
+        joint = () if customer or site else tuple(at for at in others if at not in headed)
+        unheaded = apart(others if len(headed) < 2 else [])
+        return [apart(named), self._joint(joint), apart(headed), unheaded]
+
+    def _joint(self, columns: tuple[int, ...]) -> Iterator[Ends]:
+        for column in columns:
+            texts = self._sample(column)
+            for between in _BETWEEN:
+                if 2 * sum(between in text for text in texts) > len(texts):
+                    yield from (Ends((column,), (column,), between, way) for way in (False, True))
+
+    def _fit(self, ends: Ends) -> int:
+        """The sampled rows in which both names are known."""
+        customers, sites = self._labels
+        if ends.between:
+            sides = self._labels[:: -1 if ends.flipped else 1]
+            pairs = (halves(text, ends.between, *sides) for text in self._sample(ends.site[0]))
+            return sum(
+                all(side.position(clean(name)) >= 0 for side, name in zip(sides, pair, strict=True))
+                for pair in pairs
+            )
+        first, second = (
+            map(clean, map(" ".join, zip(*map(self._sample, columns), strict=True)))
+            for columns in (ends.customer, ends.site)
+        )
+        return int(((customers.positions(first) >= 0) & (sites.positions(second) >= 0)).sum())
+
+    def _best(self, fits: dict[Ends, int]) -> Ends:
+        def merit(ends: Ends) -> tuple[bool, int, bool]:
+            keys = [self._key(columns) for columns in (ends.customer, ends.site)]
+            by_role = any(map(re.fullmatch, _BY_ROLE, keys)) and fits[ends] > 0
+            return by_role, fits[ends], _side(keys[0]) == 0 or _side(keys[1]) == 1
+
+        best = max(fits, key=merit)
+        turned = Ends(best.site, best.customer, best.between, bool(best.between) > best.flipped)
+        either_way = not merit(best)[0] and fits.get(turned) == fits[best]
+        return Ends(best.customer, best.site, best.between, best.flipped, either_way)
+
+    def _key(self, columns: tuple[int, ...]) -> str:
+        return folded(self._table.headings[columns[0]])
+
+    def _no_names(self) -> InputError:
+        table, (customers, sites) = self._table, self._labels
+        table.check_header()
+        first = table.row(0)[:_MOST_COLUMNS]
+        return InputError(
+            f"{table.source}: the headings {listed(table.headings)} are neither site, customer and "
+            f"distance nor the names along a matrix, and no row, such as {listed(first)}, holds "
+            f"both a customer ({listed(customers.names, 2)}) and a site ({listed(sites.names, 2)}"
+            f"); name the columns of a long table with those keys under [distances], and set name "
+            f"under [sites] and [customers] to the identifiers that it uses"
+        )

@@ -1,0 +1,261 @@
+"""What an instance holds, and what looks wrong in it."""
+
+import math
+import textwrap
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from unfairloc.market.doubts.coordinates import misplaced
+from unfairloc.market.doubts.distances import other_unit, tied_steps
+from unfairloc.market.instance import Instance, market_of
+from unfairloc.market.money import COSTS
+from unfairloc.market.pairs import Geography, Pairs
+from unfairloc.market.points import Points
+from unfairloc.results.text import WIDTH, fields, listing, money, percent, printable
+from unfairloc.values.arrays import Array, Floats
+from unfairloc.values.wording import counted
+
+_SHARES = (0.5, 0.9, 1.0)
+_NAMED = 5
+
+
+@dataclass(frozen=True)
+class Description:
+    """What ``describe`` found. It prints as a page; the numbers behind that are its attributes.
+
+    Those that need demand and distances are ``None`` for an instance that was given as matrices.
+    """
+
+    name: str
+    num_sites: int
+    num_customers: int
+    pairs_in_reach: int
+    """Pairs of customer and site that earn either party anything."""
+    region_sizes: tuple[int, ...]
+    """The number of sites in each region, largest first."""
+    idle_sites: tuple[str, ...]
+    """Sites that earn nothing from any customer."""
+    unreached_customers: int
+    """Customers with demand that no site reaches."""
+    demand: float | None
+    unreached_demand: float | None
+    reach: float | None
+    """The distance beyond which nobody earns anything; also ``None`` if there is no such."""
+    unit: str | None
+    warnings: tuple[str, ...]
+    lines: Mapping[str, str]
+    """The text, by label."""
+
+    def __str__(self) -> str:
+        doubts = (
+            textwrap.fill(printable(doubt), WIDTH, initial_indent="- ", subsequent_indent="  ")
+            for doubt in self.warnings
+        )
+        verdict = f"{counted(len(self.warnings), 'warning')}:" if self.warnings else "No warnings."
+        return "\n".join([fields(list(self.lines.items())), "", verdict, *doubts])
+
+    __repr__ = __str__
+
+
+def describe(instance: Instance) -> Description:
+    """What was read, and what looks wrong: look at it before a long solve.
+
+    >>> market = Instance.from_distances([[1, 9], [8, 7]], [10, 30], 5, 5, 5, radius=4)
+    >>> found = describe(market)
+    >>> found.unreached_demand, found.idle_sites
+    (30.0, ('1',))
+    """
+    market_of(instance)
+    pairs, geography = instance.pairs, instance.geography
+    earning = (pairs.leader_profit > 0) | (pairs.follower_profit > 0)
+    demand = geography.demand if geography else np.ones(instance.num_customers)
+    counts = np.bincount(pairs.customers[earning], minlength=instance.num_customers)
+    unreached = (counts == 0) & (demand > 0)
+    idle = np.flatnonzero(np.bincount(pairs.order[earning], minlength=instance.num_sites) == 0)
+    sizes = tuple(np.bincount(instance.site_regions).tolist())
+    lines = {
+        "Market": printable(instance.name),
+        "Files": ", ".join(printable(path.name) for path in instance.sources),
+        "Sites": _sites(instance),
+        "Customers": _customers(instance),
+        **_costs(instance),
+        "Limits": _limits(instance),
+        **(_economics(instance, pairs, geography) if geography else {}),
+        "In reach": f"{counted(int(earning.sum()), 'pair')}; a customer has up to "
+        f"{counted(int(counts.max(initial=0)), 'site')}",
+        "Out of reach": _unreached(instance, unreached),
+        "Idle sites": _some(instance, idle, "reaching nobody"),
+        "Regions": _regions(sizes),
+    }
+    return Description(
+        instance.name,
+        instance.num_sites,
+        instance.num_customers,
+        int(earning.sum()),
+        sizes,
+        tuple(instance.site_names[site] for site in idle),
+        int(unreached.sum()),
+        float(demand.sum()) if geography else None,
+        float(demand[unreached].sum()) if geography else None,
+        geography.terms.reach if geography and geography.terms.reach < math.inf else None,
+        _unit(instance, geography) if geography else None,
+        instance.warnings or _doubts(instance, pairs),
+        {label: text for label, text in lines.items() if text},
+    )
+
+
+def _doubts(instance: Instance, pairs: Pairs) -> tuple[str, ...]:
+    """For an instance that came from no tables, the checks that need none."""
+    sites, customers = instance.site_coordinates, instance.customer_coordinates
+    doubts: list[str] = []
+    if sites is not None and customers is not None:
+        points = Points(customers, sites, instance.geographic)
+        doubts += misplaced(points, instance.site_names, instance.customer_names)
+    if instance.geography:
+        doubts += other_unit(pairs, instance.geography, _unit(instance, instance.geography))
+    return tuple(doubts)
+
+
+def _unit(instance: Instance, geography: Geography) -> str:
+    if not geography.taste.measured:
+        return "as given"
+    return "km" if instance.geographic else "as in x and y"
+
+
+def _sites(instance: Instance) -> str:
+    barred = np.isinf(instance.leader_cost)
+    rivals = barred & (instance.follower_cost == 0)
+    kinds = {
+        "required": len(instance.required),
+        "the rival's already": rivals.sum(),
+        "barred to the Leader": (barred & ~rivals).sum(),
+        "barred to the Follower": np.isinf(instance.follower_cost).sum(),
+    }
+    some = ", ".join(f"{count:,} {kind}" for kind, count in kinds.items() if count)
+    return f"{instance.num_sites:,}" + (f": {some}" if some else "")
+
+
+def _customers(instance: Instance) -> str:
+    text, demand = f"{instance.num_customers:,}", instance.demand
+    if demand is None or not len(demand):
+        return text
+    largest, empty = int(np.argmax(demand)), np.count_nonzero(demand == 0)
+    return (
+        f"{text}, with a demand of {money(demand.sum())}; the largest, "
+        f"{printable(instance.customer_names[largest])}, has {money(demand[largest])}"
+        + (f", and {empty:,} {'has' if empty == 1 else 'have'} none" if empty else "")
+    )
+
+
+def _span(values: Floats) -> str:
+    low, high = money(values.min()), money(values.max())
+    return low if low == high else f"{low} to {high}, typically {money(float(np.median(values)))}"
+
+
+def _costs(instance: Instance) -> dict[str, str]:
+    lines, rivals = {}, np.isinf(instance.leader_cost) & (instance.follower_cost == 0)
+    for cost in COSTS:
+        values = getattr(instance, cost)[~rivals]
+        finite = values[np.isfinite(values)]
+        if len(finite) or cost != "protection_cost":
+            text = _span(finite) if len(finite) else "not available"
+            lines[cost.replace("_", " ").capitalize()] = text
+    return lines
+
+
+def _limits(instance: Instance) -> str:
+    limits = {"Leader": instance.leader_limit, "Follower": instance.follower_limit}
+    parts = [f"{counted(n, 'site')} for the {who}" for who, n in limits.items() if n is not None]
+    if instance.leader_budget is not None:
+        parts.append(f"a budget of {money(instance.leader_budget)}")
+    return ", ".join(parts)
+
+
+def _economics(instance: Instance, pairs: Pairs, geography: Geography) -> dict[str, str]:
+    terms, taste = geography.terms, geography.taste
+    km = " km" if _unit(instance, geography) == "km" else ""
+    profit = f"{money(terms.margin)} a unit of demand"
+    if terms.follower_margin != terms.margin:
+        profit += f" (the Follower {money(terms.follower_margin)})"
+    if terms.travel_cost:
+        profit += f", less {money(terms.travel_cost)} a{km or ' unit of distance'}"
+    source = "as given" + _against_lines(instance, pairs, geography)
+    if taste.measured:
+        source = "great-circle kilometres" if km else "straight lines, in the unit of x and y"
+    steps, tied = tied_steps(pairs, geography)
+    return {
+        "Profit": profit,
+        "Distances": source,
+        "Reach": f"{_length(terms.reach)}{km}" if terms.reach < math.inf else "no limit",
+        "Nearest site": _nearest(pairs, geography, km),
+        "Attractiveness": "" if taste.attractiveness is None else _span(taste.attractiveness),
+        "Ties": f"{percent(tied.mean())} of customers' first few choices; decided by "
+        f"{taste.ties.replace('_', ' ')}"
+        if len(steps) and tied.any()
+        else "",
+    }
+
+
+def _length(value: float) -> str:
+    return money(float(f"{value:.3g}") if value < 1000 else round(value))
+
+
+def _against_lines(instance: Instance, pairs: Pairs, geography: Geography) -> str:
+    """The ratio to straight lines, which tells metres from kilometres and miles."""
+    sites, customers = instance.site_coordinates, instance.customer_coordinates
+    if sites is None or customers is None:
+        return ""
+    some = slice(None, None, 1 + len(pairs.order) // 10_000)
+    points = Points(customers, sites, instance.geographic)
+    lines = points.lengths(pairs.customers[some], pairs.order[some])
+    if not lines.any():
+        return ""
+    ratio = float(np.median(geography.distances[some][lines > 0] / lines[lines > 0]))
+    unit = "kilometre" if instance.geographic else "unit of x and y"
+    return f"; typically {_length(ratio)} for each {unit} in a straight line"
+
+
+def _nearest(pairs: Pairs, geography: Geography, km: str) -> str:
+    """How far the demand is from its nearest site, as far as the distances are stored."""
+    stored = np.flatnonzero((np.diff(pairs.starts) > 0) & (geography.demand > 0))
+    if not len(stored):
+        return ""
+    filled = np.flatnonzero(np.diff(pairs.starts))
+    nearest = np.full(pairs.num_customers, np.inf)
+    nearest[filled] = np.minimum.reduceat(geography.distances, pairs.starts[filled])
+    if geography.taste.measured:
+        nearest[nearest > geography.terms.reach] = np.inf
+    order = np.argsort(nearest)
+    shares = np.cumsum(geography.demand[order]) / geography.demand.sum()
+    parts: list[str] = []
+    for share in _SHARES:
+        length = nearest[order[min(int(np.searchsorted(shares, share - 1e-12)), len(order) - 1)]]
+        if length < np.inf:
+            parts.append(f"{share:.0%}{'' if parts else ' of demand'} within {_length(length)}{km}")
+    return ", ".join(parts) or "out of reach for most of the demand"
+
+
+def _unreached(instance: Instance, unreached: Array) -> str:
+    if not unreached.any():
+        return "no customer"
+    text, demand = counted(int(unreached.sum()), "customer"), instance.demand
+    if demand is None:
+        return text
+    lost = demand[unreached].sum()
+    return f"{text}, with a demand of {money(lost)} ({percent(lost / demand.sum())})"
+
+
+def _some(instance: Instance, sites: Array, what: str) -> str:
+    if not len(sites):
+        return "none"
+    more = f" and {len(sites) - _NAMED:,} more" if len(sites) > _NAMED else ""
+    return f"{len(sites):,} {what}: {listing(instance.site_names, sites[:_NAMED])}{more}"
+
+
+def _regions(sizes: tuple[int, ...]) -> str:
+    if len(sizes) == 1:
+        return "1"
+    largest = ", ".join(f"{size:,}" for size in sizes[:3])
+    return f"{len(sizes):,} that share no customer; the largest have {largest} sites"
