@@ -1,3 +1,4 @@
+import math
 import random
 import shutil
 from pathlib import Path
@@ -10,6 +11,7 @@ import literal
 import unfairloc as ul
 from unfairloc import _core
 from unfairloc.results.outcome import Outcome
+from unfairloc.results.result import relative_gap
 
 TOWN = Path(__file__).parents[1] / "examples" / "town"
 
@@ -69,6 +71,39 @@ def small_games():
         except ul.InputError:  # over the limit or the budget
             continue
     return games
+
+
+@pytest.fixture(scope="session")
+def state():
+    """An unproved result in a local market of many regions, put together without a search."""
+    market = ul.generate("towns", 150, 2)
+    names = [f"Store number {site}" for site in range(150)]
+    market = market.replace(site_names=names)
+    plan, opened = range(0, 150, 3), range(1, 150, 4)
+    closed = sorted(set(plan) & set(opened))
+    outcome = Outcome(market, _core.replay(market.market, plan, (), closed, opened, True))
+    regions = []
+    for row in ul.Result.of(outcome).region_table().rows():
+        sites = tuple(site for site in range(150) if market.site_regions[site] == row["region"])
+        slack = 1e6 * len(sites) if row["region"] < 2 else 0
+        regions.append(
+            ul.Region(sites, row["leader_profit"], row["leader_profit"] + slack, not slack)
+        )
+    profit, bound = outcome.leader_profit, sum(region.upper_bound for region in regions)
+    history = (ul.Progress(0, 0, math.inf, "search"), ul.Progress(1, profit, bound, "proof"))
+    gap, run = relative_gap(profit, bound), (ul.Statistics(2.0), history)
+    return ul.Result(outcome, bound, gap, ul.Status.TIME_LIMIT, *run, regions=tuple(regions))
+
+
+@pytest.fixture
+def marked_up(town):
+    """An outcome whose names would be elements, scripts or template syntax if they could."""
+    names = ["<b>bold</b>", "</script><script>window.ran=1</script>", "{{ 7*7 }}", "{% raw %}"]
+    names += ["<img src=x onerror=window.ran=1>", "%{x} @y $z$", "&amp;", "\"'>", "<!--", "${1}"]
+    names += ["Zo\u00eb \u6771\u4eac", "__proto__"]
+    homes = [f"</script><i>{number}" for number in range(60)]
+    market = town.replace(name="</title><u>{{ 1 }}", site_names=names, customer_names=homes)
+    return ul.evaluate(market.replace(closing_cost=None), range(12))
 
 
 @pytest.fixture

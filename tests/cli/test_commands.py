@@ -1,12 +1,14 @@
 import json
 import math
 import shlex
+import warnings
 from pathlib import Path
 
 import pandas
 import pytest
 
 import unfairloc as ul
+from unfairloc import _core
 from unfairloc.cli import main
 from unfairloc.files.results import read_result
 from unfairloc.leader.bounds import METHODS
@@ -136,6 +138,53 @@ def test_plot(run):
         run(f"plot scenario.toml {subject} -o {name}.png")
     saved, given, bare = (Path(f"{name}.png").read_bytes() for name in "abc")
     assert saved == given != bare
+
+
+def test_the_report_and_the_site_table_share_one_search_for_margins(run, monkeypatch):
+    calls, margins = [], _core.closing_margins
+    monkeypatch.setattr(_core, "closing_margins", lambda *a: calls.append(a[-1]) or margins(*a))
+    line = "evaluate scenario.toml --plan Castle,Mill --report r.html --site-table s.csv"
+    run(f"{line} --margins --region-table regions.csv")
+    assert (
+        "closing_margin" in pandas.read_csv("s.csv") and 'id="tiles"' in Path("r.html").read_text()
+    )
+    run(f"{line} --report-tiles none")
+    assert "closing_margin" not in pandas.read_csv("s.csv")
+    assert 'id="tiles"' not in Path("r.html").read_text()
+    assert calls == [60, 10] and list(pandas.read_csv("regions.csv")["sites"]) == [12]
+
+
+def test_sweep(run):
+    line = "sweep scenario.toml --factors 2,none,0.5 --leader-limit 4"
+    done = run(f"{line} --json -o s.json --table t.csv --site-table s.csv --plot s.svg")
+    document, market = json.loads(done.stdout), ul.read("scenario.toml").replace(leader_limit=4)
+    sweep = ul.sweep(market, "closing_cost", [2, math.inf, 0.5])
+    assert done.stdout == Path("s.json").read_text() and document["factors"] == [2, None, 0.5]
+    assert document["always"] == [market.site_names[site] for site in sweep.always]
+    profits = [result["leader_profit"] for result in document["results"]]
+    assert profits == list(pandas.read_csv("t.csv")["leader_profit"])
+    assert profits == list(sweep.table()["leader_profit"])
+    assert list(pandas.read_csv("s.csv")) == ["site", "plans", "at 2", "at inf", "at 0.5"]
+    assert "<svg" in Path("s.svg").read_text()
+
+
+def test_ctrl_c_in_a_sweep_prints_and_saves_the_finished_rows(run, monkeypatch):
+    def solve_the_first(market, initial, **settings):
+        if initial:
+            raise KeyboardInterrupt
+        return ul.solve(market, **settings)
+
+    monkeypatch.setattr("unfairloc.studies.sweep.solve", solve_the_first)
+    assert "optimal" in run("sweep scenario.toml --table t.csv", code=130).stdout
+    assert list(pandas.read_csv("t.csv")["factor"]) == [0.5]
+
+
+def test_the_example_is_a_clean_market_of_several_regions(run):
+    assert not run("example deep/er").stderr
+    with warnings.catch_warnings(action="error"):
+        market = ul.read("deep/er/scenario.toml")
+    towns = [name.split()[0] for name in market.site_names]
+    assert len(set(zip(towns, market.site_regions, strict=True))) == len(set(towns)) == 8
 
 
 def test_init_and_one_edit_give_the_town(run):

@@ -1,10 +1,12 @@
+from itertools import combinations
+
 import numpy as np
 import pytest
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
 import unfairloc as ul
-from unfairloc.plot import plot_bounds, plot_map
+from unfairloc.plot import plot_bounds, plot_map, plot_sweep
 from unfairloc.results.drawing import FOLLOWER, LEADER
 from unfairloc.results.result import Progress, Result, Statistics, Status
 
@@ -97,3 +99,79 @@ def test_what_cannot_be_drawn_says_why(town, outcome):
         plot_bounds(outcome)
     with pytest.raises(ul.InputError, match="expected a Result"):
         plot_map("result.json")
+
+
+@pytest.mark.parametrize("size", [(4, 3), (12, 9)])
+def test_names_never_collide_whatever_the_size_of_the_figure(state, size):
+    ax = drawn(plot_map, state)
+    ax.figure.set_size_inches(size)
+    ax.figure.draw_without_rendering()
+    boxes = [text.get_window_extent() for text in ax.texts if text.get_visible()]
+    assert 1 <= len(boxes) <= 20 and not any(a.overlaps(b) for a, b in combinations(boxes, 2))
+    assert all(ax.bbox.contains(*corner) for box in boxes for corner in box.corners())
+
+
+def test_every_name_is_shown_on_request(state):
+    used = {*state.outcome.plan, *state.outcome.opened}
+    assert sum(text.get_visible() for text in drawn(plot_map, state, names=True).texts) == len(used)
+
+
+def test_the_scale_bar_is_as_long_as_it_says(outcome):
+    ax = drawn(plot_map, outcome)
+    (bar,) = (artist for artist in ax.artists if hasattr(artist, "size_bar"))
+    degrees = bar.size_bar.get_children()[0].get_width()
+    assert bar.txt_label.get_text() == "1 km"
+    assert degrees * 111.2 * np.cos(np.radians(45.03)) == pytest.approx(1, rel=0.01)
+
+
+def test_the_legend_names_the_parties(outcome):
+    ax = drawn(plot_map, outcome, parties=("_Acme", "$\\nosuch{$"))
+    texts = [text.get_text() for text in ax.get_legend().get_texts()]
+    assert texts[:2] == ["_Acme", "Site"] and texts[5:8] == ["$\\nosuch{$", "Site", "Customer"]
+
+
+def test_a_map_of_one_region_or_around_one_site(state):
+    def sites(ax):
+        marks = [layer for label, layer in layers(ax).items() if "site" in label.lower()]
+        return {tuple(point) for layer in marks for point in layer.get_offsets().tolist()}
+
+    market = state.outcome.instance
+    where = [tuple(point) for point in market.site_coordinates.tolist()]
+    for subject in (state, market):
+        ax = drawn(plot_map, subject, region=1)
+        assert sites(ax) == {where[site] for site in state.regions[1].sites}
+        assert "region 1" in ax.get_title("left")
+    near = sites(drawn(plot_map, state, around="Store number 7"))
+    assert where[7] in near and 30 <= len(near) < 150
+
+
+def test_far_sites_of_a_large_market_are_left_out_aloud():
+    where = np.random.default_rng(0).random((1000, 2))
+    where[:3] += 9
+    ax = drawn(
+        plot_map, ul.Instance([], [], [], [1] * 1000, 1, 1, site_coordinates=where), names=False
+    )
+    assert "3 far sites not shown" in ax.get_title("left") and ax.get_xlim()[1] < 2
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"region": 1}, "there is no region 1"),
+        ({"around": "Mil"}, "did you mean 'Mill'"),
+        ({"region": 0, "around": "Mill"}, "either region or around"),
+        ({"parties": "us"}, "two names"),
+    ],
+)
+def test_a_view_that_does_not_exist(outcome, settings, message):
+    with pytest.raises(ul.InputError, match=message):
+        plot_map(outcome, **settings)
+
+
+def test_a_sweep_is_drawn_by_rising_factor_with_its_gaps(outcome, estimate):
+    results = Result.of(estimate), Result(outcome, 9e5, 0.5, Status.TIME_LIMIT)
+    ax = drawn(plot_sweep, ul.Sweep("closing_cost", (np.inf, 0.5), results))
+    assert list(ax.lines[0].get_ydata()) == [outcome.leader_profit, estimate.leader_profit]
+    assert "estimated" in ax.lines[0].get_label()
+    (gap,) = ax.collections[0].get_segments()
+    assert gap.tolist() == [[0, outcome.leader_profit], [0, 9e5]]

@@ -138,7 +138,9 @@ def _limits(card: Card, result: Result) -> None:
         card.say("The plan was given; no better one was looked for.")
     elif result.status != Status.OPTIMAL and math.isfinite(result.upper_bound):
         card.say(f"A better plan may exist, but none earns more than {money(result.upper_bound)}.")
-    if len(result.regions) > 1:
+    if len(result.regions) > 1 and result.status == Status.OPTIMAL:
+        card.say(f"That holds in all {len(result.regions):,} regions.")
+    elif len(result.regions) > 1:
         proved = [len(region.sites) for region in result.regions if region.proved]
         sites = f"{sum(proved):,} of the {result.outcome.instance.num_sites:,} sites"
         card.say(f"Proved in {len(proved):,} of {len(result.regions):,} regions, with {sites}.")

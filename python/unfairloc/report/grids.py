@@ -130,9 +130,10 @@ def region_grid(result: Result) -> Grid:
         "Region": [Entry(str(label), label) for label in table["region"]],
         **{heading: _numbers(table[column]) for heading, column in numbers.items()},
     }
+    if any(bound is not None for bound in table["upper_bound"]):
+        columns["No plan earns you more than"] = _numbers(table["upper_bound"])
     if any(table["status"]):
         pairs = zip(table["leader_profit"], table["upper_bound"], table["status"], strict=True)
-        columns["No plan earns you more than"] = _numbers(table["upper_bound"])
         columns["Gap"] = [_gap(*pair) for pair in pairs]
     return Grid(columns, table["region"], [status or "" for status in table["status"]])
 

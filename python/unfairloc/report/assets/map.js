@@ -1,6 +1,7 @@
 // The map: Leaflet moves it, and one canvas holds every mark. Names only ever become text.
 "use strict";
 
+const IN_USE = ["standing", "protected", "closed", "opened"];
 const data = JSON.parse(document.getElementById("points").textContent);
 const records = (columns) =>
   columns.x.map((_, at) => Object.fromEntries(Object.keys(columns).map((key) => [key, columns[key][at]])));
@@ -72,7 +73,7 @@ function redraw() {
   const framed = (...kinds) => shown(...kinds).filter(within(frame));
   inView = {
     corner: frame.min,
-    sites: [...new Set(framed("protected", "standing", "closed", "opened", "unused"))],
+    sites: [...new Set(framed(...IN_USE, "unused"))],
     dots: framed("dot0", "dot1", "dot2"),
   };
   setRadii(map.getSize());
@@ -83,7 +84,8 @@ function redraw() {
     paint(pen, mark, shown(kind).filter(within(L.bounds([0, 0], size))));
   }
   if (chosen) paintRing(pen, chosen);
-  const named = inView.sites.includes(chosen) ? [...new Set([chosen, ...inView.sites])] : inView.sites;
+  const worthNaming = inView.sites.length > 25 ? framed(...IN_USE) : inView.sites;
+  const named = [...new Set([...inView.sites.filter((site) => site === chosen), ...worthNaming])];
   if (!hidden.has("names")) paintNames(pen, named, frame, named.length > 60 ? 20 : 60);
   overlay.setBounds(bounds).addTo(map);
 }
@@ -174,7 +176,7 @@ function offerTiles(box) {
   });
 }
 
-for (const kind of ["standing", "protected", "closed", "opened", "unused", "dot1", "dot2", "dot0"]) {
+for (const kind of [...IN_USE, "unused", "dot1", "dot2", "dot0"]) {
   if (layers[kind].length) addSwitch(kind, MARKS[kind].label, MARKS[kind]);
 }
 addSwitch("names", "Names");

@@ -1,0 +1,134 @@
+import math
+import pickle
+import random
+import signal
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import pytest
+
+import cases
+import literal
+import unfairloc as ul
+from unfairloc.files.results import check_claims
+from unfairloc.studies import sweep as module
+
+COSTS = ("closing_cost", "leader_cost", "follower_cost", "protection_cost")
+
+
+def profits(sweep):
+    return [result.outcome.leader_profit for result in sweep.results]
+
+
+@pytest.mark.filterwarnings("ignore:.*no factor changes it")
+def test_each_row_agrees_with_enumeration():
+    rng, factors, solved = random.Random(8), [2, 0, 0.5, 1], 0
+    for number in range(48):
+        data, field = cases.small_instance(rng, options=True), COSTS[number % 4]
+        rows = [data | {field: [cost and cost * f for cost in data[field]]} for f in factors]
+        try:
+            sweep = ul.sweep(cases.build(data), field, factors, threads=1)
+        except ul.InputError as error:  # the required sites no longer fit the budget
+            assert str(error).startswith("leader_cost times 2: ")
+            continue
+        assert profits(sweep) == [literal.solve_by_enumeration(row) for row in rows]
+        assert {result.status for result in sweep.results} == {"optimal"}
+        solved += 1
+    assert solved > 40
+
+
+def test_each_row_equals_a_separate_solve_on_an_executor_too(town):
+    market, factors = town.replace(leader_budget=300_000), (0.3, 1.1, 2, 1.1, math.inf)
+    alone = [ul.solve(market.replace(leader_cost=market.leader_cost * f)) for f in factors]
+    with ThreadPoolExecutor(2) as executor:
+        sweep = ul.sweep(market, "leader_cost", factors, executor=executor)
+    assert sweep.factors == factors
+    assert [result.outcome for result in sweep.results] == [result.outcome for result in alone]
+
+
+def test_tables_and_the_sites_in_every_plan(town):
+    sweep = ul.sweep(town.replace(protection_cost=None), "closing_cost", [0.5, 1, 2], threads=1)
+    plans = [{town.site_names[i] for i in result.outcome.plan} for result in sweep.results]
+    always = {town.site_names[site] for site in sweep.always}
+    assert always == set.intersection(*plans) and set() < always < set.union(*plans)
+    rows = sweep.site_table().rows()
+    assert [{row["site"] for row in rows if row[f"at {f}"]} for f in (0.5, 1, 2)] == plans
+    assert {row["site"] for row in rows[: len(always)]} == always
+    assert list(sweep.table()["leader_profit"]) == profits(sweep)
+    assert all(name in str(sweep).partition("In every plan")[2] for name in always)
+
+
+def test_each_run_starts_from_its_neighbour_and_has_its_share_of_the_time(town, monkeypatch):
+    calls = []
+
+    def solve(market, **settings):
+        calls.append(settings)
+        return ul.solve(market, **settings)
+
+    monkeypatch.setattr(module, "solve", solve)
+    sweep = ul.sweep(town, "closing_cost", [2, 0.5, 1], time_limit=3000, threads=1)
+    assert [call["initial"] for call in calls] == [None, *(r.outcome for r in sweep.results[1:])]
+    assert [call["time_limit"] for call in calls] == pytest.approx([950, 1425, 2850], rel=0.1)
+
+
+@pytest.mark.parametrize("budget", [None, 150_000])
+def test_a_run_cut_short_takes_the_next_plan_if_that_is_legal_and_better(town, monkeypatch, budget):
+    def solve(market, initial, **settings):
+        best = ul.solve(market, **settings)
+        if initial:
+            return best
+        region = ul.Region(tuple(range(12)), 0, best.upper_bound, False)
+        short = {"gap": 1, "status": ul.Status.TIME_LIMIT, "regions": (region,)}
+        return replace(best, outcome=ul.evaluate(market, []), **short)
+
+    monkeypatch.setattr(module, "solve", solve)
+    market = town.replace(leader_budget=budget)
+    dear, cheap = ul.sweep(market, "leader_cost", [1, 0.5], threads=1).results
+    check_claims(dear)
+    assert dear.outcome.plan == (() if budget else cheap.outcome.plan)
+    assert dear.outcome.instance is market and dear.status == "time_limit"
+    assert dear.regions[0].leader_profit == dear.outcome.leader_profit
+
+
+@pytest.mark.parametrize("how", ["ctrl-c", "progress"])
+def test_an_interruption_keeps_the_rows_so_far(town, how):
+    seen = []
+
+    def progress(step):
+        first = step.row == 2 and (2, 3, 1) not in seen
+        seen.append((step.row, step.rows, step.factor))
+        if first and how == "ctrl-c":
+            signal.raise_signal(signal.SIGINT)
+        return step.row == 2 and how == "progress"
+
+    try:
+        sweep = ul.sweep(town, "closing_cost", [2, 1, 0.5], threads=1, progress=progress)
+        assert how == "progress"
+    except ul.Interrupted as interruption:
+        sweep = pickle.loads(pickle.dumps(interruption)).sweep
+        assert how == "ctrl-c" and interruption.result.outcome == sweep.results[0].outcome
+    assert set(seen) == {(1, 3, 0.5), (2, 3, 1)} and sweep.factors == (1, 0.5)
+    assert [result.status for result in sweep.results] == ["interrupted", "optimal"]
+
+
+@pytest.mark.parametrize(
+    ("field", "factors", "message"),
+    [
+        ("closing_costs", [1], "did you mean 'closing_cost'"),
+        ("closing_cost", [], "at least one"),
+        ("closing_cost", 2, "a list of numbers"),
+        ("closing_cost", "12", "a list of numbers"),
+        ("closing_cost", [1, -1], "from 0 up"),
+        ("closing_cost", [math.nan], "from 0 up"),
+        ("leader_cost", [1, math.inf], "leader_cost times inf: "),
+    ],
+)
+def test_bad_input_is_refused_before_any_solve(town, monkeypatch, field, factors, message):
+    monkeypatch.setattr(module, "solve", lambda *_, **__: pytest.fail("a solve started"))
+    with pytest.raises(ul.InputError, match=message):
+        ul.sweep(town.fix(open=["Mill"]), field, factors)
+
+
+def test_a_cost_that_no_factor_changes_draws_a_warning(town):
+    with pytest.warns(ul.InputWarning, match="no factor changes it"):
+        ul.sweep(town.replace(protection_cost=None), "protection_cost", [0], threads=1)
