@@ -72,12 +72,13 @@ bench: install
 	$(BIN)/python -m bench $(if $(QUICK),--quick) $(ARGS)
 
 # Python keeps memory until it exits, which would all count as leaked. The fast unwinder stops at
-# the interpreter, whose frames would push a finding off the screen.
+# the interpreter, whose frames would push a finding off the screen. Chromium does not start with
+# the runtime preloaded.
 sanitize: install
 	$(call sanitized,asan,$(ADDRESS))
 	ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1:fast_unwind_on_fatal=1 \
 		UBSAN_OPTIONS=print_stacktrace=1:fast_unwind_on_fatal=1 \
-		$(call preload,libasan.so) $(call pytest,asan) $(ARGS)
+		$(call preload,libasan.so) $(call pytest,asan) --ignore tests/report/test_browser.py $(ARGS)
 
 # ThreadSanitizer cannot follow new threads in the child of a fork.
 tsan: install
