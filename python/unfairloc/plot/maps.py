@@ -67,7 +67,7 @@ def plot_map(
         names: Whether to name every site in use, or none. By default those that earn most are
             named, as far as their names have room.
         region: Show only this region, numbered as in ``Result.region_table``.
-        around: Show only this site and its 30 nearest.
+        around: Show the surroundings of this site, as far as its 30 nearest.
         parties: What the legend calls the Leader and the Follower.
 
     Raises:
