@@ -22,7 +22,7 @@ def checked(document: dict[str, Any]) -> dict[str, Any]:
         raise InputError(f'is not a result file: it lacks "format": "{FORMAT}"')
     if (version := whole_number(document.get("version"), "version")) != VERSION:
         raise InputError(f"version: this release reads version {VERSION}, not {shown(version)}")
-    fields: dict[str, Any] = _record(_RESULT)(document, "")
+    fields: dict[str, Any] = _record(_RESULT, regions=[], trusted=[])(document, "")
     return fields
 
 
@@ -62,10 +62,10 @@ def _list(check: _Check) -> _Check:
     return entries
 
 
-def _record(checks: Mapping[str, _Check]) -> _Check:
+def _record(checks: Mapping[str, _Check], **defaults: object) -> _Check:
     def fields(value: Any, place: str) -> dict[str, Any]:
         _expect(isinstance(value, dict), "an object", value, place)
-        prefix = place and f"{place}."
+        prefix, value = place and f"{place}.", defaults | value
         if missing := [key for key in checks if key not in value]:
             raise InputError(f"{prefix}{missing[0]}: is missing")
         return {key: check(value[key], prefix + key) for key, check in checks.items()}
@@ -84,6 +84,13 @@ _PROGRESS: dict[str, _Check] = {
     "lower_bound": _or_null(_number, -math.inf),
     "upper_bound": _or_null(_number, math.inf),
     "phase": text,
+    **dict.fromkeys(("regions", "proved_regions"), whole_number),
+}
+_REGION: dict[str, _Check] = {
+    "sites": _list(text),
+    "leader_profit": _or_null(_number, -math.inf),
+    "upper_bound": _or_null(_number, math.inf),
+    "proved": flag,
 }
 _STATISTICS: dict[str, _Check] = {
     "seconds": _number,
@@ -97,5 +104,7 @@ _RESULT: dict[str, _Check] = {
     "fingerprint": text,
     "settings": _settings,
     "statistics": _record(_STATISTICS),
-    "history": _list(_record(_PROGRESS)),
+    "history": _list(_record(_PROGRESS, regions=1, proved_regions=0)),
+    "regions": _list(_record(_REGION)),
+    "trusted": _list(text),
 }

@@ -16,7 +16,7 @@ from unfairloc.errors import InputError
 from unfairloc.files import result_fields
 from unfairloc.market.instance import Instance, market_of
 from unfairloc.results.outcome import Outcome
-from unfairloc.results.result import Progress, Result, Statistics, Status, relative_gap
+from unfairloc.results.result import Progress, Region, Result, Statistics, Status, relative_gap
 from unfairloc.values.version import __version__
 
 _MOVES = ("plan", "protected", "closed", "opened")
@@ -46,8 +46,7 @@ def read_result(path: PathLike, instance: Instance) -> Result:
     market_of(instance)
     data = _load(path)
     try:
-        _check_fingerprint(data, instance)
-        result = _result(data, instance)
+        result = _result(data, _subject(data, instance))
         check_claims(result)
     except InputError as error:
         raise MismatchError(f"{as_path(path)}: {error}") from None
@@ -84,6 +83,11 @@ def result_document(result: Result) -> dict[str, Any]:
         "upper_bound": result.upper_bound,
         "gap": result.gap,
         "estimate": result.estimate and outcome_document(result.estimate),
+        "trusted": list(result.trusted),
+        "regions": [
+            vars(region) | {"sites": [instance.site_names[site] for site in region.sites]}
+            for region in result.regions
+        ],
         **provenance(instance),
         "settings": dict(result.settings),
         "statistics": asdict(result.statistics),
@@ -142,13 +146,14 @@ def _load(path: PathLike) -> dict[str, Any]:
         return result_fields.checked(load_json(path))
 
 
-def _check_fingerprint(data: dict[str, Any], instance: Instance) -> None:
-    if data["fingerprint"] != instance.fingerprint:
+def _subject(data: dict[str, Any], instance: Instance) -> Instance:
+    if (twin := instance.twin(data["fingerprint"])) is None:
         options = data["settings"].get("options")
         raise InputError(
             "is a result of another instance: the data or the planning options differ"
             + (f"; it was made with the options {options}" if options else "")
         )
+    return twin
 
 
 def _result(data: dict[str, Any], instance: Instance) -> Result:
@@ -161,15 +166,27 @@ def _result(data: dict[str, Any], instance: Instance) -> Result:
         history=tuple(Progress(**entry) for entry in data["history"]),
         settings=data["settings"],
         estimate=data["estimate"] and _outcome(data["estimate"], instance),
+        regions=_regions(data["regions"], instance),
+        trusted=tuple(data["trusted"]),
     )
+
+
+def _regions(entries: list[dict[str, Any]], instance: Instance) -> tuple[Region, ...]:
+    instance.select_sites([site for entry in entries for site in entry["sites"]], "regions")
+    for entry in entries:
+        if not entry["sites"]:
+            raise InputError("regions: one has no sites")
+        entry["sites"] = instance.select_sites(entry["sites"], "regions")
+    return tuple(Region(**entry) for entry in entries)
 
 
 def _outcome(data: dict[str, Any], instance: Instance) -> Outcome:
     plan, protected = instance.check_plan(data["plan"], data["protected"])
     closed, opened = (instance.select_sites(data[move], move) for move in ("closed", "opened"))
     bound = max(0, min(instance.scale.units(data["follower_bound"]), _core.MAX_TOTAL))
+    market = instance.valuing_market
     try:
-        play = _core.replay(instance.market, plan, protected, closed, opened, data["exact"], bound)
+        play = _core.replay(market, plan, protected, closed, opened, data["exact"], bound)
     except ValueError as error:
         raise InputError(f"the Follower's moves break the rules: {error} (by index)") from None
     outcome = Outcome(instance, play)

@@ -16,7 +16,7 @@ from unfairloc.market.economics import (
     tie_rule,
 )
 from unfairloc.market.instance import Instance
-from unfairloc.market.pairs import Geography, Pairs
+from unfairloc.market.pairs import Geography, Pairs, owners
 from unfairloc.market.points import Points
 from unfairloc.market.reach import NOT_A_DISTANCE
 from unfairloc.market.taste import Taste
@@ -78,6 +78,10 @@ def pairs_of(document: dict[str, Any]) -> Pairs:
         raise InputError(f"starts: expected to rise from 0 to {len(order):,}, the number of pairs")
     if checked.first_non_permutation(priority[None]) is not None:
         raise InputError("site_priority: expected each site once")
+    keys = np.sort(owners(starts) * len(priority) + order)
+    for key in keys[1:][np.diff(keys) == 0][:1]:
+        customer, site = divmod(key, len(priority))
+        raise InputError(f"pair_site: customer {customer} has site {site} twice")
     distances = _per_pair(document, "pair_distance", len(order))
     refuse(distances < 0, distances, "pair_distance", NOT_A_DISTANCE)
     leader = follower = np.maximum(_per_pair(document, "pair_leader_profit", len(order)), 0)

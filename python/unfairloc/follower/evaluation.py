@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from unfairloc import _core
 from unfairloc.errors import InputError
-from unfairloc.market.instance import Instance, Sites, market_of
+from unfairloc.market.instance import Instance, Sites, valuing_market_of
 from unfairloc.results.outcome import Outcome
 from unfairloc.values import settings
 from unfairloc.values.wording import check_keys, shown
@@ -39,7 +39,7 @@ def evaluate(
             HiGHS; ``"auto"`` picks the fastest. All give the same profits.
         time_limit: Seconds, after which the outcome is the best response so far, not ``exact``.
     """
-    market = market_of(instance)
+    market = valuing_market_of(instance)
     sites, guarded = instance.check_plan(plan, protected)
     seconds = settings.seconds(time_limit)
     check_keys([method], METHODS, "method")
@@ -60,6 +60,8 @@ class Outcomes(Sequence[Outcome]):
     @property
     def leader_profits(self) -> NDArray[np.float64]:
         """The Leader's profit from each plan."""
+        if self._instance.valuing_market is not self._instance.market:
+            return np.array([outcome.leader_profit for outcome in self])
         return self._instance.scale.amounts(self._batch.leader_profits())
 
     @property
@@ -100,7 +102,7 @@ def evaluate_many(
 
     ``plans`` may also be a boolean array with a plan a row.
     """
-    market = market_of(instance)
+    market = valuing_market_of(instance)
     if isinstance(plans, np.ndarray) and plans.ndim == 2:
         plans = plans.tolist()
     if not isinstance(plans, Iterable) or getattr(plans, "ndim", 1) == 0:
@@ -143,7 +145,7 @@ def best_responses(
 
     The first is a pessimistic one; if the list is whole, the last is an optimistic one.
     """
-    market = market_of(instance)
+    market = valuing_market_of(instance)
     limit = settings.count(limit, "limit")
     plays = _core.best_responses(market, *instance.check_plan(plan, protected), limit + 1)
     return Responses(tuple(Outcome(instance, play) for play in plays[:limit]), len(plays) > limit)

@@ -21,8 +21,10 @@ _GLANCE_SECONDS = 0.05  # granted even past the time limit
 
 def initial_plan(instance: Instance, initial: Initial | None) -> _core.Plan | None:
     """The plan to start from. One from another instance is matched by its sites' names."""
-    if initial is None:
-        return None
+    return None if initial is None else instance.worth_paying(_given_plan(instance, initial))
+
+
+def _given_plan(instance: Instance, initial: Initial) -> _core.Plan:
     if isinstance(initial, str | os.PathLike):
         return read_plan(initial, instance)
     if isinstance(initial, Result):

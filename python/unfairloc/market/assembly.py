@@ -35,16 +35,19 @@ def assemble(fields: Mapping[str, Any], warnings: Iterable[str] = ()) -> dict[st
     game = Game(pairs, costs, options, index, (scale, units))
     if loss:
         warn(loss)
+    doubts = tuple(dict.fromkeys([*warnings, *filter(None, [loss])]))
+    return plain | attributes_of(game) | {"required": required, "warnings": doubts}
+
+
+def attributes_of(game: Game) -> dict[str, Any]:
+    """The attributes that hang on the amounts."""
     return {
-        **plain,
         **game.costs,
-        "required": required,
-        "resolution": scale.amount(1),
-        "warnings": tuple(dict.fromkeys([*warnings, *filter(None, [loss])])),
-        "geography": pairs.geography,
+        "resolution": game.scale.amount(1),
+        "geography": game.geography,
         "market": game.market,
-        "scale": scale,
-        "_index": index,
+        "scale": game.scale,
+        "_index": game.index,
         "_game": game,
     }
 

@@ -24,9 +24,9 @@ def digest(game: Game) -> str:
     np.maximum.at(ends, customers[earning], earning + 1)
     kept = np.arange(len(order)) < ends[customers]
     result = hashlib.sha256(b"unfairloc-instance 2")
-    add_terms(result, game)
-    add(result, [ends - starts[:-1], leader[kept], follower[kept]])
-    add(result, [order[kept]], "<u2")
+    _add_terms(result, game)
+    _add(result, [ends - starts[:-1], leader[kept], follower[kept]])
+    _add(result, [order[kept]], "<u2")
     return result.hexdigest()
 
 
@@ -35,35 +35,35 @@ def is_dense(game: Game) -> bool:
     return game.described.customers * game.described.sites <= MAX_CELLS
 
 
-def fingerprint(game: Game) -> str:
-    """Of the dense matrices, a block at a time."""
-    result = with_orders(game)
+def fingerprint(game: Game, orders: Any = None) -> str:
+    """Of the dense matrices, a block at a time. ``orders`` may be what ``of_orders`` gave."""
+    result = orders.copy() if orders else of_orders(game)
     starts, _, *profits = rows_of(game.described)
-    add_terms(result, game)
+    _add_terms(result, game)
     for units in profits:
         blocks = slices(len(starts) - 1, game.market.sites)
-        add(result, (padded(starts, units, game.market.sites, rows) for rows in blocks))
+        _add(result, (padded(starts, units, game.market.sites, rows) for rows in blocks))
     return str(result.hexdigest())
 
 
-def with_orders(game: Game) -> Any:
+def of_orders(game: Game) -> Any:
     """The beginning of ``fingerprint``."""
     result = hashlib.sha256(b"unfairloc-instance 1")
-    add(result, (block for _, block in game.orders()), "<u2")
+    _add(result, (block for _, block in game.orders()), "<u2")
     return result
 
 
-def add_terms(result: Any, game: Game) -> None:
+def _add_terms(result: Any, game: Game) -> None:
     """Adds the size, the unit, the options and the costs."""
     market = game.described
     limits = (min(n, market.sites) for n in (market.leader_limit, market.follower_limit))
     head = (market.customers, market.sites, game.scale.exponent, *limits, market.leader_budget)
-    add(result, [head, market.required, *(getattr(market, cost) for cost in COSTS)])
+    _add(result, [head, market.required, *(getattr(market, cost) for cost in COSTS)])
     if any(game.waived(cost).any() for cost in COSTS):
-        add(result, [game.costs[cost] for cost in COSTS], "<f8")
+        _add(result, [game.costs[cost] for cost in COSTS], "<f8")
 
 
-def add(result: Any, parts: Iterable[ArrayLike], dtype: str = "<i8") -> None:
+def _add(result: Any, parts: Iterable[ArrayLike], dtype: str = "<i8") -> None:
     """Adds arrays to a running digest."""
     for part in parts:
         result.update(np.ascontiguousarray(part, dtype).ravel().data)

@@ -30,6 +30,7 @@ class Game:
         market: The same presolved.
         costs: Each cost in the user's money. One that is never worth paying can be finite here
             and unavailable in the markets.
+        given_pairs, given_costs: Where that is so, the amounts before rounding.
     """
 
     def __init__(
@@ -42,7 +43,7 @@ class Game:
     ) -> None:
         self.scale, units = money
         self.geography: Geography | None = pairs.geography
-        self.options = options
+        self.options, self.index = options, index
         self._units = {field: units[field] for field in COSTS}
         self.costs = {
             field: frozen(
@@ -50,8 +51,12 @@ class Game:
             )
             for field, cost in self._units.items()
         }
+        waives = any(self.waived(field).any() for field in COSTS)
+        self.given_pairs = pairs if waives else None
+        self.given_costs = {f: cost.copy() for f, cost in costs.items()} if waives else self.costs
         self.rules = Rules(index, self.scale, self._units, self.costs, options)
-        rows = pairs.starts, pairs.order.astype(np.uint16), *(units.pop(f) for f in PROFITS)
+        order = pairs.order.astype(np.uint16, copy=False)
+        rows = pairs.starts, order, *(units.pop(field) for field in PROFITS)
         self.described = self._market(rows, self._units)
         del rows
         self.market = _core.presolve(self.described)

@@ -1,4 +1,4 @@
-"""The immutable description of a market."""
+"""``Instance``, and the ways to make one."""
 
 from __future__ import annotations
 
@@ -6,23 +6,21 @@ import math
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NoReturn, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from unfairloc import _core
 from unfairloc.errors import InputError
-from unfairloc.market import fingerprints
-from unfairloc.market.assembly import assemble
+from unfairloc.market import twins
+from unfairloc.market.alignment import aligned
+from unfairloc.market.assembly import assemble, attributes_of
+from unfairloc.market.description import Description
 from unfairloc.market.economics import PROFIT_KEYS, pairs_from_distances
-from unfairloc.market.game import Game, Service
 from unfairloc.market.joining.arguments import fields_from_arguments
-from unfairloc.market.money import COSTS, Scale
-from unfairloc.market.pairs import MATRICES, Geography, Pairs
+from unfairloc.market.money import COSTS
+from unfairloc.market.pairs import MATRICES
 from unfairloc.market.rules import LIMITS
-from unfairloc.market.selection import SiteIndex
-from unfairloc.values.arrays import Floats, frozen
 from unfairloc.values.wording import check_keys, counted, shown
 
 Numbers: TypeAlias = Any  # a number, nested lists, an array or a frame; Decimal and Fraction too
@@ -34,7 +32,7 @@ FIELDS = (
 )
 
 
-class Instance:
+class Instance(Description):
     """A market: who likes which site, what each party earns there and what each action costs.
 
     Immutable, validated once, picklable and safe to share between threads. Every matrix is
@@ -66,36 +64,6 @@ class Instance:
     >>> market.leader_cost, market.resolution
     (array([1.5, 1.5]), 0.1)
     """
-
-    name: str
-    num_sites: int
-    num_customers: int
-    site_names: tuple[str, ...]
-    customer_names: tuple[str, ...]
-    site_coordinates: Floats | None
-    customer_coordinates: Floats | None
-    geographic: bool
-    leader_cost: Floats
-    follower_cost: Floats
-    closing_cost: Floats
-    protection_cost: Floats
-    required: tuple[int, ...]
-    leader_limit: int | None
-    follower_limit: int | None
-    leader_budget: float | None
-    resolution: float
-    """The power of ten of which every amount is a whole multiple."""
-    sources: tuple[Path, ...] = ()
-    """The files that the instance was read from."""
-    warnings: tuple[str, ...] = ()
-    """What looked doubtful while it was read."""
-    geography: Geography | None
-    """The demand, distances and profit terms; ``None`` if the profits were given as matrices."""
-    market: _core.Market
-    """The presolved market that the solvers see: the same sites, and merged customers."""
-    scale: Scale
-    _index: SiteIndex
-    _game: Game
 
     def __init__(
         self,
@@ -145,7 +113,7 @@ class Instance:
         In a SciPy sparse matrix a pair that is not stored is out of reach, and a stored 0 is a
         distance. Customers order sites by distance / ``attractiveness``, and equal ones by
         ``ties``: ``"row"``, ``"name"`` or ``"straight_line"``. The costs and the other fields are
-        the constructor's.
+        the constructor's. pandas series are aligned with a frame of distances by their labels.
 
         >>> market = Instance.from_distances([[1, 3]], 10, 5, 5, None, margin=2, travel_cost=0.5)
         >>> market.leader_profit
@@ -156,8 +124,10 @@ class Instance:
         fields |= dict(zip(COSTS, (leader_cost, follower_cost, closing_cost), strict=False))
         if distances is None:
             raise InputError("distances: expected a customers x sites matrix, got None")
+        fields = aligned(distances, fields | {"demand": demand, "attractiveness": attractiveness})
+        demand, pull = fields.pop("demand"), fields.pop("attractiveness")
         pairs = pairs_from_distances(
-            distances, demand, profit, fields, attractiveness=attractiveness, ties=ties
+            distances, demand, profit, fields, attractiveness=pull, ties=ties
         )
         instance = cls.__new__(cls)
         instance._set(**assemble(fields | {"pairs": pairs}))
@@ -198,76 +168,32 @@ class Instance:
         )
         return restore(fields, files)
 
-    @cached_property
-    def preferences(self) -> NDArray[np.int32]:
-        """Each customer's sites, best first."""
-        return self._game.preferences()
+    def twin(self, fingerprint: object) -> Instance | None:
+        """The instance of which a file with this fingerprint speaks, if it had the same input.
 
-    @cached_property
-    def leader_profit(self) -> Floats:
-        """What the Leader earns from each customer at each site."""
-        return self._game.profits("leader_profit")
+        That is this one, unless release 0.1 saved the file and rounded a few amounts otherwise.
 
-    @cached_property
-    def follower_profit(self) -> Floats:
-        """What the Follower earns from each customer at each site."""
-        return self._game.profits("follower_profit")
-
-    @property
-    def pairs(self) -> Pairs:
-        """The three matrices in sparse form, at any size. Each call makes them afresh."""
-        return self._game.pairs()
-
-    @property
-    def demand(self) -> Floats | None:
-        """Each customer's demand; ``None`` if the profits were given as matrices."""
-        return self.geography.demand if self.geography else None
-
-    @cached_property
-    def site_regions(self) -> NDArray[np.int32]:
-        """Each site's region, numbered from 0 by falling size. Regions share no customer."""
-        return frozen(_core.site_regions(self.market))
-
-    @cached_property
-    def fingerprint(self) -> str:
-        """A SHA-256 digest of all that decides the game: not of names or coordinates."""
-        game = self._game
-        return fingerprints.fingerprint(game) if fingerprints.is_dense(game) else self.digest
-
-    @cached_property
-    def digest(self) -> str:
-        """Like ``fingerprint``, but quick: it leaves out the order of sites that earn nothing."""
-        return fingerprints.digest(self._game)
+        Raises:
+            InputError: If its rounding was so coarse that the file is of a different game.
+        """
+        if fingerprint == self.fingerprint:
+            return self
+        game, loss = twins.twin(self._game, fingerprint) or (None, None)
+        if loss and game and game.scale != self.scale:
+            raise InputError(
+                f"is wrong, and must be made again: in the release that saved it, {loss}"
+            )
+        if game is None:
+            return None
+        other = Instance.__new__(Instance)
+        other._set(**{key: value for key, value in vars(self).items() if key not in _LAZY})
+        other._set(**attributes_of(game), fingerprint=fingerprint)
+        return other
 
     def has_fingerprint(self, text: object) -> bool:
-        """Whether a file with this fingerprint speaks of this game."""
-        return text == self.fingerprint
-
-    def whole_market(self) -> _core.Market:
-        """The core's market with whole orders for each customer, which the paper's bound needs."""
-        return self._game.whole_market()
-
-    def assign(self, play: _core.Play) -> Service:
-        """``_core.assignment`` for the user's customers, with favourites from whole orders."""
-        return self._game.assign(play)
-
-    @property
-    def valuing_market(self) -> _core.Market:
-        """The market in which to value a plan that the user gives. It is ``market``, unless that
-        bars a Leader's move as never worth its cost: here it is free, and ``profit_of`` pays."""
-        return self._game.valuing_market
-
-    def profit_of(self, play: _core.Play) -> float:
-        """The Leader's profit in the user's money."""
-        units, game = play.leader_profit, self._game
-        if game.valuing_market is not game.market:
-            for field, sites in (("leader_cost", play.plan), ("protection_cost", play.protected)):
-                units -= game.rules.units(field, filter(game.waived(field).__getitem__, sites))
-        return self.scale.finite(units)
-
-    def cost_of(self, field: str, sites: Iterable[int]) -> float:
-        """The exact sum of one kind of cost over sites at which it is finite."""
-        return self.scale.finite(self._game.rules.units(field, sites))
+        """Whether a file with this fingerprint is of this instance or a twin in the same units."""
+        twin = self.twin(text)
+        return twin is not None and twin.scale == self.scale
 
     def replace(self, **fields: Any) -> Instance:
         """A copy with some of the constructor's fields changed."""
@@ -298,33 +224,17 @@ class Instance:
         fields = self.fields(*MATRICES) | {"pairs": self.pairs}
         return _unpickle, (fields, tuple(map(str, self.sources)), self.warnings)
 
-    def __setattr__(self, name: str, value: object) -> NoReturn:
-        raise AttributeError(f"an Instance is immutable; use replace({name}=...) for a copy")
-
-    def __delattr__(self, name: str) -> NoReturn:
-        raise AttributeError("an Instance is immutable")
-
-    def _set(self, **attributes: object) -> None:
-        vars(self).update(attributes)
-
     def fields(self, *skipped: str) -> dict[str, Any]:
         """The constructor's arguments. The matrices are built afresh and not kept."""
         result = {}
         for field in FIELDS:
             if field not in skipped:
-                lazy = vars(Instance).get(field)
+                lazy = vars(Description).get(field)
                 result[field] = lazy.func(self) if lazy else getattr(self, field)
         return result
 
-    def select_sites(self, collection: object, field: str) -> tuple[int, ...]:
-        """The sorted indices of sites given as indices, names or a mask."""
-        return self._index.select(collection, field)
 
-    def check_plan(
-        self, plan: object, protected: object
-    ) -> tuple[tuple[int, ...], tuple[int, ...]]:
-        """The sorted indices of a legal plan and of its protected sites."""
-        return self._game.rules.plan(plan, protected)
+_LAZY = [key for key, value in vars(Description).items() if isinstance(value, cached_property)]
 
 
 def restore(
@@ -350,3 +260,9 @@ def market_of(instance: object) -> _core.Market:
     if not isinstance(instance, Instance):
         raise InputError(f"instance: expected an Instance, as `read` gives, got {shown(instance)}")
     return instance.market
+
+
+def valuing_market_of(instance: Instance) -> _core.Market:
+    """The core's view of an instance, for plans that the user gives."""
+    market_of(instance)
+    return instance.valuing_market

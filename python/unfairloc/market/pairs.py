@@ -96,8 +96,8 @@ def pairs_from_matrices(given: Mapping[str, object], per_site: list[Array]) -> P
     matrices = checked.matrices(given, per_site)
     order = checked.preferences(matrices.pop("preferences"))
     leader, follower = (_ranked(matrix, order, field) for field, matrix in matrices.items())
-    customers, sites = order.shape
-    return Pairs(sites, np.arange(customers + 1) * sites, order.ravel(), leader, follower)
+    (customers, sites), flat = order.shape, order.astype(np.uint16).ravel()
+    return Pairs(sites, np.arange(customers + 1) * sites, flat, leader, follower)
 
 
 def _ranked(matrix: Array, order: Array, field: str) -> Floats:

@@ -58,10 +58,14 @@ class Points:
         """Lengths as distances."""
         return denoised(lengths, self._size, DIGITS)
 
+    def bracket(self, lengths: Floats, error: float = _LAST_BITS) -> tuple[Floats, Floats]:
+        """The distances if the lengths were this share shorter, and longer."""
+        return self.rounded(lengths * (1 - error)), self.rounded(lengths * (1 + error))
+
     def doubtful(self, lengths: Floats) -> Array:
         """Whether other last bits could round a length to another distance."""
-        error = lengths * _LAST_BITS
-        result: Array = self.rounded(lengths - error) != self.rounded(lengths + error)
+        low, high = self.bracket(lengths)
+        result: Array = low != high
         return result | (lengths > _FAR_SIDE) if self.geographic else result
 
     def within(self, radii: Floats, sites: Array) -> Iterator[tuple[Array, Array]]:

@@ -53,7 +53,7 @@ def verify(
     except MismatchError as error:
         return Verification("mismatch", str(error))
     found = evaluate(
-        instance, claim.plan, protected=claim.protected, method="milp", time_limit=time_limit
+        claim.instance, claim.plan, protected=claim.protected, method="milp", time_limit=time_limit
     )
     return _judged(claim, found)
 
@@ -62,9 +62,10 @@ def _claimed(instance: Instance, result: Result | Outcome | PathLike) -> Outcome
     if not isinstance(result, Result | Outcome):
         return read_result(result, instance).outcome
     result = Result.of(result)
-    if result.outcome.instance.fingerprint != instance.fingerprint:
-        raise MismatchError("the result is of another instance")
+    theirs = result.outcome.instance
     try:
+        if theirs is not instance and instance.twin(theirs.fingerprint) is None:
+            raise InputError("the result is of another instance")
         check_claims(result)
     except InputError as error:
         raise MismatchError(str(error)) from None

@@ -1,0 +1,145 @@
+"""What an instance tells about itself: attributes, matrices, digests and the core's markets."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import cached_property
+from pathlib import Path
+from typing import NoReturn
+
+import numpy as np
+from numpy.typing import NDArray
+
+from unfairloc import _core
+from unfairloc.market import fingerprints
+from unfairloc.market.game import Game, Service
+from unfairloc.market.money import Scale
+from unfairloc.market.pairs import Geography, Pairs
+from unfairloc.market.selection import SiteIndex
+from unfairloc.values.arrays import Floats, frozen
+
+
+class Description:
+    """The read-only side of ``Instance``, which adds the ways to make one."""
+
+    name: str
+    num_sites: int
+    num_customers: int
+    site_names: tuple[str, ...]
+    customer_names: tuple[str, ...]
+    site_coordinates: Floats | None
+    customer_coordinates: Floats | None
+    geographic: bool
+    leader_cost: Floats
+    follower_cost: Floats
+    closing_cost: Floats
+    protection_cost: Floats
+    required: tuple[int, ...]
+    leader_limit: int | None
+    follower_limit: int | None
+    leader_budget: float | None
+    resolution: float
+    """The power of ten of which every amount is a whole multiple."""
+    sources: tuple[Path, ...] = ()
+    """The files that the instance was read from."""
+    warnings: tuple[str, ...] = ()
+    """What looked doubtful while it was read."""
+    geography: Geography | None
+    """The demand, distances and profit terms; ``None`` if the profits were given as matrices."""
+    market: _core.Market
+    """The presolved market that the solvers see: the same sites, and merged customers."""
+    scale: Scale
+    _index: SiteIndex
+    _game: Game
+
+    @cached_property
+    def preferences(self) -> NDArray[np.int32]:
+        """Each customer's sites, best first."""
+        return self._game.preferences()
+
+    @cached_property
+    def leader_profit(self) -> Floats:
+        """What the Leader earns from each customer at each site."""
+        return self._game.profits("leader_profit")
+
+    @cached_property
+    def follower_profit(self) -> Floats:
+        """What the Follower earns from each customer at each site."""
+        return self._game.profits("follower_profit")
+
+    @property
+    def pairs(self) -> Pairs:
+        """The three matrices in sparse form, at any size. Each call makes them afresh."""
+        return self._game.pairs()
+
+    @property
+    def demand(self) -> Floats | None:
+        """Each customer's demand; ``None`` if the profits were given as matrices."""
+        return self.geography.demand if self.geography else None
+
+    @cached_property
+    def site_regions(self) -> NDArray[np.int32]:
+        """Each site's region, numbered from 0 by falling size. Regions share no customer."""
+        return frozen(_core.site_regions(self.market))
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A SHA-256 digest of all that decides the game: not of names or coordinates."""
+        game = self._game
+        return fingerprints.fingerprint(game) if fingerprints.is_dense(game) else self.digest
+
+    @cached_property
+    def digest(self) -> str:
+        """Like ``fingerprint``, but quick: it leaves out the order of sites that earn nothing."""
+        return fingerprints.digest(self._game)
+
+    def whole_market(self) -> _core.Market:
+        """The core's market with whole orders for each customer, which the paper's bound needs."""
+        return self._game.whole_market()
+
+    def assign(self, play: _core.Play) -> Service:
+        """``_core.assignment`` for the user's customers, with favourites from whole orders."""
+        return self._game.assign(play)
+
+    @property
+    def valuing_market(self) -> _core.Market:
+        """The market in which to value a plan that the user gives. It is ``market``, unless that
+        bars a Leader's move as never worth its cost: here it is free, and ``profit_of`` pays."""
+        return self._game.valuing_market
+
+    def profit_of(self, play: _core.Play) -> float:
+        """The Leader's profit in the user's money."""
+        units, game = play.leader_profit, self._game
+        if game.valuing_market is not game.market:
+            for field, sites in (("leader_cost", play.plan), ("protection_cost", play.protected)):
+                units -= game.rules.units(field, filter(game.waived(field).__getitem__, sites))
+        return self.scale.finite(units)
+
+    def worth_paying(self, plan: _core.Plan) -> _core.Plan:
+        """The plan without the moves that ``market`` bars as never worth their cost."""
+        sites = [site for site in plan[0] if self.market.leader_cost[site] < _core.UNAVAILABLE]
+        prices = self.market.protection_cost
+        return sites, [i for i in sorted({*plan[1]} & {*sites}) if prices[i] < _core.UNAVAILABLE]
+
+    def cost_of(self, field: str, sites: Iterable[int]) -> float:
+        """The exact sum of one kind of cost over sites at which it is finite."""
+        return self.scale.finite(self._game.rules.units(field, sites))
+
+    def select_sites(self, collection: object, field: str) -> tuple[int, ...]:
+        """The sorted indices of sites given as indices, names or a mask."""
+        return self._index.select(collection, field)
+
+    def check_plan(
+        self, plan: object, protected: object
+    ) -> tuple[tuple[int, ...], tuple[int, ...]]:
+        """The sorted indices of a legal plan and of its protected sites."""
+        return self._game.rules.plan(plan, protected)
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError(f"an Instance is immutable; use replace({name}=...) for a copy")
+
+    def __delattr__(self, name: str) -> NoReturn:
+        raise AttributeError("an Instance is immutable")
+
+    def _set(self, **attributes: object) -> None:
+        vars(self).update(attributes)
