@@ -10,13 +10,14 @@ import unfairloc as ul
 from unfairloc import _core
 from unfairloc.files.results import read_result, write_result
 from unfairloc.results.outcome import Outcome
-from unfairloc.results.result import Progress, Result, Statistics, Status, relative_gap
+from unfairloc.results.result import Progress, Region, Result, Statistics, Status, relative_gap
 from unfairloc.studies import verification
 from unfairloc.studies.verification import verify
 
 SAMPLES = Path(__file__).parents[1] / "formats" / "v1"
 FILE = Path("result.json")
 MISSING = object()
+REGION = {"leader_profit": 0, "upper_bound": 0, "proved": True}
 
 
 @pytest.fixture
@@ -28,9 +29,11 @@ def result(outcome, estimate):
         relative_gap(profit, 2e6),
         Status.TIME_LIMIT,
         Statistics(1.5, 10, 20, 30),
-        (Progress(0.1, -math.inf, math.inf, "search"), Progress(1.0, profit, 2e6, "proof")),
+        (Progress(0.1, -math.inf, math.inf, "search"), Progress(1.0, profit, 2e6, "proof", 2, 1)),
         {"seed": np.int64(3), "time_limit": None, "method": "solve"},
         estimate,
+        (Region((0, 2), 0.0, 0.0, True), Region((1, 3), profit, math.inf, False)),
+        ("A checkpoint's bound.",),
     )
 
 
@@ -90,6 +93,7 @@ def test_only_input_errors_come_from_a_damaged_file(result, town):
         ({"status": "optimal"}, "equals upper_bound"),
         ({"status": "optimal", "upper_bound": None}, "equals upper_bound"),
         ({"upper_bound": -1e7}, "below the plan's own profit"),
+        ({"regions": [{"sites": ["Brige"], **REGION}]}, "regions: unknown site 'Brige'"),
         ({"gap": 0}, "gap: is given as 0.0"),
         ({"fingerprint": "0", "settings": {"options": "--rival A"}}, "options --rival A"),
     ],
