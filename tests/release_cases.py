@@ -90,7 +90,7 @@ def globe(**terms):
 def continent():
     """Most pairs earn, at distances whose rounding hangs on the last bits of the arc sine."""
     terms = {"margin": 2000, "travel_cost": 0.4, "leader_limit": 1, "follower_limit": 0}
-    return located(GLOBE, (-120, 10), 45, 5, (150, 76), **terms)
+    return located(GLOBE, (-120, 10), 45, 5, (150, 65), **terms)
 
 
 MARKETS = {

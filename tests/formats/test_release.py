@@ -89,7 +89,8 @@ def test_saved_results_open_whole(name):
 @pytest.mark.parametrize("name", ["globe", "last-bits"])
 def test_saved_checkpoints_open(name, tmp_path):
     checkpoint = shutil.copy(RECORDED / f"{name}.checkpoint.json", tmp_path)
-    profit = ul.solve(cases.RUNS[name](), checkpoint=checkpoint).outcome.leader_profit
+    result = ul.solve(cases.RUNS[name](), checkpoint=checkpoint, progress=lambda _: True)
+    profit = result.outcome.leader_profit
     assert profit == pytest.approx(recorded(f"{name}.result.json")["leader_profit"], rel=1e-12)
 
 

@@ -12,7 +12,7 @@ import unfairloc as ul
 from release_cases import continent
 from unfairloc.market import functions, twins
 from unfairloc.market.instance import _unpickle
-from unfairloc.market.points import Points
+from unfairloc.market.points import EARTH_RADIUS, Points
 
 
 def nudged(function, steps):
@@ -51,7 +51,15 @@ def test_our_functions_are_the_usual_ones():
         assert (ours(*arguments) == expected).mean() > 0.7
 
 
-@pytest.mark.parametrize("arcsin", [np.vectorize(twins._avx512_arcsin), nudged(np.arcsin, 1)])
+def with_avx512(x, exact=np.arcsin):
+    """Only where it can matter, since it is slow."""
+    result = exact(x)
+    near = np.abs(result * 2e9 * EARTH_RADIUS % 1 - 0.5) < 0.01
+    result[near] = [twins._avx512_arcsin(value) for value in x[near]]
+    return result
+
+
+@pytest.mark.parametrize("arcsin", [with_avx512, nudged(np.arcsin, 1)])
 def test_fingerprints_of_plain_numpy_on_other_processors_are_known(arcsin, monkeypatch):
     def as_in_the_release(self, *pairs):
         return self.rounded(self.lengths(*pairs))

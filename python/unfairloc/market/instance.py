@@ -15,12 +15,12 @@ from unfairloc.errors import InputError
 from unfairloc.market import twins
 from unfairloc.market.alignment import aligned
 from unfairloc.market.assembly import assemble, attributes_of
-from unfairloc.market.description import Description
 from unfairloc.market.economics import PROFIT_KEYS, pairs_from_distances
 from unfairloc.market.joining.arguments import fields_from_arguments
 from unfairloc.market.money import COSTS
 from unfairloc.market.pairs import MATRICES
 from unfairloc.market.rules import LIMITS
+from unfairloc.market.view import InstanceView
 from unfairloc.values.wording import check_keys, counted, shown
 
 Numbers: TypeAlias = Any  # a number, nested lists, an array or a frame; Decimal and Fraction too
@@ -32,7 +32,7 @@ FIELDS = (
 )
 
 
-class Instance(Description):
+class Instance(InstanceView):
     """A market: who likes which site, what each party earns there and what each action costs.
 
     Immutable, validated once, picklable and safe to share between threads. Every matrix is
@@ -229,12 +229,12 @@ class Instance(Description):
         result = {}
         for field in FIELDS:
             if field not in skipped:
-                lazy = vars(Description).get(field)
+                lazy = vars(InstanceView).get(field)
                 result[field] = lazy.func(self) if lazy else getattr(self, field)
         return result
 
 
-_LAZY = [key for key, value in vars(Description).items() if isinstance(value, cached_property)]
+_LAZY = [key for key, value in vars(InstanceView).items() if isinstance(value, cached_property)]
 
 
 def restore(

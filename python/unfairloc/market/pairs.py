@@ -84,6 +84,12 @@ def owners(starts: Array) -> Array:
     return np.repeat(np.arange(len(starts) - 1), np.diff(starts))
 
 
+def running_counts(marked: Array, starts: Array) -> Array:
+    """For each entry of ragged rows, how many are marked in its row up to and including it."""
+    running = np.append(0, np.cumsum(marked))
+    return np.asarray(running[1:] - np.repeat(running[starts[:-1]], np.diff(starts)))
+
+
 def row_maxima(values: Array, starts: Array) -> Array:
     """The largest value of each ragged row; 0 for an empty one."""
     result, filled = np.zeros(len(starts) - 1, values.dtype), np.diff(starts) > 0

@@ -19,7 +19,7 @@ from unfairloc.market.selection import SiteIndex
 from unfairloc.values.arrays import Floats, frozen
 
 
-class Description:
+class InstanceView:
     """The read-only side of ``Instance``, which adds the ways to make one."""
 
     name: str
