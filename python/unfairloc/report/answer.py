@@ -105,7 +105,7 @@ def _response(outcome: Outcome, ours: Sequence[SiteRow], theirs: Sequence[SiteRo
         if all(row.margin_found for row in exposed):
             lead = f"Nearest to being closed, by a margin of {rounded(weakest.margin)}: "
         else:
-            lead = f"The least closing margin found is {rounded(weakest.margin)}, at "
+            lead = f"The least closing margin is at most {rounded(weakest.margin)}, as at "
         card.say(lead, [weakest])
     return card
 
