@@ -59,3 +59,11 @@ def market():
         return ul.Instance(**fields | changes)
 
     return build
+
+
+@pytest.fixture
+def planner(tmp_path):
+    """A town's tables, to be changed and saved."""
+    from town import Town
+
+    return Town(tmp_path)

@@ -69,7 +69,7 @@ _SAMPLE = 50
 
 def _forms(heading: str) -> set[str]:
     """The heading, also without a year or a unit: "Cost (EUR)", "POP2020", "2021 population"."""
-    stem = re.sub(r"^(19|20)\d\d|\d+$", "", folded(re.split(r"[(\[]", heading[:200])[0]))
+    stem = re.sub(r"^(19|20)\d\d|(?<!\d)\d{1,4}$", "", folded(re.split(r"[(\[]", heading[:200])[0]))
     return {folded(heading[:200]), *([stem] if len(stem) > 1 else [])}
 
 

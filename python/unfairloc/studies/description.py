@@ -112,7 +112,7 @@ def _doubts(instance: Instance, pairs: Pairs) -> tuple[str, ...]:
     doubts: list[str] = []
     if sites is not None and customers is not None:
         points = Points(customers, sites, instance.geographic)
-        doubts += misplaced(points, instance.site_names, instance.customer_names)
+        doubts += misplaced(points, instance.site_names, instance.customer_names, instance.demand)
     if instance.geography:
         doubts += other_unit(pairs, instance.geography, _unit(instance, instance.geography))
     return tuple(doubts)
@@ -251,7 +251,7 @@ def _some(instance: Instance, sites: Array, what: str) -> str:
     if not len(sites):
         return "none"
     more = f" and {len(sites) - _NAMED:,} more" if len(sites) > _NAMED else ""
-    return f"{len(sites):,} {what}: {listing(instance.site_names, sites[:_NAMED])}{more}"
+    return f"{len(sites):,} {what}: {listing(instance.site_names, sites[:_NAMED].tolist())}{more}"
 
 
 def _regions(sizes: tuple[int, ...]) -> str:

@@ -40,8 +40,9 @@ def spaced_header(data: bytes, recognise: Recognise, to_beat: Merit) -> int | No
     (known, width), line, _ = max(headers, key=lambda header: header[0])
     if known > max(to_beat[0], to_beat[1] > 1):
         return line
+    quoted = any(re.search(r'" +\S', text) for text in lines)
     even = {len(_words(text)) for text in lines if text.strip()} == {width}
-    return line if even and not to_beat[0] and to_beat[1] == 1 < width else None
+    return line if (even or quoted) and not to_beat[0] and to_beat[1] <= 1 < width else None
 
 
 def _top(data: bytes) -> list[bytes]:

@@ -18,6 +18,7 @@ _ON_A_PLANE = {"x and y are swapped": _SLIPS["longitude and latitude are swapped
 _SAMPLE = 20_000
 _FEWEST = 8  # points, for one to be told from the rest
 _NEAR_KM = 50  # no point this close to the others is astray
+_OCEAN_KM = 2000  # a lone point this far from them is, however wide they spread
 
 
 def look_like_degrees(points: Floats) -> bool:
@@ -30,11 +31,11 @@ def look_like_degrees(points: Floats) -> bool:
     return bool(fine.mean() > 0.5 and offset > max(3, 0.4 * np.hypot(*(high - low))))
 
 
-def degrees_on_a_plane(points: Points) -> Iterator[str]:
-    """Longitude and latitude under the headings x and y."""
-    if not points.geographic and look_like_degrees(
-        np.concatenate([points.sites, points.customers])
-    ):
+def degrees_on_a_plane(points: Points, reach: float) -> Iterator[str]:
+    """Longitude and latitude under the headings x and y, beside which the reach is vast."""
+    if points.geographic or not look_like_degrees(np.concatenate([points.sites, points.customers])):
+        return
+    if reach > 20 * np.median(nearest(_some(points.customers, 1000), points.sites, False)[0]):
         yield (
             f"x and y, such as {_shown(points.sites[0])}, look like degrees, but distances were "
             f"measured on a plane; name the columns with the keys longitude and latitude, or set "
@@ -42,22 +43,24 @@ def degrees_on_a_plane(points: Points) -> Iterator[str]:
         )
 
 
-def misplaced(points: Points, sites: Sequence[str], customers: Sequence[str]) -> Iterator[str]:
+def misplaced(
+    points: Points, sites: Sequence[str], customers: Sequence[str], demand: Floats | None
+) -> Iterator[str]:
     """A whole table in the wrong place; failing that, single points."""
     if len(points.customers) + len(points.sites) >= _FEWEST and len(points.customers):
         whole = [*_slipped_table(points), *_at_a_pole(points)]
-        yield from whole[:1] or _strays(points, sites, customers)
+        yield from whole[:1] or _strays(points, sites, customers, demand)
 
 
 def nearest(points: Floats, among: Floats, geographic: bool) -> tuple[Floats, Array]:
-    """For each point the nearest of the others: its distance, as a chord, and its index."""
+    """For each point the nearest of the others, or one nearly so: its chord and its index."""
     here, there = spots(points, geographic), spots(among, geographic)
     if len(here) * len(there) <= 500_000:  # quicker than to import SciPy
         gaps = np.linalg.norm(here[:, None] - there, axis=2)
         return gaps.min(axis=1), gaps.argmin(axis=1)
     from scipy.spatial import cKDTree
 
-    lengths, found = cKDTree(there, balanced_tree=False).query(here)
+    lengths, found = cKDTree(there, balanced_tree=False).query(here, eps=0.1)
     return lengths, found
 
 
@@ -76,12 +79,13 @@ def _slipped_table(points: Points) -> Iterator[str]:
     now = gap(sites)
     if now <= (10 if points.geographic else np.ptp(customers, axis=0).max() or np.inf):
         return
-    for slip, undo in (_SLIPS if points.geographic else _ON_A_PLANE).items():
-        if 4 * gap(undo(sites)) < now:
-            yield (
-                f"the sites, such as {_shown(sites[0])}, lie far from the customers, such as "
-                f"{_shown(customers[0])}: it seems that in one of the two tables {slip}"
-            )
+    slips = _SLIPS if points.geographic else _ON_A_PLANE
+    after = {slip: gap(undo(sites)) for slip, undo in slips.items()}
+    if 4 * after[slip := min(after, key=after.__getitem__)] < now:
+        yield (
+            f"the sites, such as {_shown(sites[0])}, lie far from the customers, such as "
+            f"{_shown(customers[0])}: it seems that in one of the two tables {slip}"
+        )
 
 
 def _at_a_pole(points: Points) -> Iterator[str]:
@@ -93,11 +97,11 @@ def _at_a_pole(points: Points) -> Iterator[str]:
         )
 
 
-def _strays(points: Points, sites: Sequence[str], customers: Sequence[str]) -> Iterator[str]:
+def _strays(
+    points: Points, sites: Sequence[str], customers: Sequence[str], demand: Floats | None
+) -> Iterator[str]:
     """Islands and remote villages are far too, so distance alone must be very great."""
-    every, geographic = np.concatenate([points.sites, points.customers]), points.geographic
-    is_site = np.arange(len(every)) < len(sites)
-    causes = _causes(every, is_site, geographic)
+    every, causes = np.concatenate([points.sites, points.customers]), _causes(points, demand)
     for noun, names, first in (("site", sites, 0), ("customer", customers, len(sites))):
         if rows := sorted(at for at in causes if first <= at < first + len(names)):
             at, others = rows[0], [names[row - first] for row in rows[1:]]
@@ -107,42 +111,50 @@ def _strays(points: Points, sites: Sequence[str], customers: Sequence[str]) -> I
             )
 
 
-def _causes(every: Floats, is_site: Array, geographic: bool) -> dict[int, str]:
-    """For each stray point, what may have happened to it."""
-    space = spots(every, geographic)
-    sample = _some(space, _SAMPLE)
-    spread = 2 * np.quantile(np.linalg.norm(sample - np.median(sample, axis=0), axis=1), 0.7)
-    floor = _NEAR_KM if geographic else 0
-    if not (link := max(spread / 4, floor / 2)):
+def _causes(points: Points, demand: Floats | None) -> dict[int, str]:
+    """For each stray among the sites and then the customers, what may have happened to it."""
+    every, geographic = np.concatenate([points.sites, points.customers]), points.geographic
+    space, floor = spots(every, geographic), _NEAR_KM if geographic else 0
+    groups, apart, link = _outskirts(space, floor)
+    if not len(rows := np.flatnonzero(apart)):
         return {}
-    groups = _groups(space, link)
-    apart = np.bincount(groups)[groups] < max(2, 0.2 * len(every))
-    main, rows = _some(every[~apart], _SAMPLE), np.flatnonzero(apart)
-    if not len(rows) or len(rows) > len(every) / 2:
-        return {}
-    extent = max(np.linalg.norm(np.ptp(space[~apart], axis=0)), spread)
+    extent = max(float(np.linalg.norm(np.ptp(space[~apart], axis=0))), link)
+    main, is_site = _some(every[~apart], _SAMPLE), np.arange(len(every)) < len(points.sites)
     gaps = nearest(every[rows], main, geographic)[0]
-    causes: dict[int, str] = {}
-
-    def blame(suspect: Array, cause: str) -> None:
-        causes.update(dict.fromkeys(rows[suspect & (gaps > floor)].tolist(), cause))
-
-    # Where a site has customers around it, there is a market.
-    peopled = np.isin(groups[rows], groups[apart & ~is_site])
-    served = peopled & np.isin(groups[rows], groups[apart & is_site])
-    served &= _spans(space[rows], groups[rows])
-    blame(~served & (gaps > 2 * extent), "a failed geocode?")
+    peopled, stocked = (np.isin(groups[rows], groups[apart & side]) for side in (~is_site, is_site))
+    remote = gaps > 2 * extent
     if geographic:
-        blame(~peopled & (gaps > max(extent / 4, 2 * floor)), "a failed geocode?")
+        towns = np.concatenate([main, every[apart & (np.bincount(groups)[groups] > _FEWEST)]])
+        alone = nearest(every[rows], towns, geographic)[0]
+        spacing = extent / np.sqrt(len(main))  # among few points, wide gaps are usual
+        remote |= alone > np.clip(0.8 * extent + 3 * spacing, 4 * floor, _OCEAN_KM)
+        remote |= ~peopled & (gaps > max(extent / 4 + 3 * spacing, 2 * floor))
+    remote &= ~(peopled & stocked & _spans(space[rows], groups[rows]))  # a market of its own
+    if demand is not None:
+        remote &= np.append(np.ones(len(points.sites)), demand)[rows] > 0  # a desert island
+    failed = (remote | (geographic & (every[rows] == 0).any(axis=1))) & (gaps > floor)
+    causes = dict.fromkeys(rows[failed].tolist(), "a failed geocode?")
     for slip, undo in (_SLIPS if geographic else _ON_A_PLANE).items():
         back = nearest(undo(every[rows]), main, geographic)[0]
-        blame((back < np.minimum(gaps / 10, link)) & (gaps > extent / 2), f"perhaps {slip}")
-    zeros = every[rows] == 0
-    blame(
-        zeros.any(axis=1) if geographic else zeros.all(axis=1) & (gaps > extent),
-        "a failed geocode?",
-    )
+        far = gaps > (max(extent / 2, floor) if geographic else 2 * extent)
+        undone = far & (back < np.minimum(gaps / 10, 3 * link))
+        causes |= dict.fromkeys(rows[undone].tolist(), f"perhaps {slip}")
     return causes
+
+
+def _outskirts(space: Floats, floor: float) -> tuple[Array, Array, float]:
+    """The points' groups, which points are in small ones, and the step that joins a group.
+
+    The step grows until most of the points are in large groups.
+    """
+    sample = _some(space, _SAMPLE)
+    radius = np.quantile(np.linalg.norm(sample - np.median(sample, axis=0), axis=1), 0.6)
+    for link in max(radius / 4, floor / 2) * 2.0 ** np.arange(4 if radius or floor else 0):
+        groups = _groups(space, link)
+        apart = np.bincount(groups)[groups] < max(2, 0.25 * len(space))
+        if apart.mean() < 0.25:
+            return groups, apart, link
+    return np.zeros(len(space), int), np.zeros(len(space), bool), 0
 
 
 def _groups(space: Floats, link: float) -> Array:

@@ -87,42 +87,35 @@ def missing_pairs(
         return
     listed = np.sort(table.row.astype(np.int64) * len(sites) + table.col)
     longest = np.max(table.data, where=np.isfinite(table.data), initial=0)
-    lacking = (
-        None if points is None else _near_and_lacking(table, listed, points, min(reach, longest))
-    )
-    cut_off = longest >= 0.9 * reach
-    if cut_off and lacking is not None and not len(lacking):
+    lacking = _near_and_lacking(table, listed, points, min(reach, longest)) if points else []
+    short = longest < 0.9 * reach
+    if points and not short and not lacking and table.nnz < 0.99 * size:
         return
-    first = np.searchsorted(listed - np.arange(len(listed)), 1)
-    customer, site = divmod(
-        int(first if lacking is None or not len(lacking) else lacking[0]), len(sites)
-    )
-    short = f"; the table stops at {longest:,.4g}" if not cut_off and reach < np.inf else ""
+    example = lacking[0] if lacking else np.searchsorted(listed - np.arange(len(listed)), 1)
+    customer, site = divmod(int(example), len(sites))
+    end = f"; the table stops at {longest:,.4g}" if short and reach < np.inf else ""
     yield (
         f"no distance for {size - table.nnz:,} of {counted(size, 'pair')}, such as customer "
-        f"{shown(customers[customer])} and site {shown(sites[site])}{short}; they count as out of "
+        f"{shown(customers[customer])} and site {shown(sites[site])}{end}; they count as out of "
         f"reach (say so with complete = false under [distances])"
     )
 
 
-def _near_and_lacking(table: Any, listed: Array, points: Points, reach: float) -> Array:
-    """Nearest neighbours that the table lacks, though its own detours put them in reach."""
+def _near_and_lacking(table: Any, listed: Array, points: Points, reach: float) -> list[int]:
+    """Some pairs that the table lacks, though its own detours would put them well in reach."""
     some = np.flatnonzero(np.isfinite(table.data))[:: 1 + table.nnz // _SAMPLE]
     lines = points.lengths(table.row[some], table.col[some])
     if not (lines > 0).any():
-        return listed[:0]
+        return []
     detour = np.quantile(table.data[some][lines > 0] / lines[lines > 0], 0.9)
-    homes = np.arange(len(points.customers))[:: 1 + len(points.customers) // (10 * _SAMPLE)]
-    shops = np.arange(len(points.sites))
-    found = []
+    homes, shops = np.arange(len(points.customers)), np.arange(len(points.sites))
     for customers, sites in (
-        (homes, nearest(points.customers[homes], points.sites, points.geographic)[1]),
         (nearest(points.sites, points.customers, points.geographic)[1], shops),
+        (homes[:: 1 + len(homes) * len(shops) // 2_000_000, None], shops),
     ):
-        near = (customers * len(shops) + sites)[
-            points.lengths(customers, sites) * detour < 0.7 * reach
-        ]
+        close = points.lengths(customers, sites) * detour < 0.7 * reach
+        near = (customers * len(shops) + sites)[close]
         absent = listed[np.minimum(np.searchsorted(listed, near), len(listed) - 1)] != near
         if absent.sum() > 0.005 * len(near):  # a few have a river between them
-            found.append(near[absent])
-    return np.concatenate([listed[:0], *found])
+            return list(near[absent])
+    return []

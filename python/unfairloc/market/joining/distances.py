@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import repeat
+from operator import contains
 from typing import Any
 
 import numpy as np
@@ -10,7 +12,7 @@ from unfairloc.disk.source import reading
 from unfairloc.market.joining.labels import Labels
 from unfairloc.market.joining.matrix import NEGATIVE, heads_matrix, read_matrix
 from unfairloc.market.joining.routing import LONG_KEYS, ROLES, Ends, Layout, halves, known_headings
-from unfairloc.tables.cells import Packed, factorised
+from unfairloc.tables.cells import Packed, clean, factorised
 from unfairloc.tables.furniture import without_furniture
 from unfairloc.tables.header import Request, headings_among
 from unfairloc.tables.loading import load_table
@@ -49,6 +51,8 @@ def load_distances(
     table = load_table(source, "distances", keys, recognise)
     if not named and own(table.headings) < 2 and heads_matrix(table.headings, customers, sites):
         return table, None
+    if not named and known_headings(table.headings) < 2:
+        table.check_header()
     return table, Layout(table, request, customers, sites)
 
 
@@ -80,12 +84,12 @@ def _sides(table: Table, ends: Ends, customers: Labels, sites: Labels) -> list[_
     first, second = (customers, sites)[::step]
     parts = Packed(), Packed()
     for rows in slices(len(column), 1):
-        pairs = [
-            halves(str(cell).replace("\0", ""), ends.between, first, second)
-            for cell in column[rows]
-        ]
-        for part, names in zip(parts, zip(*pairs, strict=True), strict=True):
-            part.extend(names)
+        cells = list(column[rows] if isinstance(column, Packed) else map(clean, column[rows]))
+        names = "\0".join(cells).replace(ends.between, "\0").split("\0")
+        if len(names) != 2 * len(cells) or not all(map(contains, cells, repeat(ends.between))):
+            names = [name for cell in cells for name in halves(cell, ends.between, first, second)]
+        for at, part in enumerate(parts):
+            part.extend(names[at::2])
     return [_Side(ends.site[0], *factorised(part)) for part in parts[::step]]
 
 

@@ -1,12 +1,11 @@
 """Joins the tables of sites, customers and distances into an instance's fields."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
-from unfairloc.market import reach
 from unfairloc.market.doubts.coordinates import degrees_on_a_plane, misplaced
 from unfairloc.market.doubts.distances import many_ties, missing_pairs, other_unit
 from unfairloc.market.doubts.positions import question_positions
@@ -18,6 +17,7 @@ from unfairloc.market.joining.places import AMOUNTS, Places
 from unfairloc.market.joining.routing import LONG_KEYS
 from unfairloc.market.money import COSTS
 from unfairloc.market.points import Points
+from unfairloc.market.reach import is_sparse
 from unfairloc.market.selection import SiteIndex
 from unfairloc.tables.geometry import DEGREES, Geometry
 from unfairloc.tables.loading import FILE_KEYS
@@ -55,7 +55,7 @@ class _Join:
             distances,
             keys,
         )
-        bare = isinstance(distances, np.ndarray | list | tuple) or reach.is_sparse(distances)
+        bare = isinstance(distances, np.ndarray | list | tuple) or is_sparse(distances)
         self._labelled = distances is not None and not bare
         self._names = [side.names(self._labelled) for side in (sites, customers)]
         found = {side.role: side.geometry(distances is None) for side in (sites, customers)}
@@ -68,10 +68,11 @@ class _Join:
         for noun, names in zip(("site", "customer"), self._names, strict=True):
             side = self._sides.get(f"{noun}s")
             fields |= {f"{noun}_names": names, f"{noun}_coordinates": side and side.points}
+        reach = profit_terms(profit).reach
         # Before any pair is made: wrong coordinates may put too many in reach.
-        sound = self._question_points()
+        sound = self._question_points(reach)
         pairs = pairs_from_distances(
-            self._read_distances(profit) if self._labelled else self._distances,
+            self._read_distances(reach) if self._labelled else self._distances,
             self._customers.values["demand"],
             profit,
             fields,
@@ -97,10 +98,12 @@ class _Join:
         sites.values["follower_cost"][rivals] = 0
         return {cost: sites.values.get(cost) for cost in COSTS} | {"required": marked["required"]}
 
-    def _titles(self) -> list[Sequence[str]]:
+    def _titles(self) -> tuple[list[str], list[str]]:
         """The names that the instance will have."""
-        counts = self._sites.count, self._customers.count
-        return [n or list(map(str, range(c))) for n, c in zip(self._names, counts, strict=True)]
+        return (
+            self._names[0] or list(map(str, range(self._sites.count))),
+            self._names[1] or list(map(str, range(self._customers.count))),
+        )
 
     def _points(self) -> Points | None:
         if len(self._sides) < 2:
@@ -109,26 +112,28 @@ class _Join:
             self._sides["customers"].points, self._sides["sites"].points, self._geographic
         )
 
-    def _question_points(self) -> bool:
+    def _question_points(self, reach: float) -> bool:
         """Whether the coordinates look sound."""
-        if not (points := self._points()) or not len(points.sites):
+        if not (points := self._points()) or not (len(points.sites) and len(points.customers)):
             return True
         stated = any(s.keys.get("crs") or not s.axes for s in (self._sites, self._customers))
-        doubts = [] if stated or self._distances is not None else [*degrees_on_a_plane(points)]
-        doubts = doubts or [*misplaced(points, *self._titles())]
+        doubts = (
+            [] if stated or self._distances is not None else [*degrees_on_a_plane(points, reach)]
+        )
+        doubts = doubts or [*misplaced(points, *self._titles(), self._customers.values["demand"])]
         _say(doubts)
         return not doubts
 
-    def _read_distances(self, profit: Mapping[str, Any]) -> Any:
+    def _read_distances(self, reach: float) -> Any:
         names = self._titles()
         sites, customers = (
-            Labels(side.role[:-1], list(titles), side.has_composite_names)
+            Labels(side.role[:-1], titles, side.has_composite_names)
             for side, titles in zip((self._sites, self._customers), names, strict=True)
         )
         matrix, source = read_distances(self._distances, self._keys, customers, sites)
         complete = flag(self._keys.get("complete", True), "[distances] complete")
-        if complete and reach.is_sparse(matrix):
-            found = missing_pairs(matrix, profit_terms(profit).reach, self._points(), *names)
+        if complete and is_sparse(matrix):
+            found = missing_pairs(matrix, reach, self._points(), *names)
             _say(f"{source}: {doubt}" for doubt in found)
         return matrix
 

@@ -19,6 +19,8 @@ def heads_matrix(cells: list[str], customers: Labels, sites: Labels) -> bool:
     """Whether a row is mostly names of one kind, or all of them, the corner aside."""
     filled = sum(map(bool, cells[1:]))
     for across, down in ((customers, sites), (sites, customers)):
+        if 4 * filled < len(across.names):
+            continue
         found = across.count(cells[1:])
         if found == 1 < filled and down.position(cells[0]) >= 0:
             continue  # a row of a long table

@@ -208,7 +208,6 @@ class Layout:
 
     def _no_names(self) -> InputError:
         table, (customers, sites) = self._table, self._labels
-        table.check_header()
         first = table.row(0)[:_MOST_COLUMNS]
         return InputError(
             f"{table.source}: the headings {listed(table.headings)} are neither site, customer and "
