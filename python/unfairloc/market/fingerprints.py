@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from unfairloc.market.game import Game, rows_of
 from unfairloc.market.money import COSTS
 from unfairloc.market.pairs import owners, padded
-from unfairloc.values.arrays import slices
+from unfairloc.values.arrays import Array, slices
 from unfairloc.values.limits import MAX_CELLS
 
 
@@ -35,21 +35,40 @@ def is_dense(game: Game) -> bool:
     return game.described.customers * game.described.sites <= MAX_CELLS
 
 
-def fingerprint(game: Game, orders: Any = None) -> str:
-    """Of the dense matrices, a block at a time. ``orders`` may be what ``of_orders`` gave."""
-    result = orders.copy() if orders else of_orders(game)
+def fingerprint(game: Game) -> str:
+    """Of the dense matrices, a block at a time."""
+    result = _before_profits(game)
     starts, _, *profits = rows_of(game.described)
-    _add_terms(result, game)
     for units in profits:
         blocks = slices(len(starts) - 1, game.market.sites)
         _add(result, (padded(starts, units, game.market.sites, rows) for rows in blocks))
     return str(result.hexdigest())
 
 
-def of_orders(game: Game) -> Any:
-    """The beginning of ``fingerprint``."""
+class Patched:
+    """``fingerprint`` again and again, each time with other profits at a few stored pairs."""
+
+    def __init__(self, game: Game) -> None:
+        starts, _, *profits = rows_of(game.described)
+        customers, sites = owners(starts), game.market.sites
+        self._head = _before_profits(game)
+        self._cells = customers * sites + np.arange(len(customers)) - starts[customers]
+        self._units = np.zeros((2, game.described.customers * sites), "<i8")
+        self._units[:, self._cells] = profits
+
+    def fingerprint(self, pairs: Array, units: Array) -> str:
+        """``units`` has a row for each party and a column for each of the pairs."""
+        result, cells = self._head.copy(), self._cells[pairs]
+        before, self._units[:, cells] = self._units[:, cells], units
+        _add(result, self._units)
+        self._units[:, cells] = before
+        return str(result.hexdigest())
+
+
+def _before_profits(game: Game) -> Any:
     result = hashlib.sha256(b"unfairloc-instance 1")
     _add(result, (block for _, block in game.orders()), "<u2")
+    _add_terms(result, game)
     return result
 
 

@@ -19,14 +19,14 @@ from unfairloc.errors import InputError
 from unfairloc.market import fingerprints
 from unfairloc.market.economics import priced
 from unfairloc.market.game import Game
-from unfairloc.market.money import PROFITS, Scale
+from unfairloc.market.money import Scale
 from unfairloc.market.pairs import Geography, Pairs
 from unfairloc.market.points import Points
 from unfairloc.market.rounding import Amounts
 from unfairloc.values.arrays import Array, Floats
 
-_WORK = 40_000_000  # customers x sites, summed over the guesses
-_FEWEST_GUESSES, _MOST_GUESSES = 8, 256
+_WORK = 200_000_000  # customers x sites, summed over the guesses
+_MOST_GUESSES = 20_000
 
 # NumPy with AVX-512 takes arcsin(x) below 1/2 as x + x^3 P(x^2), from Intel's SVML. This is P.
 _POLYNOMIAL = (
@@ -40,32 +40,47 @@ def twin(game: Game, fingerprint: object) -> tuple[Game, str | None] | None:
     """The twin with this fingerprint, and what its rounding lost, if that matters."""
     if not fingerprints.is_dense(game):
         return None
-    orders = None
     for pairs in _readings(game):
-        amounts = Amounts(pairs, game.given_costs, game.options.required)
         with suppress(InputError):  # the release refused such amounts, and saved nothing
-            money = amounts.counting(game.given_costs)
-            loss = amounts.loss(*money)
-            other = Game(pairs, game.given_costs, game.options, game.index, money)
-            orders = orders or fingerprints.of_orders(game)
-            if fingerprints.fingerprint(other, orders) == fingerprint:
+            other, loss = _rebuilt(game, pairs) if game.given_pairs else (game, None)
+            if other is not game and fingerprints.fingerprint(other) == fingerprint:
                 return other, loss
+            for moved in _with_other_distances(other, pairs, fingerprint):
+                if fingerprints.fingerprint((found := _rebuilt(game, moved))[0]) == fingerprint:
+                    return found
     return None
 
 
 def _readings(game: Game) -> Iterator[Pairs]:
-    """The profits that the release may have started from, the likeliest first."""
-    pairs, geography = game.given_pairs or game.pairs(), game.geography
-    if game.given_pairs:
-        yield pairs
-        if geography:  # `replace` has rounded them since
-            yield (pairs := priced(pairs.starts, pairs.order, geography))
-    if geography and geography.taste.measured and geography.taste.points:
-        cells = max(1, pairs.num_customers * pairs.num_sites)
-        most = min(_MOST_GUESSES, max(_FEWEST_GUESSES, _WORK // cells))
-        changes = _changes(pairs, geography, geography.taste.points, game.scale)
-        for where, distances in islice(changes, most):
-            yield _moved(pairs, geography, where, distances)
+    """The profits that the release may have started from."""
+    yield (pairs := game.given_pairs or game.pairs())
+    if game.given_pairs and game.geography:  # `replace` may have rounded them since
+        yield priced(pairs.starts, pairs.order, game.geography)
+
+
+def _rebuilt(game: Game, pairs: Pairs) -> tuple[Game, str | None]:
+    amounts = Amounts(pairs, game.given_costs, game.options.required)
+    money = amounts.counting(game.given_costs)
+    loss = amounts.loss(*money)
+    return Game(pairs, game.given_costs, game.options, game.index, money), loss
+
+
+def _with_other_distances(game: Game, pairs: Pairs, fingerprint: object) -> Iterator[Pairs]:
+    """The pairs with those few profits changed that give the fingerprint, if any guess does."""
+    geography = game.geography
+    if not (geography and geography.taste.measured and geography.taste.points):
+        return
+    customers, terms, patched = pairs.customers, geography.terms, None
+    most = min(_MOST_GUESSES, _WORK // max(1, pairs.num_customers * pairs.num_sites))
+    changes = _changes(pairs, geography, geography.taste.points, game.scale)
+    for where, distances in islice(changes, most):
+        demand, margins = geography.demand[customers[where]], (terms.margin, terms.follower_margin)
+        amounts = np.array([terms.profits(demand, distances, margin) for margin in margins])
+        patched = patched or fingerprints.Patched(game)
+        if patched.fingerprint(where, game.scale.nearest(amounts)) == fingerprint:
+            leader, follower = profits = np.array([pairs.leader_profit, pairs.follower_profit])
+            profits[:, where] = amounts
+            yield replace(pairs, leader_profit=leader, follower_profit=follower)
 
 
 def _changes(
@@ -100,20 +115,15 @@ def _libraries() -> Iterator[object]:
 
 def _flips(lengths: Floats, ours: Floats, points: Points) -> Iterator[Floats]:
     """For any other library: each set of the lengths at a rounding boundary, smallest first."""
-    low, high = points.bracket(lengths, 2.0**-51)
-    others, edges = np.where(ours == low, high, low), np.unique(lengths[low != high])
+    edges: list[float] = []
+    for error in (2.0**-52, 2.0**-51):  # the likeliest first
+        low, high = points.bracket(lengths, error)
+        others = np.where(ours == low, high, low)
+        edges += sorted(set(lengths[low != high]).difference(edges))
+    masks = [lengths == edge for edge in edges]  # equal lengths round alike
     for count in range(1, len(edges) + 1):
-        for chosen in combinations(edges, count):
-            yield np.where(np.isin(lengths, chosen), others, ours)
-
-
-def _moved(pairs: Pairs, geography: Geography, where: Array, distances: Floats) -> Pairs:
-    terms = geography.terms
-    demand = geography.demand[np.searchsorted(pairs.starts, where, "right") - 1]
-    profits = {field: getattr(pairs, field).copy() for field in PROFITS}
-    for values, margin in zip(profits.values(), (terms.margin, terms.follower_margin), strict=True):
-        values[where] = terms.profits(demand, distances, margin)
-    return replace(pairs, **profits)
+        for chosen in combinations(masks, count):
+            yield np.where(np.any(chosen, axis=0), others, ours)
 
 
 def _avx512_arcsin(x: float) -> float:

@@ -48,7 +48,7 @@ class Incumbent:
             raise SolverError(f"HiGHS's response breaks a rule: {error}") from error
         if play.follower_profit > self.profit.bound:
             raise SolverError("a response earns more than the bound that HiGHS proved")
-        if _merit(play) > _merit(self.play):
+        if merit(play) > merit(self.play):
             self.play, self.moves, self.profit.reached = play, moves, play.follower_profit
         return play
 
@@ -65,7 +65,7 @@ class Incumbent:
             moves, doubt = (relaxed > 0.5).astype(np.int64), np.minimum(relaxed, 1 - relaxed)
             undecided = np.argsort(-doubt, kind="stable")[: min(_PAIRED, (doubt > 1e-6).sum())]
             changes += combinations(undecided.tolist(), 2)
-        merit, idle = self._appraise(moves), 0
+        reached, idle = self._appraise(moves), 0
         for change in cycle(changes):
             if idle == len(changes) or clock.expired():
                 return
@@ -73,14 +73,17 @@ class Incumbent:
             for move in change:
                 trial[move] ^= 1
             found = self._appraise(trial)
-            moves, merit, idle = (trial, found, 0) if found > merit else (moves, merit, idle + 1)
+            idle += 1
+            if found > reached:
+                moves, reached, idle = trial, found, 0
 
     def _appraise(self, moves: Ints) -> tuple[int, int]:
         opened, closed = moves.reshape(2, -1)
         if opened.sum() > self._market.follower_limit or (opened > closed)[self._plan].any():
             return -_core.UNAVAILABLE, 0
-        return _merit(self.offer(moves))
+        return merit(self.offer(moves))
 
 
-def _merit(play: _core.Play) -> tuple[int, int]:
+def merit(play: _core.Play) -> tuple[int, int]:
+    """The Follower takes the response for which this is greatest."""
     return play.follower_profit, -play.leader_profit

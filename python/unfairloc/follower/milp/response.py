@@ -8,11 +8,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
 from unfairloc import _core
 from unfairloc.follower.milp.program import Ints, Program, distinct
-from unfairloc.market.pairs import owners, row_maxima
+from unfairloc.market.pairs import owners, row_maxima, running_counts
 
 
 def most_revenue(market: _core.Market) -> int:
@@ -59,7 +58,8 @@ class ResponseModel:
         market, program = self._market, self.program
         order, profits, customers = market.flat_order, market.flat_follower_profit, self._customers
         leads = self._leads[order]
-        depths, blocked = self._counts(leads), self._counts(self._firm[order]) > 0
+        depths = running_counts(leads, market.starts)
+        blocked = running_counts(self._firm[order], market.starts) > 0
         offers = np.flatnonzero((profits > 0) & self._openable[order] & ~blocked)
         (customer, depth, profit), sale = distinct(
             customers[offers], depths[offers], profits[offers]
@@ -83,11 +83,6 @@ class ResponseModel:
         each = np.arange(len(passes))
         program.add_rows(0 * each, (each, passes, 1), (each, self._closes[order[gates]], -1))  # (9)
         return profit
-
-    def _counts(self, marked: NDArray[np.bool_]) -> Ints:
-        """For each pair, how many marked ones its customer's order has up to and including it."""
-        running: Ints = np.append(0, np.cumsum(marked))
-        return running[1:] - running[self._market.starts[self._customers]]
 
     def add_leader(self) -> Ints:
         """Adds the Leader's side; returns a form that is at least its revenue, and can equal it."""

@@ -11,14 +11,17 @@ import numpy as np
 from unfairloc import _core
 from unfairloc.follower.milp.clock import Clock, supervise
 from unfairloc.follower.milp.exact import Bracket, Relaxation, Search
-from unfairloc.follower.milp.incumbent import Incumbent
+from unfairloc.follower.milp.incumbent import Incumbent, merit
 from unfairloc.follower.milp.program import Ints
 from unfairloc.follower.milp.response import ResponseModel, most_revenue
+from unfairloc.follower.milp.shortening import needed_lengths, shortened
 
 if TYPE_CHECKING:
     from unfairloc.market.instance import Instance
 
 _RIVALS = 5  # responses as good as the best that are listed before step two is cheaper
+_MANY_PAIRS = 2000
+_SHORT_ENOUGH = 0.6  # of the pairs
 
 
 def respond(
@@ -40,7 +43,7 @@ def respond(
             moves = (np.flatnonzero(np.isin(sites, given)).tolist() for given in (plan, protected))
             if part.customers:
                 parts.append((sites, part, best := Incumbent(part, *moves)))
-                _two_steps(part, best, clock)
+                _by_shortening(part, best, clock)
                 if not best.exact:
                     return
         finished.set()
@@ -54,6 +57,29 @@ def respond(
         opened += sites[list(play.opened)].tolist()
         bound -= most_revenue(part) - best.profit.bound
     return _core.replay(market, plan, protected, sorted(closed), sorted(opened), exact, bound)
+
+
+def _by_shortening(market: _core.Market, best: Incumbent, clock: Clock) -> None:
+    """Answers markets with shortened orders, longer each time, until one is not flattered."""
+    plan, protected = best.play.plan, best.play.protected
+    lengths, pairs = np.zeros(market.customers, np.int64), len(market.flat_order)
+    if pairs > _MANY_PAIRS and not market.follower_limited and market.sites < _core.MAX_SITES:
+        best.descend(ResponseModel(market, plan, protected).program, clock)
+        longer = needed_lengths(market, best.play)
+        while (longer > lengths).any() and not clock.expired():
+            short = shortened(market, lengths := np.maximum(lengths, longer))
+            if len(short.flat_order) > _SHORT_ENOUGH * pairs:
+                break
+            guess = Incumbent(short, plan, protected)
+            guess.offer(np.c_[best.moves.reshape(2, -1), [1, 0]].ravel())
+            _two_steps(short, guess, clock)
+            play = best.offer(guess.moves.reshape(2, -1)[:, :-1].ravel())
+            best.profit.bound = min(best.profit.bound, guess.profit.bound)
+            if guess.exact and merit(play) == merit(guess.play):
+                best.exact = True
+                return
+            longer = needed_lengths(market, play)
+    _two_steps(market, best, clock)
 
 
 def _two_steps(market: _core.Market, best: Incumbent, clock: Clock) -> None:
