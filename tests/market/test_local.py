@@ -10,7 +10,7 @@ from scipy import sparse
 
 import unfairloc as ul
 from unfairloc import _core
-from unfairloc.market import points, reach
+from unfairloc.market import points
 from unfairloc.market.economics import pairs_from_distances
 from unfairloc.market.instance import restore
 from unfairloc.market.taste import TIES
@@ -128,7 +128,7 @@ def test_a_market_past_the_dense_limit_does_all_but_dense_things(tmp_path):
 
 
 def test_the_limit_counts_stored_pairs(monkeypatch):
-    monkeypatch.setattr(reach, "MAX_PAIRS", 5000)
+    monkeypatch.setattr("unfairloc.values.limits.MAX_PAIRS", 5000)
     assert len(ul.generate("towns", 10, 1).pairs.order) < 5000
     with pytest.raises(ul.InputError, match=r"too many pairs.*in reach.*radius"):
         ul.generate("towns", 100, 1)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
@@ -28,6 +27,7 @@ class Game:
     Attributes:
         described: A row for each of the user's customers, with the stored pairs.
         market: The same presolved.
+        valuing_market: See ``Instance.valuing_market``.
         costs: Each cost in the user's money. One that is never worth paying can be finite here
             and unavailable in the markets.
         given_pairs, given_costs: Where that is so, the amounts before rounding.
@@ -60,6 +60,7 @@ class Game:
         self.described = self._market(rows, self._units)
         del rows
         self.market = _core.presolve(self.described)
+        self.valuing_market = self._free_of_waived(self.market) if waives else self.market
 
     def _market(self, rows: tuple[Array, ...], costs: Mapping[str, Units]) -> _core.Market:
         options = self.options
@@ -83,11 +84,6 @@ class Game:
     def waived(self, field: str) -> Array:
         """Which of these costs are finite, but left out of the markets."""
         return (self._units[field] >= _core.UNAVAILABLE) & np.isfinite(self.costs[field])
-
-    @cached_property
-    def valuing_market(self) -> _core.Market:
-        """See ``Instance.valuing_market``."""
-        return self._free_of_waived(self.market)
 
     def _free_of_waived(self, market: _core.Market) -> _core.Market:
         waived = {field: self.waived(field) for field in ("leader_cost", "protection_cost")}
@@ -127,7 +123,9 @@ class Game:
         market = self.described
         if market.whole:
             return market
-        customers, sites = self._dense_shape("whole orders")
+        customers, sites = self._dense_shape(
+            "the paper's subsets and bound need whole orders (the strengthened bound does not)"
+        )
         starts, _, *profits = rows_of(market)
         order = self.preferences().astype(np.uint16)
         ranked = (padded(starts, units, sites, slice(0, customers)) for units in profits)

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
+from itertools import islice
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -124,6 +125,8 @@ class Instance(InstanceView):
         fields |= dict(zip(COSTS, (leader_cost, follower_cost, closing_cost), strict=False))
         if distances is None:
             raise InputError("distances: expected a customers x sites matrix, got None")
+        if isinstance(names := fields.get("site_names"), Iterator):  # they are read twice
+            fields["site_names"] = list(islice(names, _core.MAX_SITES + 1))
         fields = aligned(distances, fields | {"demand": demand, "attractiveness": attractiveness})
         demand, pull = fields.pop("demand"), fields.pop("attractiveness")
         pairs = pairs_from_distances(

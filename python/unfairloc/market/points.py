@@ -13,6 +13,7 @@ import numpy as np
 
 from unfairloc.market import functions
 from unfairloc.values.arrays import Array, Floats, denoised, runs
+from unfairloc.values.limits import check_pairs
 
 EARTH_RADIUS = 6371.0088  # the mean, in kilometres
 DIGITS = 13  # of a distance as large as the market: the rest is rounded away, so that equals tie
@@ -81,6 +82,7 @@ class Points:
             self._chords(radii),
         )
         counts = tree.query_ball_point(homes, chords, return_length=True)
+        check_pairs(counts.sum())
         for rows in runs(np.append(0, np.cumsum(counts))):
             found = tree.query_ball_point(homes[rows], chords[rows], return_sorted=False)
             flat = np.fromiter(chain.from_iterable(found), np.intp)

@@ -15,16 +15,12 @@ from unfairloc.errors import InputError
 from unfairloc.market.points import Points
 from unfairloc.market.taste import Taste
 from unfairloc.values.arrays import Array, Floats, floats, runs, slices
-from unfairloc.values.limits import MAX_PAIRS, check_count
+from unfairloc.values.limits import check_pairs
 from unfairloc.values.wording import shown
 
 Block: TypeAlias = tuple[Array, Array, Floats]
 
 NOT_A_DISTANCE = "is not a distance of 0 or more"
-_TOO_MANY = (
-    f"too many pairs of customer and site are in reach: the limit is {MAX_PAIRS:,}; shorten the "
-    f"reach with a radius or a travel_cost, or merge customers"
-)
 
 
 def is_sparse(matrix: object) -> bool:
@@ -36,8 +32,7 @@ def joined(blocks: Iterable[Block]) -> Block:
     """The blocks as one. It stops at the limit on pairs."""
     parts, count = [(np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros(0))], 0
     for customers, sites, distances in blocks:
-        if (count := count + len(sites)) > MAX_PAIRS:
-            raise InputError(_TOO_MANY)
+        check_pairs(count := count + len(sites))
         parts.append((customers.astype(np.int32), sites.astype(np.int32), distances))
     customers, sites, distances = map(np.concatenate, zip(*parts, strict=True))
     return customers, sites, distances
@@ -77,7 +72,7 @@ def from_sparse(matrix: Any, taste: Taste) -> Iterator[Block]:
 
 
 def _entries(matrix: Any) -> Block:
-    check_count(matrix.nnz, MAX_PAIRS, "stored pairs", "distances")
+    check_pairs(matrix.nnz)
     try:
         if hasattr(matrix, "check_format"):  # SciPy's conversions trust the indices
             matrix = matrix.copy()
@@ -99,8 +94,7 @@ def from_points(points: Points, reach: float, taste: Taste) -> Iterator[Block]:
     """The pairs in reach, and those that a customer likes as well as one of them."""
     sites, count = np.arange(len(points.sites)), len(points.customers)
     if reach == np.inf:
-        if count * len(sites) > MAX_PAIRS:
-            raise InputError(_TOO_MANY)
+        check_pairs(count * len(sites))
         for rows in slices(count, len(sites), cells=1 << 20):
             customers = np.arange(rows.start, rows.stop)[:, None]
             yield _whole_rows(rows, points.distances(customers, sites), taste)

@@ -52,3 +52,12 @@ def check_size(num_customers: int, num_sites: int, field: str) -> None:
             f"{field}: too many pairs of customer and site for a dense matrix: {cells:,}, and the "
             f"limit is {MAX_CELLS:,}; {SPARSE_WAY}"
         )
+
+
+def check_pairs(count: int) -> None:
+    """Refuses more pairs in reach than can be stored."""
+    if count > MAX_PAIRS:
+        raise InputError(
+            f"too many pairs of customer and site are in reach: the limit is {MAX_PAIRS:,}; "
+            f"shorten the reach with a radius or a travel_cost, or merge customers"
+        )
