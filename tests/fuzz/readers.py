@@ -6,6 +6,7 @@ The folder is seeded from the sample files. An input's first byte picks the file
 replaces. Pass a crash file in place of the folder to repeat it.
 """
 
+import gzip
 import io
 import random
 import re
@@ -32,7 +33,8 @@ WORD = re.compile(rb'"[^"\n]*"|\[[^][]*\]|[\w.+-]+')
 AWKWARD = (
     b"|0|-1|0.5|1e24|1e308|-1e308|1e-320|9007199254740993|99999999999999999999999999999|NaN|nan|"
     b'inf|-inf|Infinity|null|true|false|""|"\\u0000"|"\\ud800"|[]|[[]]|[[[1]]]|[1]|[null]|["a"]|{}|'
-    b'[{}]|[true]|1,234|1.234|$1|Total|2020-01-01|\xff|\xc3\xa9|\n|"a"\nsheet = 1|"a"\nx = 0\ny = 0'
+    b"[{}]|[true]|1,234|1.234|$1|Total|NULL|POINT (1 2)|"
+    b'2020-01-01|\xff|\xc3\xa9|\n|"a"\nsheet = 1|"a"\nx = 0\ny = 0'
 ).split(b"|")
 
 
@@ -59,6 +61,18 @@ def sample_matrix():
     return "\n".join(rows + [f"{name};1,5;2;1.000;inf" for name in market.customer_names]).encode()
 
 
+def sample_layouts():
+    """The sites in aligned columns with furniture, and the distances with both names in a cell."""
+    sites, distances = (
+        [line.split(",") for line in (SAMPLES / name).read_text(encoding="utf-8").splitlines()]
+        for name in ("sites.csv", "distances.csv")
+    )
+    sites.insert(1, ["", "deg", "deg", *["EUR"] * 4, ""])
+    aligned = ["".join(cell.rjust(17) for cell in row) for row in sites]
+    joint = ["Name;Total_Kilometers", *(f"{c} - {s};{length}" for c, s, length in distances[1:])]
+    return ["\n".join([*lines, "", "Source: made up"]).encode() for lines in (aligned, joint)]
+
+
 def targets(folder):
     """For each: the file to write, a seed, how to pack the bytes, and the call that reads it."""
     shutil.copytree(SAMPLES, folder, dirs_exist_ok=True)
@@ -75,6 +89,11 @@ def targets(folder):
             return folder / name, content, partial(with_member, seed, member), call
         return folder / name, seed, bytes, call
 
+    def check(name):
+        return lambda: str(ul.describe(ul.read(folder / name)))
+
+    aligned, joint = sample_layouts()
+    distances, people = folder / "distances.csv", folder / "customers.csv"
     sites, result = folder / "sites.csv", folder / "saved.json"
     write_result(ul.evaluate(market, [1, 2], protected=[2]), result)
     return [
@@ -89,6 +108,10 @@ def targets(folder):
         target("distances.csv", "any.toml", sample_matrix()),
         target("sites.csv", "points.toml", sample_workbook(), SHEET),
         target("sites.csv", partial(scenario_template, sites, sites, folder / "new.toml")),
+        target("sites.csv", check("points.toml"), aligned),
+        target("distances.csv", check("any.toml"), joint),
+        target("distances.csv", partial(scenario_template, sites, people, folder / "n", distances)),
+        (people, people.read_bytes(), gzip.compress, check("points.toml")),
         target(result.name, partial(read_result, result, market), result.read_bytes()),
     ]
 

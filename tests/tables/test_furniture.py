@@ -17,6 +17,7 @@ def below_header(row):
         below_header("(text),[deg],[deg],[count]"),
         below_header(",,,people"),
         below_header(",WGS84"),
+        below_header(",-,-,"),
         below_header("Geography,Longitude,Latitude,Estimate!!Total"),
         below_header("----,---,---,---\n,deg,deg,people"),
         lambda text: text + "Source: a survey, 2021\n",

@@ -18,7 +18,6 @@ from unfairloc.values.arrays import Array, Floats
 from unfairloc.values.wording import counted
 
 _SHARES = (0.5, 0.9, 1.0)
-_NAMED = 5
 
 
 @dataclass(frozen=True)
@@ -86,7 +85,7 @@ def describe(instance: Instance) -> Description:
         "In reach": f"{counted(int(earning.sum()), 'pair')}; a customer has up to "
         f"{counted(int(counts.max(initial=0)), 'site')}",
         "Out of reach": _unreached(instance, unreached),
-        "Idle sites": _some(instance, idle, "reaching nobody"),
+        "Idle sites": _idle(instance, idle),
         "Regions": _regions(sizes),
     }
     return Description(
@@ -247,15 +246,17 @@ def _unreached(instance: Instance, unreached: Array) -> str:
     return f"{text}, with a demand of {money(lost)} ({percent(lost / demand.sum())})"
 
 
-def _some(instance: Instance, sites: Array, what: str) -> str:
+def _idle(instance: Instance, sites: Array) -> str:
     if not len(sites):
         return "none"
-    more = f" and {len(sites) - _NAMED:,} more" if len(sites) > _NAMED else ""
-    return f"{len(sites):,} {what}: {listing(instance.site_names, sites[:_NAMED].tolist())}{more}"
+    return f"{listing(instance.site_names, sites.tolist())} (reaching nobody)"
 
 
 def _regions(sizes: tuple[int, ...]) -> str:
     if len(sizes) == 1:
         return "1"
-    largest = ", ".join(f"{size:,}" for size in sizes[:3])
-    return f"{len(sizes):,} that share no customer; the largest have {largest} sites"
+    largest, alone = counted(sizes[0], "site"), sizes.count(1)
+    text = f"{len(sizes):,} that share no customer; the largest has {largest}"
+    return text + (
+        f", and {alone:,} {'has' if alone == 1 else 'have'} one" if 0 < alone < len(sizes) else ""
+    )

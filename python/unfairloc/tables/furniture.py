@@ -42,7 +42,7 @@ def _is_label(table: Table, row: int, numeric: Collection[int]) -> bool:
         return True
     words = [texts[at] for at in numeric if not is_missing(texts[at])]
     if _is_plain_label(texts, numeric):
-        return bool(words) and not any(map(is_number, texts))
+        return (bool(words) or "-" in texts) and not any(map(is_number, texts))
     # With a name in front, "12 people" is a faulty number, and "many" alone may be one.
     wordy = all(any(map(str.isalpha, word)) and not word[0].isdigit() for word in words)
     return bool(words) and wordy and not any(map(is_number, texts))

@@ -119,7 +119,7 @@ def with_row(table, at, **cells):
 def test_a_total_wherever_it_stands(planner, at, located):
     homes = planner.customers
     cells = {"demand": homes.demand.sum()} | ({} if located else dict.fromkeys(AXES))
-    for name in ("Total", "Town total:", "Insgesamt", "All blocks"):
+    for name in ("Total", "Town total:", "Insgesamt"):
         planner.customers = with_row(homes, at, name=name, **cells)
         planner.refused(f"row {at + 2}.*row of totals")
     planner.customers = with_row(homes, at, name="Utrecht", **cells)
@@ -145,7 +145,7 @@ def test_subtotals(planner, above):
     planner.customers = with_row(planner.customers, 0, name="Town", demand=homes.demand.sum())
     planner.read("'Town' looks like a total")
     planner.customers = pd.concat([parts[0].replace("D0", "Subtotal"), homes[6:]])
-    planner.refused("'Subtotal' marks a row of totals")
+    planner.read("'Subtotal' looks like a total")
 
 
 def test_a_total_of_costs_and_a_brand_called_total(planner):

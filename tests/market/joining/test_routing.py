@@ -109,6 +109,8 @@ def test_no_route(routed, mark):
     wide = routed.distances.pivot(index="customer", columns="site", values="distance")
     routed.distances = wide.reset_index()
     assert routed.game() == clean
+    routed.distances = table.assign(distance=mark)
+    routed.refused("neither is any cell below")
 
 
 @pytest.mark.parametrize("wide", [False, True])
@@ -134,6 +136,8 @@ def test_a_matrix_of_all_places_has_customers_for_rows(routed):
 def test_a_misspelt_name_is_pointed_out(routed):
     routed.distances.loc[7, "site"] = "Old Qauy"
     routed.read("from row 9.*did you mean 'Old Quay'", "1 of 144 pairs.*'Block 2' and site 'Old Q")
+    routed.distances["site"] = routed.distances.site.replace("Mill", "Windmill")
+    routed.read("no row is left for the site 'Mill'", "no distance")
     routed.distances["site"] = "Store " + routed.distances.index.astype(str)
     routed.refused("row 2, column 'site': 'Store 0' is not in the table of sites")
 

@@ -1,61 +1,53 @@
 """Rows that are the sum of other rows, and so count everything twice."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from itertools import islice
 
 import numpy as np
 
-from unfairloc.tables.cells import clean
 from unfairloc.tables.table import Table
 from unfairloc.values.arrays import Array, Floats
 from unfairloc.values.wording import counted, shown, warn
 
 _TOTAL = re.compile(
-    r"\b(grand ?|sub-?)?total(s|e|es|t)?\b|^(all|overall|ensemble)\b|\bsum(me|ma)?\b|gesamt|"
-    r"ergebnis|totaal|razem|ogółem|celkem|yhteensä|итого|всего|合计|合計|総数|总计|합계",
+    r"\b(grand ?|sub-?)?total(s|e|es|t)?\b|\bsum(me|ma)?\b|gesamt|ergebnis|totaal|razem|ogółem|"
+    r"celkem|yhteensä|итого|всего|合计|合計|総数|总计|합계",
     re.IGNORECASE,
 )
-_SAID = "marks a row of totals; delete it"
+_MOST_READ = 50
 
 
-def question_totals(table: Table, amounts: Mapping[int, Floats], unread: list[int]) -> None:
-    """Refuses a row that is called a total and is one, and warns of one that only adds up.
-
-    ``unread`` are the numeric columns of a table that could not be read. A row of totals, which
-    has no coordinates, may be why.
-    """
-    found: list[tuple[int, int, int]] = []
+def question_totals(table: Table, amounts: Mapping[int, Floats]) -> None:
+    """Refuses a row that is called the total and is, and warns of one that only adds up."""
+    found: list[tuple[int, list[int]]] = []
     for column, given in amounts.items():
         values = np.where(np.isfinite(given) & (given > 0), given, 0)
         with np.errstate(all="ignore"):
+            refuse_totals(table, _grand_total(values, 1e-3, 2))
             runs = _sums_of_runs(values)
-            for row in _likeliest(values, [*_grand_total(values, 1e-3, 2), *runs]):
-                _refuse_label(table, row, exactly=row in runs and len(table.rows) > 1000)
             rows = _grand_total(values, 2e-5, 4) or _subtotals(values, runs)
-        found += [(rows[0], column, len(rows))] if rows else []
-    for column in unread:
-        gaps = [row for row, cell in enumerate(table.columns[column]) if not clean(cell)]
-        for row in gaps[:20]:
-            _refuse_label(table, row, exactly=False)
-    for row, column, count in found[:1]:
+        largest = sorted(sorted(runs, key=lambda row: -values[row])[:_MOST_READ])
+        if rows := rows or [row for row in largest if _label(table, row) is not None]:
+            found.append((column, rows))
+    for column, (row, *others) in found[:1]:
         name = next(filter(None, table.row(row)))
-        more = f", as do {counted(count - 1, 'more row')}" if count > 1 else ""
+        more = f", as do {counted(len(others), 'more row')}" if others else ""
         warn(
             f"{table.place(row)}: {shown(name)} looks like a total{more}: its "
             f"{shown(table.headings[column])} is the sum of other rows; if so, delete it"
         )
 
 
-def _likeliest(values: Floats, rows: list[int]) -> list[int]:
-    return sorted(sorted(rows, key=lambda row: -values[row])[:50])
+def refuse_totals(table: Table, suspects: Iterable[int]) -> None:
+    """Refuses the first of the rows that is called a total. A store may be, so that is no proof."""
+    for row in islice(suspects, _MOST_READ):
+        if (column := _label(table, row)) is not None:
+            raise table.error(row, column, "marks a row of totals; delete it")
 
 
-def _refuse_label(table: Table, row: int, exactly: bool) -> None:
-    """In a long table some runs add up by chance, and a store may be called Total."""
-    for column, text in enumerate(table.row(row)):
-        match = _TOTAL.search(text[:200])
-        if match and (not exactly or match[0].casefold().endswith("total")):
-            raise table.error(row, column, _SAID)
+def _label(table: Table, row: int) -> int | None:
+    return next((at for at, text in enumerate(table.row(row)) if _TOTAL.search(text[:200])), None)
 
 
 def _grand_total(values: Floats, tolerance: float, fewest: int) -> list[int]:

@@ -72,6 +72,8 @@ def read_distances(
         table = without_furniture(table, [column])
         lengths = numbers(table, {column: Kind(gaps=True)}, keys.get("decimal"))[column]
         table.refuse(lengths < 0, column, NEGATIVE)
+        if np.isnan(lengths).all():
+            raise table.error(0, column, "is no distance, and neither is any cell below it")
         lengths = np.where(np.isnan(lengths), np.inf, lengths)
         sides = _sides(table, ends, customers, sites)
         return _matrix(table, column, lengths, sides, ends, customers, sites), table.source
@@ -145,7 +147,7 @@ def _count_skipped(
     table: Table, sides: list[_Side], found: tuple[Array, Array], ends: tuple[Labels, Labels]
 ) -> None:
     """Says what was skipped. A name that is near one with too few pairs may be a slip."""
-    skipped, kinds, hint = (found[0] < 0) | (found[1] < 0), [], ""
+    skipped, kinds, hint, gaps = (found[0] < 0) | (found[1] < 0), [], "", ""
     for side, positions, labels in zip(sides, found, ends, strict=True):
         if unknown := [side.texts[code] for code in np.unique(side.codes[positions < 0])]:
             kinds.append(f"{counted(len(unknown), labels.noun)} ({listed(unknown, 3)})")
@@ -154,8 +156,10 @@ def _count_skipped(
                 labels.names[at] for at in np.argsort(counts)[:2000] if counts[at] < counts.max()
             ]
             hint = hint or labels.hint(unknown[0], short)
+            if absent := [labels.names[at] for at in np.flatnonzero(counts == 0)]:
+                gaps += f"no row is left for the {labels.noun} {listed(absent, 3)}; "
     warn(
-        f"{table.source}: skipped {int(skipped.sum()):,} of {counted(len(skipped), 'row')}, from "
-        f"row {table.rows[int(np.argmax(skipped))]}, for {' and '.join(kinds)} that the other "
-        f"tables do not have{hint}"
+        f"{table.source}: {gaps}skipped {int(skipped.sum()):,} of {counted(len(skipped), 'row')}, "
+        f"from row {table.rows[int(np.argmax(skipped))]}, for {' and '.join(kinds)} that the "
+        f"other tables do not have{hint}"
     )

@@ -5,15 +5,16 @@ import math
 import re
 from collections.abc import Mapping
 from contextlib import suppress
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
 from unfairloc.disk.source import reading
 from unfairloc.errors import InputError
-from unfairloc.market.doubts.totals import question_totals
+from unfairloc.market.doubts.totals import question_totals, refuse_totals
 from unfairloc.market.joining.locations import RANGE, axes_of, geometry_of
-from unfairloc.tables.cells import clean, folded
+from unfairloc.tables.cells import clean, folded, is_missing
 from unfairloc.tables.furniture import without_furniture
 from unfairloc.tables.geometry import Geometry
 from unfairloc.tables.header import Request, headings_among
@@ -91,6 +92,7 @@ class Places:
             values = self.values[key] = self.values[key].copy()
             values[rows] = np.where(np.isnan(values[rows]), value, values[rows])
             if key in self._read_columns:
+                refuse_totals(self.table, np.flatnonzero(np.isnan(values)))
                 self.table.refuse(np.isnan(values), self._read_columns[key], NO_NUMBER)
 
     def _column(self, key: str, optional: bool) -> int | None:
@@ -160,12 +162,14 @@ class Places:
         try:
             parsed = numbers(self.table, kinds, decimal)
         except InputError:
-            amounts = {}
+            for column in kinds:
+                gaps = map(is_missing, self.table.columns[column])
+                refuse_totals(self.table, compress(range(self.count), gaps))
             with suppress(InputError):
                 amounts = numbers(self.table, dict.fromkeys(summed, Kind(gaps=True)), decimal)
-            question_totals(self.table, amounts, list(kinds))
+                question_totals(self.table, amounts)
             raise
-        question_totals(self.table, {at: parsed[at] for at in summed}, [])
+        question_totals(self.table, {at: parsed[at] for at in summed})
         return parsed
 
     def _constant(self, key: str) -> Floats:
@@ -184,6 +188,7 @@ class Places:
             self.table.refuse(values < 0, column, "is negative")
         most = RANGE.get(key, MAX_AMOUNT)
         beyond = (np.abs(values) > most) & ~(np.isinf(values) & key.endswith("_cost"))
+        refuse_totals(self.table, np.flatnonzero(beyond))
         hint = "; are longitude and latitude swapped?" if key == "latitude" else ""
         if key in RANGE and beyond.all() and np.abs(values).min() > 360:
             hint = "; name the columns of a map grid with x and y, and the grid with crs"
