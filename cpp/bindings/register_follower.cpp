@@ -2,6 +2,7 @@
 #include <stdexcept>
 
 #include "bindings/bindings.hpp"
+#include "follower/margins.hpp"
 #include "follower/responder.hpp"
 
 namespace unfairloc::bindings {
@@ -19,16 +20,26 @@ Method parse_method(const std::string& name) {
     if (name == "auto") return Method::kAuto;
     if (name == "enumerate") return Method::kEnumerate;
     if (name == "branch") return Method::kBranch;
+    if (name == "pieces") return Method::kPieces;
     throw std::invalid_argument("method: unknown: " + name);
 }
 
 Play respond(const Market& market, Sites open, Sites shielded, const std::string& name,
-             double seconds) {
+             double seconds, int threads) {
     const Plan plan = checked_plan(market, std::move(open), std::move(shielded));
     const Method chosen = parse_method(name);
     Play play;
     run_released(seconds, [&](Deadline& deadline) {
-        play = Responder(market).respond(plan, chosen, deadline);
+        play = Responder(market, threads).respond(plan, chosen, deadline);
+    });
+    return play;
+}
+
+Play respond_from(const Market& market, const Play& guess, double seconds, int threads) {
+    check_moves(market, guess);
+    Play play;
+    run_released(seconds, [&](Deadline& deadline) {
+        play = Responder(market, threads).respond_from(guess, {}, deadline);
     });
     return play;
 }
@@ -85,19 +96,7 @@ std::vector<std::optional<Money>> closing_margins(const Market& market, const Pl
     check_moves(market, play);
     std::vector<std::optional<Money>> margins;
     run_released(seconds, [&](Deadline& deadline) {
-        Responder responder(market);
-        for (const int site : play.plan.open) {
-            std::optional<Money>& margin = margins.emplace_back();
-            if (!available(market.closing_cost[site]) ||
-                std::ranges::binary_search(play.plan.shielded, site)) {
-                margin = kUnavailable;
-            } else if (play.exact && std::ranges::binary_search(play.closed, site)) {
-                margin = 0;
-            } else if (play.exact && !deadline.expired()) {
-                if (const auto profit = responder.profit_closing(play.plan, site, deadline))
-                    margin = play.follower_profit - *profit;
-            }
-        }
+        margins = follower::closing_margins(market, play, deadline);
     });
     return margins;
 }
@@ -128,7 +127,9 @@ void register_follower(py::module_& module) {
         .def("__getitem__", [](const Batch& batch, std::size_t at) { return batch.plays.at(at); })
         .def("leader_profits", profits(&Play::leader_profit))
         .def("follower_profits", profits(&Play::follower_profit));
-    module.def("respond", &respond);
+    module.def("respond", &respond, py::arg("market"), py::arg("plan"), py::arg("protected"),
+               py::arg("method"), py::arg("seconds"), py::arg("threads") = 1);
+    module.def("respond_from", &respond_from);
     module.def("respond_many", &respond_many);
     module.def("best_responses", &best_responses);
     module.def("closing_margins", &closing_margins);

@@ -2,6 +2,7 @@
 #include <stdexcept>
 
 #include "bindings/bindings.hpp"
+#include "leader/proof/cover.hpp"
 #include "leader/proof/proof.hpp"
 #include "leader/search/search.hpp"
 
@@ -12,15 +13,30 @@ using leader::Records;
 
 using Moves = std::pair<Sites, Sites>;
 
+// The search starts from the best play on record.
+void check_records(const Market& market, const Records& records) {
+    if (const auto best = records.best()) check_moves(market, *best);
+}
+
 void search(const Market& market, Records& records, const std::optional<Moves>& initial,
             const std::vector<Moves>& hints, std::uint64_t seed, std::int64_t iterations,
             int threads, double seconds, const py::function& tick) {
+    check_records(market, records);
     leader::SearchSettings settings{{}, {}, seed, iterations, std::max(1, threads)};
     if (initial) settings.initial = checked_plan(market, initial->first, initial->second);
     for (const auto& [open, shielded] : hints)
         settings.hints.push_back(checked_plan(market, open, shielded));
     run_released(
         seconds, [&](Deadline& deadline) { leader::search(market, settings, records, deadline); },
+        [&] { return tick().cast<bool>(); });
+}
+
+void graft(const Market& market, Records& records, const Play& donor, double seconds,
+           const py::function& tick) {
+    check_moves(market, donor);
+    check_records(market, records);
+    run_released(
+        seconds, [&](Deadline& deadline) { leader::graft(market, donor, records, deadline); },
         [&] { return tick().cast<bool>(); });
 }
 
@@ -46,6 +62,15 @@ void prove(const Market& market, Records& records, Frontier& frontier, Money eno
     run_released(
         seconds,
         [&](Deadline& deadline) { leader::prove(market, settings, frontier, records, deadline); },
+        [&] { return tick().cast<bool>(); });
+}
+
+void tighten(leader::Cover& cover, const Records& records, std::int64_t work, int threads,
+             double seconds, const py::function& tick) {
+    check_records(cover.market(), records);
+    run_released(
+        seconds,
+        [&](Deadline& deadline) { cover.tighten(records, work, std::max(1, threads), deadline); },
         [&] { return tick().cast<bool>(); });
 }
 
@@ -82,9 +107,16 @@ void register_leader(py::module_& module) {
             std::ranges::transform(subtrees, std::back_inserter(packed), pack);
             return std::pair(discarded, packed);
         });
+    unpicklable_class<leader::Cover>(module, "Cover")
+        .def(py::init<const Market&, int>(), py::keep_alive<1, 2>())
+        .def("bound", method(&leader::Cover::bound))
+        .def("spent", method(&leader::Cover::spent))
+        .def("split", method(&leader::Cover::split))
+        .def("tighten", &tighten);
     module.def("root_subtree",
                [](const Market& market) { return pack(leader::root_subtree(market)); });
     module.def("search", &search);
+    module.def("graft", &graft);
     module.def("prove", &prove);
 }
 

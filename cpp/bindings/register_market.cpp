@@ -133,6 +133,8 @@ void register_market(py::module_& module) {
     module.def("presolve", &presolve, py::call_guard<py::gil_scoped_release>());
     module.def("site_regions", &site_regions);
     module.def("submarket", &submarket);
+    module.def("submarkets", &submarkets);
+    module.def("with_limits", &with_limits);
 }
 
 }  // namespace unfairloc::bindings

@@ -33,21 +33,21 @@ void decide(Choices& choices, int move, bool make) {
 
 }  // namespace
 
-bool Tree::run(const Market& market, const Plan& plan, const Choices& choices, Shortlist& shortlist,
-               Patience patience, Deadline& deadline) {
+bool Tree::run(Problem& problem, const Choices& choices, Shortlist& shortlist, Patience patience,
+               Deadline& deadline, std::function<bool()> pointless) {
+    pointless_ = std::move(pointless);
     shortlist_ = &shortlist;
     deadline_ = &deadline;
     patience_ = patience;
-    changes_at_start_ = shortlist.changes();
+    changes_at_start_ = changes_seen_ = shortlist.changes();
     work_ = 0;
-    opening_shares_.clear();
     next_clock_ = kWorkPerClockReading;
     stopped_ = false;
     unexplored_ = -kUnavailable;
     if (path_.empty()) path_.emplace_back();
     Node& root = path_.front();
     root.choices = choices;
-    root.problem.build(market, plan, choices);
+    std::swap(root.problem, problem);
     root.bound = root.problem.constant + root.problem.revenue;
     root.age = 0;
     root.part = 1;
@@ -63,6 +63,8 @@ bool Tree::out_of_patience() {
         next_clock_ = work_ + kWorkPerClockReading;
         stopped_ = stopped_ || deadline_->expired();
     }
+    if (pointless_ && std::exchange(changes_seen_, shortlist_->changes()) != shortlist_->changes())
+        stopped_ = stopped_ || pointless_();
     stopped_ =
         stopped_ || work_ > patience_.work ||
         (work_ > patience_.hopeless && double(work_) > 100 * explored_ * double(patience_.work)) ||
@@ -116,19 +118,13 @@ void Tree::explore(std::size_t depth) {
         const Verdict verdict = shrunk ? Verdict::kShrunk : tighten(node, root, decided);
         if (verdict == Verdict::kDone) return;
         const int variable = verdict == Verdict::kSplit ? pick_variable(node) : Problem::kAlways;
-        if (variable != Problem::kAlways && std::exchange(root, false)) note_shares(node.problem);
+        root = root && variable == Problem::kAlways;
         if (!stopped_) variable == Problem::kAlways ? shrink(node) : branch(depth, variable);
         if (stopped_) {
             unexplored_ = std::max(unexplored_, node.bound >> shift);
             return;
         }
     }
-}
-
-void Tree::note_shares(const Problem& problem) {
-    for (int at = 1; at <= problem.openings; ++at)
-        opening_shares_.emplace_back(site_of(problem.variables[at].move),
-                                     problem.variables[at].share);
 }
 
 // Rules out the moves that cannot pay for themselves. A move that costs nothing and takes no room

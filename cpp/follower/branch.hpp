@@ -28,16 +28,15 @@ inline std::int64_t glance(const Market& market) {
 class Tree {
   public:
     // Puts the best responses that agree with `choices` on `shortlist`, which must not be empty.
+    // `problem` is what the choices leave, and is used up. `pointless` is asked whenever the
+    // shortlist has changed, and returns true to stop.
     // Returns whether it finished; `bound()` holds either way.
-    bool run(const Market& market, const Plan& plan, const Choices& choices, Shortlist& shortlist,
-             Patience patience, Deadline& deadline);
+    bool run(Problem& problem, const Choices& choices, Shortlist& shortlist, Patience patience,
+             Deadline& deadline, std::function<bool()> pointless = {});
 
     // No response that agrees with the choices earns more.
     Money bound() const { return std::max(unexplored_, shortlist_->profit()); }
     std::int64_t work() const { return work_; }
-
-    // The sites that were undecided when the root was first split, and their shares of an opening.
-    const std::vector<std::pair<int, float>>& opening_shares() const { return opening_shares_; }
 
   private:
     enum class Verdict { kDone, kShrunk, kSplit };
@@ -61,14 +60,14 @@ class Tree {
     int decide_by_regret(Node& node);
     Money target(Node& node) const;
     void try_solution(const Node& node, bool improve);
-    void note_shares(const Problem& problem);
     int pick_variable(const Node& node) const;
     bool out_of_patience();
 
     Shortlist* shortlist_ = nullptr;
     Deadline* deadline_ = nullptr;
     Patience patience_;
-    std::int64_t changes_at_start_ = 0;
+    std::function<bool()> pointless_;
+    std::int64_t changes_at_start_ = 0, changes_seen_ = 0;
     std::int64_t work_ = 0, next_clock_ = 0;
     double explored_ = 0;  // the finished nodes' parts
     bool stopped_ = false;
@@ -81,7 +80,6 @@ class Tree {
     std::vector<std::uint8_t> taken_;
     std::vector<Money> regrets_;
     Choices response_;
-    std::vector<std::pair<int, float>> opening_shares_;
 };
 
 }  // namespace unfairloc::follower

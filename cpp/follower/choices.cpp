@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "model/union_find.hpp"
+
 namespace unfairloc::follower {
 
 void open_choices(const Market& market, const Plan& plan, Choices& choices) {
@@ -19,6 +21,38 @@ void open_choices(const Market& market, const Plan& plan, Choices& choices) {
         if (!available(market.closing_cost[site])) stand(site);
     }
     for (const int site : plan.shielded) stand(site);
+}
+
+void make_free_moves(const Market& market, const Plan& plan, Choices& choices) {
+    for (const int site : plan.open) {
+        if (choices[closing(site)] == Choice::kFree && market.closing_cost[site] == 0)
+            choices[closing(site)] = Choice::kYes;
+    }
+    for (int site = 0; site < market.sites(); ++site) {
+        if (choices[opening(site)] == Choice::kFree && market.follower_cost[site] == 0 &&
+            choices[closing(site)] == Choice::kYes)
+            choices[opening(site)] = Choice::kYes;
+    }
+}
+
+std::vector<Sites> undecided_groups(const Market& market, const Choices& choices) {
+    const auto undecided = [&](int site) {
+        return choices[opening(site)] == Choice::kFree || choices[closing(site)] == Choice::kFree;
+    };
+    if (std::ranges::count(choices, Choice::kFree) == 0) return {};
+    UnionFind linked(market.sites());
+    for (int customer = 0; customer < market.customers(); ++customer) {
+        int first = -1;
+        for (const int site : std::span(market.order(customer), market.reach(customer))) {
+            if (undecided(site)) linked.join(site, first = first < 0 ? site : first);
+            const bool open =
+                choices[opening(site)] == Choice::kYes || choices[closing(site)] == Choice::kNo;
+            if (open && market.falling(customer)) break;  // nothing behind it matters
+        }
+    }
+    std::vector<Sites> groups = linked.sets();
+    std::erase_if(groups, [&](const Sites& group) { return !undecided(group.front()); });
+    return groups;
 }
 
 Money least_leader_revenue(const Market& market, const Choices& choices, Money enough) {

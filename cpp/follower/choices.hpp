@@ -22,6 +22,13 @@ using Choices = std::vector<Choice>;
 // Everything that the rules leave open to the Follower against the plan.
 void open_choices(const Market& market, const Plan& plan, Choices& choices);
 
+// Makes the moves that cost nothing and need no other. Without a limit, some pessimistic response
+// makes them all: they cannot harm the Follower or help the Leader.
+void make_free_moves(const Market& market, const Plan& plan, Choices& choices);
+
+// The sites that have a free move, in groups that no customer links.
+std::vector<Sites> undecided_groups(const Market& market, const Choices& choices);
+
 // The Leader's revenue if the Follower makes every move that is not ruled out. No move helps the
 // Leader, so this is the least that it can get. Stops counting once the sum reaches `enough`.
 Money least_leader_revenue(const Market& market, const Choices& choices,

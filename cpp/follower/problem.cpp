@@ -3,22 +3,30 @@
 #include <algorithm>
 #include <bit>
 
+#include "model/random.hpp"
+
 namespace unfairloc::follower {
 namespace {
 
 constexpr int kRuledOut = -1;
+constexpr int kFewCustomers = 150;  // fewer are too seldom alike to pay for looking
+
+constexpr auto richer = [](const Problem::Offer& a, const Problem::Offer& b) {
+    return a.profit > b.profit;
+};
 
 void sort_offers(Problem::Offer* begin, Problem::Offer* end) {
     const auto before = [](const Problem::Offer& a, const Problem::Offer& b) {
         return a.profit != b.profit ? a.profit > b.profit : a.variable < b.variable;
     };
-    const auto richer = [](const auto& a, const auto& b) { return a.profit > b.profit; };
     if (!std::is_sorted(begin, end, richer)) std::sort(begin, end, before);
 }
 
 }  // namespace
 
-void Problem::clear() {
+void Problem::clear(int expected_customers) {
+    alike_.assign(expected_customers < kFewCustomers ? 0 : std::bit_ceil(2u * expected_customers),
+                  -1);
     variables.assign(1, {-1, kAlways, 0, 0, 1});
     first_stage.assign(1, 0);
     revenue = 0;
@@ -28,7 +36,7 @@ void Problem::clear() {
 
 void Problem::begin_stage(int gate, Money price) {
     const int begin = static_cast<int>(offers.size());
-    stages.push_back({0, price, gate, begin, begin});
+    stages.push_back({0, 0, price, gate, begin, begin});
 }
 
 // Tidies the customer whose stages were just appended. `secured` is what it pays in any case:
@@ -45,8 +53,12 @@ void Problem::end_customer(Money secured) {
         sort_offers(offer, offers.data() + end);
         stage.begin = kept;
         for (; offer != offers.data() + end && offer->profit > floor; ++offer) {
-            if (offer->variable == kAlways) floor = offer->profit;
-            variables[offer->variable].most_gain += offer->profit - secured;
+            if (offer->variable == kAlways) {
+                floor = offer->profit;
+                stage.floor = floor - secured;
+            } else {
+                variables[offer->variable].most_gain += offer->profit - secured;
+            }
             offers[kept++] = {offer->profit - secured, offer->variable};
         }
         if (kept > stage.begin) {
@@ -58,6 +70,8 @@ void Problem::end_customer(Money secured) {
     offers.resize(kept);
     stages.resize(last + 1);
     if (last < first) return;
+    // Offers in different stages rank alike for two customers if they only ever fall.
+    const bool falling = std::is_sorted(offers.begin() + stages[first].begin, offers.end(), richer);
     Money ceiling = 0;
     for (int at = last; at > first; --at) {
         stages[at].ceiling = ceiling = std::max(ceiling, stages[at].ceiling);
@@ -65,16 +79,55 @@ void Problem::end_customer(Money secured) {
     }
     stages[first].ceiling = std::max(ceiling, stages[first].ceiling);
     revenue += stages[first].ceiling;
-    first_stage.push_back(last + 1);
+    if (alike_.empty() || !falling || !merge_last()) first_stage.push_back(last + 1);
 }
 
-void Problem::finish() {
-    variables[kAlways].most_gain = 0;
-    begin_stage(kAlways, 0);
+// Customers with the same gates and the same variables in the same order choose the same offer, so
+// their profits add. Each decision makes more of them alike. A collision only misses a merger.
+bool Problem::merge_last() {
+    const int first = first_stage.back(), count = static_cast<int>(stages.size()) - first;
+    const int begin = stages[first].begin, size = static_cast<int>(offers.size()) - begin;
+    std::uint64_t hash = 0;
+    for (int at = first; at < first + count; ++at)
+        hash = hash * 0x9e3779b97f4a7c15 + 64u * stages[at].gate + (stages[at].begin - begin);
+    for (int at = begin; at < begin + size; ++at)
+        hash = hash * 0x9e3779b97f4a7c15 + offers[at].variable;
+    int& slot = alike_[Random::mix(hash) & (alike_.size() - 1)];
+    const auto alike = [&](int host) {
+        const Stage* own = &stages[first_stage[host]];
+        if (first_stage[host + 1] - first_stage[host] != count ||
+            own[count].begin - own->begin != size)
+            return false;
+        for (int at = 0; at < count; ++at) {
+            if (own[at].gate != stages[first + at].gate ||
+                own[at].begin - own->begin != stages[first + at].begin - begin)
+                return false;
+        }
+        for (int at = 0; at < size; ++at) {
+            if (offers[own->begin + at].variable != offers[begin + at].variable) return false;
+        }
+        return true;
+    };
+    if (slot < 0 || !alike(slot)) {
+        slot = customers();
+        return false;
+    }
+    Stage* own = &stages[first_stage[slot]];
+    for (int at = 0; at < size; ++at) offers[own->begin + at].profit += offers[begin + at].profit;
+    for (int at = 0; at < count; ++at) {
+        own[at].ceiling += stages[first + at].ceiling;
+        own[at].floor += stages[first + at].floor;
+        own[at].price += stages[first + at].price;
+    }
+    offers.resize(begin);
+    stages.resize(first);
+    return true;
 }
+
+void Problem::finish() { begin_stage(kAlways, 0); }
 
 void Problem::build(const Market& market, const Plan& plan, const Choices& choices) {
-    clear();
+    clear(market.customers());
     const int spare_bits = 53 - static_cast<int>(std::bit_width(std::uint64_t(market.total())));
     shift = std::min(20, spare_bits);
     constant = 0;
@@ -140,7 +193,7 @@ void Problem::guess_prices() {
 }
 
 void Problem::restrict(const Problem& parent, const Choices& choices, Money slack) {
-    clear();
+    clear(parent.customers());
     shift = parent.shift;
     constant = parent.constant;
     room = parent.room;
@@ -188,6 +241,44 @@ void Problem::restrict(const Problem& parent, const Choices& choices, Money slac
             }
         }
         end_customer(secured);
+    }
+    finish();
+}
+
+void Problem::extract(const Problem& parent, std::span<const int> customers,
+                      std::span<const std::pair<int, Money>> costs) {
+    clear(0);
+    shift = openings = 0;
+    constant = 0;
+    room = kMaxSites;
+    renumbered_.assign(parent.size(), kAlways);
+    for (const auto& [old, cost] : costs) {
+        const Variable& variable = parent.variables[old];
+        renumbered_[old] = size();
+        variables.push_back(
+            {variable.move, variable.needs, std::max<Money>(0, cost), 0, variable.share});
+        openings += old <= parent.openings;
+    }
+    for (int at = 1; at <= openings; ++at) variables[at].needs = renumbered_[variables[at].needs];
+    for (const int customer : customers) {
+        for (int at = parent.first_stage[customer]; at < parent.first_stage[customer + 1]; ++at) {
+            begin_stage(renumbered_[parent.stages[at].gate], parent.stages[at].price);
+            for (int offer = parent.stages[at].begin; offer < parent.stages[at + 1].begin; ++offer)
+                offers.push_back(
+                    {parent.offers[offer].profit, renumbered_[parent.offers[offer].variable]});
+        }
+        end_customer(0);
+    }
+    // A negative cost becomes a customer who pays that much for the move.
+    for (const auto& [old, cost] : costs) {
+        if (cost >= 0) continue;
+        const int variable = renumbered_[old];
+        const bool opens = variable <= openings;
+        begin_stage(kAlways, 0);
+        if (const int gate = opens ? variables[variable].needs : variable; gate != kAlways)
+            begin_stage(gate, 0);
+        offers.push_back({-cost, opens ? variable : kAlways});
+        end_customer(0);
     }
     finish();
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "follower/choices.hpp"
@@ -13,6 +14,9 @@ namespace unfairloc::follower {
 // to reach it and all later ones, and offers the sites that the customer likes better than the
 // next gate. The customer pays the best offer that is open and reached. Money is multiplied by
 // 2^shift, so that prices can be fractions of a unit and bounds still be exact integers.
+//
+// The scaled costs and the customers' best offers add up to less than 2^53. A customer adds no more
+// than its best offer to any one variable, so no sum kept for a variable passes that.
 struct Problem {
     // Variable 0 is always taken: it is the gate of every first stage, and makes the offers of
     // sites that are open already.
@@ -27,6 +31,7 @@ struct Problem {
     };
     struct Stage {
         Money ceiling;  // the best offer from here on
+        Money floor;    // the offer of a site that is open already, or 0
         Money price;    // the relaxation's charge for being served here; never falls along a run
         int gate;
         int begin;  // its offers, by falling profit, end where the next stage's begin
@@ -62,6 +67,12 @@ struct Problem {
     // by `slack`, no solution that uses one reaches that profit.
     void restrict(const Problem& parent, const Choices& choices, Money slack);
 
+    // Some of the customers of `parent`, with its prices, and variables that include all of theirs
+    // and come in its order. The variables get new costs, which may be negative. No solution's
+    // profit is then a whole amount of money, so the shift is 0.
+    void extract(const Problem& parent, std::span<const int> customers,
+                 std::span<const std::pair<int, Money>> costs);
+
     // The share of `revenue` that a good solution spends or leaves behind. Prices matter only
     // within that share of a customer's value, so it sets the scale of their steps.
     double spread(Money known_profit) const;
@@ -70,13 +81,15 @@ struct Problem {
     Money profit(const std::vector<std::uint8_t>& taken) const;
 
   private:
-    void clear();
+    void clear(int expected_customers);
     void begin_stage(int gate, Money price);
     void end_customer(Money secured);
+    bool merge_last();
     void finish();
     void guess_prices();
 
     std::vector<int> renumbered_;
+    std::vector<int> alike_;  // a hash table of customers, by their gates and variables
 };
 
 }  // namespace unfairloc::follower

@@ -42,18 +42,21 @@ void Relaxation::open_accounts(const Problem& problem) {
 }
 
 // Prices only rise along a customer's stages, and offers only fall within one, so both loops end
-// at the first offer that cannot pay: most of a customer's list is never read.
+// at the first offer that cannot pay: most of a customer's list is never read. A price is never
+// below the offer of a site that is open already, so such offers, of which a customer may have
+// thousands, add nothing to the one account that they share.
 inline void Relaxation::collect(Problem& problem, int customer) {
     Account* accounts = accounts_.data();
     const Problem::Offer* offers = problem.offers.data();
     Problem::Stage* stages = problem.stages.data();
     int at = problem.first_stage[customer];
     const int end = problem.first_stage[customer + 1];
-    const Money value = stages[at].ceiling;
+    const auto value = static_cast<float>(stages[at].ceiling);
     int reads = 0;
     for (Money paid = 0; at < end && stages[at].ceiling > paid; ++at) {
         Problem::Stage& stage = stages[at];
-        const Money price = stage.price = std::clamp(stage.price, paid, stage.ceiling);
+        const Money price = stage.price =
+            std::clamp(stage.price, std::max(paid, stage.floor), stage.ceiling);
         accounts[stage.gate].gain += price - paid;
         accounts[stage.gate].mass += price > paid ? value : 0;
         paid = price;
@@ -104,11 +107,11 @@ inline void Relaxation::move_prices(Problem& problem, int customer, float step) 
 }
 
 void Relaxation::move_shares(Problem& problem, float step) {
-    const float typical = static_cast<float>(accounts_[Problem::kAlways].mass + 1) /
-                          static_cast<float>(problem.customers() + 1);
+    const float typical =
+        (accounts_[Problem::kAlways].mass + 1) / static_cast<float>(problem.customers() + 1);
     const float pace = kSharePace / step;
     for (int at = 1; at < problem.size(); ++at) {
-        rates_[at] = pace / (static_cast<float>(accounts_[at].mass) + typical + 1);
+        rates_[at] = pace / (accounts_[at].mass + typical + 1);
         lead_[at] =
             problem.variables[at].share + rates_[at] * static_cast<float>(accounts_[at].gain);
     }

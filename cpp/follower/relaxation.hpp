@@ -29,7 +29,7 @@ class Relaxation {
   private:
     struct Account {
         Money gain;  // net of the variable's cost
-        Money mass;  // the value of the customers that contribute: it scales the share's step
+        float mass;  // the value of the customers that contribute: it scales the share's step
     };
     struct Pool {
         double sum;

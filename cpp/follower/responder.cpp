@@ -17,9 +17,12 @@ constexpr double kMostSteps = 5e10;
 // read each offer fewer times than this. It skips more with each further opening that is allowed.
 constexpr double kReadsAtOneOpening = 150, kReadsGrowth = 4, kMostReads = 3000;
 
+// A market of more sites is solved in pieces.
+constexpr int kMostSitesWhole = 100;
+
 }  // namespace
 
-Responder::Responder(const Market& market) : market_(market) {
+Responder::Responder(const Market& market, int threads) : market_(market), threads_(threads) {
     double offers = 0;
     for (int customer = 0; customer < market.customers(); ++customer)
         offers += market.follower_reach(customer);
@@ -42,7 +45,8 @@ void Responder::begin(Play first, std::size_t limit) {
     std::ranges::replace(start_, Choice::kFree, Choice::kNo);
     for (const int site : first.closed) start_[closing(site)] = Choice::kYes;
     for (const int site : first.opened) start_[opening(site)] = Choice::kYes;
-    shortlist_.reset(market_, limit);
+    work_ = 0;
+    shortlist_.reset(&market_, limit);
     shortlist_.offer(first.follower_profit, start_);
 }
 
@@ -51,6 +55,58 @@ Play Responder::report(const Plan& plan, const Choices& response, bool exact, Mo
     play.exact = exact;
     play.follower_bound = exact ? play.follower_profit : std::max(bound, play.follower_profit);
     return play;
+}
+
+bool Responder::search_whole(const Plan& plan, const Choices& choices, Patience patience,
+                             Deadline& deadline) {
+    problem_.build(market_, plan, choices);
+    const bool finished = tree_.run(problem_, choices, shortlist_, patience, deadline);
+    work_ += tree_.work();
+    bound_ = tree_.bound();
+    return finished;
+}
+
+// The pieces settle the Follower's profit, and every move outside those in which responses tie.
+// Which tie is worst for the Leader is left to the tree over the moves that remain.
+bool Responder::search_pieces(const Plan& plan, Patience patience, Deadline& deadline) {
+    if (market_.follower_limited()) return search_whole(plan, choices_, patience, deadline);
+    Choices choices = choices_;
+    if (shortlist_.capacity() == 1) make_free_moves(market_, plan, choices);
+    problem_.build(market_, plan, choices);
+    const Settlement found =
+        settle_in_pieces(problem_, choices, shortlist_.first(), patience, threads_, deadline);
+    work_ += found.work;
+    shortlist_.offer(found.profit, found.response);
+    bound_ = found.bound;
+    if (!found.finished) return false;
+    const bool finished = shortlist_.capacity() == 1
+                              ? break_ties(plan, found, patience, deadline)
+                              : search_whole(plan, found.optima, patience, deadline);
+    bound_ = found.profit;
+    return finished;
+}
+
+// Groups of undecided sites that share no customer add up, for both parties.
+bool Responder::break_ties(const Plan& plan, const Settlement& found, Patience patience,
+                           Deadline& deadline) {
+    Choices response = found.response;
+    shortlist_.reset(&market_, 1);
+    shortlist_.offer(found.profit, response);
+    for (const Sites& group : undecided_groups(market_, found.optima)) {
+        Choices choices = response;
+        for (const int site : group) {
+            for (const int move : {opening(site), closing(site)})
+                choices[move] = found.optima[move];
+        }
+        if (!search_whole(plan, choices, patience, deadline)) return false;
+        response = shortlist_.first();
+    }
+    return true;
+}
+
+bool Responder::search(const Plan& plan, Patience patience, Deadline& deadline) {
+    return market_.sites() > kMostSitesWhole ? search_pieces(plan, patience, deadline)
+                                             : search_whole(plan, choices_, patience, deadline);
 }
 
 Play Responder::respond(const Plan& plan, Method method, Deadline& deadline) {
@@ -71,27 +127,18 @@ Play Responder::respond(const Plan& plan, Method method, Deadline& deadline) {
         if (enumerate(market_, plan, choices_, pruning, shortlist_, deadline))
             return report(plan, shortlist_.first(), true, 0);
         // Out of time: the tree's root still gives a bound.
-        tree_.run(market_, plan, choices_, shortlist_, {.work = 0}, deadline);
-        return report(plan, shortlist_.first(), false, tree_.bound());
+        search_whole(plan, choices_, {.work = 0}, deadline);
+        return report(plan, shortlist_.first(), false, bound_);
     }
-    const bool exact = tree_.run(market_, plan, choices_, shortlist_, {}, deadline);
-    return report(plan, shortlist_.first(), exact, tree_.bound());
+    const bool exact =
+        method == Method::kPieces ? search_pieces(plan, {}, deadline) : search(plan, {}, deadline);
+    return report(plan, shortlist_.first(), exact, bound_);
 }
 
 Play Responder::respond_from(const Play& guess, Patience patience, Deadline& deadline) {
     begin(guess, 1);
-    const bool exact = tree_.run(market_, guess.plan, choices_, shortlist_, patience, deadline);
-    return report(guess.plan, shortlist_.first(), exact, tree_.bound());
-}
-
-Play Responder::respond_within(const Play& guess, std::span<const int> window, Patience patience,
-                               Deadline& deadline) {
-    begin(guess, 1);
-    for (const int site : window) {
-        for (const int move : {opening(site), closing(site)}) start_[move] = choices_[move];
-    }
-    tree_.run(market_, guess.plan, start_, shortlist_, patience, deadline);
-    return report(guess.plan, shortlist_.first(), false, market_.most_follower_revenue());
+    const bool exact = search(guess.plan, patience, deadline);
+    return report(guess.plan, shortlist_.first(), exact, bound_);
 }
 
 std::vector<Play> Responder::best_responses(const Plan& plan, std::size_t limit,
@@ -99,17 +146,18 @@ std::vector<Play> Responder::best_responses(const Plan& plan, std::size_t limit,
     const Play first = respond(plan, Method::kAuto, deadline);
     if (!first.exact) return {first};
     begin(first, limit);
-    const bool exact = tree_.run(market_, plan, choices_, shortlist_, {}, deadline);
+    const bool exact = search(plan, {}, deadline);
     std::vector<Play> plays;
     for (const auto& [revenue, response] : shortlist_.entries())
         plays.push_back(report(plan, response, exact, first.follower_profit));
     return plays;
 }
 
-std::optional<Money> Responder::profit_closing(const Plan& plan, int site, Deadline& deadline) {
-    begin({plan, {site}, {}}, 1);
+std::optional<Money> Responder::profit_closing(Play guess, int site, Deadline& deadline) {
+    guess.closed.insert(std::ranges::upper_bound(guess.closed, site), site);
+    begin(guess, 1);
     choices_[closing(site)] = Choice::kYes;
-    if (!tree_.run(market_, plan, choices_, shortlist_, {}, deadline)) return std::nullopt;
+    if (!search(guess.plan, {}, deadline)) return std::nullopt;
     return shortlist_.profit();
 }
 

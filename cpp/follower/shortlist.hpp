@@ -11,7 +11,8 @@ namespace unfairloc::follower {
 // The most profitable responses seen so far; of those, the few that leave the Leader least.
 class Shortlist {
   public:
-    void reset(const Market& market, std::size_t capacity);
+    // Without a market, it keeps the first few that tie.
+    void reset(const Market* market, std::size_t capacity);
 
     // `response` has no free move, and earns the Follower at least `profit`.
     void offer(Money profit, const Choices& response);
@@ -31,6 +32,7 @@ class Shortlist {
 
   private:
     Money revenue_to_beat() const;
+    Money revenue(const Choices& choices, Money enough) const;
 
     const Market* market_ = nullptr;
     std::size_t capacity_ = 1;

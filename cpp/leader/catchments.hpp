@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "model/market.hpp"
+#include "model/random.hpp"
 
 namespace unfairloc::leader {
 
@@ -26,15 +27,19 @@ class Catchments {
 
     // The sites that share most customers with this one, closest first, starting with itself.
     std::span<const int> neighbours(int site) const {
-        return {neighbours_.data() + site * width_, width_};
+        return {neighbours_.data() + first_neighbour_[site],
+                neighbours_.data() + first_neighbour_[site + 1]};
     }
+
+    // Up to `count` sites, from the centres outwards, in a shape that varies a little.
+    Sites around(std::span<const int> centres, int count, Random& random) const;
 
   private:
     void find_neighbours(const Market& market);
 
     std::vector<std::size_t> begin_;
     std::vector<Contact> contacts_;
-    std::size_t width_;
+    std::vector<std::size_t> first_neighbour_ = {0};
     std::vector<int> neighbours_;
 };
 

@@ -1,6 +1,9 @@
 #pragma once
 
 #include <cstdint>
+#include <utility>
+
+#include "model/play.hpp"
 
 namespace unfairloc::leader {
 
@@ -9,5 +12,12 @@ namespace unfairloc::leader {
 enum class Use : std::uint8_t { kEmpty, kFollower, kLeader, kShielded };
 
 constexpr bool leads(Use use) { return use >= Use::kLeader; }
+
+// Sites, each with a new use.
+using Changes = std::vector<std::pair<int, Use>>;
+
+// What a play leaves on each site, and the moves, not yet settled, that leave these uses.
+std::vector<Use> uses_of(const Market& market, const Play& play);
+Play moves_of(const Terms& terms, const std::vector<Use>& uses);
 
 }  // namespace unfairloc::leader

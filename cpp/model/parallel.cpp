@@ -1,5 +1,6 @@
 #include "model/parallel.hpp"
 
+#include <algorithm>
 #include <condition_variable>
 #include <exception>
 #include <mutex>
@@ -45,6 +46,14 @@ void run_parallel(int threads, Deadline& deadline, const std::function<void(int)
     }
     for (std::thread& thread : others) thread.join();
     if (failure) std::rethrow_exception(failure);
+}
+
+void for_each_parallel(std::size_t count, int threads, Deadline& deadline,
+                       const std::function<void(std::size_t)>& work) {
+    std::atomic<std::size_t> next = 0;
+    run_parallel(static_cast<int>(std::min<std::size_t>(threads, count)), deadline, [&](int) {
+        for (std::size_t at; (at = next++) < count && !deadline.expired();) work(at);
+    });
 }
 
 }  // namespace unfairloc

@@ -12,4 +12,8 @@ namespace unfairloc {
 // stops the deadline and is rethrown here.
 void run_parallel(int threads, Deadline& deadline, const std::function<void(int)>& work);
 
+// Calls work(0) ... work(count - 1), started in that order, until the deadline expires.
+void for_each_parallel(std::size_t count, int threads, Deadline& deadline,
+                       const std::function<void(std::size_t)>& work);
+
 }  // namespace unfairloc

@@ -29,8 +29,8 @@ bool contains(const Sites& sites, int site) { return std::ranges::binary_search(
 
 }  // namespace
 
-Money outlay(const Market& market, const Plan& plan) {
-    return total(plan.open, market.leader_cost) + total(plan.shielded, market.protection_cost);
+Money outlay(const Terms& terms, const Plan& plan) {
+    return total(plan.open, terms.leader_cost) + total(plan.shielded, terms.protection_cost);
 }
 
 void check_plan(const Market& market, const Plan& plan) {

@@ -34,7 +34,7 @@ struct Service {
 };
 
 // What the Leader spends on opening and protection.
-Money outlay(const Market& market, const Plan& plan);
+Money outlay(const Terms& terms, const Plan& plan);
 
 // Throw std::invalid_argument unless the sites exist, ascend, and the rules allow the moves.
 void check_plan(const Market& market, const Plan& plan);

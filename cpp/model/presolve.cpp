@@ -124,4 +124,11 @@ Market submarket(const Market& market, const Sites& sites) {
     return std::move(submarkets(market, {sites}).front());
 }
 
+Market with_limits(const Market& market, int leader_limit, Money leader_budget) {
+    Terms terms = market;
+    terms.leader_limit = leader_limit;
+    terms.leader_budget = leader_budget;
+    return {market.orders(), std::move(terms)};
+}
+
 }  // namespace unfairloc

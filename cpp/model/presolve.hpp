@@ -18,4 +18,7 @@ Market submarket(const Market& market, const Sites& sites);
 // The same for several sets of sites, in one pass over the customers.
 std::vector<Market> submarkets(const Market& market, const std::vector<Sites>& parts);
 
+// The same market under other limits for the Leader.
+Market with_limits(const Market& market, int leader_limit, Money leader_budget);
+
 }  // namespace unfairloc

@@ -73,7 +73,20 @@ def site_regions(market: Market) -> NDArray[np.int32]:
 def submarket(market: Market, sites: Sequence[int]) -> Market:
     """The market of a union of regions, its sites numbered in the order given."""
 
+def submarkets(market: Market, parts: Sequence[Sequence[int]]) -> list[Market]:
+    """`submarket` of each, in one pass."""
+
+def with_limits(market: Market, leader_limit: int, leader_budget: int) -> Market: ...
+
 class Play:
+    def __init__(
+        self,
+        state: tuple[
+            Sequence[int], Sequence[int], Sequence[int], Sequence[int], int, int, int, bool
+        ],
+        /,
+    ) -> None:
+        """From its attributes, unchecked."""
     plan: Final[tuple[int, ...]]
     protected: Final[tuple[int, ...]]
     closed: Final[tuple[int, ...]]
@@ -100,9 +113,19 @@ def assignment(
     """Per customer: owner (0 nobody, 1 Leader, 2 Follower), favourite, server (or -1), revenue."""
 
 def respond(
-    market: Market, plan: Sequence[int], protected: Sequence[int], method: str, seconds: float
+    market: Market,
+    plan: Sequence[int],
+    protected: Sequence[int],
+    method: str,
+    seconds: float,
+    threads: int = 1,
 ) -> Play:
-    """The pessimistic response, by "auto", "enumerate" or "branch"."""
+    """The pessimistic response, by "auto", "enumerate" or "branch".
+
+    "pieces" is what "branch" does on a large market."""
+
+def respond_from(market: Market, guess: Play, seconds: float, threads: int) -> Play:
+    """The same by "branch", starting from the moves of `guess`."""
 
 class Batch:
     def __init__(self, plays: Sequence[Play], /) -> None: ...
@@ -142,7 +165,8 @@ def estimating_bound(
 ) -> tuple[int, list[int], bool]:
     """A bound, the estimating problem's best plan, and whether they are B(X0) and X0."""
 
-Plan: TypeAlias = tuple[Sequence[int], Sequence[int]]  # its sites, and the protected ones
+Sites: TypeAlias = Sequence[int]
+Plan: TypeAlias = tuple[Sites, Sites]  # its sites, and the protected ones
 Subtree: TypeAlias = tuple[int, bytes]  # its bound, and a byte of possible uses for each site
 
 class Records:
@@ -170,6 +194,21 @@ class Frontier:
     def snapshot(self) -> tuple[int, list[Subtree]]:
         """A bound on what has been cut off, and every subtree that is not finished."""
 
+class Cover:
+    """A bound on a large region that is the sum of bounds on pieces of it."""
+
+    def __init__(self, market: Market, piece_sites: int) -> None: ...
+    def bound(self) -> int:
+        """No plan earns more. Safe to read while `tighten` runs."""
+    def spent(self) -> bool:
+        """Whether more work would not lower the bound."""
+    def split(self) -> bool:
+        """Whether the root is solved, and work on the pieces has begun."""
+    def tighten(
+        self, records: Records, work: int, threads: int, seconds: float, tick: Callable[[], bool]
+    ) -> None:
+        """The best play on record only guides the work."""
+
 def root_subtree(market: Market) -> Subtree: ...
 def search(
     market: Market,
@@ -183,6 +222,11 @@ def search(
     tick: Callable[[], bool],
 ) -> None:
     """`tick` is called on this thread some fifty times a second, and returns true to stop."""
+
+def graft(
+    market: Market, records: Records, donor: Play, seconds: float, tick: Callable[[], bool]
+) -> None:
+    """Improves the best play on record by the patches in which the donor does better."""
 
 def prove(
     market: Market,

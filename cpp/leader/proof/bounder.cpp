@@ -4,17 +4,18 @@
 #include <cmath>
 #include <functional>
 #include <limits>
+#include "tune.hpp"
 
 namespace unfairloc::leader {
 namespace {
 
-constexpr std::size_t kRememberedRaids = 40;
-constexpr int kRaidDepth = 16;  // in the orders of the customers that a single site raids
-constexpr double kNewRowsPerSite = 0.4;
-constexpr int kSpan = 10;  // sweeps between reviews of the bound
-constexpr int kMostReviews = 50;
-constexpr double kProgress = 0.15, kColdProgress = 0.01;  // of the gap, in a span
-constexpr double kWorthwhile = 0.0025;  // a new row's violation, as a share of a site's money
+constexpr std::size_t kRememberedResponses = 40, kMostOpenings = 16;
+const double kNewRowsPerSite = T("NR", 0.2);
+const int kSpan = T("SPAN", 10);  // sweeps between reviews of the bound
+const int kMostReviews = T("REV", 50);
+const double kProgress = T("PROG", 0.15),
+             kColdProgress = T("CPROG", 0.01);  // of the gap, in a span
+const double kWorthwhile = T("WW", 0.0025);  // a new row's violation, as a share of a site's money
 
 Money rounded_down(double bound) {
     return static_cast<Money>(std::floor(std::clamp(bound, -1e18, 1e18)));
@@ -22,29 +23,27 @@ Money rounded_down(double bound) {
 
 }  // namespace
 
-Bounder::Bounder(const Market& market, const Catchments& catchments, Deadline& deadline)
+Bounder::Bounder(const Market& market, const Catchments& catchments, Deadline& deadline,
+                 const Stakes* stakes, std::uint64_t seed)
     : market_(market),
       catchments_(catchments),
       deadline_(deadline),
-      program_(market),
+      program_(market, stakes),
       writer_(market, catchments, program_),
       sweeper_(program_),
-      separator_(market, program_, sweeper_),
-      leading_(market.sites()) {}
+      separator_(market, catchments, program_, sweeper_),
+      leading_(market.sites()),
+      random_(seed) {}
 
-void Bounder::remember(const RaidList& raids) {
-    for (const auto& raid : raids) {
-        const auto same = [&](const Remembered& known) {
-            return known.raid->alone == raid->alone && known.raid->sites == raid->sites;
-        };
-        auto slot = std::ranges::find_if(pool_, same);
-        if (slot == pool_.end()) {
-            slot = pool_.size() < kRememberedRaids
-                       ? pool_.emplace(pool_.end())
-                       : std::ranges::max_element(pool_, {}, &Remembered::misses);
-        }
-        *slot = {raid};
+void Bounder::remember(const Sites& opened) {
+    if (opened.size() > kMostOpenings && !market_.follower_limited()) return;
+    auto slot = std::ranges::find(pool_, opened, &Remembered::opened);
+    if (slot == pool_.end()) {
+        slot = pool_.size() < kRememberedResponses
+                   ? pool_.emplace(pool_.end())
+                   : std::ranges::max_element(pool_, {}, &Remembered::misses);
     }
+    *slot = {opened};
 }
 
 bool Bounder::write_rows(const Inheritance* inheritance, Domains& narrowed) {
@@ -108,38 +107,42 @@ bool Bounder::add_if_violated(Deviation deviation, double worthwhile) {
     return true;
 }
 
-bool Bounder::separate(double worthwhile) {
-    read_shares();
-    separator_.begin();
-    std::vector<std::pair<double, Deviation>> proposals;
-    for (int site = 0; site < market_.sites() && writer_.has_room(1); ++site) {
-        if (site % 16 == 15 && deadline_.expired()) return false;
-        if (!available(market_.follower_cost[site])) continue;
-        const std::span<const Contact> all = catchments_.of(site);
-        const auto end = std::ranges::upper_bound(all, kRaidDepth, {}, &Contact::place);
-        work_ += 4 * (end - all.begin());
-        if (auto raid = separator_.propose({&site, 1}, {all.begin(), end}))
+// Small raids come first among those that gain alike: their rows are short.
+std::vector<Separator::Proposal> Bounder::propose_raids(bool thorough) {
+    std::vector<Separator::Proposal> proposals;
+    const double wanted = thorough ? T("CST", 1.0) * market_.sites()
+                                   : T("ST", 0.02) * market_.sites() + random_.unit();
+    const int starts = writer_.has_room(1) ? int(wanted) : 0;
+    if (starts > 0) separator_.begin();
+    for (int start = 0; start < starts && !deadline_.expired(); ++start) {
+        const int centre = random_.below(market_.sites());
+        if (!available(market_.follower_cost[centre]) || !program_.complete(centre)) continue;
+        const double size = T("A1", 4.0) * std::pow(T("A2", 60.0) / T("A1", 4.0), random_.unit());
+        if (auto raid = separator_.propose(catchments_.around({&centre, 1}, int(size), random_)))
             proposals.push_back(std::move(*raid));
     }
+    std::ranges::stable_sort(proposals, std::greater(), [](const Separator::Proposal& one) {
+        return one.gain / std::sqrt(double(one.raid.cleared.size()));
+    });
+    return proposals;
+}
+
+bool Bounder::separate(bool thorough) {
+    const double worthwhile = kWorthwhile * double(market_.total()) / market_.sites();
+    read_shares();
     int added = 0;
     for (Remembered& known : pool_) {
         if (known.rest-- > 0 || deadline_.expired()) continue;
-        const Raid& raid = *known.raid;
-        bool useful = false;
-        if (raid.alone) {
-            useful = add_if_violated({Deviation::Kind::kAlone, raid.sites, {}}, worthwhile);
-        } else if (auto proposal = separator_.propose(raid.sites, raid.offers)) {
-            useful = add_if_violated(std::move(proposal->second), worthwhile);
-        }
+        const bool useful =
+            add_if_violated({Deviation::Kind::kAlone, known.opened, {}}, worthwhile);
         added += useful;
         known.misses = useful ? 0 : known.misses + 1;
         known.rest = std::min(known.misses / 2, 50);
     }
-    std::ranges::stable_sort(proposals, std::greater(),
-                             [](const auto& entry) { return entry.first; });
     int room = 1 + int(kNewRowsPerSite * market_.sites());
-    for (auto& [gain, raid] : proposals) {
-        if (room-- == 0 || gain <= worthwhile || deadline_.expired()) break;
+    for (auto& [gain, raid] : propose_raids(thorough)) {
+        if (gain <= worthwhile) continue;
+        if (room-- == 0 || deadline_.expired()) break;
         added += add_if_violated(std::move(raid), worthwhile);
     }
     sweeper_.add_rows();
@@ -161,35 +164,50 @@ Money Bounder::narrow(Domains& domains, double bound, Money needed) const {
     return discarded;
 }
 
+void Bounder::begin(const Subtree& subtree) {
+    sweeper_.start(subtree.inheritance ? &subtree.inheritance->footing : nullptr);
+}
+
+Money Bounder::sweep(int sweeps, Subtree& subtree) {
+    for (int count = 0; count < sweeps; ++count) {
+        const bool all_rows = count % 4 == 0;
+        if (all_rows && deadline_.expired()) break;
+        sweeper_.sweep(all_rows);
+    }
+    bound_ = sweeper_.bound();
+    subtree.bound = std::min(subtree.bound, rounded_down(bound_));
+    return rounded_down(bound_);
+}
+
+void Bounder::bequeath(Subtree& subtree) const {
+    Deviations binding;
+    for (const auto& [row, deviation] : written_) {
+        if (sweeper_.multiplier(row) > 0) binding.push_back(deviation);
+    }
+    subtree.inheritance = std::make_shared<Inheritance>(sweeper_.footing(), std::move(binding));
+}
+
 Money Bounder::relax(Subtree& subtree, Money needed) {
-    const bool cold = !subtree.inheritance;
-    sweeper_.start(cold ? nullptr : &subtree.inheritance->footing);
-    const int span = cold ? 4 * kSpan : kSpan;
-    const double total = double(market_.total());
+    const bool cold = !subtree.inheritance || subtree.inheritance->footing.rows.empty();
+    const bool root = cold && subtree.choice < 0;
+    begin(subtree);
     Money discarded = -kUnavailable;
     double best = std::numeric_limits<double>::infinity();
-    int separations = cold ? 8 : 1;
+    int separations = root ? T("CSEP", 10) : cold ? 3 : T("SEP", 1);
     for (int review = 0; review < kMostReviews && !deadline_.expired(); ++review) {
-        for (int sweep = 0; sweep < span; ++sweep) {
-            const bool all_rows = sweep % 4 == 0;
-            if (all_rows && deadline_.expired()) break;
-            sweeper_.sweep(all_rows);
-        }
-        const double bound = sweeper_.bound(), progress = best - bound;
-        subtree.bound = std::min(subtree.bound, rounded_down(bound));
+        sweep(root ? 4 * kSpan : kSpan, subtree);
         if (subtree.bound < needed) return std::max(discarded, subtree.bound);
-        discarded = std::max(discarded, narrow(subtree.domains, bound, needed));
-        best = std::min(best, bound);
-        if (separations-- > 0 && separate(kWorthwhile * total / market_.sites())) continue;
-        // Branch once the bound falls too slowly to reach what is needed.
-        const double distance = std::min(best - double(needed), total);
-        if (!(progress > distance * (cold ? kColdProgress : kProgress))) break;
+        discarded = std::max(discarded, narrow(subtree.domains, bound_, needed));
+        const double progress = best - bound_;
+        best = std::min(best, bound_);
+        if (separations-- > 0 && separate(root)) continue;
+        // Branch once the bound falls too slowly to reach what is needed, and has caught up with
+        // the one inherited.
+        const double distance = std::min(best - double(needed), double(market_.total()));
+        const bool behind = best - double(subtree.bound) > T("BEH", 0.02) * distance;
+        if (!(progress > distance * (cold || behind ? kColdProgress : kProgress))) break;
     }
-    auto inheritance = std::make_shared<Inheritance>(Inheritance{sweeper_.footing(), {}});
-    for (const auto& [row, deviation] : written_) {
-        if (sweeper_.multiplier(row) > 0) inheritance->deviations.push_back(deviation);
-    }
-    subtree.inheritance = std::move(inheritance);
+    bequeath(subtree);
     return discarded;
 }
 

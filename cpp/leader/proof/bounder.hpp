@@ -2,7 +2,6 @@
 
 #include "leader/proof/frontier.hpp"
 #include "leader/proof/separation.hpp"
-#include "leader/raid.hpp"
 #include "model/deadline.hpp"
 
 namespace unfairloc::leader {
@@ -11,7 +10,9 @@ namespace unfairloc::leader {
 // linear relaxation.
 class Bounder {
   public:
-    Bounder(const Market& market, const Catchments& catchments, Deadline& deadline);
+    // It bounds the `stakes`, if there are any, and otherwise the Leader's profit.
+    Bounder(const Market& market, const Catchments& catchments, Deadline& deadline,
+            const Stakes* stakes, std::uint64_t seed);
 
     // Narrows the domains by the rows alone, and leaves the program built for them. Returns false
     // if no pessimistic play fits.
@@ -21,19 +22,30 @@ class Bounder {
     // Returns a bound on what that ruled out. The subtree's inheritance becomes this solution.
     Money relax(Subtree& subtree, Money needed);
 
-    // Responses to try against later subtrees.
-    void remember(const RaidList& raids);
+    // The steps of which `relax` is made: start from the subtree's inheritance; iterate, lower its
+    // bound and return the present one; add violated rows; leave the solution to its children.
+    void begin(const Subtree& subtree);
+    Money sweep(int sweeps, Subtree& subtree);
+    bool separate(bool thorough);
+    void bequeath(Subtree& subtree) const;
 
-    std::int64_t work() const { return work_ + sweeper_.work(); }
+    const Program& program() const { return program_; }
+    const Sweeper& sweeper() const { return sweeper_; }
+    const auto& written() const { return written_; }
+
+    // A response's openings, to be tried alone against later subtrees.
+    void remember(const Sites& opened);
+
+    std::int64_t work() const { return work_ + sweeper_.work() + separator_.work(); }
 
   private:
     struct Remembered {
-        std::shared_ptr<const Raid> raid;
+        Sites opened;
         int misses = 0, rest = 0;
     };
 
     bool write_rows(const Inheritance* inheritance, Domains& narrowed);
-    bool separate(double worthwhile);
+    std::vector<Separator::Proposal> propose_raids(bool thorough);
     bool add_if_violated(Deviation deviation, double worthwhile);
     void read_shares();
     Money narrow(Domains& domains, double bound, Money needed) const;
@@ -49,6 +61,8 @@ class Bounder {
     std::vector<std::pair<int, std::shared_ptr<const Deviation>>> written_;  // with their rows
     std::vector<Remembered> pool_;
     std::vector<float> leading_;
+    Random random_;
+    double bound_ = 0;  // the last one
     std::int64_t work_ = 0;
 };
 

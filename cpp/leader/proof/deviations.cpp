@@ -11,7 +11,7 @@ std::uint64_t Deviation::key() const {
     std::uint64_t hash = kind == Kind::kAlone;
     for (const int site : opened) hash += Random::mix(2 * std::uint64_t(site) + 1);
     for (const int site : cleared) hash += Random::mix(2 * std::uint64_t(site) + 2);
-    return hash & ~Program::kOwnKey;
+    return (hash | Program::kOwnKey >> 1) & ~Program::kOwnKey;  // above those of single moves
 }
 
 DeviationWriter::DeviationWriter(const Market& market, const Catchments& catchments,
@@ -113,6 +113,7 @@ bool DeviationWriter::write_raid(const Deviation& deviation) {
     bool gives_up = false, surely_adds = false;
     for (const int site : deviation.cleared) {
         const bool opened = marks_[site] & kOpened;
+        if (!opened && !program_.complete(site)) return false;
         more += opened - (domain(site) == kMayFollow);
         gives_up |= !opened && domain(site) & kMayFollow;
         surely_adds |= opened && !(domain(site) & kMayFollow);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 
 #include "leader/proof/program.hpp"
 
@@ -32,6 +33,9 @@ class DeviationWriter {
 
     // The rows of single moves at a site: enter it, close it, close and take it, give it up.
     void write_single_moves(int site);
+
+    // The site of the single move whose row has this key, if it is one.
+    static std::optional<int> single_move_site(std::uint64_t key, int sites);
 
     // `leading` guesses each site's share in the Leader's lane; any guess gives a valid row.
     // Returns whether a row was added.

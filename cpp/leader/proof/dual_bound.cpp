@@ -12,7 +12,8 @@ constexpr double kImpossible = -std::numeric_limits<double>::infinity();
 
 }  // namespace
 
-// Each column's profit less the rows' charges. Returns the size of all that was added up.
+// Each column's profit less the charges of rows and links. Returns the size of all that was added
+// up.
 double Sweeper::price_columns() {
     reduced_.resize(program_.columns());
     double size = 0;
@@ -27,6 +28,11 @@ double Sweeper::price_columns() {
             size += std::abs(charge);
         }
     }
+    for (std::size_t at = 0; at < links_.size(); ++at) {
+        reduced_[kWidth * (forest_.first_fork() + at)] -= links_[at];
+        reduced_[forest_.forks()[at].onward] += links_[at];
+        size += 2 * std::abs(links_[at]);
+    }
     return size;
 }
 
@@ -34,6 +40,7 @@ double Sweeper::price_columns() {
 // the fork goes to the site; no more is taken than would make the lane the best.
 double Sweeper::fold_forks() {
     double size = 0;
+    passed_on_.resize(caps_.size());
     for (auto at = std::ssize(caps_) - 1; at >= 0; --at) {
         const Forest::Fork& fork = forest_.forks()[at];
         const double* lanes = reduced_.data() + kWidth * (forest_.first_fork() + at);
@@ -41,7 +48,7 @@ double Sweeper::fold_forks() {
         for (int lane = 0; lane < kLanes; ++lane) {
             if (has_lane(fork.lanes, lane)) best = std::max(best, lanes[lane] - caps_[at][lane]);
         }
-        reduced_[fork.inflow] += best;
+        reduced_[fork.inflow] += passed_on_[at] = best;
         size += 4 * std::abs(best);
         for (int lane = 0; lane < kLanes && fork.site != Forest::kNoSite; ++lane)
             reduced_[kWidth * fork.site + lane] += std::max(0.0, lanes[lane] - best);
@@ -80,7 +87,8 @@ double Sweeper::bound() {
     work_ += program_.columns();
     // No value went through more roundings than there are columns and rows, each a relative 2^-53.
     const double roundings = 2.0 * (program_.columns() + program_.rows() + 8);
-    const double safe = bound + size * roundings * 0x1p-52;
+    margin_ = size * roundings * 0x1p-52;
+    const double safe = bound + margin_;
     return std::isfinite(safe) ? safe : std::numeric_limits<double>::infinity();
 }
 

@@ -22,8 +22,7 @@ float Footing::shield(int site) const {
 }
 
 std::size_t Footing::bytes() const {
-    return sizeof(Lanes) * sites.size() + sizeof(Fork) * forks.size() +
-           sizeof(Extra) * extras.size() + 16 * rows.size();
+    return sizeof(Lanes) * sites.size() + sizeof(Extra) * extras.size() + 16 * rows.size();
 }
 
 }  // namespace unfairloc::leader

@@ -13,6 +13,7 @@ struct Footing {
     struct Fork {
         int customer, place;
         Lanes flows, caps;
+        float link;
     };
     struct Extra {
         int site, key;
@@ -29,7 +30,7 @@ struct Footing {
     float multiplier(std::uint64_t key) const;
     const Extra* extra(int key, int site) const;
     float shield(int site) const;
-    std::size_t bytes() const;
+    std::size_t bytes() const;  // without the forks
 };
 
 }  // namespace unfairloc::leader

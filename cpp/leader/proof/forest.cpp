@@ -1,16 +1,21 @@
 #include "leader/proof/forest.hpp"
 
 #include <algorithm>
+#include <bit>
+
+#include "model/random.hpp"
+#include "tune.hpp"
 
 namespace unfairloc::leader {
 namespace {
 
-constexpr int kLeastDepth = 6;  // forks on a walk, before it is cut short
-constexpr int kForks = 350;     // walks go deeper while all of them have fewer than this
+const int kLeastDepth = T("DEPTH", 6);  // forks on a walk, before it is cut short
+const int kForks = T("FORKS", 350);     // walks go deeper while all of them have fewer than this
+constexpr std::size_t kProbes = 8;
 
 }  // namespace
 
-Forest::Forest(const Market& market) : market_(market) {
+Forest::Forest(const Market& market) : market_(market), on_walk_(market.sites()) {
     most_forks_ = std::max(kLeastDepth, kForks / (market.customers() + 1));
     for (int customer = 0; customer < market.customers(); ++customer) {
         Money value = 0;
@@ -27,29 +32,54 @@ void Forest::build(const Domains& domains) {
     steps_.clear();
     horizon_.clear();
     first_step_.assign(1, 0);
-    first_child_.assign(first_fork(), -1);
-    next_sibling_.assign(first_fork(), -1);
+    blocks_.assign(first_fork(), {});
+    for (int site = 0; site < market_.sites(); ++site) blocks_[site].passed = Random::mix(site + 1);
+    sets_.assign(std::bit_ceil(4u * market_.customers() + 64), -1);
     weights_.assign(first_fork(), 0);
     for (int customer = 0; customer < market_.customers(); ++customer) {
         add_walk(domains, customer);
         first_step_.push_back(static_cast<int>(steps_.size()));
+        for (const Step& step : walk(customer)) {
+            if (step.site != kNoSite) on_walk_[step.site] = false;
+        }
         bound_follower(domains, customer);
     }
 }
 
-int Forest::fork_below(int inflow, int site, unsigned lanes, int customer, int place) {
+// Whether the sites passed by the end of the block are the `count` that are marked as on the walk.
+bool Forest::passes_walk(int block, int count) const {
+    for (; block >= first_fork(); --count) {
+        const Fork& fork = forks_[block - first_fork()];
+        if (!on_walk_[fork.site]) return false;
+        block = fork.inflow / kWidth;
+    }
+    return count == 1 && on_walk_[block];
+}
+
+int Forest::fork_below(int inflow, int site, unsigned lanes, int customer, int place, int depth) {
     if (inflow == one()) return site;
     const int parent = inflow / kWidth;
-    for (int block = first_child_[parent]; block >= 0 && site != kNoSite;
-         block = next_sibling_[block]) {
+    for (int block = blocks_[parent].first_child; block >= 0; block = blocks_[block].next_sibling) {
         if (forks_[block - first_fork()].site == site) return block;
     }
     const int block = static_cast<int>(weights_.size());
-    forks_.push_back({site, inflow, lanes, customer, place});
+    forks_.push_back({site, inflow, kWidth * block, lanes, customer, place});
     weights_.push_back(0);
-    first_child_.push_back(-1);
-    next_sibling_.push_back(first_child_[parent]);
-    if (site != kNoSite) first_child_[parent] = block;
+    blocks_.push_back(
+        {-1, blocks_[parent].first_child, blocks_[parent].passed + Random::mix(site + 1)});
+    if (site == kNoSite) return block;
+    blocks_[parent].first_child = block;
+    if (!has_lane(lanes, kEmptyLane)) return block;
+
+    // A full table, or a collision, only leaves two forks unlinked.
+    for (std::size_t probe = 0; probe < kProbes; ++probe) {
+        int& known = sets_[(blocks_[block].passed + probe) & (sets_.size() - 1)];
+        if (known < 0) known = block;
+        if (known == block) break;
+        if (blocks_[known].passed != blocks_[block].passed || !passes_walk(known, depth)) continue;
+        forks_.back().onward = kWidth * known;
+        break;
+    }
     return block;
 }
 
@@ -63,9 +93,11 @@ void Forest::add_walk(const Domains& domains, int customer) {
         if (step.forks()) {
             if (forks++ == most_forks_ && has_lane(step.lanes, kEmptyLane))
                 step.site = kNoSite, step.lanes = lanes_of(kMayFollow | kMayLead);
-            const int block = fork_below(inflow, step.site, step.lanes, customer, place);
+            if (step.site != kNoSite) on_walk_[step.site] = true;
+            const int block = fork_below(inflow, step.site, step.lanes, customer, place, forks);
             weights_[block] += values_[customer];
-            inflow = step.column = kWidth * block;
+            step.column = kWidth * block;
+            inflow = block < first_fork() ? step.column : forks_[block - first_fork()].onward;
         }
         steps_.push_back(step);
         if (!has_lane(step.lanes, kEmptyLane)) return;

@@ -11,8 +11,9 @@ namespace unfairloc::leader {
 //
 // A customer walks down its order until it meets an open site. Each undecided site on the way is a
 // fork, where its flow splits into three lanes: on past an empty site, to the Follower, to the
-// Leader. No lane carries more than the site's own share in it. Customers that meet the same
-// undecided sites in the same order share their forks, and a first fork is the site itself.
+// Leader. No lane carries more than the site's own share in it. A first fork is the site itself.
+// The flow that passes a set of sites is the same in whichever order it meets them, so such lanes
+// are equal, and customers who have passed the same set share their forks from there on.
 class Forest {
   public:
     static constexpr int kWidth = 4;  // columns a block: three lanes, padded for vector code
@@ -23,6 +24,7 @@ class Forest {
     struct Fork {
         int site;    // kNoSite where a long walk is cut short and may end with either party
         int inflow;  // a column
+        int onward;  // its own empty lane, or the earlier one that it equals
         unsigned lanes;
         int customer, place;  // one of its visits, which identifies it in other subtrees
     };
@@ -61,7 +63,13 @@ class Forest {
     int site_column(int site, int lane) const { return kWidth * site + lane; }
 
   private:
-    int fork_below(int inflow, int site, unsigned lanes, int customer, int place);
+    struct Block {
+        int first_child = -1, next_sibling = -1;
+        std::uint64_t passed = 0;  // a hash of the sites up to its own
+    };
+
+    int fork_below(int inflow, int site, unsigned lanes, int customer, int place, int depth);
+    bool passes_walk(int block, int count) const;
     void add_walk(const Domains& domains, int customer);
     void bound_follower(const Domains& domains, int customer);
 
@@ -69,7 +77,9 @@ class Forest {
     int most_forks_;  // on one walk
     std::vector<float> values_;
     std::vector<Fork> forks_;
-    std::vector<int> first_child_, next_sibling_;  // by block
+    std::vector<Block> blocks_;
+    std::vector<int> sets_;  // a hash table of blocks, by the sites passed
+    std::vector<std::uint8_t> on_walk_;
     std::vector<Step> steps_;
     std::vector<int> first_step_, horizon_;
     std::vector<float> weights_;

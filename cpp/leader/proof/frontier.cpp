@@ -1,12 +1,16 @@
 #include "leader/proof/frontier.hpp"
 
 #include <algorithm>
+#include <atomic>
 
 namespace unfairloc::leader {
 namespace {
 
-constexpr std::size_t kMostSubtrees = 20'000;
-constexpr std::size_t kMostBytes = std::size_t{128} << 20;
+constexpr std::size_t kMostSubtrees = 200'000;
+constexpr std::size_t kMostBytes = std::size_t{64} << 20;
+constexpr std::size_t kMostForkBytes = std::size_t{512} << 20;
+
+std::atomic<std::size_t> fork_bytes = 0;
 
 std::size_t bytes_of(const Subtree& subtree) {
     return subtree.domains.size() +
@@ -14,6 +18,14 @@ std::size_t bytes_of(const Subtree& subtree) {
 }
 
 }  // namespace
+
+Inheritance::Inheritance(Footing reached, Deviations binding)
+    : footing(std::move(reached)), deviations(std::move(binding)) {
+    if (fork_bytes > kMostForkBytes) footing.forks = std::vector<Footing::Fork>();
+    fork_bytes += sizeof(Footing::Fork) * footing.forks.size();
+}
+
+Inheritance::~Inheritance() { fork_bytes -= sizeof(Footing::Fork) * footing.forks.size(); }
 
 void Frontier::insert(Subtree subtree) {
     if (bytes_ > 2 * kMostBytes) subtree.inheritance.reset();

@@ -13,8 +13,13 @@
 
 namespace unfairloc::leader {
 
-// What a subtree passes on to its children. It only saves work.
+// What a subtree passes on to its children. It only saves work. The footing's forks are most of its
+// size, and are left out while those of all trees in the process fill their budget.
 struct Inheritance {
+    Inheritance(Footing reached, Deviations binding);
+    Inheritance(const Inheritance&) = delete;
+    ~Inheritance();
+
     Footing footing;
     Deviations deviations;
 };

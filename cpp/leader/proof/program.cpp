@@ -13,8 +13,9 @@ enum OwnRow : std::uint64_t { kLeaderLimit, kBudget, kFollowerLimit, kFollowerPr
 
 }  // namespace
 
-Program::Program(const Market& market)
+Program::Program(const Market& market, const Stakes* stakes)
     : market_(market),
+      stakes_(stakes),
       forest_(market),
       shield_column_(market.sites()),
       terms_(4 * market.sites()) {}
@@ -40,18 +41,57 @@ void Program::build(const Domains& domains) {
     profit_column_ =
         add_extra(Forest::kNoSite, 0, 4 * float(market_.most_follower_revenue() + 1), 0);
     for (int site = 0; site < market_.sites(); ++site) {
-        const int leading = forest_.site_column(site, kLeaderLane);
-        if (domains[site] & kMayLead || market_.required[site])
-            objective_[market_.required[site] ? forest_.one() : leading] -=
-                market_.leader_cost[site];
         shield_column_[site] = -1;
         if (!(domains[site] & kMayBeShielded)) continue;
-        shield_column_[site] =
-            domains[site] & kMayStandBare ? add_extra(site, kShieldKey, share, 0) : leading;
-        objective_[shield_column_[site]] -= market_.protection_cost[site];
+        shield_column_[site] = domains[site] & kMayStandBare
+                                   ? add_extra(site, kShieldKey, share, 0)
+                                   : forest_.site_column(site, kLeaderLane);
     }
+    if (stakes_) return add_stakes();
+    add_costs();
     for (int customer = 0; customer < market_.customers(); ++customer) add_revenue(customer);
     add_limits();
+}
+
+void Program::add_costs() {
+    for (int site = 0; site < market_.sites(); ++site) {
+        if (market_.required[site]) {
+            objective_[forest_.one()] -= market_.leader_cost[site];
+        } else if (domains()[site] & kMayLead) {
+            objective_[forest_.site_column(site, kLeaderLane)] -= market_.leader_cost[site];
+        }
+        if (shield_column_[site] >= 0)
+            objective_[shield_column_[site]] -= market_.protection_cost[site];
+    }
+}
+
+// A walk that is cut short may end anywhere further on. The stakes' sizes add up to less than 2^58.
+void Program::add_stakes() {
+    for (int site = 0; site < market_.sites(); ++site) {
+        for (int lane = 0; lane < kLanes; ++lane) {
+            if (has_lane(lanes_of(domains()[site]), lane))
+                objective_[forest_.site_column(site, lane)] += stakes_->sites[site][lane];
+        }
+    }
+    for (int customer = 0; customer < market_.customers(); ++customer) {
+        const std::int64_t start = market_.orders().starts[customer];
+        const Money *leader = stakes_->with_leader.data() + start,
+                    *follower = stakes_->with_follower.data() + start;
+        for (const Forest::Step& step : forest_.walk(customer)) {
+            Money most[kLanes] = {0, -kUnavailable, -kUnavailable};
+            const bool cut = step.site == Forest::kNoSite;
+            for (int place = step.place; place < (cut ? market_.reach(customer) : step.place + 1);
+                 ++place) {
+                most[kFollowerLane] = std::max(most[kFollowerLane], follower[place]);
+                most[kLeaderLane] = std::max(most[kLeaderLane], leader[place]);
+            }
+            if (cut)
+                most[kLeaderLane] = std::max(most[kLeaderLane], stakes_->with_nobody[customer]);
+            for (const int lane : {kFollowerLane, kLeaderLane}) {
+                if (has_lane(step.lanes, lane)) objective_[step.column_of(lane)] += most[lane];
+            }
+        }
+    }
 }
 
 void Program::add_revenue(int customer) {
@@ -171,6 +211,7 @@ bool Program::end_row(std::uint64_t key) {
         most += column == forest_.one() ? coefficient : std::max<Money>(0, coefficient);
         most = std::min(most, kUnavailable);
     }
+    if (std::exchange(overflowed_, false)) most = 0;
     touched_.clear();
     first_entry_.push_back(entries_.size());
     keys_.push_back(key);
@@ -200,7 +241,7 @@ bool Program::propagate(int index, Domains& domains) {
         } else if (column > profit_column_ && extras_[column - profit_column_].key == kShieldKey) {
             note(extras_[column - profit_column_].site, Use::kShielded, coefficient);
         } else if (column == forest_.one() || coefficient < 0) {
-            least += coefficient;
+            least = std::max(least + coefficient, -kUnavailable);
         }
     }
     const auto lowest = [&](int site) {

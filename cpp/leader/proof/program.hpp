@@ -1,11 +1,19 @@
 #pragma once
 
+#include <cstdlib>
+
 #include "leader/proof/forest.hpp"
+#include "leader/proof/stakes.hpp"
 
 namespace unfairloc::leader {
 
 // A subtree's linear relaxation: maximise `objective` over the forest's flows and some extra
 // columns, all between 0 and 1, subject to rows of the form "sum <= 0". All of it is exact.
+//
+// A customer adds at most twice its best profit to a column, once a row, and a site's columns get
+// its costs or what is at stake there: below 2^54 in all. Only the constant column collects such
+// amounts from many sites, up to 2^15 times as much. A row whose constant would pass 2^60 is
+// dropped.
 class Program {
   public:
     struct Entry {
@@ -21,7 +29,11 @@ class Program {
 
     static constexpr int kShieldKey = 0;  // of protection; a customer's servers have its number + 1
 
-    explicit Program(const Market& market);
+    // With `stakes`, they are the objective in place of the Leader's profit.
+    Program(const Market& market, const Stakes* stakes);
+
+    // Whether the market has all of the site's customers.
+    bool complete(int site) const { return !stakes_ || stakes_->complete[site]; }
 
     // Sets up the columns, the objective, and the rows that do not rest on the Follower's choice
     // being optimal. `domains` must outlive their use.
@@ -44,6 +56,7 @@ class Program {
         if (coefficient == 0) return;
         if (sums_[column] == 0) touched_.push_back(column);
         sums_[column] += coefficient;
+        if (std::abs(sums_[column]) > kUnavailable) sums_[column] = 1, overflowed_ = true;
     }
     void add_constant(Money amount) { add(forest_.one(), amount); }
     void add_site(int site, int lane, Money coefficient);
@@ -69,18 +82,21 @@ class Program {
 
   private:
     int add_extra(int site, int key, float weight, Money profit);
+    void add_costs();
+    void add_stakes();
     void add_revenue(int customer);
     Money add_servers(int customer);
     void add_limits();
 
     const Market& market_;
+    const Stakes* stakes_;
     const Domains* domains_ = nullptr;
     Forest forest_;
     std::vector<Money> objective_;
     std::vector<Extra> extras_;
     std::vector<int> shield_column_;
     int profit_column_ = -1;  // the Follower's profit, as a share of the most that it could be
-    bool profit_defined_ = false;
+    bool profit_defined_ = false, overflowed_ = false;
     std::vector<Entry> entries_;
     std::vector<std::size_t> first_entry_;
     std::vector<std::uint64_t> keys_;

@@ -15,12 +15,12 @@ constexpr double kSamplingShare = 0.05;  // of the work goes to responses to rou
 class Prover {
   public:
     Prover(const Market& market, const Catchments& catchments, const ProofSettings& settings,
-           Records& records, Deadline& deadline)
+           Records& records, Deadline& deadline, int worker)
         : market_(market),
           settings_(settings),
           records_(records),
           deadline_(deadline),
-          bounder_(market, catchments, deadline),
+          bounder_(market, catchments, deadline, nullptr, std::uint64_t(records.nodes + worker)),
           brancher_(market),
           responder_(market) {}
 
@@ -128,7 +128,7 @@ class Prover {
         ++records_.evaluations;
         const Play kept = without_losses(market_, play);
         if (kept.leader_profit > settings_.enough) records_.offer(kept);
-        if (!deadline_.expired()) bounder_.remember(learn_raids(market_, guess, play));
+        bounder_.remember(play.opened);
         return play;
     }
 
@@ -154,8 +154,8 @@ void prove(const Market& market, const ProofSettings& settings, Frontier& fronti
            Records& records, Deadline& deadline) {
     if (frontier.empty() || deadline.expired()) return;
     const Catchments catchments(market);
-    run_parallel(settings.threads, deadline, [&](int) {
-        Prover(market, catchments, settings, records, deadline).run(frontier);
+    run_parallel(settings.threads, deadline, [&](int worker) {
+        Prover(market, catchments, settings, records, deadline, worker).run(frontier);
     });
 }
 

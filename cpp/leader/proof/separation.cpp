@@ -1,107 +1,185 @@
 #include "leader/proof/separation.hpp"
 
 #include <algorithm>
+#include "tune.hpp"
 
 namespace unfairloc::leader {
 namespace {
 
-constexpr double kLeastShare = 0.02;  // a site that may be the Leader's is never free to clear
-constexpr double kLeastFlow = 0.03;
-constexpr int kMostWalls = 12;  // before an offer; a sure one counts as three
+const float kLeastFlow = T("LF", 0.02f);
+const double kLeastShare =
+    T("LS", 0.005);  // a site that may be the Leader's is never free to clear
+const int kSweeps = T("SW", 3);
+const std::size_t kShifts = T("SH", 4);  // neighbours to which an opened site may move
 
 }  // namespace
 
-Separator::Separator(const Market& market, const Program& program, const Sweeper& sweeper)
+Separator::Separator(const Market& market, const Catchments& catchments, const Program& program,
+                     const Sweeper& sweeper)
     : market_(market),
+      catchments_(catchments),
       program_(program),
       sweeper_(sweeper),
-      siege_(market.sites()),
+      endings_(market.pairs()),
+      depths_(market.customers(), -1),
+      payments_(market.customers()),
+      states_(market.sites()),
       clearing_cost_(market.sites()),
-      opened_(market.sites()) {}
-
-double Separator::flow(const Forest::Step& step, int lane) const {
-    return has_lane(step.lanes, lane) ? sweeper_.value(step.column_of(lane)) : 0;
-}
+      in_area_(market.sites()),
+      blocks_(market.sites()) {}
 
 // Clearing a site means closing the Leader's share of it, and giving up the Follower's.
 void Separator::begin() {
     const Forest& forest = program_.forest();
     for (int site = 0; site < market_.sites(); ++site) {
+        const Domain domain = program_.domains()[site];
         const double leading = sweeper_.value(forest.site_column(site, kLeaderLane));
         const double following = sweeper_.value(forest.site_column(site, kFollowerLane));
-        const bool closable = program_.domains()[site] & kMayStandBare;
+        const Money closing = domain & kMayStandBare ? market_.closing_cost[site] : kUnavailable;
+        blocks_[site] = (domain & kMayLead) != 0;
         clearing_cost_[site] =
-            (leading + kLeastShare * bool(program_.domains()[site] & kMayLead)) *
-                double(std::min(closable ? market_.closing_cost[site] : kUnavailable,
-                                market_.total())) -
+            (leading + kLeastShare * blocks_[site]) * double(std::min(closing, market_.total())) -
             following * double(std::min(market_.follower_cost[site], market_.total()));
     }
     for (int customer = 0; customer < market_.customers(); ++customer) {
+        Ending* endings = endings_.data() + market_.orders().starts[customer];
+        std::fill_n(endings, depths_[customer] + 1, Ending{});
+        int depth = -1;
         for (const Forest::Step& step : forest.walk(customer)) {
-            if (step.site != Forest::kNoSite)
-                clearing_cost_[step.site] += flow(step, kFollowerLane) * double(step.most_follower);
+            if (step.place == market_.reach(customer)) break;
+            const auto flow = [&](int lane) {
+                return has_lane(step.lanes, lane) ? sweeper_.value(step.column_of(lane)) : 0;
+            };
+            const float following = flow(kFollowerLane), ending = following + flow(kLeaderLane);
+            // A walk that is cut short counts as ending before its last place, whatever is done
+            // there.
+            endings[depth = step.place] = {step.site == Forest::kNoSite ? -ending : ending,
+                                           following * float(step.most_follower)};
         }
+        depths_[customer] = depth;
+        payments_[customer] = payment(customer);
     }
 }
 
-Siege::Set Separator::target(int site) {
-    return opened_[site] ? 0 : siege_.target(site, [&] { return clearing_cost_[site]; });
-}
-
-// Lists the prizes that a rise in a customer's best offer brings; returns what needs no clearing.
-double Separator::add_offer(const Contact& offer, double rise) {
-    const std::span<const Forest::Step> walk = program_.forest().walk(offer.customer);
-    const Index* order = market_.order(offer.customer);
-    double sure = 0;
-    const auto add = [&](Siege::Set needs, double amount) {
-        if (needs == 0) sure += amount;
-        if (needs != 0 && needs != Siege::kOutOfReach) siege_.add_prize(needs, amount);
-    };
-    int place = offer.place, sure_walls = 0;
-    Siege::Set walls = 0;
-    for (auto step = walk.rbegin(); step != walk.rend(); ++step) {
-        const double leading = flow(*step, kLeaderLane), following = flow(*step, kFollowerLane);
-        if (leading + following < kLeastFlow) continue;
-        if (step->place > offer.place) {
-            const double had = std::min(rise, double(step->most_follower));
-            sure += leading * rise + following * (rise - had);
-            if (following > kLeastFlow && step->site != Forest::kNoSite)
-                add(target(step->site), following * had);
-        } else if (step->site != Forest::kNoSite) {
-            for (; place > step->place; --place) {
-                const Domain domain = program_.domains()[order[place]];
-                if (!(domain & kMayLead)) continue;
-                if ((sure_walls += surely(domain, kMayLead) ? 3 : 1) > kMostWalls) return sure;
-                walls |= target(order[place]);
-            }
-            add(walls | target(step->site), (leading + following) * rise);
+// Flow that would have ended at a cleared site is displaced: it walks on, and is lost at the first
+// site where the Leader may stand.
+inline Separator::Payment Separator::payment(int customer) {
+    const Index* order = market_.order(customer);
+    const Ending* endings = endings_.data() + market_.orders().starts[customer];
+    const int reach = market_.follower_reach(customer);
+    float walking = 1, displaced = 0, amount = 0;
+    int place = 0;
+    for (; place < reach; ++place) {
+        auto [flow, earned] = endings[place];
+        if (flow < 0) amount += earned, walking = flow = earned = 0;
+        const State state = states_[order[place]];
+        if (state == kOpened) {
+            amount += (walking + displaced) * float(market_.follower_profits(customer)[place]);
+            break;
         }
+        walking -= flow;
+        if (state == kCleared) {
+            displaced += flow;
+            continue;
+        }
+        amount += earned;
+        if (blocks_[order[place]]) displaced = 0;
+        if (walking + displaced < kLeastFlow) break;
     }
-    return sure;
+    work_ += place + 2;
+    return {amount, place};
 }
 
-std::optional<std::pair<double, Deviation>> Separator::propose(std::span<const int> sites,
-                                                               std::span<const Contact> offers) {
-    siege_.clear();
-    double gain = 0;
-    for (const int site : sites) {
-        opened_[site] = true;
-        gain -= double(market_.follower_cost[site]) + clearing_cost_[site];
+double Separator::cost(int site, State state) const {
+    return (state == kKept ? 0 : clearing_cost_[site]) +
+           (state == kOpened ? double(market_.follower_cost[site]) : 0);
+}
+
+// What the raid gains by the change, which is made if asked or if it gains.
+double Separator::change(int site, State state, bool keep) {
+    const State before = std::exchange(states_[site], state);
+    double gain = cost(site, before) - cost(site, state);
+    pending_.clear();
+    for (const Contact& contact : catchments_.of(site)) {
+        const Payment& old = payments_[contact.customer];
+        if (contact.place > old.last) continue;
+        const Payment now = payment(contact.customer);
+        gain += now.amount - old.amount;
+        pending_.emplace_back(contact.customer, now);
     }
-    Money had = 0;
-    for (std::size_t at = 0; at < offers.size(); ++at) {
-        if (at == 0 || offers[at - 1].customer != offers[at].customer) had = 0;
-        if (offers[at].follower_profit > had)
-            gain += add_offer(offers[at], double(offers[at].follower_profit - had));
-        had = offers[at].follower_profit;
+    work_ += std::ssize(catchments_.of(site)) / 4;
+    if (keep || gain > 1e-6 * std::abs(cost(site, kOpened))) {
+        for (const auto& [customer, now] : pending_) payments_[customer] = now;
+        gain_ += gain;
+    } else {
+        states_[site] = before;
     }
-    for (const int site : sites) opened_[site] = false;
-    const auto [plunder, cleared] = siege_.choose();
-    if (gain + plunder <= 0 || (cleared == 0 && sites.size() == 1)) return std::nullopt;
-    Deviation raid{
-        Deviation::Kind::kRaid, {sites.begin(), sites.end()}, {sites.begin(), sites.end()}};
-    siege_.for_each_site(cleared, [&](int site) { raid.cleared.push_back(site); });
-    return std::pair(gain + plunder, std::move(raid));
+    return gain;
+}
+
+bool Separator::improve(int site) {
+    const State before = states_[site];
+    for (const State state : {kOpened, kCleared, kKept}) {
+        if (state != before && (state != kOpened || available(market_.follower_cost[site])))
+            change(site, state, false);
+    }
+    return states_[site] != before;
+}
+
+bool Separator::relocate(int site) {
+    const double before = gain_;
+    change(site, kCleared, true);
+    const double loss = before - gain_;
+    const std::span<const int> around = catchments_.neighbours(site).subspan(1);
+    for (const int other : around.first(std::min(kShifts, around.size()))) {
+        const State had = states_[other];
+        if (!in_area_[other] || had == kOpened || !available(market_.follower_cost[other]))
+            continue;
+        if (change(other, kOpened, false) > std::max(0.0, loss) * 1.001) return true;
+        if (states_[other] != had) change(other, had, true);
+    }
+    change(site, kOpened, true);
+    return false;
+}
+
+Deviation Separator::raid(std::span<const int> area) {
+    Deviation found{Deviation::Kind::kRaid, {}, {}};
+    for (const int site : area) {
+        if (states_[site] == kOpened) found.opened.push_back(site);
+        if (states_[site] != kKept) found.cleared.push_back(site);
+    }
+    return found;
+}
+
+std::optional<Separator::Proposal> Separator::propose(Sites area) {
+    std::erase_if(area, [&](int site) { return !program_.complete(site); });
+    gain_ = 0;
+    change(area.front(), kOpened, true);
+    for (const int site : area) {
+        in_area_[site] = true;
+        if (states_[site] == kKept) change(site, kCleared, true);
+    }
+    // The openings settle first: a site is worth clearing only for an opening nearby.
+    for (const int site : area) {
+        if (states_[site] == kCleared && available(market_.follower_cost[site]))
+            change(site, kOpened, false);
+    }
+    for (int sweep = 0; sweep < kSweeps; ++sweep) {
+        bool moved = false;
+        for (auto site = area.rbegin(); site != area.rend(); ++site) {
+            moved |= improve(*site);
+            if (states_[*site] == kOpened) moved |= relocate(*site);
+        }
+        if (!moved) break;
+    }
+    Proposal proposal{gain_, raid(area)};
+    for (const int site : area) {
+        in_area_[site] = false;
+        if (states_[site] == kCleared) change(site, kKept, true);
+    }
+    for (const int site : proposal.raid.opened) change(site, kKept, true);
+    if (proposal.gain <= 0 || proposal.raid.cleared.empty()) return std::nullopt;
+    return proposal;
 }
 
 }  // namespace unfairloc::leader

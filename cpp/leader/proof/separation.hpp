@@ -4,34 +4,62 @@
 
 #include "leader/proof/deviations.hpp"
 #include "leader/proof/sweeps.hpp"
-#include "leader/siege.hpp"
 
 namespace unfairloc::leader {
 
-// Looks for raids that would pay against a fractional solution.
+// Looks for raids that would pay against a fractional solution, by local search over the sites to
+// clear and to open. It only proposes: the rows are written exactly elsewhere.
 class Separator {
   public:
-    Separator(const Market& market, const Program& program, const Sweeper& sweeper);
+    struct Proposal {
+        double gain;
+        Deviation raid;
+    };
+
+    Separator(const Market& market, const Catchments& catchments, const Program& program,
+              const Sweeper& sweeper);
 
     // Call whenever the solution has changed.
     void begin();
 
-    // The best raid found that opens these sites, whose offers these are, and what it seems to
-    // gain; nothing unless it gains.
-    std::optional<std::pair<double, Deviation>> propose(std::span<const int> sites,
-                                                        std::span<const Contact> offers);
+    // The best raid found that changes only sites of the area, starting from one that clears them
+    // all and opens the first.
+    std::optional<Proposal> propose(Sites area);
+
+    std::int64_t work() const { return work_; }
 
   private:
-    Siege::Set target(int site);
-    double add_offer(const Contact& offer, double rise);
-    double flow(const Forest::Step& step, int lane) const;
+    enum State : std::uint8_t { kKept, kCleared, kOpened };
+
+    // The part of a customer's flow that ends at a place, and what the Follower earns from it.
+    struct Ending {
+        float flow, earned;
+    };
+    struct Payment {
+        float amount;
+        int last;  // no place past this one matters
+    };
+
+    Payment payment(int customer);
+    double cost(int site, State state) const;
+    double change(int site, State state, bool keep);
+    bool improve(int site);
+    bool relocate(int site);
+    Deviation raid(std::span<const int> area);
 
     const Market& market_;
+    const Catchments& catchments_;
     const Program& program_;
     const Sweeper& sweeper_;
-    Siege siege_;
+    std::vector<Ending> endings_;  // by pair
+    std::vector<int> depths_;      // by customer: the last place at which any flow ends
+    std::vector<Payment> payments_;
+    std::vector<std::pair<int, Payment>> pending_;
+    std::vector<State> states_;
     std::vector<double> clearing_cost_;
-    std::vector<std::uint8_t> opened_;
+    std::vector<std::uint8_t> in_area_, blocks_;
+    double gain_ = 0;
+    std::int64_t work_ = 0;
 };
 
 }  // namespace unfairloc::leader

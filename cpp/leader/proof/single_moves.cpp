@@ -11,6 +11,10 @@ std::uint64_t single_key(int site, SingleMove move) { return kSingleMoves * site
 
 }  // namespace
 
+std::optional<int> DeviationWriter::single_move_site(std::uint64_t key, int sites) {
+    return key < single_key(sites, kEntry) ? std::optional(int(key / kSingleMoves)) : std::nullopt;
+}
+
 // The step of the walk at which the site in this place is met, or -1.
 int DeviationWriter::step_at(int customer, int place) const {
     const std::span<const Forest::Step> walk = forest_.walk(customer);
@@ -26,7 +30,7 @@ void DeviationWriter::write_single_moves(int site) {
         write_closing(site, false);
         if (opens) write_closing(site, true);
     }
-    if (domain(site) & kMayFollow) write_exit(site);
+    if (domain(site) & kMayFollow && program_.complete(site)) write_exit(site);
 }
 
 // Moves that only add must lose at least one unit: had they broken even, making them would give a

@@ -73,6 +73,13 @@ void Sweeper::sweep_forks() {
         position[fork.inflow] += step * mobility[fork.inflow];
         for (int lane = 0; lane < kWidth; ++lane) own[lane] -= step * moves[lane];
 
+        if (fork.onward != column) {
+            const float shift = (unit(own[kEmptyLane]) - unit(position[fork.onward])) /
+                                (moves[kEmptyLane] + mobility[fork.onward]);
+            own[kEmptyLane] -= shift * moves[kEmptyLane];
+            position[fork.onward] += shift * mobility[fork.onward];
+            links_[at] += shift;
+        }
         if (fork.site != Forest::kNoSite) {
             Lanes site, site_moves, caps = caps_[at];
             std::copy_n(position + kWidth * fork.site, kWidth, site.begin());

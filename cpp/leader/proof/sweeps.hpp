@@ -27,6 +27,13 @@ class Sweeper {
     // By how much that last bound falls, at least, if the site has this use.
     double regret(int site, Use use) const { return regrets_[site][static_cast<int>(use)]; }
 
+    // What that last bound allowed for rounding, and by how much a fork's lane earns more than the
+    // fork passes on to its inflow. The site's own lane collects that if it is positive.
+    double margin() const { return margin_; }
+    double surplus(int fork, int lane) const {
+        return reduced_[Forest::kWidth * (forest_.first_fork() + fork) + lane] - passed_on_[fork];
+    }
+
     // The present guess at the solution.
     float value(int column) const { return centre_[column]; }
     float multiplier(int row) const { return rows_[row].multiplier; }
@@ -64,11 +71,13 @@ class Sweeper {
     // A column's value is its position clamped to [0, 1]; the position is the centre plus its
     // mobility times its reduced profit.
     std::vector<float> position_, centre_, mobility_;
-    std::vector<Lanes> caps_;  // multipliers of "no lane above its site's share", by fork
+    std::vector<Lanes> caps_;   // multipliers of "no lane above its site's share", by fork
+    std::vector<float> links_;  // and of "the empty lane equals the onward one"
     std::vector<float> extra_caps_;
     std::vector<Term> terms_;
     std::vector<Row> rows_;
-    std::vector<double> reduced_, levels_;
+    std::vector<double> reduced_, levels_, passed_on_;
+    double margin_ = 0;
     std::vector<std::array<double, 4>> regrets_;
     std::int64_t work_ = 0;
 };

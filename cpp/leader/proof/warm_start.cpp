@@ -38,7 +38,9 @@ void Sweeper::restore(const Footing& footing) {
         const std::span<const Forest::Step> walk = forest_.walk(old.customer);
         const auto step = std::ranges::find(walk, old.place, &Forest::Step::place);
         if (step == walk.end() || !step->forks() || step->column <= forest_.one()) continue;
-        Lanes& caps = caps_[step->column / kWidth - forest_.first_fork()];
+        const int at = step->column / kWidth - forest_.first_fork();
+        Lanes& caps = caps_[at];
+        if (forest_.forks()[at].onward != step->column) links_[at] += old.link;
         for (int lane = 0; lane < kLanes; ++lane) {
             centre_[step->column + lane] += old.flows[lane];
             if (has_lane(step->lanes, lane) && step->site != Forest::kNoSite)
@@ -79,6 +81,7 @@ void Sweeper::start(const Footing* footing) {
     set_mobility();
     centre_.assign(program_.columns(), 0);
     caps_.assign(forest_.forks().size(), {});
+    links_.assign(forest_.forks().size(), 0);
     extra_caps_.assign(program_.extras().size(), 0);
     terms_.clear();
     rows_.clear();
@@ -135,7 +138,7 @@ Footing Sweeper::footing() const {
     for (std::size_t at = 0; at < caps_.size(); ++at) {
         const Forest::Fork& fork = forest_.forks()[at];
         footing.forks.push_back(
-            {fork.customer, fork.place, flows(forest_.first_fork() + at), caps_[at]});
+            {fork.customer, fork.place, flows(forest_.first_fork() + at), caps_[at], links_[at]});
     }
     for (std::size_t at = 0; at < extra_caps_.size(); ++at) {
         const Program::Extra& extra = program_.extras()[at];

@@ -140,25 +140,9 @@ void Board::undo() {
 }
 
 Play Board::play() const {
-    Play play;
-    for (int site = 0; site < market_.sites(); ++site) {
-        const bool lost = market_.required[site] && !leads(use(site));
-        if (counted(site, use(site))) play.plan.open.push_back(site);
-        if (use(site) == Use::kShielded) play.plan.shielded.push_back(site);
-        if (use(site) == Use::kFollower) play.opened.push_back(site);
-        if (lost) play.closed.push_back(site);
-    }
+    Play play = moves_of(market_, state_.uses);
     settle(market_, play);
     return play;
-}
-
-std::vector<Use> uses_of(const Market& market, const Play& play) {
-    std::vector<Use> uses(market.sites(), Use::kEmpty);
-    for (const int site : play.plan.open) uses[site] = Use::kLeader;
-    for (const int site : play.plan.shielded) uses[site] = Use::kShielded;
-    for (const int site : play.closed) uses[site] = Use::kEmpty;
-    for (const int site : play.opened) uses[site] = Use::kFollower;
-    return uses;
 }
 
 std::uint64_t hash_of(const Plan& plan) {

@@ -69,8 +69,7 @@ class Board {
     std::vector<std::uint8_t> in_journal_;
 };
 
-// The board that a play leaves behind, and the key under which its plan is remembered.
-std::vector<Use> uses_of(const Market& market, const Play& play);
+// The key under which a plan is remembered.
 std::uint64_t hash_of(const Plan& plan);
 
 }  // namespace unfairloc::leader

@@ -13,16 +13,12 @@ namespace unfairloc::leader {
 class Judge {
   public:
     // `record` is the profit that a plan must beat to be worth a proof.
-    Judge(const Market& market, const Catchments& catchments, Position& position, Archive& archive,
-          Records& records, Money record, Deadline& deadline);
+    Judge(const Market& market, Position& position, Archive& archive, Records& records,
+          Money record, Deadline& deadline);
 
-    // Call whenever the position has changed, at or around this site. Like the calls below, it may
+    // Call whenever the position has changed. Like the calls below, it may
     // change the position's Follower.
-    void observe(int site);
-
-    // Whether the position's Follower is right, after changes around this site: everywhere if a
-    // proof is quick, and otherwise there.
-    bool verify(int site);
+    void observe();
 
     // Deals with the plan that is still waiting, and seeks a proof for a record, whatever it costs.
     // Returns false if either plan was refuted.
@@ -31,26 +27,15 @@ class Judge {
     // The most profitable play seen that the Follower's tree has not refuted.
     const std::optional<Play>& best() const { return waiting_ ? waiting_ : passed_; }
 
-    // The best exact play seen.
-    const std::optional<Play>& trusted() const { return trusted_; }
-
-    // Takes an exact play as the one to beat.
-    void trust(const Play& play) { passed_ = trusted_ = play; }
-
   private:
     bool can_afford(std::int64_t spent, double share) const;
-    bool windowed() const { return std::ssize(catchments_.neighbours(0)) < market_.sites(); }
     bool proved() const;  // the position's profit
-    bool inspect(int site);
     bool examine_waiting();
     Play examine(const Play& guess, std::int64_t glances);
     void revise_contenders(const Play& guess, const Play& answer);
     std::int64_t learn(const Play& guess, const Play& answer);
-    void fortify(const Play& play);
-    bool guard_doubtful_sites();
 
     const Market& market_;
-    const Catchments& catchments_;
     Position& position_;
     Archive& archive_;
     Records& records_;
@@ -61,7 +46,6 @@ class Judge {
     std::optional<Play> passed_, waiting_;  // the waiting one, if any, looks better
     std::optional<Play> trusted_;
     std::int64_t work_ = 0;
-    std::int64_t local_work_ = 0;         // the part of it spent on single neighbourhoods
     std::int64_t own_position_work_ = 0;  // the part of the position's work that was the judge's
 };
 

@@ -18,7 +18,13 @@ Mover::Mover(const Market& market, const Catchments& catchments, const Board& bo
       catchments_(catchments),
       board_(board),
       random_(random),
-      protection_(std::ranges::any_of(market.protection_cost, available)) {}
+      protection_(std::ranges::any_of(market.protection_cost, available)) {
+    for (int site = 0; site < market.sites(); ++site) {
+        const bool settled = market.required[site] && !available(market.closing_cost[site]);
+        if (available(market.leader_cost[site]) && !settled) focus_.push_back(site);
+    }
+    if (focus_.empty()) focus_.push_back(0);
+}
 
 // One of the Leader's sites in focus, or -1.
 int Mover::held_site() {

@@ -56,15 +56,6 @@ bool Position::attempt(const Changes& changes, double caution, double least) {
     return danger < kInfinity;
 }
 
-double Position::probe(const Changes& changes, double caution, double least) {
-    if (!board_.allows(changes)) return -kInfinity;
-    for (const auto& [site, use] : changes) board_.set(site, use);
-    const double danger = assess(false, caution, least);
-    const double score = double(board_.leader_profit()) - caution * danger;
-    discard();
-    return score;
-}
-
 void Position::load(const std::vector<Use>& uses) {
     // Opening first keeps the customers' lists short meanwhile.
     for (const bool opens : {true, false}) {

@@ -6,8 +6,6 @@
 
 namespace unfairloc::leader {
 
-using Changes = std::vector<std::pair<int, Use>>;
-
 // A plan under the search's estimate of the Follower: its profit if nothing were closed, less a
 // multiple of what closing would gain the Follower.
 class Position {
@@ -27,9 +25,6 @@ class Position {
     // Makes the changes if they are allowed and the score stays at `least` or above. The cheap
     // parts of the estimate come first, and most changes are refused by those.
     bool attempt(const Changes& changes, double caution, double least);
-
-    // The score after the changes, which are not kept.
-    double probe(const Changes& changes, double caution, double least);
 
     // Goes to a legal board, whatever its score.
     void load(const std::vector<Use>& uses);

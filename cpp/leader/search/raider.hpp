@@ -1,8 +1,8 @@
 #pragma once
 
-#include "leader/raid.hpp"
 #include "leader/search/board.hpp"
-#include "leader/siege.hpp"
+#include "leader/search/raid.hpp"
+#include "leader/search/siege.hpp"
 
 namespace unfairloc::leader {
 

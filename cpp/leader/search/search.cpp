@@ -4,13 +4,17 @@
 #include <cmath>
 
 #include "leader/search/walk.hpp"
+#include "leader/search/windows.hpp"
 #include "model/parallel.hpp"
+#include "tune.hpp"
 
 namespace unfairloc::leader {
 namespace {
 
-constexpr double kMostTimeShare = 0.12;  // for one round
-constexpr double kPolishingSites = 40;   // from this size on, most walks polish
+// Walks anneal a whole market of up to so many sites, and windows rework one of at least so many.
+const int kMostSitesWhole = T("WMAX", 128), kFewestSitesInWindows = T("WMIN", 40);
+
+const double kMostTimeShare = T("MTS", 0.08);  // for one round of walks
 
 // Walks that start from the same lore. Without a time limit there are this many, whatever the
 // number of threads, and they hand over in order: that is what makes a run repeatable.
@@ -27,35 +31,23 @@ class Search {
           records_(records),
           deadline_(deadline),
           catchments_(market),
-          limit_(deadline.remaining()) {}
+          limit_(deadline.remaining()),
+          left_(settings.iterations) {}
 
     void run() {
         value_starts();
-        const bool timed = std::isfinite(limit_);
-        const int width = timed ? settings_.threads : kWalksPerRound;
-        double seconds_per_move = 0;
-        for (std::int64_t round = 0, left = settings_.iterations; left > 0 && !deadline_.expired();
-             ++round) {
-            const double growth = std::min(kMostGrowth, std::pow(kGrowth, double(round * width)));
-            auto moves = std::int64_t((20.0 + market_.sites()) * market_.sites() * growth);
-            moves = std::min(moves, (left - 1) / width + 1);
-            left -= moves * width;
-            // Timed walks of a round end together, so that no thread waits for another.
-            double seconds =
-                std::min(limit_ * kMostTimeShare, deadline_.remaining() * 0.6 + 0.01 * limit_);
-            if (timed && round > 0 && width > 1)
-                seconds = std::min(seconds, double(moves) * seconds_per_move * 1.2);
-            const double began = deadline_.elapsed();
-            const std::int64_t before = records_.iterations;
-            run_round(round, width, moves, seconds);
-            seconds_per_move =
-                (deadline_.elapsed() - began) * width / double(records_.iterations - before + 1);
+        for (std::int64_t round = 0; left_ > 0 && !deadline_.expired(); ++round) {
+            if (!windowed() || market_.sites() <= kMostSitesWhole || !records_.best())
+                run_walks(round);
+            if (windowed() && left_ > 0 && records_.best()) run_windows(round);
         }
     }
 
   private:
+    bool windowed() const { return market_.sites() >= kFewestSitesInWindows; }
+
     void value_starts() {
-        follower::Responder responder(market_);
+        follower::Responder responder(market_, settings_.threads);
         const auto value = [&](const Plan& plan, std::int64_t patience, double share) {
             Deadline part(deadline_, share * limit_);
             const Play play =
@@ -65,28 +57,23 @@ class Search {
             return play;
         };
         const std::int64_t glance = follower::glance(market_);
-        if (settings_.initial) {
+        if (const auto best = records_.best();
+            settings_.initial && best && best->plan == *settings_.initial) {
+            starts_.push_back(*best);
+        } else if (settings_.initial) {
             starts_.push_back(value(*settings_.initial, follower::Patience::kEndless, 0.5));
-            lore_.elite.push_back({starts_.back(), double(starts_.back().leader_profit)});
         }
-        if (records_.value() < 0) value(least_plan(market_), 10 * glance, 0.03);
+        if (records_.value() < 0)
+            value(least_plan(market_), 10 * glance, market_.sites() > kMostSitesWhole ? 0.5 : 0.03);
         for (const Plan& hint : settings_.hints) {
             if (deadline_.expired()) break;
             // Whatever it loses to the Follower, the whole hint is the start.
             value(hint, glance, 0.02);
             starts_.push_back({hint, {}, {}});
         }
-        lore_.best = records_.best();
     }
 
-    void run_walk(Walk& walk, std::int64_t round, std::int64_t number, std::int64_t moves,
-                  double seconds) const {
-        Random random(Random::mix(settings_.seed) + number);
-        const double area = double(market_.sites()) * market_.sites();
-        const double polishing = area / (area + kPolishingSites * kPolishingSites);
-        const bool ending = deadline_.remaining() < 0.4 * limit_ && polishing > 0.5;
-        if (round > 0 && !lore_.elite.empty() && (random.unit() < polishing || ending))
-            return walk.polish(moves, seconds);
+    void run_walk(Walk& walk, std::int64_t number, std::int64_t moves, double seconds) const {
         const auto start = static_cast<std::size_t>(number / 2);
         const bool given =
             number % 2 == 1 && start < starts_.size() && !starts_[start].plan.open.empty();
@@ -94,20 +81,49 @@ class Search {
                   seconds);
     }
 
-    void run_round(std::int64_t round, int width, std::int64_t moves, double seconds) {
+    void run_walks(std::int64_t round) {
+        const bool timed = std::isfinite(limit_);
+        const int width = timed ? settings_.threads : kWalksPerRound;
+        const double growth = std::min(kMostGrowth, std::pow(kGrowth, double(round * width)));
+        const std::int64_t moves =
+            std::min(std::int64_t((20.0 + market_.sites()) * market_.sites() * growth),
+                     (left_ / (windowed() ? 3 : 1) - 1) / width + 1);
+        round_moves_ = std::max<std::int64_t>(1, moves) * width;
+        left_ -= round_moves_;
+        // Timed walks of a round end together, so that no thread waits for another.
+        double seconds =
+            std::min(limit_ * kMostTimeShare, deadline_.remaining() * 0.6 + 0.01 * limit_);
+        if (timed && round > 0 && width > 1)
+            seconds = std::min(seconds, double(moves) * seconds_per_move_ * 1.2);
+        const double began = deadline_.elapsed();
+        const std::int64_t before = records_.iterations;
+
+        lore_.record = records_.value();
         std::vector<std::optional<Walk>> walks(width);
-        std::atomic<int> next = 0;
-        run_parallel(std::min(width, settings_.threads), deadline_, [&](int) {
-            for (int at; (at = next++) < width && !deadline_.expired();) {
-                const std::int64_t number = round * width + at;
-                walks[at].emplace(market_, catchments_, lore_, records_,
-                                  Random::mix(settings_.seed ^ Random::mix(number)), deadline_);
-                run_walk(*walks[at], round, number, moves, seconds);
-            }
+        for_each_parallel(walks.size(), settings_.threads, deadline_, [&](std::size_t at) {
+            const std::int64_t number = round * width + std::int64_t(at);
+            walks[at].emplace(market_, catchments_, lore_, records_,
+                              Random::mix(settings_.seed ^ Random::mix(number)), deadline_);
+            run_walk(*walks[at], number, moves, seconds);
         });
         for (const std::optional<Walk>& walk : walks) {
             if (walk) walk->hand_over(lore_);
         }
+        seconds_per_move_ =
+            (deadline_.elapsed() - began) * width / double(records_.iterations - before + 1);
+    }
+
+    // Between rounds of walks, the windows get the more moves the larger the market is.
+    void run_windows(std::int64_t round) {
+        if (!windows_) windows_.emplace(market_, catchments_, records_, settings_.threads);
+        const double share = std::pow(market_.sites() / T("WSH", 30.0), 2);
+        const std::int64_t moves =
+            market_.sites() > kMostSitesWhole
+                ? left_
+                : std::min(left_, 1 + std::int64_t(share * double(round_moves_)));
+        left_ -= moves;
+        windows_->run(Random::mix(settings_.seed) + round, moves, deadline_);
+        if (deadline_.remaining() < 0.05 * limit_) left_ = 0;
     }
 
     const Market& market_;
@@ -116,8 +132,11 @@ class Search {
     Deadline& deadline_;
     const Catchments catchments_;
     const double limit_;
+    std::int64_t left_, round_moves_ = 0;
+    double seconds_per_move_ = 0;
     std::vector<Play> starts_;
     Lore lore_;
+    std::optional<WindowSearch> windows_;
 };
 
 }  // namespace
@@ -125,6 +144,12 @@ class Search {
 void search(const Market& market, const SearchSettings& settings, Records& records,
             Deadline& deadline) {
     Search(market, settings, records, deadline).run();
+}
+
+void graft(const Market& market, const Play& donor, Records& records, Deadline& deadline) {
+    if (market.sites() < kFewestSitesInWindows || !records.best()) return;
+    const Catchments catchments(market);
+    WindowSearch(market, catchments, records, 1).graft(donor, deadline);
 }
 
 }  // namespace unfairloc::leader

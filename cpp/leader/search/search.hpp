@@ -21,4 +21,7 @@ struct SearchSettings {
 void search(const Market& market, const SearchSettings& settings, Records& records,
             Deadline& deadline);
 
+// Improves the best play on record by the patches in which another does better.
+void graft(const Market& market, const Play& donor, Records& records, Deadline& deadline);
+
 }  // namespace unfairloc::leader

@@ -9,18 +9,13 @@ namespace unfairloc::leader {
 
 // What walks pass on to later ones.
 struct Lore {
-    struct Elite {
-        Play play;
-        double score;
-    };
-
     Archive archive;
-    RaidList raids;            // the most recently useful last
-    std::vector<Elite> elite;  // the best boards of earlier walks, best first
-    std::optional<Play> best;  // exactly valued
-
-    Money record() const { return best ? best->leader_profit : Records::kNone; }
+    RaidList raids;                 // the most recently useful last
+    Money record = Records::kNone;  // the exact profit that a plan must beat to be worth a proof
 };
+
+// What one site is worth, roughly: its cost, or else its part of the revenue.
+double site_worth(const Market& market, int open_sites);
 
 // One run of simulated annealing, on the estimate of the Follower.
 class Walk {
@@ -31,25 +26,20 @@ class Walk {
     // Anneals the whole map, from `start` or else from a random plan, sparse or dense.
     void roam(const std::optional<Play>& start, bool dense, std::int64_t moves, double seconds);
 
-    // Improves the best of the elite: grafts on parts of the others, and anneals region by region.
-    void polish(std::int64_t moves, double seconds);
+    // Anneals from a good play, in a market where a site is worth `scale`.
+    void rework(const Play& start, std::int64_t moves, double scale);
 
     // Adds what this walk found.
     void hand_over(Lore& lore) const;
 
   private:
-    double landscape_scale() const;
     void anneal(std::int64_t moves, double seconds, double hot, double cold, bool lenient);
     void make_moves(double temperature, double caution);
     void repair();
-    void graft(const Play& donor, double end);
-    void rework_region(std::int64_t moves, double seconds, double scale);
-    void return_to_best(double tolerance = 0);
     void finish();
 
     const Market& market_;
     const Catchments& catchments_;
-    const Lore& lore_;
     Records& records_;
     Deadline& deadline_;
     Random random_;
@@ -57,8 +47,7 @@ class Walk {
     Position position_;
     Mover mover_;
     Judge judge_;
-    std::vector<Lore::Elite> findings_;  // new boards, and new scores for old ones
-    std::int64_t moves_ = 0;
+    double scale_ = 0;  // of the temperatures
 };
 
 }  // namespace unfairloc::leader

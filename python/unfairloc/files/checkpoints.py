@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import hashlib
 import json
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -18,11 +20,11 @@ from unfairloc.errors import InputError
 from unfairloc.files.results import provenance
 from unfairloc.market.instance import Instance
 from unfairloc.values import settings
-from unfairloc.values.fields import flag
+from unfairloc.values.fields import flag, whole_number
 from unfairloc.values.wording import shown
 
 FORMAT = "unfairloc-checkpoint"
-VERSION = 1
+VERSION = 2
 
 _MOVES = ("plan", "protected", "closed", "opened")
 _DIGITS = b"0123456789abcdef"
@@ -41,46 +43,109 @@ class SavedTree:
 
 
 @dataclass(frozen=True)
-class Checkpoint:
-    """The state of a run, in the core's units."""
+class SavedPart:
+    """The state of a region, or of the whole market. Its sites count from 0 within it."""
 
-    best: _core.Play | None
+    region: int | None
+    limits: tuple[int, int] | None
+    best: dict[str, Any] | None
     upper_bound: int
     searched: bool
     tree: SavedTree | None
 
+    def play(self, market: _core.Market, alike: bool) -> _core.Play | None:
+        """The best play, with its profits recomputed. That it is exact is only a claim."""
+        if self.best is None:
+            return None
+        with parsing("a checkpoint"):
+            plan, protected, closed, opened = (self.best[move] for move in _MOVES)
+            play = _core.replay(market, plan, protected, closed, opened, True)
+            if play.leader_profit != (given := self.best["leader_profit"]) and not alike:
+                raise InputError(
+                    f"leader_profit: is given as {shown(given)}, "
+                    f"but the moves make {play.leader_profit}"
+                )
+        return play
+
+    def checked_tree(self, market: _core.Market) -> SavedTree | None:
+        """The tree, once its subtrees are known to be this market's."""
+        rows = [uses for _, uses in self.tree.subtrees] if self.tree else []
+        root = np.frombuffer(_core.root_subtree(market)[1], np.uint8)
+        if any(len(row) != len(root) for row in rows):
+            raise InputError(f"uses: expected {len(root)} digits for each subtree")
+        uses = np.frombuffer(b"".join(rows), np.uint8).reshape(len(rows), len(root))
+        if not uses.all() or (uses & ~root).any():
+            raise InputError("uses: a subtree does not belong to this instance")
+        return self.tree
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    """The state of a run, in the core's units.
+
+    ``alike`` says that it was saved where the same input gave a few amounts another last digit.
+    """
+
+    upper_bound: int
+    parts: list[SavedPart]
+    alike: bool = False
+
+
+def saved_moves(play: _core.Play | None) -> dict[str, Any] | None:
+    """What a checkpoint holds of a play."""
+    return {key: getattr(play, key) for key in (*_MOVES, "leader_profit")} if play else None
+
 
 def write_checkpoint(checkpoint: Checkpoint, instance: Instance, path: Path) -> None:
     """Replaces the file atomically."""
-    best, tree = checkpoint.best, checkpoint.tree
     document = {
         "format": FORMAT,
         "version": VERSION,
         **provenance(instance),
-        "best": best and {key: getattr(best, key) for key in (*_MOVES, "leader_profit")},
         "upper_bound": checkpoint.upper_bound,
-        "searched": checkpoint.searched,
-        "tree": tree and _tree_document(tree),
+        "parts": [
+            {**vars(part), "tree": part.tree and _tree_document(part.tree)}
+            for part in checkpoint.parts
+        ],
     }
     with atomic_write(path) as file:
         file.write(json.dumps({**document, "digest": _digest(document)}).encode() + b"\n")
 
 
-def read_checkpoint(path: Path, instance: Instance) -> Checkpoint:
-    """Raises ``InputError`` unless the file is an intact checkpoint of this instance."""
+@contextmanager
+def resuming(path: Path) -> Iterator[None]:
+    """Names the file, and the way out, in whatever is found wrong with a checkpoint."""
     try:
         with reading(path):
-            document = load_json(path)
-            _check_identity(document, instance)
-            with parsing("a checkpoint"):
-                return Checkpoint(
-                    None if document["best"] is None else _play(document["best"], instance),
-                    _units(document["upper_bound"]),
-                    flag(document["searched"], "searched"),
-                    None if document["tree"] is None else _tree(document["tree"], instance),
-                )
+            yield
     except InputError as error:
         raise InputError(f"{error}; to start afresh, name another checkpoint file") from None
+
+
+def read_checkpoint(path: Path, instance: Instance) -> Checkpoint:
+    """Raises ``InputError`` unless the file is an intact checkpoint of this instance."""
+    document = load_json(path)
+    _check_identity(document, instance)
+    with parsing("a checkpoint"):
+        whole = {**document, "region": None, "limits": None}
+        parts = [whole] if document["version"] == 1 else document["parts"]
+        alike = document["fingerprint"] != instance.fingerprint
+        return Checkpoint(_units(document["upper_bound"]), list(map(_part, parts)), alike)
+
+
+def _part(data: dict[str, Any]) -> SavedPart:
+    region, limits = data["region"], data["limits"]
+    if limits is not None:
+        sites, spent = limits
+        limits = whole_number(sites, "limits"), _units(spent)
+    return SavedPart(
+        None if region is None else whole_number(region, "region"),
+        limits,
+        data["best"],
+        _units(data["upper_bound"]),
+        flag(data["searched"], "searched"),
+        None if data["tree"] is None else _tree(data["tree"]),
+    )
 
 
 def _digest(document: dict[str, Any]) -> str:
@@ -91,8 +156,8 @@ def _digest(document: dict[str, Any]) -> str:
 def _check_identity(document: dict[str, Any], instance: Instance) -> None:
     if document.get("format") != FORMAT:
         raise InputError(f'is not a checkpoint: it lacks "format": "{FORMAT}"')
-    if (version := document.get("version")) != VERSION:
-        raise InputError(f"version: this release reads version {VERSION}, not {shown(version)}")
+    if (version := document.get("version")) not in (1, VERSION):
+        raise InputError(f"version: this release reads 1 and {VERSION}, not {shown(version)}")
     if document.pop("digest", None) != _digest(document):
         raise InputError("is damaged or was edited: its digest does not match its content")
     if not instance.has_fingerprint(document.get("fingerprint")):
@@ -111,31 +176,14 @@ def _tree_document(tree: SavedTree) -> dict[str, Any]:
     }
 
 
-def _tree(data: dict[str, Any], instance: Instance) -> SavedTree:
+def _tree(data: dict[str, Any]) -> SavedTree:
     rows = [row.encode().translate(_FROM_DIGITS) for row in data["uses"]]
-    root = np.frombuffer(_core.root_subtree(instance.market)[1], np.uint8)
-    if any(len(row) != len(root) for row in rows):
-        raise InputError(f"uses: expected {len(root)} digits for each subtree")
-    uses = np.frombuffer(b"".join(rows), np.uint8).reshape(len(rows), len(root))
-    if not uses.all() or (uses & ~root).any():
-        raise InputError("uses: a subtree does not belong to this instance")
     return SavedTree(
         settings.not_negative(data["gap"], "gap"),
         _units(data["enough"]),
         _units(data["cut_off"]),
         list(zip(map(_units, data["bounds"]), rows, strict=True)),
     )
-
-
-def _play(data: dict[str, Any], instance: Instance) -> _core.Play:
-    plan, protected = instance.check_plan(data["plan"], data["protected"])
-    closed, opened = (instance.select_sites(data[move], move) for move in ("closed", "opened"))
-    play = _core.replay(instance.market, plan, protected, closed, opened, True)
-    if play.leader_profit != (given := data["leader_profit"]):
-        raise InputError(
-            f"leader_profit: is given as {shown(given)}, but the moves make {play.leader_profit}"
-        )
-    return play
 
 
 def _units(value: object) -> int:

@@ -47,7 +47,9 @@ def evaluate(
         from unfairloc.follower.milp.steps import respond
 
         return Outcome(instance, respond(instance, sites, guarded, seconds))
-    return Outcome(instance, _core.respond(market, sites, guarded, method, seconds))
+    return Outcome(
+        instance, _core.respond(market, sites, guarded, method, seconds, settings.threads(None))
+    )
 
 
 class Outcomes(Sequence[Outcome]):

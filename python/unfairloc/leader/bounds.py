@@ -6,8 +6,9 @@ import math
 from dataclasses import dataclass
 from typing import Literal, get_args
 
-from unfairloc.leader import phases
+from unfairloc.leader import phases, proving
 from unfairloc.leader.estimate import WORK_FOR_A_BOUND, estimating_bound
+from unfairloc.leader.parts import Part
 from unfairloc.leader.run import Run
 from unfairloc.market.instance import Instance, market_of
 from unfairloc.values import settings
@@ -67,17 +68,15 @@ def upper_bound(
 
 
 def _strengthened(instance: Instance, time_limit: float | None) -> Bound:
-    run = Run(instance, time_limit)
-    timed = math.isfinite(run.limit)
-    threads = settings.threads(None)
-    hint = phases.bound(run, threads, math.inf if timed else WORK_FOR_A_BOUND, share=0.5)
-    moves = min(phases.iterations_before_proof(run), 30_000)
-    phases.search(run, None, hint, seed=0, iterations=moves, threads=threads, share=0.2)
-    if timed:
-        phases.prove(run, threads=threads)
-    else:  # one thread, so that the bound is the same every time
-        phases.prove(run, threads=1, work=_STRENGTHENING_WORK)
-    best = run.records.best()
-    return Bound(
-        instance.scale.amount(run.upper()), tuple(best.plan if best else hint[0]), run.proved()
-    )
+    run = Run(instance, time_limit, settings.threads(None))
+    phases.bound(run, math.inf if run.timed else WORK_FOR_A_BOUND, share=0.5)
+    phases.search(run, 0, _few_moves, share=0.2)
+    if run.timed:
+        proving.prove(run, 0)
+    else:
+        proving.prove_briefly(run, _STRENGTHENING_WORK)
+    return Bound(instance.scale.amount(run.upper()), run.division.best().plan, run.within(0))
+
+
+def _few_moves(part: Part) -> int:
+    return min(phases.moves_before_proof(part, timed=False), max(30_000, 300 * part.market.sites))

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import os
+import time
+from collections.abc import Sequence
 from typing import TypeAlias
 
 from unfairloc import _core
 from unfairloc.disk.paths import PathLike
 from unfairloc.disk.source import reading
 from unfairloc.files.results import read_plan
+from unfairloc.leader.parts import Part
 from unfairloc.leader.run import Run
 from unfairloc.market.instance import Instance, Sites
 from unfairloc.results.outcome import Outcome
@@ -37,25 +40,37 @@ def _given_plan(instance: Instance, initial: Initial) -> _core.Plan:
         return instance.check_plan(plan, protected)
 
 
-def secure(run: Run, initial: Initial | None, plan: _core.Plan | None) -> None:
-    """Records the plan before all else, so that even a run that is cut short is no worse.
+def secure(run: Run, plan: _core.Plan | None) -> None:
+    """Values the plan before all else, so that even a run that is cut short is no worse.
 
-    If a glance cannot value it, an exact outcome of the same game is believed, and any other plan
-    stands as an estimate until the search has valued it.
+    Whatever is said of its value is not believed. In a region where half of the time left is not
+    enough to value it, it stands as an estimate.
     """
     if plan is None:
         return
-    play = _core.respond(run.market, *plan, "branch", _GLANCE_SECONDS)
-    known = initial.outcome if isinstance(initial, Result) else initial
-    if not play.exact and isinstance(known, Outcome) and _supersedes(known, play, run.instance):
-        play = known.play
-    (run.records.offer if play.exact else run.records.suggest)(play)
+    opened, protected = plan
+    # A move whose cost is never worth paying is not in the core's market.
+    opened = [site for site in opened if run.market.leader_cost[site] < _core.UNAVAILABLE]
+    protected = [
+        i for i in protected if i in opened and run.market.protection_cost[i] < _core.UNAVAILABLE
+    ]
+    parts = run.division.to_search()
+    guesses = [
+        _core.replay(p.market, p.own(opened), p.own(protected), (), (), False) for p in parts
+    ]
+    for part, play in zip(
+        parts, revalued(run, list(zip(parts, guesses, strict=True))), strict=True
+    ):
+        part.initial = play.plan, play.protected
+        (part.records.offer if play.exact else part.records.suggest)(play)
 
 
-def _supersedes(known: Outcome, glance: _core.Play, instance: Instance) -> bool:
-    return (
-        known.exact
-        and (known.plan, known.protected) == (glance.plan, glance.protected)
-        and known.play.follower_profit >= glance.follower_profit
-        and known.instance.fingerprint == instance.fingerprint
-    )
+def revalued(run: Run, guesses: Sequence[tuple[Part, _core.Play]]) -> list[_core.Play]:
+    """The Follower's answers to these plays' plans, as far as half of the time left allows."""
+    end = time.monotonic() + max(_GLANCE_SECONDS, run.remaining() / 2)
+    answers = {}
+    for at in sorted(range(len(guesses)), key=lambda at: guesses[at][0].market.sites):
+        part, guess = guesses[at]
+        seconds = max(0.0, end - time.monotonic())
+        answers[at] = _core.respond_from(part.market, guess, seconds, run.threads)
+    return [answers[at] for at in range(len(guesses))]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import operator
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -11,10 +10,10 @@ from typing import TypeAlias
 
 from unfairloc import _core
 from unfairloc.errors import InputError, Interrupted
-from unfairloc.leader.tree import Tree
+from unfairloc.leader.sharing import divided
 from unfairloc.market.instance import Instance, market_of
 from unfairloc.results.outcome import Outcome
-from unfairloc.results.result import Progress, Result, Statistics, Status, relative_gap
+from unfairloc.results.result import Progress, Region, Result, Statistics, Status, relative_gap
 from unfairloc.values import settings
 from unfairloc.values.wording import shown
 
@@ -31,6 +30,7 @@ class Run:
         self,
         instance: Instance,
         time_limit: float | None,
+        threads: int,
         progress: ProgressCallback | None = None,
         reported_settings: Mapping[str, float | int | str | None] | None = None,
     ) -> None:
@@ -39,24 +39,20 @@ class Run:
         self.limit = settings.seconds(time_limit)
         if progress is not None and not callable(progress):
             raise InputError(f"progress: expected a function, got {shown(progress)}")
-        self.instance = instance
-        self.records = _core.Records()
+        self.instance, self.threads = instance, threads
+        self.division = divided(self.market)
         self.phase = "bound"
         self.stopped = False  # by `progress` or Ctrl-C
-        self.searched = False  # for as many moves as were asked
-        self.tree: Tree | None = None
+        self.timed = math.isfinite(self.limit)
+        self.trusted: list[str] = []  # what the result rests on, unchecked
         self.on_tick: Callable[[], None] | None = None
         self._work_elsewhere = [0, 0, 0]
         self._progress = progress
-        limit = self.limit if math.isfinite(self.limit) else None
+        limit = self.limit if self.timed else None
         self._settings = {**(reported_settings or {}), "time_limit": limit}
         self._history: list[Progress] = []
         self._reported = -math.inf
-        self._upper = _core.root_subtree(self.market)[0]
-        # There is always a plan to show, and whatever the Follower does, it loses only its cost.
-        self._fallback = _core.respond(self.market, instance.required, (), "branch", 0)
-        self._floor = -sum(int(self.market.leader_cost[site]) for site in instance.required)
-        self.records.offer(self._fallback)
+        self._upper = _core.UNAVAILABLE
 
     def remaining(self) -> float:
         """Seconds left; infinite without a time limit."""
@@ -66,40 +62,29 @@ class Run:
         """Whether time has run out or somebody has asked to stop."""
         return self.stopped or self.remaining() == 0
 
-    def lower(self) -> int:
-        """Some plan surely earns this much."""
-        return max(self._floor, self.records.value())
-
     def upper(self) -> int:
         """No plan earns more."""
-        return max(self._upper, self.lower())
+        return max(min(self._upper, self.division.upper()), self.division.lower())
 
     def tighten(self, upper: int) -> None:
         """Notes that no plan earns more, other than those on record."""
         self._upper = min(self._upper, upper)
+        if len(parts := self.division.to_search()) == 1:
+            parts[0].tighten(upper)
 
-    def absorb(
-        self, best: _core.Play | None, estimate: _core.Play | None, work: Sequence[int]
-    ) -> None:
-        """Adds another process's records to this run's."""
-        if best:
-            self.records.offer(best)
-        if estimate:
-            self.records.suggest(estimate)
-        self._work_elsewhere = list(map(operator.add, self._work_elsewhere, work))
+    def count(self, work: Sequence[int]) -> None:
+        """Adds work that was done elsewhere."""
+        self._work_elsewhere = list(map(sum, zip(self._work_elsewhere, work, strict=True)))
 
     def work(self) -> list[int]:
         """Search iterations, exact evaluations and tree nodes, here and elsewhere."""
-        return list(map(operator.add, self._work_elsewhere, self.records.work()))
-
-    def proved(self) -> bool:
-        """Whether an exactly valued plan meets the upper bound."""
-        return self.records.value() >= self.upper()
+        here = (part.records.work() for part in self.division.parts())
+        return list(map(sum, zip(self._work_elsewhere, *here, strict=True)))
 
     def within(self, gap: float) -> bool:
-        """Whether an exactly valued plan is that close to the upper bound."""
-        exact = self.records.value() >= self._floor
-        return exact and relative_gap(self.lower(), self.upper()) <= gap
+        """Whether an exactly valued plan is that close to the upper bound; at 0, proved."""
+        upper = self.upper()
+        return self.division.valued() and relative_gap(self.division.lower(), upper) <= gap
 
     def tick(self) -> bool:
         """Records and reports the bounds; true if the run must stop."""
@@ -128,27 +113,45 @@ class Run:
 
     def result(self, unless_proved: Status) -> Result:
         """The result so far."""
-        best, estimate, now = self.records.best(), self.records.estimate(), self._now()
-        if best is None or best.leader_profit < self._floor:
-            best = self._fallback
-        if estimate is not None and estimate.leader_profit <= best.leader_profit:
-            estimate = None
+        now, best, hope, proved = (
+            self._now(),
+            self.division.best(),
+            self.division.hope(),
+            self.within(0),
+        )
+        better = hope.leader_profit > best.leader_profit and not proved
         return Result(
             outcome=Outcome(self.instance, best),
             upper_bound=now.upper_bound,
             gap=now.gap,
-            status=Status.OPTIMAL if self.proved() else unless_proved,
+            status=Status.OPTIMAL if proved else unless_proved,
             statistics=Statistics(now.seconds, *self.work()),
             history=(*self._history, now),
             settings=self._settings,
-            estimate=None
-            if estimate is None or self.proved()
-            else Outcome(self.instance, estimate),
+            estimate=Outcome(self.instance, hope) if better else None,
+            regions=self._regions(best, proved),
+            trusted=tuple(self.trusted),
         )
 
+    def _regions(self, best: _core.Play, proved: bool) -> tuple[Region, ...]:
+        division, amount = self.division, self.instance.scale.amount
+        slack = self.upper() - division.lower()
+        regions = []
+        for part, upper, done in zip(
+            division.regions, division.region_bounds(), division.proved_regions(), strict=True
+        ):
+            profit = part.share_of(best).leader_profit
+            if best.exact and part in division.to_search():
+                upper = min(upper, profit + slack)
+            regions.append(Region(tuple(part.sites), amount(profit), amount(upper), done or proved))
+        return tuple(regions)
+
     def _now(self) -> Progress:
-        lower, upper = map(self.instance.scale.amount, (self.lower(), self.upper()))
-        return Progress(time.monotonic() - self._began, lower, upper, self.phase)
+        upper, lower = self.upper(), self.division.lower()
+        proved = self.division.proved_regions()
+        done = len(proved) if lower >= upper and self.division.valued() else sum(proved)
+        least, most = map(self.instance.scale.amount, (lower, max(lower, upper)))
+        return Progress(time.monotonic() - self._began, least, most, self.phase, len(proved), done)
 
 
 def _state(progress: Progress) -> tuple[float, float, str]:

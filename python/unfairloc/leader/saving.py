@@ -13,7 +13,17 @@ from unfairloc.disk.atomic import check_writable
 from unfairloc.disk.paths import PathLike, as_path
 from unfairloc.disk.source import reading
 from unfairloc.errors import InputError
-from unfairloc.files.checkpoints import Checkpoint, SavedTree, read_checkpoint, write_checkpoint
+from unfairloc.files.checkpoints import (
+    Checkpoint,
+    SavedPart,
+    SavedTree,
+    read_checkpoint,
+    resuming,
+    saved_moves,
+    write_checkpoint,
+)
+from unfairloc.leader.initial import revalued
+from unfairloc.leader.parts import Key, Part
 from unfairloc.leader.run import Run
 from unfairloc.leader.tree import Tree
 from unfairloc.values.wording import warn
@@ -32,7 +42,8 @@ def checkpointed(run: Run, checkpoint: PathLike | None) -> Iterator[None]:
         path = as_path(checkpoint)
     check_writable(path, run.instance.sources)
     if os.path.exists(path):
-        _resume(run, read_checkpoint(path, run.instance))
+        with resuming(path):
+            _resume(run, read_checkpoint(path, run.instance), path)
     saver = _Saver(run, path.absolute())
     run.on_tick = saver.save_if_due
     try:
@@ -41,20 +52,53 @@ def checkpointed(run: Run, checkpoint: PathLike | None) -> Iterator[None]:
         saver.save()
 
 
-def _resume(run: Run, saved: Checkpoint) -> None:
-    if saved.best:
-        run.records.offer(saved.best)
+def _resume(run: Run, saved: Checkpoint, path: Path) -> None:
+    """The plays are valued again. The bounds cannot be, short of repeating the proof."""
+    division, plays = run.division, []
+    for one in saved.parts:
+        key = Key(one.region, one.limits)
+        known = division.part(key)
+        if known is None and key != Key():
+            raise InputError("parts: one does not belong to this instance")
+        part = known or Part(key, range(run.market.sites), run.market)  # as version 1 has it
+        best = one.play(part.market, saved.alike)
+        tree = one.checked_tree(part.market)
+        plays += [(part, best)] if best else []
+        part.tighten(one.upper_bound)
+        part.searched = one.searched
+        if tree:
+            part.tree = Tree(tree.gap, tree.enough, tree.cut_off, _core.Frontier(tree.subtrees))
+    unchecked = 0
+    for (part, claimed), found in zip(plays, revalued(run, plays), strict=True):
+        if _preference(found) > _preference(claimed) and not saved.alike:
+            raise InputError("best: the Follower has a better response than the one that it holds")
+        play = found if found.exact or _preference(found) > _preference(claimed) else claimed
+        unchecked += play is claimed
+        (division.adopt if part.key == Key() and play.exact else part.records.offer)(play)
     run.tighten(saved.upper_bound)
-    run.searched = saved.searched
-    if tree := saved.tree:
-        run.tree = Tree(tree.gap, tree.enough, tree.cut_off, _core.Frontier(tree.subtrees))
+    division.review(timed=False)
+    run.trusted.append(
+        f"The bounds reached before this run are those in the checkpoint {path.name}."
+    )
+    if unchecked:
+        run.trusted.append("The checkpoint's plan could not be valued again in time.")
+
+
+def _preference(play: _core.Play) -> tuple[int, int]:
+    return play.follower_profit, -play.leader_profit
 
 
 def _state(run: Run) -> Checkpoint:
-    tree = SavedTree(run.tree.gap, run.tree.enough, *run.tree.snapshot()) if run.tree else None
     upper = run.upper()
+    return Checkpoint(upper, [_part_state(part) for part in run.division.parts()])
+
+
+def _part_state(part: Part) -> SavedPart:
+    tree = SavedTree(part.tree.gap, part.tree.enough, *part.tree.snapshot()) if part.tree else None
+    upper = part.upper()
     # Last: the threads go on, and what has left the tree or the bound must be on record.
-    return Checkpoint(run.records.best(), upper, run.searched, tree)
+    best = saved_moves(part.records.best())
+    return SavedPart(part.key.region, part.key.limits, best, upper, part.searched, tree)
 
 
 class _Saver:

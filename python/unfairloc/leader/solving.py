@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import math
 from concurrent.futures import Executor
+from functools import partial
 from typing import TYPE_CHECKING
 
 from unfairloc.disk.paths import PathLike
-from unfairloc.leader import phases
-from unfairloc.leader.cluster import spreading
-from unfairloc.leader.cluster.jobs import ENDLESS, Start
+from unfairloc.leader import phases, proving
+from unfairloc.leader.cluster.jobs import ENDLESS
 from unfairloc.leader.cluster.workers import hired
 from unfairloc.leader.initial import Initial, initial_plan, secure
 from unfairloc.leader.run import ProgressCallback, Run
@@ -24,7 +23,7 @@ if TYPE_CHECKING:
     from distributed import Client
 
 _DEFAULT_MOVES_PER_SITE = 2000
-_SEARCH_SHARE = 0.6  # of the time limit of `solve`, at most
+_SEARCH_SHARE = 0.65  # of the time limit of `solve`, at most
 
 
 def search(
@@ -38,7 +37,7 @@ def search(
     progress: ProgressCallback | None = None,
     executor: Executor | Client | None = None,
 ) -> Result:
-    """A good plan, exactly valued, with the paper's upper bound but no proof.
+    """A good plan, exactly valued, with a first upper bound but no proof.
 
     Args:
         instance: The market.
@@ -56,20 +55,16 @@ def search(
     if iteration_limit is not None:
         iteration_limit = settings.count(iteration_limit, "iteration_limit")
     reported = {"iteration_limit": iteration_limit, "seed": seed, "threads": threads}
-    run = Run(instance, time_limit, progress, {"method": "search", **reported})
-    start, seed = initial_plan(instance, initial), seed % 2**64
-    unlimited = ENDLESS if math.isfinite(run.limit) else None
+    run = Run(instance, time_limit, threads, progress, {"method": "search", **reported})
+    start = initial_plan(instance, initial)
+    unlimited = ENDLESS if run.timed else None
     moves = iteration_limit or unlimited or _DEFAULT_MOVES_PER_SITE * instance.num_sites
     with run.keeping_result(), hired(run, executor, tasks) as workers:
-        secure(run, initial, start)
-        hint = phases.bound(run, threads)
-        if workers and moves < ENDLESS:
-            phases.value(run, start)
-            spreading.divide_search(run, workers, Start(start, hint, seed, moves, math.inf))
-        else:
-            phases.search(
-                run, start, hint, seed=seed, iterations=moves, threads=threads, workers=workers
-            )
+        secure(run, start)
+        phases.bound(run, alone=True)
+        phases.search(
+            run, seed % 2**64, phases.shared_moves(run, moves), workers=workers, alone=True
+        )
     return run.result(_ending(run, Status.ITERATION_LIMIT))
 
 
@@ -107,29 +102,19 @@ def solve(
     seed, (threads, tasks) = whole_number(seed, "seed"), _parallelism(threads, executor)
     gap = min(2.0, settings.not_negative(gap, "gap"))
     reported = {"gap": gap, "seed": seed, "threads": threads}
-    run = Run(instance, time_limit, progress, {"method": "solve", **reported})
+    run = Run(instance, time_limit, threads, progress, {"method": "solve", **reported})
     start = initial_plan(instance, initial)
     with (
         run.keeping_result(),
         hired(run, executor, tasks) as workers,
         checkpointed(run, checkpoint),
     ):
-        secure(run, initial, start)
-        if run.searched or (run.proved() and run.tree):
-            phases.value(run, start)
-        else:
-            phases.search(
-                run,
-                start,
-                phases.bound(run, threads),
-                seed=seed % 2**64,
-                iterations=phases.iterations_before_proof(run),
-                threads=threads,
-                share=_SEARCH_SHARE,
-                gap=gap,
-                workers=workers,
-            )
-        phases.prove(run, threads=threads, gap=gap, workers=workers)
+        secure(run, start)
+        if not run.within(0):
+            phases.bound(run)
+            moves = partial(phases.moves_before_proof, timed=run.timed)
+            phases.search(run, seed % 2**64, moves, share=_SEARCH_SHARE, gap=gap, workers=workers)
+        proving.prove(run, seed % 2**64, gap=gap, workers=workers)
     return run.result(Status.GAP_LIMIT if run.within(gap) else _ending(run, Status.TIME_LIMIT))
 
 

@@ -11,14 +11,21 @@ from typing import Any
 import distributed
 
 from unfairloc.errors import InputError
-from unfairloc.leader.cluster.jobs import Job, Stop
+from unfairloc.leader.cluster.jobs import Job
 from unfairloc.leader.cluster.links import Link
 from unfairloc.leader.cluster.tasks import Parcel, Report
+from unfairloc.leader.crew import Stop
 from unfairloc.market.instance import Instance
 
 _COUNT_SECONDS = 1.0  # between counts of the workers
 _PARTING_SECONDS = 0.1
 _dask: Any = distributed  # which is only partly annotated
+# Raised where the scheduler is set to give up on tasks that find no worker. Older releases wait.
+_NO_WORKER = tuple(
+    getattr(_dask.scheduler, name)
+    for name in ("NoWorkerError", "NoValidWorkerError")
+    if hasattr(_dask.scheduler, name)
+)
 
 
 class _Published(Parcel):
@@ -38,7 +45,7 @@ class _Published(Parcel):
 class DaskLink(Link):
     """All that waits for the scheduler is done on a thread, so that it cannot hold up the run."""
 
-    losses = (*Link.losses, distributed.KilledWorker, OSError)
+    losses = (*Link.losses, distributed.KilledWorker, OSError, *_NO_WORKER)
 
     def __init__(self, executor: Any, instance: Instance) -> None:
         self._client = getattr(executor, "_client", executor)

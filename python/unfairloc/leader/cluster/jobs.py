@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
 
 from unfairloc import _core
+from unfairloc.leader.crew import Stop
+from unfairloc.leader.parts import Key
 
-Stop: TypeAlias = Callable[[], bool]
 Rest: TypeAlias = "tuple[int, list[_core.Subtree]]"  # as `Frontier.snapshot` gives it
 
 ENDLESS = 2**62
@@ -22,17 +23,21 @@ _COLD_NODES = 4  # what a subtree costs, in nodes, for having lost its warm star
 
 @dataclass(frozen=True)
 class Start:
-    """An independent search."""
+    """An independent search of a part, from its best play if that is given."""
 
+    key: Key
+    best: _core.Play | None
     initial: _core.Plan | None
-    hint: _core.Plan
+    hints: Sequence[_core.Plan]
     seed: int
     iterations: int
     seconds: float
 
     def run(self, market: _core.Market, records: _core.Records, stop: Stop) -> Rest:
         """Leaves nothing: all that it finds is on the records."""
-        start = self.initial, [self.hint]
+        if self.best:
+            records.offer(self.best)
+        start = self.initial, self.hints
         _core.search(market, records, *start, self.seed, self.iterations, 1, self.seconds, stop)
         return -_core.UNAVAILABLE, []
 
@@ -41,6 +46,7 @@ class Start:
 class Slice:
     """About ``seconds`` of work on a batch of subtrees, and never more than ``limit``."""
 
+    key: Key
     subtrees: Sequence[_core.Subtree]
     best: _core.Play | None
     enough: int

@@ -25,7 +25,7 @@ class Link:
 
     def __init__(self, executor: Executor, instance: Instance) -> None:
         self._executor, self._instance = executor, instance
-        self._parcel = Parcel(uuid.uuid4().hex, instance.fingerprint, __version__)
+        self._parcel = Parcel(uuid.uuid4().hex, instance.digest, __version__)
         self._futures: WeakSet[Future[Report | None]] = WeakSet()
         tasks.live[self._parcel.run] = instance
 

@@ -9,14 +9,17 @@ from dataclasses import dataclass
 
 from unfairloc import _core
 from unfairloc.errors import SolverError
-from unfairloc.leader.cluster.jobs import Job, Rest, Stop
+from unfairloc.leader.cluster.jobs import Job, Rest
+from unfairloc.leader.crew import Stop
+from unfairloc.leader.parts import Key
 from unfairloc.market.instance import Instance
 from unfairloc.values.version import __version__
 
-_MOST_KEPT = 2
+_MOST_KEPT, _MOST_MARKETS = 2, 16
 
 live: dict[str, Instance] = {}  # by run, for as long as this process coordinates it
-_kept: dict[str, Instance] = {}  # by fingerprint: the last ones that were sent to this process
+_kept: dict[str, Instance] = {}  # by digest: the last ones that were sent to this process
+_markets: dict[tuple[str, Key], _core.Market] = {}  # of the last parts worked on
 _unpacking = threading.Lock()
 
 
@@ -36,7 +39,7 @@ class Parcel:
     """Tells a worker which instance a job is about. It holds the instance only on request."""
 
     run: str
-    fingerprint: str
+    digest: str
     release: str
     content: bytes | None = None
 
@@ -59,20 +62,29 @@ def perform(parcel: Parcel, job: Job) -> Report | None:
     if instance is None:
         return None
     records, began = _core.Records(), time.monotonic()
-    rest = job.run(instance.market, records, stop)
+    rest = job.run(_market_of(instance, job.key), records, stop)
     seconds = time.monotonic() - began
     return Report(records.best(), records.estimate(), rest, records.work(), seconds)
 
 
+def _market_of(instance: Instance, key: Key) -> _core.Market:
+    name = instance.digest, key
+    with _unpacking:
+        _markets[name] = market = _markets.pop(name, None) or key.market(instance.market)
+        if len(_markets) > _MOST_MARKETS:
+            del _markets[next(iter(_markets))]
+    return market
+
+
 def _unpack(parcel: Parcel) -> Instance | None:
     with _unpacking:
-        instance = _kept.pop(parcel.fingerprint, None)
+        instance = _kept.pop(parcel.digest, None)
         if instance is None and (content := parcel.fetch()):
             instance = pickle.loads(content)
-            if instance.fingerprint != parcel.fingerprint:
+            if instance.digest != parcel.digest:
                 raise SolverError("the instance changed on its way to a worker")
         if instance is not None:
-            _kept[parcel.fingerprint] = instance
+            _kept[parcel.digest] = instance
         if len(_kept) > _MOST_KEPT:
             del _kept[next(iter(_kept))]
         return instance

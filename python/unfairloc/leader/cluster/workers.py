@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import queue
 import sys
+import time
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -21,14 +22,18 @@ from unfairloc.values.cores import usable_cores
 from unfairloc.values.wording import shown
 
 _MOST_SETBACKS = 5  # for one job, before the executor is given up
+PATIENCE_SECONDS = 20.0  # past a task's expected time, before it is sent again
+_OVERRUN = 4  # times the expected time
 
 
 @dataclass(frozen=True)
 class _Task:
     job: Job
-    then: Callable[[Report], None] | None
+    then: Callable[[Report], None]
+    expected: float  # seconds
     with_instance: bool = False
     setbacks: int = 0
+    sent: float = 0.0
 
 
 class Workers:
@@ -37,6 +42,7 @@ class Workers:
     def __init__(self, run: Run, link: Link, most: int | None, cleanup: ExitStack) -> None:
         self._run, self._link, self._most, self._cleanup = run, link, most, cleanup
         self._local = False
+        self._longest = 0.0  # seconds that a task has taken
         self._out: dict[Future[Report | None], _Task] = {}
         self._unsent: deque[_Task] = deque()
         self._done: queue.SimpleQueue[Future[Report | None]] = queue.SimpleQueue()
@@ -54,9 +60,9 @@ class Workers:
             slots = self._link.slots()
         return max(0, (slots and (self._most or slots)) - self.busy())
 
-    def submit(self, job: Job, then: Callable[[Report], None] | None = None) -> None:
-        """``then`` gets the job's report, once its plays are on the run's records."""
-        self._unsent.append(_Task(job, then))
+    def submit(self, job: Job, then: Callable[[Report], None], expected: float) -> None:
+        """``then`` gets the job's report, which is ``expected`` within so many seconds."""
+        self._unsent.append(_Task(job, then, expected))
         self._send()
 
     def collect(self, seconds: float = 0.02) -> None:
@@ -68,7 +74,23 @@ class Workers:
         for future in ended:
             if task := self._out.pop(future, None):
                 self._receive(future, task)
+        self._recall_overdue()
         self._send()
+
+    def _recall_overdue(self) -> None:
+        """A worker may hang without dying. Each time a job is sent again, it gets twice as long."""
+        for future, task in list(self._out.items()):
+            allowed = PATIENCE_SECONDS + _OVERRUN * max(task.expected, self._longest)
+            overdue = time.monotonic() - task.sent > allowed * 2**task.setbacks
+            if overdue and not self._local:
+                del self._out[future]
+                future.cancel()
+                self._set_back(task, "it does not answer")
+
+    def _set_back(self, task: _Task, cause: object) -> None:
+        self._unsent.append(replace(task, setbacks=task.setbacks + 1))
+        if task.setbacks >= _MOST_SETBACKS:
+            self._give_up(cause)
 
     def _send(self) -> None:
         while self._unsent:
@@ -78,20 +100,18 @@ class Workers:
             except (RuntimeError, OSError, CancelledError) as error:  # broken or shut down
                 self._give_up(error)
             else:
-                self._out[future] = self._unsent.popleft()
+                self._out[future] = replace(self._unsent.popleft(), sent=time.monotonic())
                 future.add_done_callback(self._done.put)
 
     def _receive(self, future: Future[Report | None], task: _Task) -> None:
         if future.cancelled() or isinstance(future.exception(), self._link.losses):
-            self._unsent.append(replace(task, setbacks=task.setbacks + 1))
-            if task.setbacks >= _MOST_SETBACKS:
-                self._give_up("it cancels tasks" if future.cancelled() else future.exception())
+            self._set_back(task, "it cancels tasks" if future.cancelled() else future.exception())
         elif (report := future.result()) is None:
             self._unsent.append(replace(task, with_instance=True))
         else:
-            self._run.absorb(report.best, report.estimate, report.work)
-            if task.then:
-                task.then(report)
+            self._longest = max(self._longest, report.seconds)
+            self._run.count(report.work)
+            task.then(report)
 
     def _give_up(self, cause: object) -> None:
         """Moves all jobs to threads of this process."""

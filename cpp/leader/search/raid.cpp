@@ -1,4 +1,4 @@
-#include "leader/raid.hpp"
+#include "leader/search/raid.hpp"
 
 #include <algorithm>
 #include <map>

@@ -1,4 +1,4 @@
-#include "leader/siege.hpp"
+#include "leader/search/siege.hpp"
 
 #include <algorithm>
 #include <numeric>

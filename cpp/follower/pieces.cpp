@@ -1,0 +1,323 @@
+#include "follower/pieces.hpp"
+
+#include <algorithm>
+#include <map>
+#include <stdexcept>
+#include <utility>
+
+#include "follower/charges.hpp"
+#include "model/parallel.hpp"
+#include "model/union_find.hpp"
+#include "tune.hpp"
+
+namespace unfairloc::follower {
+namespace {
+
+constexpr int kAlways = Problem::kAlways;
+const int kFirstIterations = T("FI", 40), kMarginIterations = T("MI", 120);
+const double kMargin =
+    T("MARGIN", 0.01);  // of a move's cost, by which prices try to rule out its opposite
+const double kStep = T("STEP", 0.55), kStepDecay = T("DECAY", 0.3);
+
+struct Piece {
+    std::vector<int> customers;
+    std::vector<std::pair<int, Money>> costs;  // of its variables, ascending
+
+    // What its tree found.
+    bool finished = false, tied = false;
+    std::vector<int> better;  // the variables whose flips give a better solution
+    std::vector<int> strays;  // the trusted ones that it, or one that ties with it, flips
+    std::int64_t work = 0;
+};
+
+class Settler {
+  public:
+    Settler(Problem& problem, const Choices& choices, Patience patience, int threads,
+            Deadline& deadline)
+        : problem_(problem),
+          choices_(choices),
+          patience_(patience),
+          threads_(threads),
+          deadline_(deadline),
+          doubted_(problem.size()),
+          partner_(problem.size()) {
+        for (int at = 1; at <= problem.openings; ++at) {
+            partner_[at] = problem.variables[at].needs;
+            if (partner_[at] != kAlways) partner_[partner_[at]] = at;
+        }
+    }
+
+    Settlement run(const Choices& guess) {
+        choose_response(guess);
+        const Money first_profit = profit_;
+        Settlement found;
+        if (!stopped()) {
+            find_margins();
+            found.finished = prove(first_profit);
+        }
+        found.response = response();
+        found.profit = profit_ >> problem_.shift;
+        found.bound = found.finished ? found.profit : bound_ >> problem_.shift;
+        found.optima = found.response;
+        for (const int variable : tied_)
+            found.optima[problem_.variables[variable].move] = Choice::kFree;
+        found.work = work_;
+        return found;
+    }
+
+  private:
+    bool stopped() { return work_ > patience_.work || deadline_.expired(); }
+
+    Choices response() const {
+        Choices made = choices_;
+        for (int at = 1; at < problem_.size(); ++at)
+            made[problem_.variables[at].move] = taken_[at] ? Choice::kYes : Choice::kNo;
+        return made;
+    }
+
+    // Returns the least bound met.
+    Money relax(int iterations, int age, Money known_profit) {
+        Money bound = relaxation_.start(problem_);
+        const double spread = problem_.spread(known_profit);
+        for (int iteration = 0; iteration < iterations && !stopped(); ++iteration) {
+            const double step = kStep * spread / (1 + kStepDecay * (age + iteration));
+            bound = std::min(bound, relaxation_.iterate(problem_, static_cast<float>(step)));
+            work_ += relaxation_.reads();
+        }
+        return bound;
+    }
+
+    // The guess, or the rounded relaxation if that is better.
+    void choose_response(const Choices& guess) {
+        taken_.assign(problem_.size(), 1);
+        for (int at = 1; at < problem_.size(); ++at)
+            taken_[at] = guess[problem_.variables[at].move] == Choice::kYes;
+        profit_ = problem_.profit(taken_);
+        bound_ = relax(kFirstIterations, 0, profit_);
+        std::vector<std::uint8_t> rounded(problem_.size());
+        for (int at = 0; at < problem_.size(); ++at)
+            rounded[at] = problem_.variables[at].share > 0.5;
+        for (int at = 1; at <= problem_.openings; ++at) rounded[partner_[at]] |= rounded[at];
+        if (const Money profit = problem_.profit(rounded); profit > profit_)
+            taken_ = std::move(rounded), profit_ = profit;
+    }
+
+    // Seeks prices at which every move of the response is right by a margin, and doubts the sites
+    // at which they fail.
+    void find_margins() {
+        const std::vector<Problem::Variable> original = problem_.variables;
+        for (int at = 1; at < problem_.size(); ++at) {
+            Money& cost = problem_.variables[at].cost;
+            cost += static_cast<Money>((taken_[at] ? kMargin : -kMargin) * double(cost));
+        }
+        relax(kMarginIterations, T("AGE", 10), profit_);
+        gains_.resize(problem_.size());
+        for (int at = 0; at < problem_.size(); ++at)
+            gains_[at] = -(problem_.variables[at].cost = original[at].cost);
+        for (int customer = 0; customer < problem_.customers(); ++customer) {
+            Money unpaid = fit_prices(problem_, customer, taken_);
+            for_each_credit(problem_, customer, [&](int variable, Money amount) {
+                gains_[variable] += amount;
+                unpaid -= taken_[variable] ? amount : 0;
+            });
+            if (unpaid != 0) throw std::logic_error("a customer's prices do not fit its response");
+        }
+        for (int at = 1; at < problem_.size(); ++at) {
+            if (!strictly_best(at) ||
+                std::abs(problem_.variables[at].share - float(taken_[at])) > T("FRAC", 0.1))
+                doubt(at);
+        }
+    }
+
+    // Whether every other use of the variable's site loses, at the prices.
+    bool strictly_best(int variable) const {
+        const int other = partner_[variable];
+        if (other == kAlways) return taken_[variable] ? gains_[variable] > 0 : gains_[variable] < 0;
+        const int opens = std::min(variable, other), closes = std::max(variable, other);
+        const Money uses[] = {0, gains_[closes], gains_[closes] + gains_[opens]};
+        const Money own = uses[taken_[closes] + taken_[opens]];
+        return std::ranges::count_if(uses, [&](Money gain) { return gain >= own; }) == 1;
+    }
+
+    void doubt(int variable) {
+        if (partner_[variable] != kAlways) doubted_[partner_[variable]] = true;
+        doubted_[variable] = true;
+    }
+
+    // Doubted variables that share a customer are in one piece, with all of their customers.
+    std::vector<Piece> cut() {
+        UnionFind linked(problem_.size());
+        std::vector<int> anchor(problem_.customers(), kAlways);
+        for (int customer = 0; customer < problem_.customers(); ++customer) {
+            for_each_variable(problem_, customer, [&](int variable) {
+                if (!doubted_[variable]) return;
+                if (anchor[customer] == kAlways) anchor[customer] = variable;
+                linked.join(variable, anchor[customer]);
+            });
+        }
+        for (int at = 1; at <= problem_.openings; ++at) {
+            if (doubted_[at] && partner_[at] != kAlways) linked.join(at, partner_[at]);
+        }
+        std::map<int, Piece> by_root;
+        for (int at = 1; at < problem_.size(); ++at) {
+            if (doubted_[at]) by_root[linked.find(at)].costs.emplace_back(at, 0);
+        }
+        for (int customer = 0; customer < problem_.customers(); ++customer) {
+            if (anchor[customer] != kAlways)
+                by_root[linked.find(anchor[customer])].customers.push_back(customer);
+        }
+        std::vector<Piece> pieces;
+        for (auto& [root, piece] : by_root) pieces.push_back(std::move(piece));
+        share_costs(pieces);
+        work_ += std::ssize(problem_.offers);
+        return pieces;
+    }
+
+    // A variable costs a piece what the piece's customers credit it, less a share of its gain over
+    // all customers. A trusted variable may be in several pieces; each then has a copy of it.
+    void share_costs(std::vector<Piece>& pieces) const {
+        std::vector<int> copies(problem_.size());
+        std::vector<Money> credits(problem_.size());
+        std::vector<const Piece*> seen_by(problem_.size());
+        for (Piece& piece : pieces) {
+            const auto add = [&](int variable) {
+                if (variable != kAlways && !doubted_[variable] &&
+                    std::exchange(seen_by[variable], &piece) != &piece)
+                    piece.costs.emplace_back(variable, 0);
+            };
+            for (const int customer : piece.customers) {
+                for_each_variable(problem_, customer,
+                                  [&](int variable) { add(variable), add(partner_[variable]); });
+                for_each_credit(problem_, customer,
+                                [&](int variable, Money amount) { credits[variable] += amount; });
+            }
+            std::ranges::sort(piece.costs);
+            for (auto& [variable, cost] : piece.costs)
+                cost = std::exchange(credits[variable], 0), ++copies[variable];
+            credits[kAlways] = 0;
+        }
+        std::vector<Money> left = gains_;
+        for (Piece& piece : pieces) {
+            for (auto& [variable, cost] : piece.costs) {
+                const Money share = left[variable] / copies[variable]--;
+                left[variable] -= share;
+                cost -= share;
+            }
+        }
+    }
+
+    // Identifies the piece and the response in it.
+    std::vector<Money> key_of(const Piece& piece) const {
+        std::vector<Money> key;
+        for (const auto& [variable, cost] : piece.costs)
+            key.insert(key.end(), {4 * variable + 2 * doubted_[variable] + taken_[variable], cost});
+        return key;
+    }
+
+    // The variables of the piece in which a solution differs from the response.
+    std::vector<int> flips(const Piece& piece, const Choices& solution) const {
+        std::vector<int> found;
+        for (const auto& [variable, cost] : piece.costs) {
+            if ((solution[problem_.variables[variable].move] == Choice::kYes) != taken_[variable])
+                found.push_back(variable);
+        }
+        return found;
+    }
+
+    void solve(Piece& piece, Patience patience) const {
+        Problem problem;
+        problem.extract(problem_, piece.customers, piece.costs);
+        Choices choices = response();
+        std::vector<std::uint8_t> taken = {1};
+        for (const auto& [variable, cost] : piece.costs) taken.push_back(taken_[variable]);
+        const Money before = problem.profit(taken);
+        Shortlist shortlist;
+        shortlist.reset(nullptr, 2);
+        shortlist.offer(before, choices);
+        for (const auto& [variable, cost] : piece.costs)
+            choices[problem_.variables[variable].move] = Choice::kFree;
+
+        const auto strays = [&] {
+            piece.strays.clear();
+            for (const auto& [revenue, solution] : shortlist.entries()) {
+                for (const int variable : flips(piece, solution)) {
+                    if (!doubted_[variable]) piece.strays.push_back(variable);
+                }
+            }
+            return !piece.strays.empty();
+        };
+        Tree tree;
+        piece.finished = tree.run(problem, choices, shortlist, patience, deadline_, strays);
+        piece.work = tree.work();
+        piece.tied = shortlist.entries().size() > 1;
+        if (!strays() && shortlist.profit() > before)
+            piece.better = flips(piece, shortlist.first());
+    }
+
+    // Grows the pieces until each has proved the response, as it has by then become.
+    bool prove(Money first_profit) {
+        std::map<std::vector<Money>, bool> settled;  // whether with ties
+        while (true) {
+            std::vector<Piece> pieces = cut();
+            tied_.clear();
+            std::erase_if(pieces, [&](const Piece& piece) {
+                const auto known = settled.find(key_of(piece));
+                if (known == settled.end()) return false;
+                for (const auto& [variable, cost] : piece.costs) {
+                    if (known->second) tied_.push_back(variable);
+                }
+                return true;
+            });
+            if (pieces.empty()) return true;
+            if (stopped() || (profit_ > first_profit && work_ > patience_.once_improved))
+                return false;
+            solve_all(pieces);
+
+            // Flips of doubted variables gain in the whole problem just what they gain in the
+            // piece.
+            bool stuck = false;
+            for (const Piece& piece : pieces) {
+                work_ += piece.work;
+                for (const int variable : piece.better) taken_[variable] ^= 1;
+                if (!piece.strays.empty()) continue;
+                if (piece.finished) settled[key_of(piece)] = piece.tied;
+                stuck = stuck || !piece.finished;
+            }
+            profit_ = problem_.profit(taken_);
+            if (stuck) return false;
+            for (const Piece& piece : pieces) {
+                for (const int variable : piece.strays) doubt(variable);
+            }
+        }
+    }
+
+    void solve_all(std::vector<Piece>& pieces) const {
+        std::ranges::stable_sort(pieces, std::greater(),
+                                 [](const Piece& piece) { return piece.customers.size(); });
+        const Patience left{patience_.work - work_, patience_.once_improved, patience_.hopeless};
+        for_each_parallel(pieces.size(), threads_, deadline_,
+                          [&](std::size_t at) { solve(pieces[at], left); });
+    }
+
+    Problem& problem_;
+    const Choices& choices_;
+    const Patience patience_;
+    const int threads_;
+    Deadline& deadline_;
+    Relaxation relaxation_;
+    std::vector<std::uint8_t> taken_, doubted_;
+    std::vector<int> partner_;  // the other move at the same site, or kAlways
+    std::vector<Money> gains_;  // each variable's credits less its cost
+    std::vector<int> tied_;
+    Money profit_ = 0, bound_ = 0;
+    std::int64_t work_ = 0;
+};
+
+}  // namespace
+
+Settlement settle_in_pieces(Problem& problem, const Choices& choices, const Choices& guess,
+                            Patience patience, int threads, Deadline& deadline) {
+    return Settler(problem, choices, patience, threads, deadline).run(guess);
+}
+
+}  // namespace unfairloc::follower

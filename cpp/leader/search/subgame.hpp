@@ -1,0 +1,27 @@
+#pragma once
+
+#include <span>
+
+#include "leader/catchments.hpp"
+#include "leader/use.hpp"
+#include "model/play.hpp"
+
+namespace unfairloc::leader {
+
+// The game in a window of a market, with the rest of a play frozen. Any change within the window
+// changes each party's profit by the same amount in both.
+struct Subgame {
+    Market market;
+    Sites sites;  // the window's, by their numbers here; stand-ins for the frozen ones follow
+    Play play;    // the one that it was cut from
+
+    // The window's sites whose use differs in `other`, a play of this game.
+    Changes changes(const Play& other) const;
+};
+
+// The Leader may move at the first `movable` sites of the window, and the Follower at all of them.
+// The Leader's revenue is multiplied by `discount`, which is at most 1.
+Subgame cut_subgame(const Market& market, const Catchments& catchments,
+                    const std::vector<Use>& uses, Sites window, int movable, double discount);
+
+}  // namespace unfairloc::leader

@@ -1,0 +1,245 @@
+#include "leader/search/windows.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "leader/search/walk.hpp"
+#include "model/parallel.hpp"
+#include "model/union_find.hpp"
+#include "tune.hpp"
+
+namespace unfairloc::leader {
+namespace {
+
+const double kFewestSites = T("K1", 8.0),
+             kMostSites = T("K2", 30.0);  // at which the Leader moves in a window
+const double kRingGrowth = T("RINGF", 1.5), kRingSites = T("RING", 12.0);  // and the Follower
+const int kCheckedSites = T("WIDE", 110);                                  // of the wider window
+const double kMovesPerSite = T("MPS", 20.0);
+constexpr int kDraws = 4;  // of a centre, of which the least visited is taken
+
+// As shares of a site's worth: what a window may lose on average, and how far the play of a hundred
+// sites may stray below the record.
+const double kSetback = T("SETBACK", 0.06), kDrift = T("DRIFT", 1.0);
+
+const std::int64_t kCheckGlances = T("PAT", 30), kRefutedGlances = 2, kCertificateGlances = 100;
+constexpr std::int64_t kWorkPerMove = 2500;  // of the Follower's, between certificates
+
+// Without a time limit, so many windows start from the same play, whatever the number of threads.
+constexpr int kWindowsPerRound = 4;
+
+constexpr std::size_t kPatchNeighbours = 8;
+
+bool legal(const Market& market, const Play& play) {
+    return std::ssize(play.plan.open) <= market.leader_limit &&
+           outlay(market, play.plan) <= market.leader_budget &&
+           std::ssize(play.opened) <= market.follower_limit;
+}
+
+}  // namespace
+
+WindowSearch::WindowSearch(const Market& market, const Catchments& catchments, Records& records,
+                           int threads)
+    : market_(market),
+      catchments_(catchments),
+      records_(records),
+      threads_(threads),
+      visits_(market.sites()),
+      patience_(kCertificateGlances * follower::glance(market)) {
+    const Play best = *records.best();
+    scale_ = site_worth(market, int(best.plan.open.size() + best.opened.size()));
+    go_to(best);
+}
+
+void WindowSearch::go_to(const Play& play) {
+    uses_ = uses_of(market_, play);
+    value_ = play.leader_profit;
+}
+
+// Whether the limit or the budget leaves no room for a few more sites.
+bool WindowSearch::crowded() const {
+    if (market_.leader_limit >= market_.sites() && !available(market_.leader_budget)) return false;
+    const Plan plan = moves_of(market_, uses_).plan;
+    const auto count = std::ssize(plan.open), room = 1 + count / 50;
+    const Money spent = outlay(market_, plan);
+    return count + room > market_.leader_limit ||
+           spent + spent / std::max<Money>(1, count) * room > market_.leader_budget;
+}
+
+// While a limit binds, windows see the Leader's revenue at a growing discount. The weakest sites
+// then go, and make room for better ones elsewhere.
+WindowSearch::Window WindowSearch::draw(std::uint64_t seed) {
+    const std::lock_guard lock(mutex_);
+    const double step = 1 - std::min(0.02, 3.0 / market_.sites());
+    discount_ = std::clamp(crowded() ? discount_ * step : discount_ / step, 0.05, 1.0);
+    Random random(seed);
+    int centre = random.below(market_.sites());
+    for (int tries = 1; tries < kDraws; ++tries) {
+        if (const int other = random.below(market_.sites()); visits_[other] < visits_[centre])
+            centre = other;
+    }
+    for (const int site : catchments_.around({&centre, 1}, int(kFewestSites), random))
+        ++visits_[site];
+    return {uses_, centre, discount_, random};
+}
+
+void WindowSearch::rework(Window& window, Deadline& deadline) {
+    Random& random = window.random;
+    const double movable = kFewestSites * std::pow(kMostSites / kFewestSites, random.unit());
+    Sites sites =
+        catchments_.around({&window.centre, 1}, int(kRingGrowth * movable + kRingSites), random);
+    const auto moves = std::int64_t(kMovesPerSite * std::min(movable, double(sites.size())));
+    const Subgame game = cut_subgame(market_, catchments_, window.uses, std::move(sites),
+                                     int(movable), window.discount);
+    const Catchments catchments(game.market);
+    window.setback = Money(-kSetback * scale_ * std::log(random.unit()));
+    Lore lore;
+    lore.record = game.play.leader_profit - window.setback;
+    Records found;
+    Walk(game.market, catchments, lore, found, random.next(), deadline)
+        .rework(game.play, moves, scale_);
+    moves_ += moves;
+    records_.iterations += found.iterations;
+    records_.evaluations += found.evaluations;
+    if (found.value() >= lore.record && found.best()->plan != game.play.plan)
+        window.changes = game.changes(*found.best());
+}
+
+// Keeps the window's changes, with the Follower's answer to them, if that is proved in the wider
+// window and leaves the Leader little worse off.
+void WindowSearch::attempt(Window& window, Deadline& deadline) {
+    if (window.changes.empty()) return;
+    Sites wide;
+    for (const auto& [site, use] : window.changes) wide.push_back(site);
+    wide = catchments_.around(wide, std::max(kCheckedSites, 2 * int(wide.size())), window.random);
+    if (market_.follower_limited()) {  // it may give up a site anywhere
+        wide.resize(market_.sites());
+        std::iota(wide.begin(), wide.end(), 0);
+    }
+    for (int tries = 0; tries < 2 && !deadline.expired(); ++tries) {
+        const std::vector<Use> seen = (std::lock_guard(mutex_), uses_);
+        const Subgame game =
+            cut_subgame(market_, catchments_, seen, wide, int(wide.size()), window.discount);
+        std::vector<Use> uses = uses_of(game.market, game.play);
+        for (const auto& [site, use] : window.changes)
+            uses[std::ranges::find(wide, site) - wide.begin()] = use;
+        const Play guess = moves_of(game.market, uses);
+        if (!legal(game.market, guess)) return;
+        const Money least = game.play.leader_profit - window.setback;
+        if (Play hoped = guess; settle(game.market, hoped), hoped.leader_profit < least) return;
+
+        const std::int64_t glance = follower::glance(game.market);
+        const Play answer = without_losses(
+            game.market,
+            follower::Responder(game.market)
+                .respond_from(guess, {kCheckGlances * glance, kRefutedGlances * glance}, deadline));
+        ++records_.evaluations;
+        if (!answer.exact || answer.leader_profit < least ||
+            commit(game.changes(answer), wide, seen))
+            return;
+    }
+}
+
+// Returns false if another thread has changed a checked site since the uses were seen.
+bool WindowSearch::commit(const Changes& changes, const Sites& checked,
+                          const std::vector<Use>& seen) {
+    const std::lock_guard lock(mutex_);
+    if (std::ranges::any_of(checked, [&](int site) { return uses_[site] != seen[site]; }))
+        return false;
+    std::vector<Use> uses = uses_;
+    for (const auto& [site, use] : changes) uses[site] = use;
+    Play play = moves_of(market_, uses);
+    if (!legal(market_, play)) return true;
+    settle(market_, play);
+    const double drift = kDrift * scale_ * std::sqrt(market_.sites() / 100.0);
+    const bool astray = discount_ == 1 && double(records_.value() - play.leader_profit) > drift &&
+                        play.leader_profit < value_;
+    go_to(astray ? *records_.best() : play);
+    return true;
+}
+
+void WindowSearch::certify_if_due(Deadline& deadline) {
+    {
+        const std::lock_guard lock(mutex_);
+        if (value_ <= records_.value() || moves_ < next_certificate_) return;
+        next_certificate_ = std::numeric_limits<std::int64_t>::max();  // one thread at a time
+    }
+    certify(1, deadline);
+}
+
+void WindowSearch::certify(int threads, Deadline& deadline) {
+    const double began = deadline.elapsed();
+    const std::vector<Use> seen = (std::lock_guard(mutex_), uses_);
+    follower::Responder responder(market_, threads);
+    const Play play = without_losses(
+        market_, responder.respond_from(moves_of(market_, seen), {patience_}, deadline));
+    ++records_.evaluations;
+    play.exact ? records_.offer(play) : records_.suggest(play);
+    certifying_seconds_ = deadline.elapsed() - began;
+    if (T("LOG", 0))
+        printf("%.1f: %.2f -> %.2f (%d) %.2f s\n", began, double(value_) / T("U", 1e8),
+               double(play.leader_profit) / T("U", 1e8), play.exact, deadline.elapsed() - began);
+
+    // What the Follower did better is taken over, also where the play has moved on meanwhile.
+    const std::lock_guard lock(mutex_);
+    next_certificate_ = moves_ + responder.work() / kWorkPerMove;
+    const std::vector<Use> answered = uses_of(market_, play);
+    for (int site = 0; site < market_.sites(); ++site) {
+        if (answered[site] != seen[site]) uses_[site] = answered[site];
+    }
+    Play merged = moves_of(market_, uses_);
+    settle(market_, merged);
+    go_to(legal(market_, merged) ? merged : play);
+    if (!play.exact) patience_ = std::min(2 * patience_, kUnavailable);
+}
+
+void WindowSearch::run(std::uint64_t seed, std::int64_t moves, Deadline& deadline) {
+    if (records_.value() > value_) go_to(*records_.best());
+    const std::int64_t before = moves_;
+    std::atomic<std::uint64_t> count = 0;
+    const auto next_window = [&] { return draw(Random::mix(seed ^ Random::mix(++count))); };
+    const auto going = [&] { return moves_ - before < moves && !deadline.expired(); };
+    if (const double limit = deadline.remaining(); std::isfinite(limit)) {
+        // The last certificate needs time too.
+        Deadline working(deadline, 0.97 * limit);
+        run_parallel(threads_, working, [&](int) {
+            while (going() &&
+                   working.remaining() > std::min(2 * certifying_seconds_, 0.3 * limit)) {
+                Window window = next_window();
+                rework(window, working);
+                attempt(window, working);
+                certify_if_due(deadline);
+            }
+        });
+    }
+    while (!std::isfinite(deadline.remaining()) && going()) {
+        std::vector<Window> windows;
+        while (windows.size() < kWindowsPerRound) windows.push_back(next_window());
+        for_each_parallel(windows.size(), threads_, deadline,
+                          [&](std::size_t at) { rework(windows[at], deadline); });
+        for (Window& window : windows) attempt(window, deadline);
+        certify_if_due(deadline);
+    }
+    if (value_ > records_.value()) certify(threads_, deadline);
+}
+
+void WindowSearch::graft(const Play& donor, Deadline& deadline) {
+    const std::vector<Use> wanted = uses_of(market_, donor), own = uses_;
+    UnionFind linked(market_.sites());
+    for (int site = 0; site < market_.sites(); ++site) {
+        const std::span<const int> around = catchments_.neighbours(site);
+        for (const int other : around.first(std::min(kPatchNeighbours, around.size()))) {
+            if (wanted[site] != own[site] && wanted[other] != own[other]) linked.join(site, other);
+        }
+    }
+    for (const Sites& patch : linked.sets()) {
+        if (wanted[patch.front()] == own[patch.front()]) continue;
+        Window window{{}, patch.front(), 1, Random(patch.front())};
+        for (const int site : patch) window.changes.emplace_back(site, wanted[site]);
+        attempt(window, deadline);
+    }
+    if (value_ > records_.value()) certify(threads_, deadline);
+}
+
+}  // namespace unfairloc::leader
