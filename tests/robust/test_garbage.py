@@ -98,14 +98,14 @@ def test_every_pickle_protocol():
 
 def core_calls():
     """Sound arguments. No garbage goes in `threads`, which the package caps before the core."""
-    market, play, ones = MARKET.market, OUTCOME.play, np.ones(5, int)
-    root, matrices = _core.root_subtree(market), [MARKET.preferences, *[np.ones((5, 5), int)] * 2]
+    market, play, ones = MARKET.whole_market(), OUTCOME.play, np.ones(5, int)
+    root, order = _core.root_subtree(market), MARKET.preferences.astype(np.uint16).ravel()
     plan = {"market": market, "plan": [1], "protected": []}
     limits = {"threads": 1, "seconds": 0.01, "tick": lambda: True}
-    fields = [*matrices, *[ones] * 4, ones == 0, 5, 5, 100]
+    fields = [np.arange(6) * 5, order, *[np.ones(25, int)] * 2, *[ones] * 4, ones == 0, 5, 5, 100]
 
     def build_and_use(*fields):
-        return _core.respond(_core.Market(*fields), [1], [], "branch", 0.01)
+        return _core.respond(_core.Market.from_orders(*fields), [1], [], "branch", 0.01)
 
     def prove(market, records, subtrees, *rest):
         return _core.prove(market, records, _core.Frontier(subtrees), *rest)

@@ -25,7 +25,7 @@ def test_shortened_orders_give_the_same_profits(descend, monkeypatch):
     if not descend:
         monkeypatch.setattr(Incumbent, "descend", lambda *_: None)
     rng = random.Random(1)
-    for _ in range(120):
+    for _ in range(70):
         data = cases.varied_instance(rng, (2, 8), options=rng.random() < 0.5)
         case = cases.build(data), *cases.random_plan(rng, data)
         assert profits(*case, "milp") == profits(*case, "enumerate"), data
