@@ -141,6 +141,7 @@ def test_hostile_sizes_are_refused_under_a_memory_cap(scenario):
         archive.writestr("preferences.npy", b"")
         archive.filelist[0].file_size = 10**11
     with zipfile.ZipFile(scenario.folder / "bomb.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("[Content_Types].xml", b"")
         archive.writestr("xl/sharedStrings.xml", b" " * 5_000_000)
     scenario.save("bomb.toml", scenario.text("scenario.toml").replace("sites.csv", "bomb.xlsx"))
     scenario.save("sites.txt", "1000000000\n1000000000\n0\n")
