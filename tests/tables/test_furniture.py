@@ -18,6 +18,7 @@ def below_header(row):
         below_header(",,,people"),
         below_header(",WGS84"),
         below_header(",-,-,"),
+        below_header("Unit:,°,°,#"),
         below_header("Geography,Longitude,Latitude,Estimate!!Total"),
         below_header("----,---,---,---\n,deg,deg,people"),
         lambda text: text + "Source: a survey, 2021\n",
@@ -55,6 +56,7 @@ def test_a_row_that_could_be_a_place_is_skipped_aloud(planner, change, doubt):
     ("change", "cause"),
     [
         (below_header("New block,,,"), "row 2"),
+        (below_header("New block,#REF!,#REF!,#REF!"), "row 2"),
         (below_header("New block,n/a,n/a,TBD"), "row 2"),
         (below_header("New block,5.2,52.2,many"), "row 2.*'many'"),
         (lambda text: text + "New block,,,300\n", "row 26"),

@@ -83,6 +83,15 @@ def test_a_shapefile_without_its_projection(planner):
     alike(planner.read(), clean)
 
 
+def test_the_table_of_a_shapefile_alone(planner):
+    clean = planner.route().game()
+    save(planner.shapes("sites"), planner.folder / "sites.shp")
+    for suffix in (".shp", ".shx"):
+        (planner.folder / f"sites{suffix}").unlink()
+    planner.path("sites", ".dbf")
+    assert planner.game() == clean
+
+
 def test_zipped_shapefiles(planner):
     clean = planner.game()
     with zipfile.ZipFile(planner.path("sites", ".zip"), "w") as archive:

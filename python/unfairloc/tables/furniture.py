@@ -11,7 +11,10 @@ from unfairloc.values.wording import shown, warn
 
 _MOST_LABELS, _MOST_NOTES = 5, 300
 _RULE = re.compile(r"[-=_:+ ]*[-=_]{3}[-=_:+ ]*")
-_LABEL = re.compile(r"[-\u2013]?|[(\[<#].*|units?|text|str(ing)?|chr|name|id|label|geography", re.I)
+_LABEL = re.compile(
+    r"[-\u2013]?|[(\[<#].*|units?:?|text|str(ing)?|chr|name|id|label|geography", re.I
+)
+_FAULTY = re.compile(r"\W?\d|#\w")  # a number gone wrong, or a formula
 _SCALED = re.compile(r"000|thousand|million|\b(tsd|mio|mn|k[€$£]|k ?(eur|usd|gbp|chf))", re.I)
 _SOURCE = r"(data )?(sources?|(foot)?notes?|copyright|quelle|fuente|fonte|bron|källa|kilde)\b"
 _SURE_NOTE = re.compile(rf"©|{_SOURCE} ?:|(?!.*total)[^:]{{1,40}}:$", re.IGNORECASE)
@@ -44,8 +47,7 @@ def _is_label(table: Table, row: int, numeric: Collection[int]) -> bool:
     if _is_plain_label(texts, numeric):
         return (bool(words) or "-" in texts) and not any(map(is_number, texts))
     # With a name in front, "12 people" is a faulty number, and "many" alone may be one.
-    wordy = all(any(map(str.isalpha, word)) and not word[0].isdigit() for word in words)
-    return bool(words) and wordy and not any(map(is_number, texts))
+    return bool(words) and not any(map(_FAULTY.match, words)) and not any(map(is_number, texts))
 
 
 def _is_plain_label(texts: list[str], numeric: Collection[int]) -> bool:

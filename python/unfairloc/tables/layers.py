@@ -19,7 +19,7 @@ _LINKED_CRS = re.compile(rb'(?i)"type"\s*:\s*"(link|url)[^{}]*\{\s*"(href|url|ty
 
 def read_layer(path: Path, request: Request) -> Table:
     """The named layer; else the one named after its role, or the one with the best headings."""
-    pyogrio = gis("pyogrio")
+    pyogrio, path = gis("pyogrio"), path.absolute()  # so that no name reads as an address
     with parsing("a GIS file"), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # GDAL's remarks on types and styles
         layers = [name for name, _ in pyogrio.list_layers(path)]

@@ -58,6 +58,6 @@ def _reader(path: Path) -> Callable[[Path, Request], Table]:
         raise InputError("save this workbook as .xlsx, without a password, or as CSV")
     if b"".join(start.removeprefix(b"\xef\xbb\xbf").split()).startswith((b'{"', b'[{"', b"[[")):
         return read_geojson
-    if (suffix == ".dbf" and start[0] == 3) or (suffix == ".kml" and b"<?xml" in start):
+    if suffix == ".dbf" and start[0] == 3:
         return read_layer
     return next((read for mark, read in _READERS.items() if start.startswith(mark)), read_delimited)

@@ -84,7 +84,7 @@ def test_an_island_with_a_store_of_its_own_is_no_stray(planner):
     planner.read()
 
 
-@pytest.mark.parametrize("factor", [1000, 60, 0.001])
+@pytest.mark.parametrize("factor", [1000, 60, 1 / 60, 0.001])
 def test_distances_in_another_unit(planner, factor):
     planner.route().distances["distance"] *= factor
     planner.read("in the distances' unit")
@@ -146,6 +146,15 @@ def test_subtotals(planner, above):
     planner.read("'Town' looks like a total")
     planner.customers = pd.concat([parts[0].replace("D0", "Subtotal"), homes[6:]])
     planner.read("'Subtotal' looks like a total")
+
+
+def test_one_unnamed_subtotal_and_a_block_of_them(planner):
+    homes = planner.customers
+    planner.customers = with_row(homes, 9, name="North", demand=homes.demand[2:9].sum())
+    planner.read("'North' looks like a total")
+    sums = homes.demand.groupby(homes.index % 3).sum()
+    planner.customers = pd.concat([homes, homes[:3].assign(name=list("ABC"), demand=sums)])
+    planner.read("row 26: 'A' looks like a total, as do 2 more")
 
 
 def test_a_total_of_costs_and_a_brand_called_total(planner):

@@ -28,19 +28,23 @@ def other_unit(pairs: Pairs, geography: Geography, unit: str) -> Iterator[str]:
     closest = np.full(pairs.num_sites, np.inf)  # a site's own zone says nothing about the unit
     np.minimum.at(closest, pairs.order, np.where(distances > 0, distances, np.inf))
     idle = closest > reach
-    if idle.mean() > 0.75 and (pairs.num_sites > 2 or idle.all()):
+    filled = np.diff(pairs.starts) > 0
+    firsts = distances[pairs.starts[:-1][filled]]
+    reached = geography.demand[filled][firsts <= reach].sum()
+    most = 0.75 if reached >= 0.03 * geography.demand.sum() else 0.3
+    if idle.mean() > most and (pairs.num_sites > 2 or idle.all()):
         usual = np.median(closest)
         seen = f", where the nearest is typically at {usual:,.4g}" if usual < np.inf else ""
         yield (
             f"{int(idle.sum()):,} of {counted(len(idle), 'site')} have no customer within the "
             f"reach of {reach:,.6g} ({setting}){seen}: {advice}"
         )
-    elif len(distances) and 0 < 10 * distances.max() < reach < 1e6 * distances.max():
-        firsts = distances[pairs.starts[:-1][np.diff(pairs.starts) > 0]]
-        if reach > 500 * np.median(firsts[firsts > 0] if firsts.any() else distances.max()):
+    elif len(distances) and 10 * (longest := distances.max()) < reach < 1e6 * longest:
+        usual = np.median(firsts[firsts > 0] if firsts.any() else longest)
+        if reach > 55 * np.sqrt(usual * longest):  # nearly the 60 between minutes and hours
             yield (
                 f"the reach of {reach:,.6g} ({setting}) is far beyond the longest distance, "
-                f"{distances.max():,.4g}, so distance hardly costs anything: {advice}"
+                f"{longest:,.4g}, so distance hardly costs anything: {advice}"
             )
 
 

@@ -16,6 +16,7 @@ _TOTAL = re.compile(
     re.IGNORECASE,
 )
 _MOST_READ = 50
+_BY_CHANCE = 0.003  # the share of clean tables in which a coincidence may pass for a total
 
 
 def question_totals(table: Table, amounts: Mapping[int, Floats]) -> None:
@@ -79,8 +80,8 @@ def _run_after(values: Floats) -> Array:
 
 
 def _subtotals(values: Floats, runs: Mapping[int, tuple[int, int]]) -> list[int]:
-    """Rows that equal their neighbours' sum in a way that chance does not explain."""
-    if not runs or len(np.unique(values)) < 8:
+    """Rows that are sums of groups of others in a way that chance does not explain."""
+    if len(np.unique(values)) < 8:
         return []
     for side in (0, 1):  # most of the table is groups, each with its sum
         rows = [row for row, lengths in runs.items() if lengths[side]]
@@ -88,6 +89,17 @@ def _subtotals(values: Floats, runs: Mapping[int, tuple[int, int]]) -> list[int]
         if len(rows) > 1 and covered >= 0.9 * len(values) and 0.45 < share < 0.55:
             return rows
     usual = np.median(values[values > 0])
-    chance = 2 * np.count_nonzero(values > 3 * usual) / usual  # that a large row's run ends on it
-    rows = [row for row, lengths in runs.items() if max(lengths) >= 4 and values[row] > 3 * usual]
-    return rows if chance < 0.01 * len(rows) else []
+    step = np.gcd.reduce(np.rint(np.minimum(values, 1e15) * 100).astype(np.int64)) / 100
+    chance = max(step / usual, 1e-6)  # that a running sum meets a given amount
+    large = np.argsort(-values)[: int(_BY_CHANCE / chance)].tolist()
+    rows = [row for row in large if max(runs.get(row, [0])) >= 4 and values[row] > 3 * usual]
+    return sorted(rows) or (_block_of_totals(values) if chance <= _BY_CHANCE else [])
+
+
+def _block_of_totals(values: Floats) -> list[int]:
+    """A few rows at the top or at the bottom that add up to all the others."""
+    sums = np.cumsum(values)
+    cut = int(np.argmin(np.abs(sums - sums[-1] / 2))) + 1
+    rows = min(range(cut), range(cut, len(values)), key=len)
+    exact = abs(2 * sums[cut - 1] - sums[-1]) <= 1e-12 * sums[-1]
+    return list(rows) if exact and 1 < len(rows) < len(values) / 4 else []
