@@ -61,6 +61,13 @@ def test_the_line_counts_the_regions_proved_within_80_columns():
     assert "factor 0.5 (2/5)" in progress_line(ul.SweepProgress(1, 2, 3, "proof", 1, 0, 0.5, 2, 5))
 
 
+def test_a_narrow_terminal_never_shows_half_a_number(capsys, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "25")
+    live_line.draw("1.0 s  best 5  bound 1,234,567")
+    live_line.draw("")
+    assert capsys.readouterr().err.strip() == "1.0 s  best 5"
+
+
 def test_a_warning_wipes_the_live_line_first(capsys):
     live_line.draw("0.1 s  reading a long name")
     note("Warning")

@@ -119,8 +119,9 @@ def test_warnings_are_plain_lines_on_standard_error(run):
     with open("scenario.toml", "a") as file:
         file.write('[distances]\nfile = "far.csv"\n')
     done = run("evaluate scenario.toml --plan Mill --json")
-    (line,) = done.stderr.splitlines()
-    assert line.startswith("Warning: ") and "far.csv" in line and ".py" not in line
+    lines = done.stderr.splitlines()
+    assert "far.csv" in lines[0]
+    assert all(line.startswith("Warning: ") and ".py" not in line for line in lines)
     assert json.loads(done.stdout)["exact"]
 
 

@@ -52,6 +52,14 @@ def test_an_unproved_plan_has_its_gap_its_bound_and_its_regions(state):
     assert re.search(r'<path class="lower" d="M[\d. ]+h0H[\d.]+V', html)
 
 
+def test_a_loose_first_bound_does_not_flatten_the_chart(outcome):
+    history = (ul.Progress(0, 0, 1e9, "search"), ul.Progress(1, 40, 50, "proof"))
+    chart = words(
+        page(ul.Result(outcome, 50, 0.2, ul.Status.TIME_LIMIT, history=history)), "bounds"
+    )
+    assert "40 50" in chart and "billion" not in chart and "lie above the chart" in chart
+
+
 @pytest.mark.parametrize("status", ul.Status)
 def test_only_a_proof_reads_as_one(outcome, status):
     answer = words(page(ul.Result(outcome, 2e6, 0.5, status)), "answer")

@@ -63,7 +63,7 @@ class Display:
 
 
 def progress_line(progress: Progress) -> str:
-    """The least telling part comes last, where a narrow terminal cuts it off."""
+    """The least telling part comes last, where a narrow terminal leaves it out."""
     parts = [f"{progress.seconds:.1f} s"]
     if isinstance(progress, SweepProgress):
         parts.append(f"factor {progress.factor:g} ({progress.row}/{progress.rows})")

@@ -83,6 +83,8 @@ class LiveLine:
             if line or self._drawn:
                 self._drawn = bool(line)
                 width = max(1, shutil.get_terminal_size().columns - 1)
+                while len(line) > width and "  " in line:  # half a number would mislead
+                    line = line.rpartition("  ")[0]
                 click.echo(f"\r{line[:width]:{width}}\r", err=True, nl=False)
 
 

@@ -13,12 +13,14 @@ from unfairloc.results.text import amounts, rounded
 from unfairloc.values.arrays import Floats
 
 _LEFT, _TOP, _RIGHT, _BOTTOM = 96, 12, 620, 250  # inside the view box of page.html
+_HEADROOM = 3  # times the last upper bound; looser ones would flatten the rest
 
 
 @dataclass(frozen=True)
 class Chart:
-    """Paths for the two bounds, and each tick's place and label."""
+    """Whether early bounds are left out, both bounds' paths, and each tick's place and label."""
 
+    cut: bool
     lower: str
     upper: str
     x_ticks: list[tuple[float, str]]
@@ -33,6 +35,9 @@ def chart_of(result: Result) -> Chart | None:
     if not result.history:
         return None
     seconds, lower, upper = series(result)
+    loose = upper > (_HEADROOM * upper[-1] if upper[-1] > 0 else math.inf)
+    cut = bool(np.isfinite(upper[loose]).any())
+    upper[loose] = math.inf
     known = np.concatenate([bound[np.isfinite(bound)] for bound in (lower, upper)])
     if not len(known):
         return None
@@ -51,6 +56,7 @@ def chart_of(result: Result) -> Chart | None:
         return "".join(moves)
 
     return Chart(
+        cut,
         steps(lower),
         steps(upper),
         list(zip(x(times).tolist(), amounts(times.tolist()), strict=True)),

@@ -63,7 +63,8 @@ class Region:
     """Sites that share no customer with any others, and the Leader's prospects among them.
 
     ``leader_profit`` is what the result's plan earns there, and no plan earns more there than
-    ``upper_bound``. ``proved`` says that the region's part of the plan is the best.
+    ``upper_bound``. ``proved`` says that the region's part of the plan is the best. Under a
+    leader limit or budget, both may hold only for what the rest of the plan leaves of it.
     """
 
     sites: tuple[int, ...]
