@@ -117,7 +117,7 @@ def test_warnings_are_plain_lines_on_standard_error(run):
     pairs = [f"{site},{customer},1\n" for site in sites for customer in customers][1:]
     Path("far.csv").write_text("site,customer,distance\n" + "".join(pairs))
     with open("scenario.toml", "a") as file:
-        file.write('[distances]\nfile = "far.csv"\n')
+        file.write('[distances]\nfile = "far.csv"\nties = "row"\n')
     done = run("evaluate scenario.toml --plan Mill --json")
     lines = done.stderr.splitlines()
     assert "far.csv" in lines[0]

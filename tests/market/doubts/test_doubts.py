@@ -43,6 +43,8 @@ def test_degrees_under_x_and_y(planner, headings, shift):
         table.columns = ["name", *headings, *table.columns[3:]]
     planner.read("look like degrees.*crs")
     planner.keys["sites"]["crs"] = "plane"
+    planner.read("in the distances' unit")
+    planner.keys["profit"]["travel_cost"] *= 100
     planner.read()
 
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
-from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
@@ -28,6 +28,9 @@ def _run_together(name: str) -> str:
     return re.sub(r"[\W_]", "", name.casefold())
 
 
+_LOOSER: tuple[Callable[[str], str], ...] = (str.casefold, _as_number, _run_together)
+
+
 class Labels:
     """The names of the sites or of the customers, and the position of each.
 
@@ -38,23 +41,23 @@ class Labels:
     def __init__(self, noun: str, names: list[str], composite: bool = False) -> None:
         self.noun, self.names, self._composite = noun, names, composite
         self._positions = {name: at for at, name in enumerate(names)}
+        self._indexes: dict[Callable[[str], str], dict[str, int]] = {}
 
-    @cached_property
-    def _looser(self) -> list[tuple[Callable[[str], str], dict[str, int]]]:
-        result: list[tuple[Callable[[str], str], dict[str, int]]] = []
-        for form in (str.casefold, _as_number, _run_together)[: 2 + self._composite]:
-            positions: dict[str, int] = {}
+    def _index(self, form: Callable[[str], str]) -> dict[str, int]:
+        """The position of each name in this form; -1 where several have it."""
+        if form not in self._indexes:
+            positions = self._indexes[form] = {}
             for at, key in enumerate(map(form, self.names)):
                 positions[key] = -1 if key in positions else at
-            result.append((form, positions))
-        return result
+        return self._indexes[form]
 
     def position(self, text: str) -> int:
         """The position of the name, or -1."""
         if text in self._positions or not text:
             return self._positions.get(text, -1)
-        for form, positions in self._looser:
-            if (at := positions.get(form(text))) is not None:
+        numeric = bool(_NUMBER.fullmatch(text))
+        for form in compress(_LOOSER, (True, numeric, self._composite)):
+            if (at := self._index(form).get(form(text))) is not None:
                 return at
         return -1
 
