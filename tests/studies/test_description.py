@@ -32,6 +32,15 @@ def test_matrices_and_empty_markets(market):
         ul.describe("town.toml")
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning", "ignore::unfairloc.InputWarning")
+@pytest.mark.parametrize("rows", [slice(1), slice(None)])
+def test_absurd_distances_overflow_nothing(planner, rows):
+    table = planner.route().distances.drop(index=5)
+    table.iloc[rows, 2] = 1.7e308
+    planner.distances = table
+    assert "as given" in str(ul.describe(ul.read(planner.scenario())))
+
+
 def test_arrays_are_checked_too():
     market = ul.Instance.from_distances([[900, 4000], [2500, 700]], 1, 1, 1, 1, radius=5)
     assert "Metres and kilometres" in ul.describe(market).warnings[0]

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from unfairloc.market.doubts.coordinates import misplaced
-from unfairloc.market.doubts.distances import other_unit, tied_steps
+from unfairloc.market.doubts.distances import detours, other_unit, tied_steps
 from unfairloc.market.instance import Instance, market_of
 from unfairloc.market.money import COSTS
 from unfairloc.market.pairs import Geography, Pairs
@@ -206,12 +206,9 @@ def _against_lines(instance: Instance, pairs: Pairs, geography: Geography) -> st
     sites, customers = instance.site_coordinates, instance.customer_coordinates
     if sites is None or customers is None:
         return ""
-    some = slice(None, None, 1 + len(pairs.order) // 10_000)
     points = Points(customers, sites, instance.geographic)
-    lines = points.lengths(pairs.customers[some], pairs.order[some])
-    if not lines.any():
+    if (ratio := detours(points, pairs.customers, pairs.order, geography.distances, 0.5)) is None:
         return ""
-    ratio = float(np.median(geography.distances[some][lines > 0] / lines[lines > 0]))
     unit = "kilometre" if instance.geographic else "unit of x and y"
     return f"; typically {_length(ratio)} for each {unit} in a straight line"
 

@@ -9,6 +9,7 @@ from unfairloc.market.doubts.coordinates import nearest
 from unfairloc.market.pairs import Geography, Pairs, owners
 from unfairloc.market.points import Points
 from unfairloc.values.arrays import Array
+from unfairloc.values.limits import MAX_AMOUNT
 from unfairloc.values.wording import counted, shown
 
 _FIRST_CHOICES = 4
@@ -33,14 +34,14 @@ def other_unit(pairs: Pairs, geography: Geography, unit: str) -> Iterator[str]:
     reached = geography.demand[filled][firsts <= reach].sum()
     most = 0.75 if reached >= 0.03 * geography.demand.sum() else 0.3
     if idle.mean() > most and (pairs.num_sites > 2 or idle.all()):
-        usual = np.median(closest)
+        usual = np.quantile(closest, 0.5, method="lower")
         seen = f", where the nearest is typically at {usual:,.4g}" if usual < np.inf else ""
         yield (
             f"{int(idle.sum()):,} of {counted(len(idle), 'site')} have no customer within the "
             f"reach of {reach:,.6g} ({setting}){seen}: {advice}"
         )
-    elif len(distances) and 10 * (longest := distances.max()) < reach < 1e6 * longest:
-        usual = np.median(firsts[firsts > 0] if firsts.any() else longest)
+    elif len(distances) and 10 * (longest := float(distances.max())) < reach < 1e6 * longest:
+        usual = float(np.median(firsts[firsts > 0] if firsts.any() else longest))
         if reach > 55 * np.sqrt(usual * longest):  # nearly the 60 between minutes and hours
             yield (
                 f"the reach of {reach:,.6g} ({setting}) is far beyond the longest distance, "
@@ -105,13 +106,21 @@ def missing_pairs(
     )
 
 
+def detours(
+    points: Points, customers: Array, sites: Array, distances: Array, share: float
+) -> float | None:
+    """The ratio of distance to straight line that this share of a sample of the pairs is within."""
+    some = slice(None, None, 1 + len(distances) // _SAMPLE)
+    with np.errstate(all="ignore"):
+        ratios = distances[some] / points.lengths(customers[some], sites[some])
+    ratios = ratios[ratios < MAX_AMOUNT]
+    return float(np.quantile(ratios, share)) if len(ratios) else None
+
+
 def _near_and_lacking(table: Any, listed: Array, points: Points, reach: float) -> list[int]:
     """Some pairs that the table lacks, though its own detours would put them well in reach."""
-    some = np.flatnonzero(np.isfinite(table.data))[:: 1 + table.nnz // _SAMPLE]
-    lines = points.lengths(table.row[some], table.col[some])
-    if not (lines > 0).any():
+    if (detour := detours(points, table.row, table.col, table.data, 0.9)) is None:
         return []
-    detour = np.quantile(table.data[some][lines > 0] / lines[lines > 0], 0.9)
     homes, shops = np.arange(len(points.customers)), np.arange(len(points.sites))
     for customers, sites in (
         (nearest(points.sites, points.customers, points.geographic)[1], shops),
