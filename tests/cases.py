@@ -1,5 +1,7 @@
 """Small random instances, full of ties, as the dicts that ``literal`` reads."""
 
+import itertools
+
 import literal
 import unfairloc as ul
 
@@ -87,6 +89,39 @@ def varied_instance(rng, sites, options=False):
     return with_options(rng, data) if options else data
 
 
+def local_instance(rng, sites, options=False):
+    """Sites along a road, in towns that may or may not touch. Customers reach a few neighbours.
+
+    Some repeat an order or the start of one, and for some a site that earns nothing is in the way.
+    """
+    m, top = rng.randint(*sites), rng.choice([2, 4, 30])
+    falling, reach = rng.random() < 0.6, rng.choice([1.5, 2.5, 4])
+    places = list(itertools.accumulate(rng.choice([0.5, 1, 1, 1, 9]) for _ in range(m)))
+    preferences, leader, follower = [], [], []
+    for _ in range(rng.randint(m, 3 * m)):
+        home = rng.choice(places) + rng.choice([-0.7, -0.2, 0.3, 0.6])
+        order = sorted(range(m), key=lambda site: abs(places[site] - home))
+        near = sum(abs(place - home) < reach for place in places) - rng.choice([0, 0, 1])
+        preferences.append(order)
+        for rows in (leader, follower):
+            ranked = [rng.randint(0, top) for _ in range(near)] + [0] * (m - max(0, near))
+            ranked = sorted(ranked, reverse=True) if falling else ranked
+            rows.append([ranked[order.index(site)] for site in range(m)])
+
+    def costs(high, missing):
+        return [None if rng.random() < missing else rng.randint(0, high) for _ in range(m)]
+
+    data = {
+        "preferences": preferences,
+        "leader_profit": leader,
+        "follower_profit": rng.choice([leader, follower]),
+        "leader_cost": costs(top, 0.1 * options),
+        "follower_cost": costs(3 * top, 0.1 * options),
+        "closing_cost": costs(2 * top, 0.1),
+    }
+    return with_options(rng, data) if options else data
+
+
 def is_legal(data, plan, protected):
     return literal.within(len(plan), data.get("leader_limit")) and literal.within(
         literal.outlay(data, plan, protected), data.get("leader_budget")
@@ -106,14 +141,20 @@ def random_plan(rng, data):
 
 
 def replayed(data, outcome):
-    """The outcome's profits, after recomputing them from its moves."""
+    """The profits of an outcome that must be exact, after recomputing them from its moves."""
+    assert outcome.exact
+    return recomputed(data, outcome)
+
+
+def recomputed(data, outcome):
+    """The same for one that may be an estimate."""
     play = literal.payoffs(data, outcome.plan, outcome.closed, outcome.opened, outcome.protected)
     assert play == (outcome.leader_profit, outcome.follower_profit)
     return play
 
 
 def check_method(rng, data, method, judge="enumerate"):
-    """Both methods give the same profits on a few random plans."""
+    """Both methods finish, with the same profits, on a few random plans."""
     market = build(data)
     for _ in range(4):
         plan, protected = random_plan(rng, data)

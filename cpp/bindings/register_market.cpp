@@ -25,31 +25,6 @@ std::unique_ptr<Market> make_market(
     return std::make_unique<Market>(std::move(orders), std::move(terms));
 }
 
-// DENSE
-std::unique_ptr<Market> make_dense(
-    const Array<std::int32_t>& preferences, const Array<Money>& leader_profit,
-    const Array<Money>& follower_profit, const Array<Money>& leader_cost,
-    const Array<Money>& follower_cost, const Array<Money>& closing_cost,
-    const Array<Money>& protection_cost, const Array<std::uint8_t>& required, int leader_limit,
-    int follower_limit, Money leader_budget) {
-    const auto sites = leader_cost.size();
-    if (preferences.ndim() != 2 || preferences.shape(1) != sites ||
-        leader_profit.size() != preferences.size() || follower_profit.size() != preferences.size())
-        throw std::invalid_argument("preferences: not a customers x sites matrix");
-    Terms terms{copy(leader_cost), copy(follower_cost), copy(closing_cost), copy(protection_cost),
-                copy(required),    leader_limit,        follower_limit,     leader_budget};
-    Orders orders;
-    for (py::ssize_t row = 0; row < preferences.size(); row += sites) {
-        for (const int site : std::span(preferences.data() + row, sites)) {
-            if (site < 0 || site >= sites)
-                throw std::invalid_argument("a preference row is no permutation");
-            orders.add(site, leader_profit.data()[row + site], follower_profit.data()[row + site]);
-        }
-        orders.end_customer();
-    }
-    return std::make_unique<Market>(std::move(orders), std::move(terms));
-}
-
 py::array_t<int> site_regions(const Market& market) {
     py::array_t<int> labels(market.sites());
     int label = 0;
@@ -65,15 +40,6 @@ py::array view(const py::object& owner, const T* data, std::vector<py::ssize_t> 
     py::array_t<T> array(std::move(shape), data, owner);
     array.attr("setflags")(py::arg("write") = false);
     return array;
-}
-
-template <typename T>
-auto matrix_view(const T* (Market::*row)(int) const) {
-    return [row](const py::object& self) {
-        const auto& market = self.cast<const Market&>();
-        if (!market.whole()) throw std::invalid_argument("the orders are not whole");
-        return view(self, (market.*row)(0), {market.customers(), market.sites()});
-    };
 }
 
 template <typename T>
@@ -100,10 +66,6 @@ void register_market(py::module_& module) {
     module.attr("MAX_SITES") = kMaxSites;
     module.attr("MAX_PAIRS") = kMaxPairs;
     unpicklable_class<Market>(module, "Market")
-        .def(py::init(&make_dense), py::arg("preferences"), py::arg("leader_profit"),
-             py::arg("follower_profit"), py::arg("leader_cost"), py::arg("follower_cost"),
-             py::arg("closing_cost"), py::arg("protection_cost"), py::arg("required"),
-             py::arg("leader_limit"), py::arg("follower_limit"), py::arg("leader_budget"))
         .def_static("from_orders", &make_market, py::arg("starts"), py::arg("order"),
                     py::arg("ranked_leader_profit"), py::arg("ranked_follower_profit"),
                     py::arg("leader_cost"), py::arg("follower_cost"), py::arg("closing_cost"),
@@ -116,11 +78,6 @@ void register_market(py::module_& module) {
         .def_property_readonly("flat_follower_profit", orders_view(&Orders::follower_profits))
         .def_property_readonly("sites", method(&Market::sites))
         .def_property_readonly("customers", method(&Market::customers))
-        .def_property_readonly("order", matrix_view(&Market::order))
-        .def_property_readonly(
-            "rank", [](const py::object& self) { return self.attr("order").attr("argsort")(1); })
-        .def_property_readonly("ranked_leader_profit", matrix_view(&Market::leader_profits))
-        .def_property_readonly("ranked_follower_profit", matrix_view(&Market::follower_profits))
         .def_property_readonly("leader_cost", vector_view(&Terms::leader_cost))
         .def_property_readonly("follower_cost", vector_view(&Terms::follower_cost))
         .def_property_readonly("closing_cost", vector_view(&Terms::closing_cost))

@@ -8,16 +8,19 @@
 #include "follower/charges.hpp"
 #include "model/parallel.hpp"
 #include "model/union_find.hpp"
-#include "tune.hpp"
 
 namespace unfairloc::follower {
 namespace {
 
 constexpr int kAlways = Problem::kAlways;
-const int kFirstIterations = T("FI", 40), kMarginIterations = T("MI", 120);
-const double kMargin =
-    T("MARGIN", 0.01);  // of a move's cost, by which prices try to rule out its opposite
-const double kStep = T("STEP", 0.55), kStepDecay = T("DECAY", 0.3);
+constexpr int kFirstIterations = 40, kMarginIterations = 120;
+constexpr double kStep = 0.55, kStepDecay = 0.3;
+constexpr int kMarginAge = 10;  // the margins move the prices little, so their steps start smaller
+
+// Prices try to rule out each move's opposite by this share of its cost. A move whose share of the
+// relaxation stays further than kDoubt from the response is doubted, whatever its prices say.
+constexpr double kMargin = 0.01;
+constexpr float kDoubt = 0.1f;
 
 struct Piece {
     std::vector<int> customers;
@@ -110,7 +113,7 @@ class Settler {
             Money& cost = problem_.variables[at].cost;
             cost += static_cast<Money>((taken_[at] ? kMargin : -kMargin) * double(cost));
         }
-        relax(kMarginIterations, T("AGE", 10), profit_);
+        relax(kMarginIterations, kMarginAge, profit_);
         gains_.resize(problem_.size());
         for (int at = 0; at < problem_.size(); ++at)
             gains_[at] = -(problem_.variables[at].cost = original[at].cost);
@@ -124,7 +127,7 @@ class Settler {
         }
         for (int at = 1; at < problem_.size(); ++at) {
             if (!strictly_best(at) ||
-                std::abs(problem_.variables[at].share - float(taken_[at])) > T("FRAC", 0.1))
+                std::abs(problem_.variables[at].share - float(taken_[at])) > kDoubt)
                 doubt(at);
         }
     }

@@ -7,10 +7,12 @@
 #include <queue>
 #include <utility>
 
+#include "model/union_find.hpp"
+
 namespace unfairloc::leader {
 namespace {
 
-constexpr std::size_t kNeighbours = 64;
+constexpr std::size_t kNeighbours = 64, kNear = 10;
 constexpr std::size_t kWitnesses = 12;  // at least so many customers name a site's neighbours
 constexpr double kUnevenness = 0.5;
 
@@ -84,6 +86,20 @@ Sites Catchments::around(std::span<const int> centres, int count, Random& random
                 queue.emplace(distance + stretch * std::sqrt(rank + 1), next);
         }
     }
+    return found;
+}
+
+std::vector<Sites> Catchments::patches(const std::vector<Use>& some,
+                                       const std::vector<Use>& other) const {
+    const auto same = [&](int site) { return some[site] == other[site]; };
+    UnionFind linked(static_cast<int>(some.size()));
+    for (int site = 0; site < std::ssize(some); ++site) {
+        for (const int near : neighbours(site).first(std::min(kNear, neighbours(site).size()))) {
+            if (!same(site) && !same(near)) linked.join(site, near);
+        }
+    }
+    std::vector<Sites> found = linked.sets();
+    std::erase_if(found, [&](const Sites& patch) { return same(patch.front()); });
     return found;
 }
 

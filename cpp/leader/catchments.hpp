@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "model/market.hpp"
+#include "leader/use.hpp"
 #include "model/random.hpp"
 
 namespace unfairloc::leader {
@@ -33,6 +33,9 @@ class Catchments {
 
     // Up to `count` sites, from the centres outwards, in a shape that varies a little.
     Sites around(std::span<const int> centres, int count, Random& random) const;
+
+    // The sites whose uses differ, in groups of near neighbours.
+    std::vector<Sites> patches(const std::vector<Use>& some, const std::vector<Use>& other) const;
 
   private:
     void find_neighbours(const Market& market);

@@ -12,20 +12,6 @@ MAX_SITES: Final[int]  # as a limit on sites, no limit
 MAX_PAIRS: Final[int]  # of a customer and a site in its order
 
 class Market:
-    def __init__(
-        self,
-        preferences: NDArray[np.int32],
-        leader_profit: NDArray[np.int64],
-        follower_profit: NDArray[np.int64],
-        leader_cost: NDArray[np.int64],
-        follower_cost: NDArray[np.int64],
-        closing_cost: NDArray[np.int64],
-        protection_cost: NDArray[np.int64],
-        required: NDArray[np.bool_],
-        leader_limit: int,
-        follower_limit: int,
-        leader_budget: int,
-    ) -> None: ...
     @staticmethod
     def from_orders(
         starts: NDArray[np.int64],
@@ -50,10 +36,6 @@ class Market:
     flat_follower_profit: Final[NDArray[np.int64]]
     sites: Final[int]
     customers: Final[int]
-    order: Final[NDArray[np.uint16]]  # [customer, place] -> site
-    rank: Final[NDArray[np.uint16]]  # [customer, site] -> place
-    ranked_leader_profit: Final[NDArray[np.int64]]  # [customer, place], never negative
-    ranked_follower_profit: Final[NDArray[np.int64]]
     leader_cost: Final[NDArray[np.int64]]
     follower_cost: Final[NDArray[np.int64]]
     closing_cost: Final[NDArray[np.int64]]

@@ -13,6 +13,7 @@ import unfairloc as ul
 from cases import (
     build,
     check_method,
+    local_instance,
     random_plan,
     replayed,
     small_instance,
@@ -53,13 +54,10 @@ def test_branching_agrees_with_enumeration_where_its_rules_fire(seed):
 
 @pytest.mark.parametrize("limit", [None, 1, 2, 3, 5])
 def test_pruned_enumeration_agrees_with_the_plain_one(limit):
-    """Amounts too large to pack, in markets small enough for `auto` to enumerate."""
+    """In markets small enough for `auto` to enumerate."""
     rng = random.Random(limit or 0)
     for _ in range(120):
         data = varied_instance(rng, sites=(6, 11), options=rng.random() < 0.3)
-        data["follower_profit"] = [[4097 * q for q in row] for row in data["follower_profit"]]
-        for field in ("follower_cost", "closing_cost"):
-            data[field] = [cost and 4097 * cost for cost in data[field]]
         check_method(rng, data | {"follower_limit": limit}, "auto")
 
 
@@ -81,7 +79,7 @@ def test_best_responses_are_the_worst_of_the_optimal_ones(rng, options, limit):
 @settings(max_examples=200)
 @given(st.randoms(use_true_random=True), st.booleans())
 def test_closing_margins(rng, options):
-    data = small_instance(rng, options)
+    data = rng.choice([small_instance(rng, options), local_instance(rng, (3, 6), options)])
     plan, protected = random_plan(rng, data)
     market, plays = build(data), list(every_play(data, plan, protected))
     outcome = ul.evaluate(market, plan, protected=protected)
@@ -210,6 +208,8 @@ def test_a_path_too_large_to_hold_is_derived_again():
         *(np.tile(getattr(base, field), (copies, 1)) for field in matrices),
         *(copies * getattr(base, field) for field in costs),
     )
-    small, big = ul.evaluate(base, [3, 7]), ul.evaluate(large, [3, 7])
+    small = ul.evaluate(base, [3, 7])
+    big = ul.Outcome(large, _core.respond(large.whole_market(), [3, 7], [], "branch", np.inf))
+    assert small.exact and big.exact
     assert big.follower_profit == copies * small.follower_profit
     assert big.leader_profit == copies * small.leader_profit

@@ -86,7 +86,7 @@ def test_saved_results_open_whole(name):
     assert ul.verify(instance, result)
 
 
-@pytest.mark.parametrize("name", ["globe", "last-bits"])
+@pytest.mark.parametrize("name", ["globe", "last-bits", "never"])
 def test_saved_checkpoints_open(name, tmp_path):
     checkpoint = shutil.copy(RECORDED / f"{name}.checkpoint.json", tmp_path)
     result = ul.solve(cases.RUNS[name](), checkpoint=checkpoint, progress=lambda _: True)

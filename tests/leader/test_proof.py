@@ -13,7 +13,7 @@ import pytest
 
 import literal
 import unfairloc as ul
-from cases import build, is_legal, replayed, small_instance, varied_instance
+from cases import build, is_legal, local_instance, replayed, small_instance, varied_instance
 from unfairloc import _core
 
 ENDLESS = 2**62
@@ -51,8 +51,8 @@ def run_tree(market, enough, work=ENDLESS, threads=1, subtrees=None, records=Non
     return records, frontier
 
 
-def check_tree(data):
-    market = build(data).market
+def check_tree(data, presolved=True):
+    market = build(data).market if presolved else build(data).whole_market()
     truth = first_optimum(data, market)
     for enough in (truth[0] - 1, -ENDLESS):
         records, frontier = run_tree(market, enough)
@@ -86,6 +86,25 @@ def test_the_tree_where_its_rules_really_fire(options):
         check_tree(data)
 
 
+@pytest.mark.parametrize("options", [False, True])
+def test_the_tree_on_local_markets(options):
+    rng = random.Random(options)
+    for _ in range(200):
+        check_tree(local_instance(rng, (5, 9), options))
+
+
+@pytest.mark.parametrize("threads", [2, 3, 8])
+def test_threads_find_what_enumeration_does(threads):
+    rng = random.Random(threads)
+    for number in range(60):
+        data = varied_instance(rng, (7, 9), options=number % 2)
+        market = build(data).market
+        truth = first_optimum(data, market)
+        for enough in (truth[0] - 1, -ENDLESS) * 3:
+            best = run_tree(market, enough, threads=threads)[0].best()
+            assert (best.leader_profit, best.plan, best.protected) == truth, data
+
+
 @pytest.mark.parametrize("family", ["classa", "city", "mixed"])
 def test_the_tree_with_walks_cut_short(family):
     """With many customers the relaxation follows each for only a few sites."""
@@ -101,7 +120,7 @@ def test_the_tree_with_walks_cut_short(family):
             for field in ("leader_cost", "follower_cost", "closing_cost")
         },
     }
-    check_tree(data)
+    check_tree(data, presolved=False)
 
 
 def test_the_bound_holds_wherever_the_tree_stops_and_resumes():

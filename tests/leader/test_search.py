@@ -1,12 +1,14 @@
 """The search only estimates the Follower, so what it reports is checked against exact values."""
 
+import math
 import random
 
 import pytest
 
 import literal
 import unfairloc as ul
-from cases import build, is_legal, replayed, varied_instance
+from cases import build, is_legal, local_instance, replayed, varied_instance
+from unfairloc import _core
 
 MATRICES = ("preferences", "leader_profit", "follower_profit")
 
@@ -31,14 +33,50 @@ def test_it_nearly_always_finds_the_optimum_of_a_small_market(options):
 
 
 @pytest.mark.parametrize("sites", [25, 63, 64, 65, 129])
-def test_grafts_regions_and_windows_keep_to_the_rules(sites):
-    """Enough moves for later walks to polish, under every limit."""
+def test_windows_keep_to_the_rules(sites):
     rng = random.Random(sites)
     for most in (1, 3):
         data = varied_instance(rng, (sites, sites), options=True)
         data |= {field: data[field][:30] for field in MATRICES}
         data["follower_limit"] = most
-        check_result(data, ul.search(build(data), iteration_limit=9 * sites * (sites + 20)))
+        check_result(data, ul.search(build(data), iteration_limit=100 * sites))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_windows_on_a_long_road_come_near_the_proved_optimum(seed):
+    """The core's search sees the whole road at once, and `solve` its towns one by one."""
+    rng = random.Random(seed)
+    data = local_instance(rng, (130, 150), options=seed % 2)
+    data |= {"follower_limit": None, "leader_budget": None, "leader_limit": None}
+    instance, records = build(data), _core.Records()
+    _core.search(instance.market, records, None, [], 0, 30_000, 2, math.inf, lambda: False)
+    found, best = ul.Outcome(instance, records.best()), ul.solve(instance).outcome
+    again = ul.evaluate(instance, found.plan, protected=found.protected)
+    assert replayed(data, found) == replayed(data, again)
+    assert (
+        best.leader_profit - 0.1 * abs(best.leader_profit)
+        <= found.leader_profit
+        <= best.leader_profit
+    )
+
+
+def test_windows_find_the_same_on_any_number_of_threads():
+    market = ul.generate("classa", 140, 1)
+    found = {ul.search(market, iteration_limit=8000, threads=threads).outcome for threads in (1, 3)}
+    assert len(found) == 1 and found.pop().plan
+
+
+def test_a_graft_takes_the_better_patches_of_two_plays():
+    instance = build(local_instance(random.Random(3), (80, 80)))
+    best, records = ul.solve(instance).outcome, _core.Records()
+    label = instance.site_regions
+    halves = [[site for site in best.plan if label[site] % 2 == side] for side in (0, 1)]
+    own, donor = (ul.evaluate(instance, half).play for half in halves)
+    records.offer(own)
+    _core.graft(instance.market, records, donor, math.inf, lambda: False)
+    grafted = records.best()
+    assert grafted.leader_profit > max(own.leader_profit, donor.leader_profit)
+    assert grafted.leader_profit == ul.evaluate(instance, grafted.plan).play.leader_profit
 
 
 def test_it_finds_dense_plans_where_small_ones_are_closed():

@@ -10,7 +10,8 @@ import numpy as np
 import pytest
 
 import unfairloc as ul
-from cases import build, random_plan, replayed, small_instance, varied_instance
+from cases import build, random_plan, recomputed, small_instance, varied_instance
+from unfairloc import _core
 from unfairloc.files.results import check_claims
 from unfairloc.leader import initial
 
@@ -96,7 +97,7 @@ def test_bounds_are_valid_wherever_it_stops(method):
         ]
         for result in results:
             check_bounds(result, optimum)
-            replayed(data, result.outcome)
+            recomputed(data, result.outcome)
 
 
 @BOTH
@@ -110,12 +111,22 @@ def test_every_form_of_initial_is_kept(method, ending, easy, best, tmp_path):
         assert outcome.exact and outcome.leader_profit == best.outcome.leader_profit
 
 
-def test_an_initial_outcome_is_believed_only_for_its_own_game(easy, best, monkeypatch):
+@BOTH
+@pytest.mark.parametrize("form", ["result", "outcome", "file"])
+def test_the_claimed_value_of_an_initial_plan_is_never_believed(
+    method, form, monkeypatch, tmp_path
+):
+    """A file says that the Follower does nothing, and there is no time to find out."""
     monkeypatch.setattr(initial, "_GLANCE_SECONDS", 0)
-    same = ul.solve(easy, initial=best, time_limit=0)
-    assert same.outcome.exact and same.outcome.leader_profit == best.outcome.leader_profit
-    other = easy.replace(leader_cost=easy.leader_cost + 1)
-    check_bounds(ul.solve(other, initial=best, time_limit=0), ul.solve(other).upper_bound)
+    market, path = ul.generate("mixed", 40, 1), tmp_path / "edited.json"
+    forged = ul.Outcome(market, _core.replay(market.market, [3], [], [], [], True))
+    assert forged.leader_profit > 0 > ul.evaluate(market, [3]).leader_profit
+    ul.write_result(forged, path)
+    read = ul.read_result(path, market)
+    start = {"result": read, "outcome": read.outcome, "file": path}[form]
+    result = method(market, initial=start, time_limit=0)
+    assert not (result.outcome.exact and result.outcome.plan == (3,))
+    assert result.history[-1].lower_bound <= 0
 
 
 def test_initial_from_another_instance_goes_by_name_and_keeps_protection():

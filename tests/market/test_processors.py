@@ -71,9 +71,9 @@ def test_fingerprints_of_plain_numpy_on_other_processors_are_known(arcsin, monke
         theirs = continent().fingerprint
     instance = continent()
     assert instance.fingerprint != theirs
-    assert instance.has_fingerprint(theirs)
+    assert instance.twin(theirs).scale == instance.scale
     monkeypatch.setattr(twins, "_MOST_GUESSES", 12)
-    assert not instance.replace(closing_cost=2501).has_fingerprint(theirs)
+    assert instance.replace(closing_cost=2501).twin(theirs) is None
 
 
 def test_a_pickle_holds_no_path_objects(scenario):

@@ -110,6 +110,9 @@ def core_calls():
     def prove(market, records, subtrees, *rest):
         return _core.prove(market, records, _core.Frontier(subtrees), *rest)
 
+    def cover(market, records, sites, *rest):
+        return _core.Cover(market, sites).tighten(records, *rest)
+
     def prove_subtree(bound, uses):
         return prove(market, _core.Records(), [(bound, uses)], 0, 1000, *limits.values())
 
@@ -149,6 +152,14 @@ def core_calls():
             "stop": None,
         },
         _core.root_subtree: {"market": market},
+        _core.presolve: {"market": market},
+        _core.site_regions: {"market": market},
+        _core.submarket: {"market": market, "sites": [0, 1, 2, 3, 4]},
+        _core.submarkets: {"market": market, "parts": [[0, 1, 2, 3, 4]]},
+        _core.with_limits: {"market": market, "limit": 2, "budget": 9},
+        _core.respond_from: {"market": market, "guess": play, "seconds": 1, "threads": 1},
+        _core.graft: start | {"donor": play, "seconds": 1, "tick": lambda: True},
+        cover: start | {"sites": 2, "work": 1000} | limits,
         _core.search: start | {"initial": None, "hints": [], "seed": 0, "moves": 10} | limits,
         prove: start | {"subtrees": [root], "enough": 0, "work": 1000} | limits,
         prove_subtree: dict(enumerate(root)),

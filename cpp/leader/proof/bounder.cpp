@@ -4,18 +4,30 @@
 #include <cmath>
 #include <functional>
 #include <limits>
-#include "tune.hpp"
 
 namespace unfairloc::leader {
 namespace {
 
-constexpr std::size_t kRememberedResponses = 40, kMostOpenings = 16;
-const double kNewRowsPerSite = T("NR", 0.2);
-const int kSpan = T("SPAN", 10);  // sweeps between reviews of the bound
-const int kMostReviews = T("REV", 50);
-const double kProgress = T("PROG", 0.15),
-             kColdProgress = T("CPROG", 0.01);  // of the gap, in a span
-const double kWorthwhile = T("WW", 0.0025);  // a new row's violation, as a share of a site's money
+constexpr int kSpan = 10;  // sweeps between reviews of the bound
+constexpr int kMostReviews = 50;
+
+// As shares of the gap: what a span must gain for another to follow, from a warm start and from a
+// cold one, and how far a start may lie above the inherited bound and still count as warm.
+constexpr double kProgress = 0.08, kColdProgress = 0.01, kBehind = 0.02;
+
+constexpr int kRootSeparations = 10, kColdSeparations = 3;
+constexpr double kSeparationShare = 0.2;  // of the work below the root
+constexpr double kNewRowsPerSite = 0.2;
+constexpr double kWorthwhile = 0.0025;  // a new row's violation, as a share of a site's money
+constexpr double kHopeless = 15;        // times that: a lesson that loses more is not refitted
+
+// The areas in which raids are sought afresh, and how many a site below the root.
+constexpr double kLeastArea = 4, kMostArea = 60, kStartsPerSite = 0.02;
+
+constexpr std::size_t kLessons = 40;
+constexpr std::size_t kMostOpenings = 16;  // of a response that is tried alone
+constexpr int kMargin = 6;                 // sites around a lesson's own
+constexpr int kLongestRest = 50;
 
 Money rounded_down(double bound) {
     return static_cast<Money>(std::floor(std::clamp(bound, -1e18, 1e18)));
@@ -35,15 +47,42 @@ Bounder::Bounder(const Market& market, const Catchments& catchments, Deadline& d
       leading_(market.sites()),
       random_(seed) {}
 
-void Bounder::remember(const Sites& opened) {
-    if (opened.size() > kMostOpenings && !market_.follower_limited()) return;
-    auto slot = std::ranges::find(pool_, opened, &Remembered::opened);
-    if (slot == pool_.end()) {
-        slot = pool_.size() < kRememberedResponses
-                   ? pool_.emplace(pool_.end())
-                   : std::ranges::max_element(pool_, {}, &Remembered::misses);
+void Bounder::remember(Deviation deviation) {
+    auto slot = std::ranges::find(lessons, deviation.key(),
+                                  [](const Lesson& one) { return one.deviation.key(); });
+    if (slot == lessons.end()) {
+        slot = lessons.size() < kLessons ? lessons.emplace(lessons.end())
+                                         : std::ranges::max_element(lessons, {}, &Lesson::misses);
     }
-    *slot = {opened};
+    *slot = {std::move(deviation)};
+}
+
+// A raid for each patch in which the plays differ, and the better one as a whole if it is small.
+void Bounder::learn(const Play& expected, const Play& better) {
+    if (better.opened.size() <= kMostOpenings || market_.follower_limited())
+        remember({Deviation::Kind::kAlone, better.opened, {}});
+    if (market_.follower_limited()) return;
+    const std::vector<Use> uses = uses_of(market_, better);
+    for (const Sites& patch : catchments_.patches(uses_of(market_, expected), uses)) {
+        Deviation raid{Deviation::Kind::kRaid, {}, {}};
+        for (const int site : catchments_.around(patch, 2 * int(patch.size()) + kMargin, random_)) {
+            if (uses[site] == Use::kFollower) raid.opened.push_back(site);
+            if (!leads(uses[site])) raid.cleared.push_back(site);
+        }
+        if (!raid.opened.empty()) remember(std::move(raid));
+    }
+}
+
+// A raid is first fitted to the present solution, and becomes what was found.
+bool Bounder::retry(Deviation& deviation, double worthwhile) {
+    if (deviation.kind == Deviation::Kind::kRaid) {
+        const Sites area =
+            catchments_.around(deviation.cleared, int(deviation.cleared.size()) + kMargin, random_);
+        const auto found = separator_.propose(area, deviation, kHopeless * worthwhile);
+        if (!found || found->gain <= worthwhile) return false;
+        deviation = found->raid;
+    }
+    return add_if_violated(deviation, worthwhile);
 }
 
 bool Bounder::write_rows(const Inheritance* inheritance, Domains& narrowed) {
@@ -110,15 +149,15 @@ bool Bounder::add_if_violated(Deviation deviation, double worthwhile) {
 // Small raids come first among those that gain alike: their rows are short.
 std::vector<Separator::Proposal> Bounder::propose_raids(bool thorough) {
     std::vector<Separator::Proposal> proposals;
-    const double wanted = thorough ? T("CST", 1.0) * market_.sites()
-                                   : T("ST", 0.02) * market_.sites() + random_.unit();
-    const int starts = writer_.has_room(1) ? int(wanted) : 0;
-    if (starts > 0) separator_.begin();
+    const int starts =
+        thorough ? market_.sites() : int(kStartsPerSite * market_.sites() + random_.unit());
     for (int start = 0; start < starts && !deadline_.expired(); ++start) {
         const int centre = random_.below(market_.sites());
         if (!available(market_.follower_cost[centre]) || !program_.complete(centre)) continue;
-        const double size = T("A1", 4.0) * std::pow(T("A2", 60.0) / T("A1", 4.0), random_.unit());
-        if (auto raid = separator_.propose(catchments_.around({&centre, 1}, int(size), random_)))
+        const double size = kLeastArea * std::pow(kMostArea / kLeastArea, random_.unit());
+        const Sites area = catchments_.around({&centre, 1}, int(size), random_);
+        if (auto raid =
+                separator_.propose(area, {Deviation::Kind::kRaid, {centre}, area}, HUGE_VAL))
             proposals.push_back(std::move(*raid));
     }
     std::ranges::stable_sort(proposals, std::greater(), [](const Separator::Proposal& one) {
@@ -130,21 +169,36 @@ std::vector<Separator::Proposal> Bounder::propose_raids(bool thorough) {
 bool Bounder::separate(bool thorough) {
     const double worthwhile = kWorthwhile * double(market_.total()) / market_.sites();
     read_shares();
+    const auto affordable = [&] {
+        return thorough ||
+               double(separator_.work() - thorough_work_) <= kSeparationShare * double(work());
+    };
+    const std::int64_t before = separator_.work();
+    const bool raiding = writer_.has_room(1) && affordable();
+    if (raiding) separator_.begin();
     int added = 0;
-    for (Remembered& known : pool_) {
+    std::ranges::stable_sort(lessons, {}, &Lesson::rest);
+    for (Lesson& known : lessons) {
+        if (known.deviation.kind == Deviation::Kind::kRaid && !(raiding && affordable())) {
+            known.rest -= raiding;
+            continue;
+        }
         if (known.rest-- > 0 || deadline_.expired()) continue;
-        const bool useful =
-            add_if_violated({Deviation::Kind::kAlone, known.opened, {}}, worthwhile);
+        const bool useful = retry(known.deviation, worthwhile);
         added += useful;
         known.misses = useful ? 0 : known.misses + 1;
-        known.rest = std::min(known.misses / 2, 50);
+        known.rest = std::min(known.misses, kLongestRest);
     }
     int room = 1 + int(kNewRowsPerSite * market_.sites());
-    for (auto& [gain, raid] : propose_raids(thorough)) {
+    for (auto& [gain, raid] :
+         raiding ? propose_raids(thorough) : std::vector<Separator::Proposal>()) {
         if (gain <= worthwhile) continue;
         if (room-- == 0 || deadline_.expired()) break;
-        added += add_if_violated(std::move(raid), worthwhile);
+        if (!add_if_violated(raid, worthwhile)) continue;
+        ++added;
+        if (!thorough) remember(std::move(raid));
     }
+    if (thorough) thorough_work_ += separator_.work() - before;
     sweeper_.add_rows();
     return added > 0;
 }
@@ -193,7 +247,7 @@ Money Bounder::relax(Subtree& subtree, Money needed) {
     begin(subtree);
     Money discarded = -kUnavailable;
     double best = std::numeric_limits<double>::infinity();
-    int separations = root ? T("CSEP", 10) : cold ? 3 : T("SEP", 1);
+    int separations = root ? kRootSeparations : cold ? kColdSeparations : 1;
     for (int review = 0; review < kMostReviews && !deadline_.expired(); ++review) {
         sweep(root ? 4 * kSpan : kSpan, subtree);
         if (subtree.bound < needed) return std::max(discarded, subtree.bound);
@@ -204,7 +258,7 @@ Money Bounder::relax(Subtree& subtree, Money needed) {
         // Branch once the bound falls too slowly to reach what is needed, and has caught up with
         // the one inherited.
         const double distance = std::min(best - double(needed), double(market_.total()));
-        const bool behind = best - double(subtree.bound) > T("BEH", 0.02) * distance;
+        const bool behind = best - double(subtree.bound) > kBehind * distance;
         if (!(progress > distance * (cold || behind ? kColdProgress : kProgress))) break;
     }
     bequeath(subtree);

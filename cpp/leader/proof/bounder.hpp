@@ -6,6 +6,12 @@
 
 namespace unfairloc::leader {
 
+// A deviation that has paid before. The longer it has failed since, the longer it rests.
+struct Lesson {
+    Deviation deviation;
+    int misses = 0, rest = 0;
+};
+
 // Tightens one subtree at a time: its domains by the Follower's optimality, its bound by the
 // linear relaxation.
 class Bounder {
@@ -33,17 +39,16 @@ class Bounder {
     const Sweeper& sweeper() const { return sweeper_; }
     const auto& written() const { return written_; }
 
-    // A response's openings, to be tried alone against later subtrees.
-    void remember(const Sites& opened);
+    // What `better` does otherwise than `expected`, to be tried against later subtrees.
+    void learn(const Play& expected, const Play& better);
 
     std::int64_t work() const { return work_ + sweeper_.work() + separator_.work(); }
 
-  private:
-    struct Remembered {
-        Sites opened;
-        int misses = 0, rest = 0;
-    };
+    std::vector<Lesson> lessons;
 
+  private:
+    void remember(Deviation deviation);
+    bool retry(Deviation& deviation, double worthwhile);
     bool write_rows(const Inheritance* inheritance, Domains& narrowed);
     std::vector<Separator::Proposal> propose_raids(bool thorough);
     bool add_if_violated(Deviation deviation, double worthwhile);
@@ -59,11 +64,10 @@ class Bounder {
     Sweeper sweeper_;
     Separator separator_;
     std::vector<std::pair<int, std::shared_ptr<const Deviation>>> written_;  // with their rows
-    std::vector<Remembered> pool_;
     std::vector<float> leading_;
     Random random_;
     double bound_ = 0;  // the last one
-    std::int64_t work_ = 0;
+    std::int64_t work_ = 0, thorough_work_ = 0;
 };
 
 }  // namespace unfairloc::leader

@@ -8,7 +8,8 @@ namespace {
 
 constexpr double kLeastSurprise = 0.15;
 constexpr double kMemory = 0.99;
-constexpr double kFollowerWeight = 3;  // a decided Follower's site tightens many rows at once
+constexpr double kFollowerWeight = 1.5;  // a decided Follower's site tightens many rows at once
+constexpr double kBorderWeight = 0.03;   // of a site with customers outside a piece
 
 // A split asks whether a site has one of these uses. A choice is a site, a question and an answer.
 constexpr Domain kQuestions[] = {kMayLead, kMayFollow, kMayBeShielded};
@@ -27,8 +28,11 @@ double share_of(const Footing& footing, int site, Domain domain, Domain uses) {
 
 }  // namespace
 
-Brancher::Brancher(const Market& market)
-    : market_(market), records_(kKinds * market.sites()), overall_(kKinds, {0.2, 1}) {}
+Brancher::Brancher(const Market& market, const Stakes* stakes)
+    : market_(market),
+      stakes_(stakes),
+      records_(kKinds * market.sites()),
+      overall_(kKinds, {0.2, 1}) {}
 
 double Brancher::promise(int choice, double surprise) const {
     const Record& own = records_[choice];
@@ -61,7 +65,8 @@ std::vector<Subtree> Brancher::split(const Subtree& parent) const {
             const int choice = kKinds * site + 2 * question;
             const double score = (promise(choice, surprises[0]) + 1e-6) *
                                  (promise(choice + 1, surprises[1]) + 1e-6) *
-                                 (about_follower ? kFollowerWeight : 1);
+                                 (about_follower ? kFollowerWeight : 1) *
+                                 (stakes_ && !stakes_->complete[site] ? kBorderWeight : 1);
             if (score <= best) continue;
             best = score;
             for (const int answer : {0, 1}) {

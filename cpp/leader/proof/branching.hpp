@@ -1,13 +1,15 @@
 #pragma once
 
 #include "leader/proof/frontier.hpp"
+#include "leader/proof/stakes.hpp"
 
 namespace unfairloc::leader {
 
 // Splits subtrees, and learns from their children which splits lower the bound.
 class Brancher {
   public:
-    explicit Brancher(const Market& market);
+    // With `stakes`, it prefers the sites whose customers are all there.
+    Brancher(const Market& market, const Stakes* stakes);
 
     // Two subtrees that share out `parent`, whose plan is not fixed and which has an inheritance.
     std::vector<Subtree> split(const Subtree& parent) const;
@@ -23,6 +25,7 @@ class Brancher {
     double promise(int choice, double surprise) const;
 
     const Market& market_;
+    const Stakes* stakes_;
     std::vector<Record> records_;  // by choice
     std::vector<Record> overall_;  // by kind of choice, at any site
 };

@@ -6,13 +6,12 @@
 #include "leader/proof/partition.hpp"
 #include "leader/proof/proof.hpp"
 #include "model/parallel.hpp"
-#include "tune.hpp"
 
 namespace unfairloc::leader {
 namespace {
 
-const int kRootRounds = T("RR", 16);  // of sweeps and separation
-const int kLastSweeps = T("LSW", 200);
+constexpr int kRootRounds = 16;  // of sweeps and separation
+constexpr int kLastSweeps = 200;
 constexpr std::int64_t kTurn = 100'000'000;  // a piece's work before the next is chosen
 
 }  // namespace
@@ -20,7 +19,7 @@ constexpr std::int64_t kTurn = 100'000'000;  // a piece's work before the next i
 Cover::Cover(const Market& market, int piece_sites)
     : market_(market),
       catchments_(market),
-      piece_sites_(T("PS", 0) ? T("PS", 0) : piece_sites),
+      piece_sites_(piece_sites),
       root_(root_subtree(market)),
       bound_(root_.bound) {
     if (market.follower_limited() || piece_sites < 1)
@@ -44,7 +43,6 @@ void Cover::solve_root(Deadline& deadline) {
     sweep(kLastSweeps);
     bounder.bequeath(root_);
     if (deadline.expired()) return;
-    if (T("LOG", 0)) printf("root %.2f in %.1f\n", double(root_bound_) / 1e8, deadline.elapsed());
 
     // The slacks are summed in doubles once more, so the margin for rounding is added again.
     root_bound_ +=
@@ -97,12 +95,6 @@ void Cover::tighten(const Records& records, std::int64_t work, int threads, Dead
             hand_back(piece);
         }
     });
-    if (T("LOG", 0)) {
-        for (const auto& p : pieces_)
-            printf("%.1f/%.1f%s ", double(p->bound()) / 1e8, double(p->room()) / 1e8,
-                   p->spent() ? "*" : "");
-        printf("= %.2f\n", double(bound_) / 1e8);
-    }
     if (std::ranges::all_of(pieces_, &Piece::spent)) {
         pieces_.clear();
         piece_sites_ += piece_sites_ / 2 + 1;

@@ -13,7 +13,7 @@ struct Footing {
     struct Fork {
         int customer, place;
         Lanes flows, caps;
-        float link;
+        float passing;  // what its empty lane earns further on
     };
     struct Extra {
         int site, key;

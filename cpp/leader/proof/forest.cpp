@@ -4,13 +4,12 @@
 #include <bit>
 
 #include "model/random.hpp"
-#include "tune.hpp"
 
 namespace unfairloc::leader {
 namespace {
 
-const int kLeastDepth = T("DEPTH", 6);  // forks on a walk, before it is cut short
-const int kForks = T("FORKS", 350);     // walks go deeper while all of them have fewer than this
+constexpr int kLeastDepth = 7;  // forks on a walk, before it is cut short
+constexpr int kForks = 150;     // walks go deeper while all of them have fewer than this
 constexpr std::size_t kProbes = 8;
 
 }  // namespace

@@ -7,7 +7,6 @@
 #include <tuple>
 
 #include "model/union_find.hpp"
-#include "tune.hpp"
 
 namespace unfairloc::leader {
 namespace {
@@ -29,7 +28,7 @@ std::vector<Sites> partition(const Market& market, int size) {
     }
     std::vector<int> sizes(market.sites(), 1);
     const auto strength = [&](int group, int other) {
-        return ties[group][other] / std::pow(double(sizes[group]) * sizes[other], T("PW", 0.5));
+        return ties[group][other] / std::sqrt(double(sizes[group]) * sizes[other]);
     };
     std::priority_queue<std::tuple<double, int, int>> queue;
     const auto enter = [&](int group) {

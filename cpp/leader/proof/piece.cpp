@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
-#include "tune.hpp"
 
 namespace unfairloc::leader {
 namespace {
@@ -11,6 +10,7 @@ namespace {
 constexpr int kWidth = Forest::kWidth;
 constexpr double kMostStake = 0x1p58;  // for all of a piece's amounts together, by size
 constexpr float kWhole = 0.98f;        // a share that counts as decided
+constexpr double kLeastInside = 0.6;   // of a raid's sites; above a half, so that it has one piece
 
 bool whole(const Footing& footing) {
     return std::ranges::all_of(footing.sites,
@@ -56,7 +56,7 @@ struct Piece::Draft {
             const auto inside =
                 std::ranges::count_if(raid->cleared, [&](int site) { return own[site]; });
             if (raid->kind != Deviation::Kind::kRaid ||
-                double(inside) <= T("IN", 0.6) * double(raid->cleared.size()) || !add(row))
+                double(inside) <= kLeastInside * double(raid->cleared.size()) || !add(row))
                 continue;
             raids.push_back(*raid);
             for (const int site : raid->cleared) complete[site] = true;
@@ -188,19 +188,15 @@ Piece::Piece(Draft draft)
       market_(std::move(draft.orders), std::move(draft.terms)),
       catchments_(market_),
       stakes_(std::move(draft.stakes)),
-      brancher_(market_) {
+      brancher_(market_, &stakes_) {
     Deviations raids;
     for (Deviation& raid : draft.raids)
         raids.push_back(std::make_shared<Deviation>(std::move(raid)));
     Footing none;
     none.sites.resize(sites_.size());
-    frontier_.add({std::move(draft.domains), 0,
+    frontier_.add({std::move(draft.domains), market_.total(),
                    std::make_shared<Inheritance>(std::move(none), std::move(raids))});
     if (!(draft.size < kMostStake)) frontier_.finish(frontier_.take()->first, {}, 0);
-    if (T("LOG", 0))
-        printf("piece: %ld complete, %d sites, %d customers, %zu raids\n",
-               std::ranges::count(stakes_.complete, 1), market_.sites(), market_.customers(),
-               draft.raids.size());
 }
 
 Money Piece::bound() const {
@@ -226,18 +222,13 @@ void Piece::aim_at(const std::vector<Use>& uses) {
 // What cannot pass the floor is dropped. A subtree whose solution is whole raises the floor.
 void Piece::tighten(std::int64_t work, Deadline& deadline) {
     Bounder bounder(market_, catchments_, deadline, &stakes_, work_);
+    bounder.lessons = std::move(lessons_);
     while (!frontier_.empty() && bounder.work() < work && !deadline.expired()) {
         auto [ticket, subtree] = *frontier_.take();
         const Money needed = floor_ + 1, before = subtree.bound;
         std::vector<Subtree> rest;
         if (before >= needed && bounder.propagate(subtree)) {
             bounder.relax(subtree, needed);
-            if (T("PLOG", 0) && market_.customers() > 500 && (ticket < 12 || ticket % 50 == 0))
-                printf("  %d t%lu site %d(%d): %.2f -> %.2f raw %.2f rows %d cols %d\n",
-                       market_.sites(), ticket, subtree.choice / 6, subtree.choice % 6,
-                       double(before) / 1e8, double(subtree.bound) / 1e8,
-                       double(bounder.sweep(0, subtree)) / 1e8, bounder.program().rows(),
-                       bounder.program().columns());
             const bool open =
                 subtree.bound >= needed && std::ranges::count(subtree.domains, 0) == 0;
             brancher_.learn(
@@ -253,6 +244,7 @@ void Piece::tighten(std::int64_t work, Deadline& deadline) {
         }
         frontier_.finish(ticket, std::move(rest), -kUnavailable);
     }
+    lessons_ = std::move(bounder.lessons);
     work_ += bounder.work() + 1;
 }
 

@@ -42,6 +42,7 @@ class Piece {
     const Stakes stakes_;
     Frontier frontier_;
     Brancher brancher_;
+    std::vector<Lesson> lessons_;
     std::atomic<Money> floor_ = -kUnavailable;
     std::atomic<std::int64_t> work_ = 0;
 };

@@ -5,12 +5,14 @@
 #include "follower/responder.hpp"
 #include "leader/proof/bounder.hpp"
 #include "leader/proof/branching.hpp"
+#include "leader/proof/coverage.hpp"
 #include "model/parallel.hpp"
 
 namespace unfairloc::leader {
 namespace {
 
 constexpr double kSamplingShare = 0.05;  // of the work goes to responses to rounded solutions
+constexpr int kCountedRoom = 3;  // subtrees with room for no more sites are counted out at once
 
 class Prover {
   public:
@@ -21,13 +23,15 @@ class Prover {
           records_(records),
           deadline_(deadline),
           bounder_(market, catchments, deadline, nullptr, std::uint64_t(records.nodes + worker)),
-          brancher_(market),
-          responder_(market) {}
+          brancher_(market, nullptr),
+          responder_(market),
+          coverage_(Coverage::of(market)) {}
 
     void run(Frontier& frontier) {
         if (!frontier.empty()) sample({least_plan(market_), {}, {}});
         while (!frontier.empty() && !deadline_.expired() &&
-               bounder_.work() + exact_work_ < settings_.work) {
+               bounder_.work() + exact_work_ + (coverage_ ? coverage_->work() : 0) <
+                   settings_.work) {
             auto task = frontier.take();
             if (!task) continue;
             discarded_ = -kUnavailable;
@@ -51,10 +55,19 @@ class Prover {
             discarded_ = before;
             return {};
         }
+        if (coverage_) {
+            const auto room =
+                market_.leader_limit - std::ssize(sure_plan(market_, subtree.domains).open);
+            const int site = coverage_->narrow(subtree, least);
+            discarded_ = std::min(before, least - 1);
+            if (subtree.bound < least) return {};
+            if (room <= Coverage::kMostRoom)
+                return count_out(std::move(subtree), least, room > kCountedRoom ? site : -1);
+        }
         if (!bounder_.propagate(subtree)) return cut_off(subtree);
         if (deadline_.expired()) return {subtree};
         if (!plan_is_fixed(market_, subtree.domains)) {
-            discarded_ = bounder_.relax(subtree, least);
+            discarded_ = std::max(discarded_, bounder_.relax(subtree, least));
             if (subtree.bound < least || std::ranges::count(subtree.domains, 0) > 0)
                 return cut_off(subtree);
             brancher_.learn(subtree, double(before - subtree.bound) / double(before - least + 1));
@@ -66,6 +79,19 @@ class Prover {
         if (double(exact_work_) < kSamplingShare * double(bounder_.work()))
             sample(rounded(subtree));
         return brancher_.split(subtree);
+    }
+
+    // Branches on the site, or without one goes through all plans that no response caps.
+    std::vector<Subtree> count_out(Subtree subtree, Money least, int site) {
+        if (site >= 0) {
+            std::vector<Subtree> children(2, subtree);
+            children[0].domains[site] &= static_cast<Domain>(~kMayLead);
+            children[1].domains[site] &= kMayLead;
+            return children;
+        }
+        const auto survivor = [&](const Plan& plan) { return value(plan); };
+        if (coverage_->exhaust(subtree, least, survivor, deadline_)) return {};
+        return {subtree};
     }
 
     std::vector<Subtree> cut_off(const Subtree& subtree) {
@@ -128,7 +154,8 @@ class Prover {
         ++records_.evaluations;
         const Play kept = without_losses(market_, play);
         if (kept.leader_profit > settings_.enough) records_.offer(kept);
-        bounder_.remember(play.opened);
+        if (coverage_) coverage_->learn(play.opened);
+        if (!deadline_.expired()) bounder_.learn(guess, play);
         return play;
     }
 
@@ -139,6 +166,7 @@ class Prover {
     Bounder bounder_;
     Brancher brancher_;
     follower::Responder responder_;
+    const std::unique_ptr<Coverage> coverage_;
     std::int64_t exact_work_ = 0;
     Money discarded_ = 0;
 };

@@ -1,16 +1,15 @@
 #include "leader/proof/separation.hpp"
 
 #include <algorithm>
-#include "tune.hpp"
+#include <cmath>
 
 namespace unfairloc::leader {
 namespace {
 
-const float kLeastFlow = T("LF", 0.02f);
-const double kLeastShare =
-    T("LS", 0.005);  // a site that may be the Leader's is never free to clear
-const int kSweeps = T("SW", 3);
-const std::size_t kShifts = T("SH", 4);  // neighbours to which an opened site may move
+constexpr float kLeastFlow = 0.02f;
+constexpr double kLeastShare = 0.005;  // a site that may be the Leader's is never free to clear
+constexpr int kSweeps = 3;
+constexpr std::size_t kShifts = 4;  // neighbours to which an opened site may move
 
 }  // namespace
 
@@ -151,20 +150,24 @@ Deviation Separator::raid(std::span<const int> area) {
     return found;
 }
 
-std::optional<Separator::Proposal> Separator::propose(Sites area) {
+std::optional<Separator::Proposal> Separator::propose(Sites area, const Deviation& start,
+                                                      double hopeless) {
     std::erase_if(area, [&](int site) { return !program_.complete(site); });
     gain_ = 0;
-    change(area.front(), kOpened, true);
-    for (const int site : area) {
-        in_area_[site] = true;
-        if (states_[site] == kKept) change(site, kCleared, true);
+    for (const int site : area) in_area_[site] = true;
+    for (const int site : start.opened) {
+        if (in_area_[site]) change(site, kOpened, true);
     }
-    // The openings settle first: a site is worth clearing only for an opening nearby.
+    for (const int site : start.cleared) {
+        if (in_area_[site] && states_[site] == kKept) change(site, kCleared, true);
+    }
+    // From a bare start the openings settle first: a site is worth clearing only for one nearby.
     for (const int site : area) {
-        if (states_[site] == kCleared && available(market_.follower_cost[site]))
+        if (std::isinf(hopeless) && states_[site] == kCleared &&
+            available(market_.follower_cost[site]))
             change(site, kOpened, false);
     }
-    for (int sweep = 0; sweep < kSweeps; ++sweep) {
+    for (int sweep = 0; sweep < kSweeps && gain_ > -hopeless; ++sweep) {
         bool moved = false;
         for (auto site = area.rbegin(); site != area.rend(); ++site) {
             moved |= improve(*site);

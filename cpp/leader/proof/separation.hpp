@@ -22,9 +22,9 @@ class Separator {
     // Call whenever the solution has changed.
     void begin();
 
-    // The best raid found that changes only sites of the area, starting from one that clears them
-    // all and opens the first.
-    std::optional<Proposal> propose(Sites area);
+    // The best raid found that changes only sites of the area, from a start within it. A start that
+    // loses more than `hopeless` is not improved.
+    std::optional<Proposal> propose(Sites area, const Deviation& start, double hopeless);
 
     std::int64_t work() const { return work_; }
 

@@ -7,8 +7,7 @@ namespace {
 
 constexpr int kWidth = Forest::kWidth;
 constexpr float kTiny = 1e-30f;
-constexpr float kResting = 0.4f;     // what a column at a bound counts for in a Newton step
-constexpr float kEagerness = 1.25f;  // conservation of flow is over-relaxed
+constexpr float kResting = 0.4f;  // what a column at a bound counts for in a Newton step
 
 inline float unit(float position) {
     const float above = position > 0 ? position : 0;
@@ -69,7 +68,7 @@ void Sweeper::sweep_forks() {
 
         float excess = -unit(position[fork.inflow]), all = mobility[fork.inflow];
         for (int lane = 0; lane < kLanes; ++lane) excess += unit(own[lane]), all += moves[lane];
-        const float step = kEagerness * excess / all;
+        const float step = excess / all;
         position[fork.inflow] += step * mobility[fork.inflow];
         for (int lane = 0; lane < kWidth; ++lane) own[lane] -= step * moves[lane];
 
@@ -122,7 +121,7 @@ void Sweeper::sweep_sites() {
             excess += unit(position_[at]), all += mobility_[at];
         if (all == 0) continue;
         for (int at = column; at < column + kLanes; ++at)
-            position_[at] -= kEagerness * excess / all * mobility_[at];
+            position_[at] -= excess / all * mobility_[at];
     }
     work_ += forest_.one();
 }

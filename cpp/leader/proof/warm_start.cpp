@@ -40,7 +40,7 @@ void Sweeper::restore(const Footing& footing) {
         if (step == walk.end() || !step->forks() || step->column <= forest_.one()) continue;
         const int at = step->column / kWidth - forest_.first_fork();
         Lanes& caps = caps_[at];
-        if (forest_.forks()[at].onward != step->column) links_[at] += old.link;
+        if (forest_.forks()[at].onward != step->column) links_[at] -= old.passing;
         for (int lane = 0; lane < kLanes; ++lane) {
             centre_[step->column + lane] += old.flows[lane];
             if (has_lane(step->lanes, lane) && step->site != Forest::kNoSite)
@@ -81,6 +81,7 @@ void Sweeper::start(const Footing* footing) {
     set_mobility();
     centre_.assign(program_.columns(), 0);
     caps_.assign(forest_.forks().size(), {});
+    passed_on_.clear();
     links_.assign(forest_.forks().size(), 0);
     extra_caps_.assign(program_.extras().size(), 0);
     terms_.clear();
@@ -89,8 +90,10 @@ void Sweeper::start(const Footing* footing) {
     set_flows();
     add_rows(footing);
 
-    // The multipliers of flow conservation follow from the others: each block charges its inflow
-    // what its lanes earn on average, which leaves the guess as nearly at rest as it can be.
+    // The multipliers of flow conservation follow from the others. Near an optimum a block charges
+    // its inflow what its best lane earns, which leaves a parent's solution at rest. Without its
+    // multipliers, what the lanes earn on average is the gentler start.
+    const bool warm = footing && !footing->forks.empty();
     price_columns();
     position_ = centre_;
     const auto settle_block = [&](int block, int inflow) {
@@ -102,6 +105,9 @@ void Sweeper::start(const Footing* footing) {
         }
         if (sum == 0) return;
         level /= sum;
+        for (int at = column; at < column + kLanes && warm; ++at) {
+            if (mobility_[at] > 0) level = std::max(level, reduced_[at]);
+        }
         reduced_[inflow] += level;
         for (int at = column; at < column + kLanes; ++at)
             position_[at] += mobility_[at] * static_cast<float>(reduced_[at] - level);
@@ -134,11 +140,20 @@ Footing Sweeper::footing() const {
     };
     for (int site = 0; site < forest_.first_fork() - 1; ++site)
         footing.sites.push_back(flows(site));
+    // Which fork into a set of sites has the others linked to it changes from subtree to subtree.
+    // What each gets for its empty lane does not.
+    std::vector<float> passing(forest_.columns() / kWidth);
+    for (std::size_t at = 0; at < passed_on_.size(); ++at) {
+        const Forest::Fork& fork = forest_.forks()[at];
+        passing[fork.inflow / kWidth] += static_cast<float>(passed_on_[at]);
+        passing[fork.onward / kWidth] += links_[at];
+        passing[forest_.first_fork() + at] -= links_[at];
+    }
     footing.forks.reserve(caps_.size());
     for (std::size_t at = 0; at < caps_.size(); ++at) {
         const Forest::Fork& fork = forest_.forks()[at];
-        footing.forks.push_back(
-            {fork.customer, fork.place, flows(forest_.first_fork() + at), caps_[at], links_[at]});
+        footing.forks.push_back({fork.customer, fork.place, flows(forest_.first_fork() + at),
+                                 caps_[at], passing[forest_.first_fork() + at]});
     }
     for (std::size_t at = 0; at < extra_caps_.size(); ++at) {
         const Program::Extra& extra = program_.extras()[at];

@@ -1,5 +1,4 @@
 #include "leader/search/judge.hpp"
-#include "tune.hpp"
 
 #include <algorithm>
 #include <limits>
@@ -9,7 +8,7 @@ namespace unfairloc::leader {
 namespace {
 
 // Shares of the walk's own work.
-const double kContenderShare = T("CS", 0.3), kSpotCheckShare = T("SS", 0.15);
+constexpr double kContenderShare = 0.3, kSpotCheckShare = 0.15;
 
 // Work that a proof may take as soon as it is wanted.
 constexpr std::int64_t kQuickProof = 12'000'000;

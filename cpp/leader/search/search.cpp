@@ -6,15 +6,14 @@
 #include "leader/search/walk.hpp"
 #include "leader/search/windows.hpp"
 #include "model/parallel.hpp"
-#include "tune.hpp"
 
 namespace unfairloc::leader {
 namespace {
 
 // Walks anneal a whole market of up to so many sites, and windows rework one of at least so many.
-const int kMostSitesWhole = T("WMAX", 128), kFewestSitesInWindows = T("WMIN", 40);
+constexpr int kMostSitesWhole = 128, kFewestSitesInWindows = 40;
 
-const double kMostTimeShare = T("MTS", 0.08);  // for one round of walks
+constexpr double kMostTimeShare = 0.08;  // for one round of walks
 
 // Walks that start from the same lore. Without a time limit there are this many, whatever the
 // number of threads, and they hand over in order: that is what makes a run repeatable.
@@ -113,10 +112,11 @@ class Search {
             (deadline_.elapsed() - began) * width / double(records_.iterations - before + 1);
     }
 
-    // Between rounds of walks, the windows get the more moves the larger the market is.
+    // Between rounds of walks, the windows get the more moves the larger the market is. They
+    // see less of a Follower under a limit, which may move a site across the whole market.
     void run_windows(std::int64_t round) {
         if (!windows_) windows_.emplace(market_, catchments_, records_, settings_.threads);
-        const double share = std::pow(market_.sites() / T("WSH", 30.0), 2);
+        const double share = market_.follower_limited() ? 1 : std::pow(market_.sites() / 25.0, 3);
         const std::int64_t moves =
             market_.sites() > kMostSitesWhole
                 ? left_

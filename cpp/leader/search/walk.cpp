@@ -1,5 +1,4 @@
 #include "leader/search/walk.hpp"
-#include "tune.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -8,14 +7,16 @@
 namespace unfairloc::leader {
 namespace {
 
-const double kHot = T("HOT", 0.2);  // temperatures, as shares of the landscape's scale
-const double kCold = T("COLD", 0.04);
+constexpr double kHot = 0.2;  // temperatures, as shares of the landscape's scale
+constexpr double kMild = 0.07;
+constexpr double kCold = 0.045;
 constexpr double kRepairing = 0.05;
-const double kFirstCaution = T("C1", 2.0);  // the weight of danger in the score
-const double kLastCaution = T("C2", 6.0);
-const double kLeniency = T("LEN", 5.0);  // divided by the caution
-constexpr int kMovesPerStep = 16;        // between changes of temperature and looks at the clock
-constexpr double kStrict = 30;           // the caution with which finished work is compared
+constexpr double kFirstCaution = 2.0;  // the weight of danger in the score
+constexpr double kLastCaution = 6.0;
+constexpr double kLeniency = 5.0;                          // divided by the caution
+constexpr double kLenientShare = 0.7, kDenseShare = 0.25;  // of the windows
+constexpr int kMovesPerStep = 16;  // between changes of temperature and looks at the clock
+constexpr double kStrict = 30;     // the caution with which finished work is compared
 
 }  // namespace
 
@@ -108,18 +109,19 @@ void Walk::roam(const std::optional<Play>& start, bool dense, std::int64_t moves
 void Walk::rework(const Play& start, std::int64_t moves, double scale) {
     scale_ = scale;
     position_.load(uses_of(market_, start));
-    const bool lenient = random_.unit() < T("PLEN", 0.6);
+    const bool lenient = random_.unit() < kLenientShare;
     if (lenient) {
-        // The Leader tries to take the Follower's sites.
+        // The Leader tries to take the Follower's sites, and now and then many more.
         position_.leniency = kLeniency / kFirstCaution;
-        const double share = random_.unit() < T("PDENSE", 0.0) ? 0.4 * random_.unit() : 0;
+        const double density = random_.unit() < kDenseShare ? 0.4 * random_.unit() : 0;
         for (int site = 0; site < market_.sites(); ++site) {
-            if (position_.board().use(site) == Use::kFollower ||
-                (!leads(position_.board().use(site)) && random_.unit() < share))
+            const Use use = position_.board().use(site);
+            if (use == Use::kFollower || (use == Use::kEmpty && random_.unit() < density))
                 position_.attempt({{site, Use::kLeader}}, 1, -HUGE_VAL);
         }
     }
-    anneal(moves, Deadline::kNever, T("WARM", 0.18) * scale_, kCold * scale_, lenient);
+    const double warm = kMild * std::pow(kHot / kMild, random_.unit());
+    anneal(moves, Deadline::kNever, warm * scale_, kCold * scale_, lenient);
     finish();
 }
 

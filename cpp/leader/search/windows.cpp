@@ -6,30 +6,32 @@
 
 #include "leader/search/walk.hpp"
 #include "model/parallel.hpp"
-#include "model/union_find.hpp"
-#include "tune.hpp"
 
 namespace unfairloc::leader {
 namespace {
 
-const double kFewestSites = T("K1", 8.0),
-             kMostSites = T("K2", 30.0);  // at which the Leader moves in a window
-const double kRingGrowth = T("RINGF", 1.5), kRingSites = T("RING", 12.0);  // and the Follower
-const int kCheckedSites = T("WIDE", 110);                                  // of the wider window
-const double kMovesPerSite = T("MPS", 20.0);
+// The Leader moves at between so many sites of a window, and the Follower also in a ring around
+// them.
+constexpr double kFewestSites = 8, kMostSites = 23;
+constexpr double kRingGrowth = 1.5, kRingSites = 12;
+constexpr int kCheckedSites = 90;  // of the wider window
+
+// Quick windows improve a poor play fastest, and thorough ones a good play. So the effort rises by
+// one with every so many moves a site; it multiplies a window's moves, and its fifth root the
+// sites.
+constexpr double kMovesPerSite = 9, kMovesPerEffort = 400, kMostEffort = 30;
+
 constexpr int kDraws = 4;  // of a centre, of which the least visited is taken
 
 // As shares of a site's worth: what a window may lose on average, and how far the play of a hundred
 // sites may stray below the record.
-const double kSetback = T("SETBACK", 0.06), kDrift = T("DRIFT", 1.0);
+constexpr double kSetback = 0.03, kDrift = 1.0;
 
-const std::int64_t kCheckGlances = T("PAT", 30), kRefutedGlances = 2, kCertificateGlances = 100;
+constexpr std::int64_t kCheckGlances = 20, kRefutedGlances = 2, kCertificateGlances = 100;
 constexpr std::int64_t kWorkPerMove = 2500;  // of the Follower's, between certificates
 
 // Without a time limit, so many windows start from the same play, whatever the number of threads.
 constexpr int kWindowsPerRound = 4;
-
-constexpr std::size_t kPatchNeighbours = 8;
 
 bool legal(const Market& market, const Play& play) {
     return std::ssize(play.plan.open) <= market.leader_limit &&
@@ -81,15 +83,18 @@ WindowSearch::Window WindowSearch::draw(std::uint64_t seed) {
     }
     for (const int site : catchments_.around({&centre, 1}, int(kFewestSites), random))
         ++visits_[site];
-    return {uses_, centre, discount_, random};
+    const double effort = 1 + double(moves_) / (kMovesPerEffort * market_.sites());
+    return {uses_, centre, std::min(effort, kMostEffort), discount_, random};
 }
 
 void WindowSearch::rework(Window& window, Deadline& deadline) {
     Random& random = window.random;
-    const double movable = kFewestSites * std::pow(kMostSites / kFewestSites, random.unit());
+    const double size = std::pow(window.effort, 0.2);
+    const double movable = size * kFewestSites * std::pow(kMostSites / kFewestSites, random.unit());
     Sites sites =
         catchments_.around({&window.centre, 1}, int(kRingGrowth * movable + kRingSites), random);
-    const auto moves = std::int64_t(kMovesPerSite * std::min(movable, double(sites.size())));
+    const auto moves =
+        std::int64_t(window.effort * kMovesPerSite * std::min(movable, double(sites.size())));
     const Subgame game = cut_subgame(market_, catchments_, window.uses, std::move(sites),
                                      int(movable), window.discount);
     const Catchments catchments(game.market);
@@ -177,9 +182,6 @@ void WindowSearch::certify(int threads, Deadline& deadline) {
     ++records_.evaluations;
     play.exact ? records_.offer(play) : records_.suggest(play);
     certifying_seconds_ = deadline.elapsed() - began;
-    if (T("LOG", 0))
-        printf("%.1f: %.2f -> %.2f (%d) %.2f s\n", began, double(value_) / T("U", 1e8),
-               double(play.leader_profit) / T("U", 1e8), play.exact, deadline.elapsed() - began);
 
     // What the Follower did better is taken over, also where the play has moved on meanwhile.
     const std::lock_guard lock(mutex_);
@@ -225,17 +227,9 @@ void WindowSearch::run(std::uint64_t seed, std::int64_t moves, Deadline& deadlin
 }
 
 void WindowSearch::graft(const Play& donor, Deadline& deadline) {
-    const std::vector<Use> wanted = uses_of(market_, donor), own = uses_;
-    UnionFind linked(market_.sites());
-    for (int site = 0; site < market_.sites(); ++site) {
-        const std::span<const int> around = catchments_.neighbours(site);
-        for (const int other : around.first(std::min(kPatchNeighbours, around.size()))) {
-            if (wanted[site] != own[site] && wanted[other] != own[other]) linked.join(site, other);
-        }
-    }
-    for (const Sites& patch : linked.sets()) {
-        if (wanted[patch.front()] == own[patch.front()]) continue;
-        Window window{{}, patch.front(), 1, Random(patch.front())};
+    const std::vector<Use> wanted = uses_of(market_, donor);
+    for (const Sites& patch : catchments_.patches(uses_, wanted)) {
+        Window window{{}, patch.front(), 1, 1, Random(patch.front())};
         for (const int site : patch) window.changes.emplace_back(site, wanted[site]);
         attempt(window, deadline);
     }

@@ -28,7 +28,7 @@ class WindowSearch {
     struct Window {
         std::vector<Use> uses;  // of the whole market, when the window was drawn
         int centre;
-        double discount;
+        double effort, discount;
         Random random;
         Money setback = 0;  // what its changes may lose
         Changes changes = {};

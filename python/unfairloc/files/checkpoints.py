@@ -6,7 +6,7 @@ import hashlib
 import json
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -125,12 +125,18 @@ def resuming(path: Path) -> Iterator[None]:
 def read_checkpoint(path: Path, instance: Instance) -> Checkpoint:
     """Raises ``InputError`` unless the file is an intact checkpoint of this instance."""
     document = load_json(path)
-    _check_identity(document, instance)
+    twin = _check_identity(document, instance)
     with parsing("a checkpoint"):
         whole = {**document, "region": None, "limits": None}
         parts = [whole] if document["version"] == 1 else document["parts"]
-        alike = document["fingerprint"] != instance.fingerprint
-        return Checkpoint(_units(document["upper_bound"]), list(map(_part, parts)), alike)
+        saved = list(map(_part, parts))
+        if twin.scale == instance.scale:
+            return Checkpoint(_units(document["upper_bound"]), saved, twin is not instance)
+    # Release 0.1 rounded this instance more coarsely, so only the moves still mean the same.
+    unknown = _core.UNAVAILABLE
+    return Checkpoint(
+        unknown, [replace(one, upper_bound=unknown, tree=None) for one in saved], True
+    )
 
 
 def _part(data: dict[str, Any]) -> SavedPart:
@@ -153,17 +159,19 @@ def _digest(document: dict[str, Any]) -> str:
     return hashlib.sha256(text.encode()).hexdigest()
 
 
-def _check_identity(document: dict[str, Any], instance: Instance) -> None:
+def _check_identity(document: dict[str, Any], instance: Instance) -> Instance:
+    """The instance as the file's author had it."""
     if document.get("format") != FORMAT:
         raise InputError(f'is not a checkpoint: it lacks "format": "{FORMAT}"')
     if (version := document.get("version")) not in (1, VERSION):
         raise InputError(f"version: this release reads 1 and {VERSION}, not {shown(version)}")
     if document.pop("digest", None) != _digest(document):
         raise InputError("is damaged or was edited: its digest does not match its content")
-    if not instance.has_fingerprint(document.get("fingerprint")):
+    if (twin := instance.twin(document.get("fingerprint"))) is None:
         raise InputError(
             "is a checkpoint of another instance: the data or the planning options differ"
         )
+    return twin
 
 
 def _tree_document(tree: SavedTree) -> dict[str, Any]:

@@ -48,19 +48,11 @@ def secure(run: Run, plan: _core.Plan | None) -> None:
     """
     if plan is None:
         return
-    opened, protected = plan
-    # A move whose cost is never worth paying is not in the core's market.
-    opened = [site for site in opened if run.market.leader_cost[site] < _core.UNAVAILABLE]
-    protected = [
-        i for i in protected if i in opened and run.market.protection_cost[i] < _core.UNAVAILABLE
-    ]
-    parts = run.division.to_search()
     guesses = [
-        _core.replay(p.market, p.own(opened), p.own(protected), (), (), False) for p in parts
+        (part, _core.replay(part.market, part.own(plan[0]), part.own(plan[1]), (), (), False))
+        for part in run.division.to_search()
     ]
-    for part, play in zip(
-        parts, revalued(run, list(zip(parts, guesses, strict=True))), strict=True
-    ):
+    for (part, _), play in zip(guesses, revalued(run, guesses), strict=True):
         part.initial = play.plan, play.protected
         (part.records.offer if play.exact else part.records.suggest)(play)
 

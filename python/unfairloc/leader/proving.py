@@ -22,7 +22,7 @@ from unfairloc.leader.tree import Ledger, Tree
 
 COVERED = 60  # sites of a part that is also bounded in pieces
 
-_PIECE_SITES = 30
+_PIECE_SITES = 18
 _FIRST_ROUND_SECONDS = 1.0
 _EQUAL_SHARE = 0.3  # of the time is shared equally, and the rest by gap
 _COVER_SHARE = 0.85  # of a part's time goes to whichever of its cover and its tree is ahead

@@ -193,11 +193,6 @@ class Instance(InstanceView):
         other._set(**attributes_of(game), fingerprint=fingerprint)
         return other
 
-    def has_fingerprint(self, text: object) -> bool:
-        """Whether a file with this fingerprint is of this instance or a twin in the same units."""
-        twin = self.twin(text)
-        return twin is not None and twin.scale == self.scale
-
     def replace(self, **fields: Any) -> Instance:
         """A copy with some of the constructor's fields changed."""
         check_keys(fields, FIELDS, "field")

@@ -10,6 +10,8 @@ from pathlib import Path
 import pytest
 
 import unfairloc as ul
+from cases import build, local_instance
+from unfairloc import _core
 from unfairloc.leader import saving
 
 SAMPLES = Path(__file__).parents[2] / "formats" / "v1"
@@ -25,7 +27,7 @@ def halfway(market, tmp_path_factory):
     """The content of a checkpoint from the middle of the proof."""
     path = tmp_path_factory.mktemp("halfway") / "run.checkpoint"
     ul.solve(market, checkpoint=path, progress=after_the_root(), threads=1)
-    assert len(json.loads(path.read_text())["tree"]["uses"]) > 1
+    assert len(json.loads(path.read_text())["parts"][0]["tree"]["uses"]) > 1
     return path.read_bytes()
 
 
@@ -68,7 +70,7 @@ def test_every_periodic_save_can_be_resumed(spread, market, check, path, no_sear
     monkeypatch.setattr(saving, "write_checkpoint", lambda state, *_: saves.append(state))
     with ThreadPoolExecutor(2) as pool:
         ul.solve(market, checkpoint=path, threads=3, executor=pool if spread else None)
-    unfinished = [state for state in saves if state.tree and len(state.tree.subtrees) > 1]
+    unfinished = [one for one in saves if (tree := one.parts[0].tree) and len(tree.subtrees) > 1]
     for state in unfinished[len(unfinished) // 2], unfinished[-1]:
         write(state, market, path)
         check(ul.solve(market, checkpoint=path, time_limit=600))
@@ -131,16 +133,19 @@ def test_a_damaged_file_is_refused(market, halfway, path):
             other = b"7" if halfway[at : at + 1] != b"7" else b"1"
             check_refused(market, path, halfway[:at] + other + halfway[at + 1 :])
     document = json.loads(halfway)
-    document["tree"] |= {"bounds": [], "uses": []}
+    document["parts"][0]["tree"] |= {"bounds": [], "uses": []}
     check_refused(market, path, json.dumps(document).encode(), "digest")
 
 
 @pytest.mark.parametrize(
     ("part", "change"),
     [
-        (None, {"version": 2}),
+        (None, {"version": 3}),
         (None, {"upper_bound": 10**30}),
-        (None, {"tree": []}),
+        (None, {"parts": [[]]}),
+        ("part", {"tree": []}),
+        ("part", {"region": 1}),
+        ("part", {"limits": [1, 1]}),
         ("best", {"leader_profit": 10**6}),
         ("best", {"plan": [99]}),
         ("best", {"plan": [0], "closed": [1]}),
@@ -152,7 +157,8 @@ def test_a_damaged_file_is_refused(market, halfway, path):
 def test_nonsense_under_a_good_digest_is_refused(part, change, market, halfway, path):
     document = json.loads(halfway)
     assert json.loads(signed(document)) == document
-    (document[part] if part else document).update(change)
+    own = document["parts"][0]
+    {None: document, "part": own}.get(part, own.get(part)).update(change)
     check_refused(market, path, signed(document))
 
 
@@ -183,3 +189,51 @@ def test_the_version_1_sample_resumes(path):
     result = ul.solve(market, checkpoint=path)
     assert result.status == "optimal" and result.statistics.iterations == 0
     assert saved["best"]["leader_profit"] < result.upper_bound == ul.solve(market).upper_bound
+
+
+def test_a_response_that_is_not_the_followers_best_is_refused(market, halfway, path):
+    document, plan = json.loads(halfway), [3, 9]
+    idle = _core.replay(market.market, plan, [], [], [], True)
+    moves = {"plan": plan, "protected": [], "closed": [], "opened": []}
+    document["parts"][0]["best"] = moves | {"leader_profit": idle.leader_profit}
+    check_refused(market, path, signed(document), "better response")
+
+
+def test_a_resumed_result_says_what_it_rests_on(market, path):
+    assert ul.solve(market, checkpoint=path).trusted == ()
+    resumed = ul.solve(market, checkpoint=path)
+    assert resumed.status == "optimal" and path.name in resumed.trusted[0]
+    assert path.name in str(resumed)
+
+
+def test_finished_regions_are_kept(path):
+    market = ul.generate("towns", 40, 1)
+    first = ul.solve(market, checkpoint=path, progress=lambda now: now.proved_regions > 2)
+    kept = [region for region in first.regions if region.proved]
+    resumed = ul.solve(market, checkpoint=path, progress=lambda _: True)
+    assert len(kept) > 2 and set(kept) <= set(resumed.regions)
+
+
+def test_regions_under_limits_stop_and_resume(tmp_path, monkeypatch):
+    monkeypatch.setattr("os.fsync", lambda _: None)
+    rng, stops = random.Random(1), 0
+    for number in range(40):
+        market = build(local_instance(rng, (8, 12), options=True))
+        optimum = ul.solve(market).upper_bound
+        for calls in (1, 2, 3, 4, 6, 10**9):
+            left = iter(range(calls, -(10**9), -1))
+            stop = {"progress": lambda _, left=left: next(left) <= 0}
+            result = ul.solve(market, checkpoint=tmp_path / str(number), **stop)
+            assert result.history[-1].lower_bound <= optimum <= result.upper_bound
+            stops += result.status != "optimal"
+        assert (result.status, result.upper_bound) == ("optimal", optimum)
+    assert stops > 20
+
+
+def test_the_version_2_sample_resumes(path):
+    shutil.copy(SAMPLES.with_name("v2") / "checkpoint.json", path)
+    market = ul.generate("towns", 30, 1).replace(leader_limit=3)
+    saved = json.loads(path.read_text())
+    result = ul.solve(market, checkpoint=path)
+    assert saved["version"] == 2 and any(part["limits"] for part in saved["parts"])
+    assert result.status == "optimal" and result.upper_bound == ul.solve(market).upper_bound

@@ -48,7 +48,9 @@ def rows():
 
 
 def saved_tree():
-    return os.path.exists("run.json") and json.loads(Path("run.json").read_text())["tree"]
+    return (
+        os.path.exists("run.json") and json.loads(Path("run.json").read_text())["parts"][0]["tree"]
+    )
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")

@@ -4,6 +4,7 @@ import os
 import signal
 import sys
 import time
+from concurrent.futures import Future
 
 import pytest
 
@@ -51,7 +52,7 @@ def test_a_search_that_is_stopped_frees_the_workers(client, monkeypatch):
         "unfairloc.leader.cluster.spreading._LONGEST_START", 10**12
     )  # endless starts
     market = ul.generate("classa", 30, 5)
-    fingerprint = market.fingerprint
+    fingerprint = market.digest
     result = ul.search(market, executor=client, iteration_limit=10**15, progress=busy)
     assert result.status == "interrupted"
     eventually(lambda: not busy())
@@ -78,3 +79,18 @@ def test_a_client_closed_in_mid_proof_is_given_up(client, market, check):
     own = type(client)(client.scheduler.address, set_as_default=False)
     with own, pytest.warns(RuntimeWarning, match="goes on in this process"):
         check(ul.solve(market, executor=own, progress=close))
+
+
+def test_tasks_that_no_worker_can_take_do_not_end_the_run(client, market, check):
+    scheduler = sys.modules["distributed.scheduler"]
+    if not hasattr(scheduler, "NoWorkerError"):
+        pytest.skip("this Dask waits for a worker for ever")
+
+    def refuse(executor, *_):
+        (future := Future()).set_exception(scheduler.NoWorkerError("task", 1))
+        return future
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(type(client.get_executor()), "submit", refuse)
+        with pytest.warns(RuntimeWarning, match="NoWorkerError.*goes on in this process"):
+            check(ul.solve(market, executor=client))

@@ -15,9 +15,10 @@ from dataclasses import replace
 import pytest
 
 import unfairloc as ul
+from cases import build, local_instance
 from unfairloc import _core
 from unfairloc.leader import tree
-from unfairloc.leader.cluster import jobs
+from unfairloc.leader.cluster import jobs, workers
 
 HANG = 30  # seconds
 
@@ -206,3 +207,32 @@ def test_gathered_subtrees_still_hold_the_optimum(tied_markets, request):
                 coarse = advance(market, coarse, records)
             assert instance.scale.amount(records.value()) == optimum
     assert changed > 2
+
+
+@pytest.mark.parametrize("method", [ul.solve, ul.search])
+def test_a_task_that_hangs_is_sent_again(method, market, monkeypatch):
+    monkeypatch.setattr(workers, "PATIENCE_SECONDS", 0.01)
+    monkeypatch.setattr(workers, "_OVERRUN", 0)
+    executor = Scripted(lambda future, report: len(executor.jobs) == 1 or future.set_result(report))
+    result = method(market, executor=executor)
+    assert executor.jobs.count(executor.jobs[0]) > 1
+    assert key(result) == key(method(market, executor=Scripted()))
+
+
+def test_regions_are_the_tasks(no_search):
+    rng, keys = random.Random(0), set()
+    for number in range(40):
+        market, executor = build(local_instance(rng, (8, 14), options=number % 2)), Scripted()
+        assert key(ul.solve(market, executor=executor)) == key(ul.solve(market))
+        keys |= {job.key for job in executor.jobs}
+    assert len({one.region for one in keys}) > 2 and any(one.limits for one in keys)
+
+
+def test_timed_starts_improve_a_large_region_from_its_best_play():
+    market, executor = ul.generate("city", 45, 1), Scripted()
+    stop = {"progress": lambda now: len(executor.jobs) > 2 and now.lower_bound > 0}
+    outcome = ul.search(market, time_limit=HANG, executor=executor, **stop).outcome
+    assert executor.jobs[-1].best.leader_profit > 0
+    assert (
+        outcome.exact and outcome.leader_profit == ul.evaluate(market, outcome.plan).leader_profit
+    )
