@@ -66,6 +66,8 @@ SOUND = {
     "iteration_limit": 10,
     "time_limit": 0.01,
     "threads": 1,
+    "field": "closing_cost",
+    "factors": [2],
 }
 FUNCTIONS = [item for item in map(vars(ul).get, ul.__all__) if inspect.isfunction(item)]
 
@@ -78,6 +80,8 @@ def test_public_functions(function, tmp_path, monkeypatch):
         ul.write_result(OUTCOME, "file.json")
     keys = inspect.signature(function).parameters
     sound = {key: SOUND[key] for key in keys if key in SOUND}
+    if function is ul.write_report:
+        sound["path"] = "file.html"
     function(**sound)
     for arguments in spoiled(sound, keys):
         with suppress(ul.InputError):

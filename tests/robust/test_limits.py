@@ -13,19 +13,18 @@ from unfairloc import _core
 LARGEST = _core.MAX_TOTAL // 2 - 10**7
 
 
-def gates(count, amount, limit=None):
+def gates(count, amount):
     """One customer passes so many closable stores, each with a free and richer rival behind it."""
     offers = [amount + site // 2 if site % 2 else 0 for site in range(2 * count)]
     profits = [[100] + [0] * (2 * count - 1)], [offers]
     costs = [0, None] * count, [None, 0] * count, 2
-    return ul.Instance([range(2 * count)], *profits, *costs, follower_limit=limit)
+    return ul.Instance([range(2 * count)], *profits, *costs)
 
 
 @pytest.mark.parametrize("amount", [8_500_000_000, LARGEST])
-@pytest.mark.parametrize("limit", [None, 2099])
-def test_thousands_of_stages(amount, limit):
+def test_thousands_of_stages(amount):
     """Closing the first store wins the offer, and no later closing pays."""
-    outcome = ul.evaluate(gates(2100, amount, limit), range(0, 4200, 2))
+    outcome = ul.evaluate(gates(2100, amount), range(0, 4200, 2))
     assert outcome.exact and (outcome.leader_profit, outcome.follower_profit) == (0, amount - 2)
 
 

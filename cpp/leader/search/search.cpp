@@ -20,6 +20,7 @@ constexpr double kMostTimeShare = 0.08;  // for one round of walks
 constexpr int kWalksPerRound = 8;
 
 constexpr double kGrowth = 1.07, kMostGrowth = 16;  // of the length from one walk to the next
+constexpr std::int64_t kStartGlances = 1000;
 
 class Search {
   public:
@@ -62,8 +63,12 @@ class Search {
         } else if (settings_.initial) {
             starts_.push_back(value(*settings_.initial, follower::Patience::kEndless, 0.5));
         }
-        if (records_.value() < 0)
-            value(least_plan(market_), 10 * glance, market_.sites() > kMostSitesWhole ? 0.5 : 0.03);
+        // Windows cannot begin without an exact play, and walks can.
+        if (records_.value() < 0 && market_.sites() > kMostSitesWhole) {
+            value(least_plan(market_), kStartGlances * glance, 0.5);
+        } else if (records_.value() < 0) {
+            value(least_plan(market_), 10 * glance, 0.03);
+        }
         for (const Plan& hint : settings_.hints) {
             if (deadline_.expired()) break;
             // Whatever it loses to the Follower, the whole hint is the start.

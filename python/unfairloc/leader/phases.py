@@ -24,6 +24,7 @@ SMALL = 16  # sites of a region that is proved at once
 _MOST_CELLS = 1_000_000  # of customers x sites for the paper's bound, unless nothing else follows
 _MOST_MOVES_PER_SITE, _MOST_UNTIMED_MOVES_PER_SITE = 12_000, 5000
 _WORK_PER_PAIR = 20_000  # in the tree, for a first bound
+_BRIEF_SHARE = 0.3  # of its time, if a proof follows
 
 
 def bound(
@@ -47,7 +48,8 @@ def bound(
         run.tighten(upper)
         for part in parts:
             part.hints = [(part.own(plan), ())]
-    elif alone:
+    elif alone or run.timed:
+        seconds *= 1 if alone else _BRIEF_SHARE
         crew.share_out(_bound_by_root, _by_size(parts), run.threads, seconds, run.tick)
 
 

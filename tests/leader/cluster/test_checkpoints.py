@@ -103,7 +103,7 @@ def test_many_stops_under_changing_gaps(tied_markets, tmp_path, no_search, reque
     rng, stops = random.Random(0), 0
     optima = [ul.solve(market).upper_bound for market in tied_markets]
     request.getfixturevalue("node_by_node")
-    for number, (market, optimum) in enumerate(zip(tied_markets, optima, strict=True)):
+    for number, (market, optimum) in enumerate(3 * list(zip(tied_markets, optima, strict=True))):
         gaps = [rng.choice([0, 0.2, 0.9, 2])] * 4 + [rng.choice([0.1, 0.5])] * 3
         for gap in gaps + [0] * 1000:
             result = ul.solve(
