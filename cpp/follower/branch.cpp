@@ -15,6 +15,10 @@ constexpr int kSpan = 6;        // iterations between reviews, below the root
 // A node iterates on while a span lowers its bound by this share of what is left of the gap.
 constexpr double kRootProgress = 0.4, kProgress = 1;
 
+// With so many customers a branch costs many iterations, and a fifth of that progress is enough.
+constexpr int kManyCustomers = 400;
+constexpr double kCrowdedProgress = 0.2;
+
 // The share of decided variables that pays for a copy of the problem: before iterating, while
 // iterating, and in place of branching.
 constexpr double kShrinkFirst = 0.4, kShrinkNow = 0.3, kShrinkInstead = 0.2;
@@ -160,6 +164,8 @@ Money Tree::target(Node& node) const {
 Tree::Verdict Tree::tighten(Node& node, bool root, int decided) {
     Problem& problem = node.problem;
     const int span = root ? 3 + static_cast<int>(std::sqrt(problem.size())) : kSpan;
+    const double progress = (root ? kRootProgress : kProgress) *
+                            (problem.customers() < kManyCustomers ? 1 : kCrowdedProgress);
     node.target_changes = -1;
     Money best = 4 * kUnavailable, best_before = best;
     Money bound = relaxation_.start(problem);
@@ -175,8 +181,7 @@ Tree::Verdict Tree::tighten(Node& node, bool root, int decided) {
         if (out_of_patience()) return Verdict::kSplit;
         if (decided > problem.size() * kShrinkNow) return Verdict::kShrunk;
         // Branch once the bound falls too slowly to reach the target.
-        if (review && double(best_before - best) <=
-                          double(best - wanted) * (root ? kRootProgress : kProgress))
+        if (review && double(best_before - best) <= double(best - wanted) * progress)
             return decided > problem.size() * kShrinkInstead ? Verdict::kShrunk : Verdict::kSplit;
         if (iteration % span == 0) best_before = best;
         // The first prices know nothing of the incumbent, so neither do the first steps.

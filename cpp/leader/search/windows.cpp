@@ -14,7 +14,7 @@ namespace {
 // them.
 constexpr double kFewestSites = 8, kMostSites = 23;
 constexpr double kRingGrowth = 1.5, kRingSites = 12;
-constexpr int kCheckedSites = 90;  // of the wider window
+constexpr int kCheckedSites = 100;  // of the wider window
 
 // Quick windows improve a poor play fastest, and thorough ones a good play. So the effort rises by
 // one with every so many moves a site; it multiplies a window's moves, and its fifth root the
@@ -27,8 +27,15 @@ constexpr int kDraws = 4;  // of a centre, of which the least visited is taken
 // sites may stray below the record.
 constexpr double kSetback = 0.03, kDrift = 1.0;
 
-constexpr std::int64_t kCheckGlances = 20, kRefutedGlances = 2, kCertificateGlances = 100;
-constexpr std::int64_t kWorkPerMove = 2500;  // of the Follower's, between certificates
+// The best plans leave the Follower many raids that just fail, which are slow to rule out. Changes
+// are kept only if their check ends within a patience, which keeps the whole plan easy enough to
+// certify. It rises while certificates are quick, and falls when one is slow.
+constexpr double kFirstGlances = 3.5, kFewestGlances = 1.5, kMostGlances = 20;
+constexpr double kQuickShare = 0.03, kSlowShare = 0.08;  // of the time, for a certificate
+constexpr double kUntimedGlances = 500;                  // stand for the time where it has no limit
+constexpr std::int64_t kLeastCheckWork = 6'000'000;
+constexpr std::int64_t kRefutedGlances = 2, kCertificateGlances = 100;
+constexpr std::int64_t kWorkPerMove = 10'000;  // of the Follower's, between certificates
 
 // Without a time limit, so many windows start from the same play, whatever the number of threads.
 constexpr int kWindowsPerRound = 4;
@@ -47,6 +54,7 @@ WindowSearch::WindowSearch(const Market& market, const Catchments& catchments, R
       catchments_(catchments),
       records_(records),
       threads_(threads),
+      check_glances_(kFirstGlances),
       visits_(market.sites()),
       patience_(kCertificateGlances * follower::glance(market)) {
     const Play best = *records.best();
@@ -135,10 +143,11 @@ void WindowSearch::attempt(Window& window, Deadline& deadline) {
         if (Play hoped = guess; settle(game.market, hoped), hoped.leader_profit < least) return;
 
         const std::int64_t glance = follower::glance(game.market);
+        const auto patience =
+            std::max(kLeastCheckWork, std::int64_t(check_glances_ * double(glance)));
         const Play answer = without_losses(
-            game.market,
-            follower::Responder(game.market)
-                .respond_from(guess, {kCheckGlances * glance, kRefutedGlances * glance}, deadline));
+            game.market, follower::Responder(game.market)
+                             .respond_from(guess, {patience, kRefutedGlances * glance}, deadline));
         ++records_.evaluations;
         if (!answer.exact || answer.leader_profit < least ||
             commit(game.changes(answer), wide, seen))
@@ -193,11 +202,18 @@ void WindowSearch::certify(int threads, Deadline& deadline) {
     Play merged = moves_of(market_, uses_);
     settle(market_, merged);
     go_to(legal(market_, merged) ? merged : play);
+    const double share =
+        std::isfinite(seconds_)
+            ? certifying_seconds_ / seconds_
+            : double(responder.work()) / (kUntimedGlances * double(follower::glance(market_)));
+    const double factor = !play.exact || share > kSlowShare ? 0.6 : share < kQuickShare ? 1.1 : 1;
+    check_glances_ = std::clamp(factor * check_glances_, kFewestGlances, kMostGlances);
     if (!play.exact) patience_ = std::min(2 * patience_, kUnavailable);
 }
 
 void WindowSearch::run(std::uint64_t seed, std::int64_t moves, Deadline& deadline) {
     if (records_.value() > value_) go_to(*records_.best());
+    seconds_ = deadline.remaining();
     const std::int64_t before = moves_;
     std::atomic<std::uint64_t> count = 0;
     const auto next_window = [&] { return draw(Random::mix(seed ^ Random::mix(++count))); };
@@ -207,7 +223,7 @@ void WindowSearch::run(std::uint64_t seed, std::int64_t moves, Deadline& deadlin
         Deadline working(deadline, 0.97 * limit);
         run_parallel(threads_, working, [&](int) {
             while (going() &&
-                   working.remaining() > std::min(2 * certifying_seconds_, 0.3 * limit)) {
+                   working.remaining() > std::min(3 * certifying_seconds_, 0.3 * limit)) {
                 Window window = next_window();
                 rework(window, working);
                 attempt(window, working);

@@ -47,7 +47,9 @@ class WindowSearch {
     const Catchments& catchments_;
     Records& records_;
     const int threads_;
-    double scale_;  // what a site is worth
+    double scale_;                       // what a site is worth
+    double seconds_ = Deadline::kNever;  // that the present run began with
+    std::atomic<double> check_glances_;
     std::atomic<std::int64_t> moves_ = 0;
     std::atomic<double> certifying_seconds_ = 0;  // the last time
 
