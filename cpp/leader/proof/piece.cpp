@@ -200,7 +200,8 @@ Piece::Piece(Draft draft)
 }
 
 Money Piece::bound() const {
-    return std::min<Money>(0, std::max<Money>(frontier_.bound(), floor_));
+    const Money open = frontier_.bound();  // first: the floor rises before a subtree leaves
+    return std::min<Money>(0, std::max<Money>(open, floor_));
 }
 
 void Piece::aim_at(const std::vector<Use>& uses) {
@@ -224,7 +225,8 @@ void Piece::tighten(std::int64_t work, Deadline& deadline) {
     Bounder bounder(market_, catchments_, deadline, &stakes_, work_);
     bounder.lessons = std::move(lessons_);
     while (!frontier_.empty() && bounder.work() < work && !deadline.expired()) {
-        auto [ticket, subtree] = *frontier_.take();
+        const auto [ticket, taken] = *frontier_.take();
+        Subtree subtree = taken;
         const Money needed = floor_ + 1, before = subtree.bound;
         std::vector<Subtree> rest;
         if (before >= needed && bounder.propagate(subtree)) {
@@ -234,7 +236,7 @@ void Piece::tighten(std::int64_t work, Deadline& deadline) {
             brancher_.learn(
                 subtree, open ? double(before - subtree.bound) / double(before - needed + 1) : 1);
             if (open && deadline.expired()) {
-                rest = {subtree};
+                rest = {taken};
             } else if (open && (plan_is_fixed(market_, subtree.domains) ||
                                 whole(subtree.inheritance->footing))) {
                 floor_ = subtree.bound;

@@ -65,7 +65,9 @@ def search(
         phases.search(
             run, seed % 2**64, phases.shared_moves(run, moves), workers=workers, alone=True
         )
-    return run.result(_ending(run, Status.ITERATION_LIMIT))
+    return run.result(
+        _ending(run, Status.ITERATION_LIMIT if moves < ENDLESS else Status.TIME_LIMIT)
+    )
 
 
 def solve(
