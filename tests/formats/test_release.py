@@ -90,8 +90,11 @@ def test_saved_results_open_whole(name):
 def test_saved_checkpoints_open(name, tmp_path):
     checkpoint = shutil.copy(RECORDED / f"{name}.checkpoint.json", tmp_path)
     result = ul.solve(cases.RUNS[name](), checkpoint=checkpoint, progress=lambda _: True)
-    profit = result.outcome.leader_profit
-    assert profit == pytest.approx(recorded(f"{name}.result.json")["leader_profit"], rel=1e-12)
+    saved = recorded(f"{name}.result.json")
+    # The release let the cost that stands for "never" round its money to thousandths.
+    rounding = 1e-3 if name == "never" else 0
+    profit = pytest.approx(saved["leader_profit"], rel=1e-12, abs=rounding)
+    assert result.outcome.leader_profit == profit
 
 
 @pytest.mark.parametrize("name", ["globe", "last-bits", "never"])

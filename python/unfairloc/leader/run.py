@@ -9,13 +9,12 @@ from contextlib import contextmanager
 from typing import TypeAlias
 
 from unfairloc import _core
-from unfairloc.errors import InputError, Interrupted
+from unfairloc.errors import Interrupted
 from unfairloc.leader.sharing import divided
 from unfairloc.market.instance import Instance, market_of
 from unfairloc.results.outcome import Outcome
 from unfairloc.results.result import Progress, Region, Result, Statistics, Status, relative_gap
 from unfairloc.values import settings
-from unfairloc.values.wording import shown
 
 ProgressCallback: TypeAlias = Callable[[Progress], object]
 
@@ -37,8 +36,7 @@ class Run:
         self._began = time.monotonic()
         self.market = market_of(instance)
         self.limit = settings.seconds(time_limit)
-        if progress is not None and not callable(progress):
-            raise InputError(f"progress: expected a function, got {shown(progress)}")
+        settings.check_progress(progress)
         self.instance, self.threads = instance, threads
         self.division = divided(self.market)
         self.phase = "bound"

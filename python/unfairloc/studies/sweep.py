@@ -133,6 +133,7 @@ def sweep(
         Interrupted: On Ctrl-C, with the rows so far in ``.sweep``.
     """
     limit = settings.seconds(time_limit)
+    settings.check_progress(progress)
     end = time.monotonic() + limit
     given = _factors(factors)
     markets = _markets(instance, field, given)

@@ -30,6 +30,12 @@ def count(value: object, field: str) -> int:
     return min(number, 2**62)
 
 
+def check_progress(progress: object) -> None:
+    """Refuses what is neither ``None`` nor a function."""
+    if progress is not None and not callable(progress):
+        raise InputError(f"progress: expected a function, got {shown(progress)}")
+
+
 def threads(value: object) -> int:
     """A number of threads; every usable core for ``None``."""
     return min(usable_cores() if value is None else count(value, "threads"), MOST_THREADS)

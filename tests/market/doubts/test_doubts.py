@@ -39,7 +39,7 @@ def test_points_on_a_plane_are_no_degrees(size):
 @pytest.mark.parametrize("shift", [(0, 0), (-100, -15), (140, -85)])
 def test_degrees_under_x_and_y(planner, headings, shift):
     for table in (planner.sites, planner.customers):
-        table[AXES] += shift
+        table[AXES] += np.array(shift)
         table.columns = ["name", *headings, *table.columns[3:]]
     planner.read("look like degrees.*crs")
     planner.keys["sites"]["crs"] = "plane"
@@ -74,7 +74,7 @@ def test_failed_geocodes_in_both_tables(planner, spot):
 
 def test_a_stray_among_places_that_are_all_far_apart(planner):
     for table in (planner.sites, planner.customers):
-        table[AXES] = (table[AXES] - (5.1, 52.1)) * 60 + (5, 42)
+        table[AXES] = (table[AXES].to_numpy() - (5.1, 52.1)) * 60 + (5, 42)
     planner.keys["profit"]["travel_cost"] = 0.01
     planner.read()
     planner.customers.loc[4, AXES] = 0
