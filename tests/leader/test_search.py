@@ -66,6 +66,17 @@ def test_windows_find_the_same_on_any_number_of_threads():
     assert len(found) == 1 and found.pop().plan
 
 
+def test_fresh_starts_keep_the_rules_and_find_the_same_on_any_number_of_threads():
+    """12,000 moves a site leave room for a second start."""
+    data = local_instance(random.Random(1), (40, 40), options=True)
+    data |= {"follower_limit": None, "leader_budget": None, "leader_limit": 12}
+    instance = build(data)
+    one, three = (ul.search(instance, iteration_limit=480_000, threads=n) for n in (1, 3))
+    check_result(data, one)
+    assert one.outcome == three.outcome
+    assert one.outcome.leader_profit == ul.solve(instance).outcome.leader_profit > 0
+
+
 def test_a_graft_takes_the_better_patches_of_two_plays():
     instance = build(local_instance(random.Random(3), (80, 80)))
     best, records = ul.solve(instance).outcome, _core.Records()

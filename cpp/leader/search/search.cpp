@@ -22,6 +22,11 @@ constexpr int kWalksPerRound = 8;
 constexpr double kGrowth = 1.07, kMostGrowth = 16;  // of the length from one walk to the next
 constexpr std::int64_t kStartGlances = 1000;
 
+// After so many moves a site, windows seldom change which party holds most of a market. A run with
+// room for it then starts afresh, and keeps a share of its time and moves for the best start.
+constexpr std::int64_t kMovesPerStart = 4000;
+constexpr double kPolishingShare = 0.3;
+
 class Search {
   public:
     Search(const Market& market, const SearchSettings& settings, Records& records,
@@ -32,19 +37,57 @@ class Search {
           deadline_(deadline),
           catchments_(market),
           limit_(deadline.remaining()),
-          left_(settings.iterations) {}
+          began_(deadline.elapsed()) {}
 
     void run() {
         value_starts();
-        for (std::int64_t round = 0; left_ > 0 && !deadline_.expired(); ++round) {
-            if (!windowed() || market_.sites() <= kMostSitesWhole || !records_.best())
-                run_walks(round);
-            if (windowed() && left_ > 0 && records_.best()) run_windows(round);
+        std::int64_t moves = settings_.iterations;
+        const std::int64_t start_moves = kMovesPerStart * market_.sites();
+        const auto affordable = [&] {
+            return double(moves - start_moves) >= kPolishingShare * double(settings_.iterations);
+        };
+        if (windowed() && market_.sites() <= kMostSitesWhole && affordable()) {
+            make_moves(start_moves);
+            moves -= start_moves;
+            const double needed = deadline_.elapsed() - began_ + kPolishingShare * limit_;
+            for (; affordable() && !ending() && deadline_.remaining() >= needed;
+                 moves -= start_moves)
+                start_afresh(Random::mix(settings_.seed ^ Random::mix(moves)), start_moves);
         }
+        make_moves(moves);
     }
 
   private:
     bool windowed() const { return market_.sites() >= kFewestSitesInWindows; }
+
+    // Windows stop a little early, and leave too little time for another round.
+    bool ending() const {
+        return deadline_.expired() || (windows_ && deadline_.remaining() < 0.05 * limit_);
+    }
+
+    void make_moves(std::int64_t moves) {
+        for (left_ = moves; left_ > 0 && !ending(); ++round_) {
+            if (market_.sites() <= kMostSitesWhole || !records_.best()) run_walks(round_);
+            if (windowed() && left_ > 0 && records_.best()) run_windows(round_);
+        }
+    }
+
+    // The better of its play and the record takes over the other's better patches.
+    void start_afresh(std::uint64_t seed, std::int64_t moves) {
+        SearchSettings fresh;
+        fresh.seed = seed;
+        fresh.iterations = moves;
+        fresh.threads = settings_.threads;
+        Records own;
+        Search(market_, fresh, own, deadline_).run();
+        records_.iterations += own.iterations;
+        records_.evaluations += own.evaluations;
+        const std::optional<Play> found = own.best(), known = records_.best();
+        if (found) records_.offer(*found);
+        if (!found || !known) return;
+        const Play& donor = found->leader_profit > known->leader_profit ? *known : *found;
+        WindowSearch(market_, catchments_, records_, settings_.threads).graft(donor, deadline_);
+    }
 
     void value_starts() {
         follower::Responder responder(market_, settings_.threads);
@@ -128,7 +171,6 @@ class Search {
                 : std::min(left_, 1 + std::int64_t(share * double(round_moves_)));
         left_ -= moves;
         windows_->run(Random::mix(settings_.seed) + round, moves, deadline_);
-        if (deadline_.remaining() < 0.05 * limit_) left_ = 0;
     }
 
     const Market& market_;
@@ -136,8 +178,8 @@ class Search {
     Records& records_;
     Deadline& deadline_;
     const Catchments catchments_;
-    const double limit_;
-    std::int64_t left_, round_moves_ = 0;
+    const double limit_, began_;
+    std::int64_t left_ = 0, round_ = 0, round_moves_ = 0;
     double seconds_per_move_ = 0;
     std::vector<Play> starts_;
     Lore lore_;
