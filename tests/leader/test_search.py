@@ -66,6 +66,25 @@ def test_windows_find_the_same_on_any_number_of_threads():
     assert len(found) == 1 and found.pop().plan
 
 
+def test_it_thins_out_the_fullest_plan_where_the_least_is_slow_to_value():
+    market = ul.generate("mixed", 200, 1)
+    market = market.replace(leader_cost=[None, *market.leader_cost[1:]], required=[1])
+    found = ul.search(market, iteration_limit=5000).outcome
+    assert found.exact and found.leader_profit > 0
+    assert 0 not in found.plan and 1 in found.plan and len(found.plan) < 150
+    assert ul.evaluate(market, found.plan).leader_profit == found.leader_profit
+
+
+@pytest.mark.parametrize("limit", ["leader_limit", "leader_budget"])
+def test_the_fullest_plan_is_no_start_where_it_breaks_a_limit(limit):
+    market = ul.generate("mixed", 200, 1)
+    most = 199 if limit == "leader_limit" else market.leader_cost.sum() - 1
+    records, seconds = _core.Records(), 1
+    core = market.replace(**{limit: most}).market
+    _core.search(core, records, None, [], 0, 1, 1, seconds, lambda: False)
+    assert records.best() is None or len(records.best().plan) < 200
+
+
 def test_fresh_starts_keep_the_rules_and_find_the_same_on_any_number_of_threads():
     """12,000 moves a site leave room for a second start."""
     data = local_instance(random.Random(1), (40, 40), options=True)

@@ -20,12 +20,26 @@ constexpr double kMostTimeShare = 0.08;  // for one round of walks
 constexpr int kWalksPerRound = 8;
 
 constexpr double kGrowth = 1.07, kMostGrowth = 16;  // of the length from one walk to the next
-constexpr std::int64_t kStartGlances = 1000;
+
+// For the first plan of a large market: what is ample in a local one, and the most that is spent.
+constexpr std::int64_t kLocalGlances = 8, kStartGlances = 1000;
+constexpr std::int64_t kThinningMovesPerSite = 200;  // within which a profit shows, if at all
 
 // After so many moves a site, windows seldom change which party holds most of a market. A run with
 // room for it then starts afresh, and keeps a share of its time and moves for the best start.
 constexpr std::int64_t kMovesPerStart = 4000;
 constexpr double kPolishingShare = 0.3;
+
+// Every site that the Leader may open, if its limit and its budget allow them all.
+std::optional<Plan> fullest_plan(const Market& market) {
+    Plan plan;
+    for (int site = 0; site < market.sites(); ++site) {
+        if (available(market.leader_cost[site])) plan.open.push_back(site);
+    }
+    const bool legal = std::ssize(plan.open) <= market.leader_limit &&
+                       outlay(market, plan) <= market.leader_budget;
+    return legal ? std::optional(plan) : std::nullopt;
+}
 
 class Search {
   public:
@@ -36,12 +50,20 @@ class Search {
           records_(records),
           deadline_(deadline),
           catchments_(market),
+          responder_(market, settings.threads),
+          glance_(follower::glance(market)),
           limit_(deadline.remaining()),
           began_(deadline.elapsed()) {}
 
     void run() {
-        value_starts();
         std::int64_t moves = settings_.iterations;
+        value_initial();
+        if (records_.value() < 0 && market_.sites() > kMostSitesWhole) {
+            moves -= begin_windows(moves);
+        } else if (records_.value() < 0) {
+            value(least_plan(market_), 10 * glance_, 0.03);
+        }
+        value_hints();
         const std::int64_t start_moves = kMovesPerStart * market_.sites();
         const auto affordable = [&] {
             return double(moves - start_moves) >= kPolishingShare * double(settings_.iterations);
@@ -89,33 +111,50 @@ class Search {
         WindowSearch(market_, catchments_, records_, settings_.threads).graft(donor, deadline_);
     }
 
-    void value_starts() {
-        follower::Responder responder(market_, settings_.threads);
-        const auto value = [&](const Plan& plan, std::int64_t patience, double share) {
-            Deadline part(deadline_, share * limit_);
-            const Play play =
-                without_losses(market_, responder.respond_from({plan, {}, {}}, {patience}, part));
-            ++records_.evaluations;
-            records_.offer(play);
-            return play;
-        };
-        const std::int64_t glance = follower::glance(market_);
-        if (const auto best = records_.best();
-            settings_.initial && best && best->plan == *settings_.initial) {
-            starts_.push_back(*best);
-        } else if (settings_.initial) {
-            starts_.push_back(value(*settings_.initial, follower::Patience::kEndless, 0.5));
+    // Within so much work and that share of the time limit.
+    Play value(const Plan& plan, std::int64_t patience, double share) {
+        Deadline part(deadline_, share * limit_);
+        const Play play =
+            without_losses(market_, responder_.respond_from({plan, {}, {}}, {patience}, part));
+        ++records_.evaluations;
+        records_.offer(play);
+        return play;
+    }
+
+    // Windows cannot begin without an exact play. The least plan leaves the Follower the most room,
+    // and where that makes it slow to value they thin out the fullest. Returns the moves made.
+    std::int64_t begin_windows(std::int64_t moves) {
+        const Plan least = least_plan(market_);
+        if (value(least, kLocalGlances * glance_, 0.5).exact) return 0;
+        const std::optional<Plan> fullest = fullest_plan(market_);
+        if (!fullest || !value(*fullest, kStartGlances * glance_, 0.3).exact) {
+            value(least, kStartGlances * glance_, 0.5);
+            return 0;
         }
-        // Windows cannot begin without an exact play, and walks can.
-        if (records_.value() < 0 && market_.sites() > kMostSitesWhole) {
-            value(least_plan(market_), kStartGlances * glance, 0.5);
-        } else if (records_.value() < 0) {
-            value(least_plan(market_), 10 * glance, 0.03);
-        }
+        // Under the Follower's limit a window's check already sees the whole market.
+        windows_.emplace(market_, catchments_, records_, settings_.threads,
+                         !market_.follower_limited());
+        moves = std::min(moves / 2, kThinningMovesPerSite * market_.sites());
+        windows_->run(Random::mix(~settings_.seed), moves, deadline_);
+        if (records_.value() < 0 && value(least, kStartGlances * glance_, 0.2).exact &&
+            records_.best()->plan == least)
+            windows_.reset();
+        return moves;
+    }
+
+    void value_initial() {
+        if (!settings_.initial) return;
+        const std::optional<Play> best = records_.best();
+        starts_.push_back(best && best->plan == *settings_.initial
+                              ? *best
+                              : value(*settings_.initial, follower::Patience::kEndless, 0.5));
+    }
+
+    void value_hints() {
         for (const Plan& hint : settings_.hints) {
             if (deadline_.expired()) break;
             // Whatever it loses to the Follower, the whole hint is the start.
-            value(hint, glance, 0.02);
+            value(hint, glance_, 0.02);
             starts_.push_back({hint, {}, {}});
         }
     }
@@ -178,6 +217,8 @@ class Search {
     Records& records_;
     Deadline& deadline_;
     const Catchments catchments_;
+    follower::Responder responder_;
+    const std::int64_t glance_;
     const double limit_, began_;
     std::int64_t left_ = 0, round_ = 0, round_moves_ = 0;
     double seconds_per_move_ = 0;

@@ -49,11 +49,12 @@ bool legal(const Market& market, const Play& play) {
 }  // namespace
 
 WindowSearch::WindowSearch(const Market& market, const Catchments& catchments, Records& records,
-                           int threads)
+                           int threads, bool tangled)
     : market_(market),
       catchments_(catchments),
       records_(records),
       threads_(threads),
+      tangled_(tangled),
       check_glances_(kFirstGlances),
       visits_(market.sites()),
       patience_(kCertificateGlances * follower::glance(market)) {
@@ -144,7 +145,8 @@ void WindowSearch::attempt(Window& window, Deadline& deadline) {
 
         const std::int64_t glance = follower::glance(game.market);
         const auto patience =
-            std::max(kLeastCheckWork, std::int64_t(check_glances_ * double(glance)));
+            tangled_ ? glance
+                     : std::max(kLeastCheckWork, std::int64_t(check_glances_ * double(glance)));
         const Play answer = without_losses(
             game.market, follower::Responder(game.market)
                              .respond_from(guess, {patience, kRefutedGlances * glance}, deadline));

@@ -14,8 +14,11 @@ namespace unfairloc::leader {
 // plan, which alone makes a record.
 class WindowSearch {
   public:
-    // Starts from the best play on record, which must exist.
-    WindowSearch(const Market& market, const Catchments& catchments, Records& records, int threads);
+    // Starts from the best play on record, which must exist. In a tangled market the Follower's
+    // problem is slow and stays in one piece, so that doubts anywhere in a plan multiply: only
+    // changes that leave it none are kept.
+    WindowSearch(const Market& market, const Catchments& catchments, Records& records, int threads,
+                 bool tangled = false);
 
     // Makes about so many moves. If the deadline has no time limit, what it finds depends on the
     // seed alone.
@@ -47,6 +50,7 @@ class WindowSearch {
     const Catchments& catchments_;
     Records& records_;
     const int threads_;
+    const bool tangled_;
     double scale_;                       // what a site is worth
     double seconds_ = Deadline::kNever;  // that the present run began with
     std::atomic<double> check_glances_;
