@@ -32,6 +32,11 @@ Plan least_plan(const Market& market) {
     return plan;
 }
 
+bool within_limits(const Market& market, const Plan& plan) {
+    return std::ssize(plan.open) <= market.leader_limit &&
+           outlay(market, plan) <= market.leader_budget;
+}
+
 void Records::offer(const Play& play) {
     if (!play.exact || play.leader_profit < value()) return;
     const std::lock_guard lock(mutex_);

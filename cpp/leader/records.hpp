@@ -18,6 +18,9 @@ Play without_losses(const Market& market, Play play);
 // The plan that every instance allows: the required sites alone.
 Plan least_plan(const Market& market);
 
+// Whether the plan keeps to the Leader's limit and budget.
+bool within_limits(const Market& market, const Plan& plan);
+
 // The best plans that any thread has found.
 class Records {
   public:

@@ -99,10 +99,7 @@ class Prover {
         return {};
     }
 
-    bool legal(const Plan& plan) const {
-        return std::ssize(plan.open) <= market_.leader_limit &&
-               outlay(market_, plan) <= market_.leader_budget;
-    }
+    bool legal(const Plan& plan) const { return within_limits(market_, plan); }
 
     // Records the plan's exact value; false if time ran out.
     bool value(const Plan& plan) {

@@ -36,9 +36,7 @@ std::optional<Plan> fullest_plan(const Market& market) {
     for (int site = 0; site < market.sites(); ++site) {
         if (available(market.leader_cost[site])) plan.open.push_back(site);
     }
-    const bool legal = std::ssize(plan.open) <= market.leader_limit &&
-                       outlay(market, plan) <= market.leader_budget;
-    return legal ? std::optional(plan) : std::nullopt;
+    return within_limits(market, plan) ? std::optional(plan) : std::nullopt;
 }
 
 class Search {

@@ -41,9 +41,7 @@ constexpr std::int64_t kWorkPerMove = 10'000;  // of the Follower's, between cer
 constexpr int kWindowsPerRound = 4;
 
 bool legal(const Market& market, const Play& play) {
-    return std::ssize(play.plan.open) <= market.leader_limit &&
-           outlay(market, play.plan) <= market.leader_budget &&
-           std::ssize(play.opened) <= market.follower_limit;
+    return within_limits(market, play.plan) && std::ssize(play.opened) <= market.follower_limit;
 }
 
 }  // namespace
