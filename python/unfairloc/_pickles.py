@@ -1,6 +1,7 @@
-"""The module names that pickles of release 0.1 hold, so that they still load."""
+"""The module and class names that pickles of earlier releases hold, so that they still load."""
 
 import sys
+from types import ModuleType
 
 _MOVED = {
     "bounds": "leader.bounds",
@@ -25,3 +26,5 @@ def register() -> None:
     """``pickle`` looks a module up in ``sys.modules``. Call this once the package is imported."""
     for old, new in _MOVED.items():
         sys.modules[f"unfairloc.{old}"] = sys.modules[f"unfairloc.{new}"]
+    renamed = sys.modules["unfairloc.market.taste"] = ModuleType("unfairloc.market.taste")
+    vars(renamed)["Taste"] = sys.modules["unfairloc.market.preference"].PreferenceRule

@@ -1,6 +1,8 @@
 """Version 2 of the instance format."""
 
+import gzip
 import json
+import pickle
 from contextlib import suppress
 from pathlib import Path
 
@@ -65,3 +67,10 @@ def test_any_value_is_read_or_refused(tmp_path):
             for edit in (value, listed):
                 with suppress(ul.InputError):
                     assert read(tmp_path, SAMPLE | {key: edit}).preferences.shape == (3, 3)
+
+
+def test_a_pickle_that_holds_an_earlier_name_of_the_preference_rule_loads():
+    old = pickle.loads(gzip.decompress((SAMPLES / "instance.pickle.gz").read_bytes()))
+    new = ul.read(SAMPLES.with_name("v1") / "scenario.toml")
+    assert old.fingerprint == new.fingerprint
+    assert old.geography.preference.ties == new.geography.preference.ties

@@ -62,7 +62,7 @@ def sample_matrix():
 
 
 def sample_layouts():
-    """The sites in aligned columns with furniture, and the distances with both names in a cell."""
+    """The sites in aligned columns with notes, and the distances with both names in a cell."""
     sites, distances = (
         [line.split(",") for line in (SAMPLES / name).read_text(encoding="utf-8").splitlines()]
         for name in ("sites.csv", "distances.csv")

@@ -13,7 +13,7 @@ from unfairloc import _core
 from unfairloc.market import points
 from unfairloc.market.economics import pairs_from_distances
 from unfairloc.market.instance import restore
-from unfairloc.market.taste import TIES
+from unfairloc.market.preference import TIES
 
 COSTS = {"leader_cost": 9, "follower_cost": 12, "closing_cost": 15}
 

@@ -18,8 +18,8 @@ from unfairloc.market.economics import (
 from unfairloc.market.instance import Instance
 from unfairloc.market.pairs import Geography, Pairs, owners
 from unfairloc.market.points import Points
+from unfairloc.market.preference import PreferenceRule
 from unfairloc.market.reach import NOT_A_DISTANCE
-from unfairloc.market.taste import Taste
 from unfairloc.values import fields as checked
 from unfairloc.values.arrays import Array, Floats, check_amounts, floats, frozen, numeric, refuse
 from unfairloc.values.limits import MAX_PAIRS, check_places
@@ -39,15 +39,15 @@ KEYS = (
 
 def keys_of(instance: Instance, geography: Geography) -> dict[str, Any]:
     """What stands for the three matrices. ``None`` is a key to leave out."""
-    pairs, taste = instance.pairs, geography.taste
+    pairs, preference = instance.pairs, geography.preference
     alike = pairs.follower_profit is pairs.leader_profit
     return {
         **{key: rate for key, rate in asdict(geography.terms).items() if rate < math.inf},
-        "ties": taste.ties,
-        "measured": taste.measured,
-        "site_priority": taste.priority,
-        "attractiveness": taste.attractiveness,
-        **_original_places(instance, taste.points),
+        "ties": preference.ties,
+        "measured": preference.measured,
+        "site_priority": preference.priority,
+        "attractiveness": preference.attractiveness,
+        **_original_places(instance, preference.points),
         "demand": geography.demand,
         "starts": pairs.starts,
         "pair_site": pairs.order,
@@ -87,19 +87,24 @@ def pairs_of(document: dict[str, Any]) -> Pairs:
     leader = follower = np.maximum(_per_pair(document, "pair_leader_profit", len(order)), 0)
     if "pair_follower_profit" in document:
         follower = np.maximum(_per_pair(document, "pair_follower_profit", len(order)), 0)
-    demand, taste = demand_of(document["demand"], shape), _taste(document, priority, shape)
-    geography = Geography(demand, frozen(distances), profit_terms(document), taste)
+    demand, preference = (
+        demand_of(document["demand"], shape),
+        _preference_rule(document, priority, shape),
+    )
+    geography = Geography(demand, frozen(distances), profit_terms(document), preference)
     return Pairs(len(priority), starts, order, leader, follower, geography)
 
 
-def _taste(document: dict[str, Any], priority: Array, shape: tuple[int, int]) -> Taste:
+def _preference_rule(
+    document: dict[str, Any], priority: Array, shape: tuple[int, int]
+) -> PreferenceRule:
     ties, measured = tie_rule(document["ties"]), checked.flag(document["measured"], "measured")
     points = None
     if measured or ties == "straight_line":
         originals = {f: document[f"original_{f}"] for f in _PLACES if f"original_{f}" in document}
         points = points_of(document | originals, shape, "for these orders")
     pull = attractiveness_of(document.get("attractiveness"), len(priority))
-    return Taste(ties, priority, pull, points, measured)
+    return PreferenceRule(ties, priority, pull, points, measured)
 
 
 def _list(document: dict[str, Any], key: str) -> Floats:

@@ -16,8 +16,8 @@ from unfairloc.market.joining.labels import Labels
 from unfairloc.market.joining.locations import shape_column
 from unfairloc.market.joining.places import AMOUNTS
 from unfairloc.tables.cells import folded
-from unfairloc.tables.furniture import without_furniture
 from unfairloc.tables.loading import load_table
+from unfairloc.tables.non_data_rows import without_non_data_rows
 from unfairloc.tables.table import GLOBE, Table
 from unfairloc.values.wording import gathering, listed, warn
 
@@ -103,7 +103,7 @@ def _read(role: str, path: Path) -> _Section:
     values = {key: candidates(table, role, key) for key in _VALUES[role]}
     amounts = [found[0] for key, found in values.items() if found and key in AMOUNTS[role]]
     located = [] if table.geometry else point_columns(table, role).values()
-    table = without_furniture(table, [*amounts, *located])
+    table = without_non_data_rows(table, [*amounts, *located])
     points = {} if table.geometry else point_columns(table, role)
     return _Section(role, path, table, points, values, list(islice(name_columns(table, role), 4)))
 

@@ -11,7 +11,7 @@ from unfairloc.market import reach
 from unfairloc.market.money import COSTS
 from unfairloc.market.pairs import Geography, Pairs, ProfitTerms
 from unfairloc.market.points import Points
-from unfairloc.market.taste import TIES, Taste
+from unfairloc.market.preference import TIES, PreferenceRule
 from unfairloc.values import fields as checked
 from unfairloc.values.arrays import Array, Floats, floats, frozen, number, numeric, refuse, slices
 from unfairloc.values.limits import MAX_AMOUNT, check_places
@@ -49,17 +49,17 @@ def pairs_from_distances(
         distances = _matrix(distances, fields)
         shape = distances.shape
     weights = demand_of(demand, shape)
-    taste = _taste(fields, shape, attractiveness, ties, measured=distances is None)
+    preference = _preference_rule(fields, shape, attractiveness, ties, measured=distances is None)
     blocks: Iterable[reach.Block]
     if distances is None:
-        blocks = reach.from_points(points, terms.reach, taste)
+        blocks = reach.from_points(points, terms.reach, preference)
     elif reach.is_sparse(distances):
-        blocks = reach.from_sparse(distances, taste)
+        blocks = reach.from_sparse(distances, preference)
     else:
-        blocks = reach.from_matrix(distances, taste)
+        blocks = reach.from_matrix(distances, preference)
     customers, order, lengths = reach.joined(blocks)
     starts = np.append(0, np.cumsum(np.bincount(customers, minlength=shape[0])))
-    return priced(starts, order, Geography(weights, frozen(lengths), terms, taste))
+    return priced(starts, order, Geography(weights, frozen(lengths), terms, preference))
 
 
 def priced(starts: Array, order: Array, geography: Geography) -> Pairs:
@@ -71,7 +71,7 @@ def priced(starts: Array, order: Array, geography: Geography) -> Pairs:
         for part in slices(len(order), 1):
             result[part] = terms.profits(demand[part], distances[part], margin)
     leader, follower = profits[terms.margin], profits[terms.follower_margin]
-    return Pairs(len(geography.taste.priority), starts, order, leader, follower, geography)
+    return Pairs(len(geography.preference.priority), starts, order, leader, follower, geography)
 
 
 def profit_terms(profit: Mapping[str, Any]) -> ProfitTerms:
@@ -132,9 +132,9 @@ def points_of(fields: Mapping[str, Any], shape: tuple[int, int] | None, need: st
     return Points(sides[0], sides[1], geographic)
 
 
-def _taste(
+def _preference_rule(
     fields: Mapping[str, Any], shape: tuple[int, int], pull: object, ties: object, measured: bool
-) -> Taste:
+) -> PreferenceRule:
     rule, priority, names = tie_rule(ties), np.arange(shape[1]), fields.get("site_names")
     if rule != "row" and names is not None:
         names = checked.names(names, "site_names", shape[1])
@@ -143,7 +143,7 @@ def _taste(
         raise InputError('ties: "name" needs names of the sites')
     located = measured or rule == "straight_line"
     points = points_of(fields, shape, 'ties: for "straight_line"') if located else None
-    return Taste(rule, priority, attractiveness_of(pull, shape[1]), points, measured)
+    return PreferenceRule(rule, priority, attractiveness_of(pull, shape[1]), points, measured)
 
 
 def tie_rule(given: object) -> str:

@@ -101,8 +101,8 @@ class Game:
 
     def orders(self) -> Iterator[tuple[slice, Array]]:
         """Blocks of customers, each with the matrix of their whole orders."""
-        market, taste = self.described, self.geography.taste if self.geography else None
-        return whole_orders(market.starts, market.flat_order, market.sites, taste)
+        market, preference = self.described, self.geography.preference if self.geography else None
+        return whole_orders(market.starts, market.flat_order, market.sites, preference)
 
     def preferences(self) -> NDArray[np.int32]:
         """The matrix of whole orders."""
@@ -145,7 +145,7 @@ class Game:
         holders[list(play.opened)] = _FOLLOWER
         far = np.flatnonzero(favourite < 0)
         if self.geography and len(far) and holders.any():
-            favourite[far] = self.geography.taste.favourites(far, np.flatnonzero(holders))
+            favourite[far] = self.geography.preference.favourites(far, np.flatnonzero(holders))
             owner[far] = holders[favourite[far]]
         return service
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from unfairloc.market.money import DIGITS, PROFITS
-from unfairloc.market.taste import Taste
+from unfairloc.market.preference import PreferenceRule
 from unfairloc.values import fields as checked
 from unfairloc.values.arrays import Array, Floats, blocks, check_amounts, denoised, floats, slices
 from unfairloc.values.limits import MAX_AMOUNT
@@ -50,7 +50,11 @@ class Geography:
     demand: Floats
     distances: Floats
     terms: ProfitTerms
-    taste: Taste
+    preference: PreferenceRule
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        """Pickles of earlier releases call the preference rule ``taste``."""
+        vars(self).update({"preference" if k == "taste" else k: v for k, v in state.items()})
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +62,7 @@ class Pairs:
     """Customers' orders as far as they are stored, and what each pair earns each party.
 
     Customer j's best sites are ``order[starts[j]:starts[j + 1]]``, and the profits lie alike. Its
-    other sites follow as ``geography.taste`` says, and earn nothing.
+    other sites follow as ``geography.preference`` says, and earn nothing.
     """
 
     num_sites: int
@@ -116,20 +120,20 @@ def _ranked(matrix: Array, order: Array, field: str) -> Floats:
 
 
 def whole_orders(
-    starts: Array, order: Array, sites: int, taste: Taste | None
+    starts: Array, order: Array, sites: int, preference: PreferenceRule | None
 ) -> Iterator[tuple[slice, Array]]:
     """Blocks of customers, each with the matrix of their whole orders."""
     everyone, lengths = np.arange(len(starts) - 1), np.diff(starts)
     for rows in slices(len(everyone), sites, cells=1 << 20):
         stored = order[starts[rows.start] : starts[rows.stop]]
-        if taste is None or len(stored) == sites * len(lengths[rows]):
+        if preference is None or len(stored) == sites * len(lengths[rows]):
             yield rows, stored.reshape(-1, sites)
             continue
-        if taste.points is not None and taste.measured:
-            distances = taste.points.distances(everyone[rows, None], np.arange(sites))
-            rest = taste.orders(everyone[rows], distances)
+        if preference.points is not None and preference.measured:
+            distances = preference.points.distances(everyone[rows, None], np.arange(sites))
+            rest = preference.orders(everyone[rows], distances)
         else:
-            rest = np.tile(taste.priority, (len(lengths[rows]), 1))
+            rest = np.tile(preference.priority, (len(lengths[rows]), 1))
         unlisted = np.ones(rest.shape, bool)
         unlisted[owners(starts[rows.start : rows.stop + 1]), stored] = False
         head, block = np.arange(sites) < lengths[rows, None], np.empty(rest.shape, np.int32)

@@ -13,7 +13,7 @@ import numpy as np
 
 from unfairloc.errors import InputError
 from unfairloc.market.points import Points
-from unfairloc.market.taste import Taste
+from unfairloc.market.preference import PreferenceRule
 from unfairloc.values.arrays import Array, Floats, floats, runs, slices
 from unfairloc.values.limits import check_pairs
 from unfairloc.values.wording import shown
@@ -38,21 +38,21 @@ def joined(blocks: Iterable[Block]) -> Block:
     return customers, sites, distances
 
 
-def from_matrix(matrix: Array, taste: Taste) -> Iterator[Block]:
+def from_matrix(matrix: Array, preference: PreferenceRule) -> Iterator[Block]:
     """The pairs at a finite distance."""
     for rows in slices(len(matrix), matrix.shape[1], cells=1 << 20):
-        yield _whole_rows(rows, floats(matrix[rows], "distances"), taste)
+        yield _whole_rows(rows, floats(matrix[rows], "distances"), preference)
 
 
-def _whole_rows(rows: slice, distances: Floats, taste: Taste) -> Block:
+def _whole_rows(rows: slice, distances: Floats, preference: PreferenceRule) -> Block:
     customers = np.arange(rows.start, rows.stop)
-    order = taste.orders(customers, distances)
+    order = preference.orders(customers, distances)
     ranked = np.take_along_axis(distances, order, axis=1)
     finite = np.isfinite(ranked)
     return np.repeat(customers, finite.sum(axis=1)), order[finite], ranked[finite]
 
 
-def from_sparse(matrix: Any, taste: Taste) -> Iterator[Block]:
+def from_sparse(matrix: Any, preference: PreferenceRule) -> Iterator[Block]:
     """The stored pairs at a finite distance, 0 included. A pair may repeat with one distance."""
     customers, sites, distances = _entries(matrix)
     by_pair = np.argsort(customers * matrix.shape[1] + sites, kind="stable")
@@ -68,7 +68,7 @@ def from_sparse(matrix: Any, taste: Taste) -> Iterator[Block]:
     starts = np.searchsorted(customers, np.arange(matrix.shape[0] + 1))
     for rows in runs(starts):
         part = slice(starts[rows.start], starts[rows.stop])
-        yield _sorted((customers[part], sites[part], distances[part]), kept[part], taste)
+        yield _sorted((customers[part], sites[part], distances[part]), kept[part], preference)
 
 
 def _entries(matrix: Any) -> Block:
@@ -90,28 +90,30 @@ def _entries(matrix: Any) -> Block:
     return customers, sites, distances
 
 
-def from_points(points: Points, reach: float, taste: Taste) -> Iterator[Block]:
+def from_points(points: Points, reach: float, preference: PreferenceRule) -> Iterator[Block]:
     """The pairs in reach, and those that a customer likes as well as one of them."""
     sites, count = np.arange(len(points.sites)), len(points.customers)
     if reach == np.inf:
         check_pairs(count * len(sites))
         for rows in slices(count, len(sites), cells=1 << 20):
             customers = np.arange(rows.start, rows.stop)[:, None]
-            yield _whole_rows(rows, points.distances(customers, sites), taste)
+            yield _whole_rows(rows, points.distances(customers, sites), preference)
         return
     reach *= 1 + 1e-12  # it may be a quotient that was rounded down
     near = _measured(points, np.full(count, reach), sites)
-    in_reach = (_sorted(block, block[2] <= reach, taste) for block in near)
-    if taste.attractiveness is None:
+    in_reach = (_sorted(block, block[2] <= reach, preference) for block in near)
+    if preference.attractiveness is None:
         yield from in_reach
     else:
-        yield _with_rivals(joined(in_reach), points, taste, taste.attractiveness)
+        yield _with_rivals(joined(in_reach), points, preference, preference.attractiveness)
 
 
-def _with_rivals(in_reach: Block, points: Points, taste: Taste, pull: Floats) -> Block:
+def _with_rivals(
+    in_reach: Block, points: Points, preference: PreferenceRule, pull: Floats
+) -> Block:
     """A site out of reach can be liked better than one in reach, and then takes the customer."""
     worst = np.full(len(points.customers), -1.0)
-    np.maximum.at(worst, in_reach[0], taste.effort(in_reach[2], in_reach[1]))
+    np.maximum.at(worst, in_reach[0], preference.effort(in_reach[2], in_reach[1]))
 
     def blocks() -> Iterator[Block]:
         grades = np.frexp(pull)[1]  # sites that draw alike are searched together
@@ -120,10 +122,10 @@ def _with_rivals(in_reach: Block, points: Points, taste: Taste, pull: Floats) ->
             with np.errstate(over="ignore"):
                 radii = np.maximum(worst, 0) * pull[sites].max() * (1 + 1e-9)
             for customers, found, distances in _measured(points, radii, sites):
-                liked = taste.effort(distances, found) <= worst[customers]
+                liked = preference.effort(distances, found) <= worst[customers]
                 yield customers[liked], found[liked], distances[liked]
 
-    return _sorted(joined(blocks()), slice(None), taste)
+    return _sorted(joined(blocks()), slice(None), preference)
 
 
 def _measured(points: Points, radii: Floats, sites: Array) -> Iterator[Block]:
@@ -131,7 +133,7 @@ def _measured(points: Points, radii: Floats, sites: Array) -> Iterator[Block]:
         yield customers, found, points.distances(customers, found)
 
 
-def _sorted(block: Block, kept: Array | slice, taste: Taste) -> Block:
+def _sorted(block: Block, kept: Array | slice, preference: PreferenceRule) -> Block:
     customers, sites, distances = (column[kept] for column in block)
-    best_first = taste.sorting(customers, sites, distances)
+    best_first = preference.sorting(customers, sites, distances)
     return customers[best_first], sites[best_first], distances[best_first]

@@ -68,11 +68,11 @@ def _rebuilt(game: Game, pairs: Pairs) -> tuple[Game, str | None]:
 def _with_other_distances(game: Game, pairs: Pairs, fingerprint: object) -> Iterator[Pairs]:
     """The pairs with those few profits changed that give the fingerprint, if any guess does."""
     geography = game.geography
-    if not (geography and geography.taste.measured and geography.taste.points):
+    if not (geography and geography.preference.measured and geography.preference.points):
         return
     customers, terms, patched = pairs.customers, geography.terms, None
     most = min(_MOST_GUESSES, _WORK // max(1, pairs.num_customers * pairs.num_sites))
-    changes = _changes(pairs, geography, geography.taste.points, game.scale)
+    changes = _changes(pairs, geography, geography.preference.points, game.scale)
     for where, distances in islice(changes, most):
         demand, margins = geography.demand[customers[where]], (terms.margin, terms.follower_margin)
         amounts = np.array([terms.profits(demand, distances, margin) for margin in margins])

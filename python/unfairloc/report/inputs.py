@@ -49,7 +49,7 @@ def input_rows(result: Result) -> summary.Rows:
 def _economics(geography: Geography | None) -> summary.Rows:
     if geography is None:
         return [("Revenue", "given for each customer and site")]
-    terms, pull = geography.terms, geography.taste.attractiveness
+    terms, pull = geography.terms, geography.preference.attractiveness
 
     def revenue(margin: float) -> str:
         travel = f", less {money(terms.travel_cost)} for each unit of distance"

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from unfairloc.market.doubts.coordinates import misplaced
-from unfairloc.market.doubts.distances import detours, other_unit, tied_steps
+from unfairloc.market.checks.coordinates import misplaced
+from unfairloc.market.checks.distances import detours, other_unit, tied_steps
 from unfairloc.market.instance import Instance, market_of
 from unfairloc.market.money import COSTS
 from unfairloc.market.pairs import Geography, Pairs
@@ -118,7 +118,7 @@ def _doubts(instance: Instance, pairs: Pairs) -> tuple[str, ...]:
 
 
 def _unit(instance: Instance, geography: Geography) -> str:
-    if not geography.taste.measured:
+    if not geography.preference.measured:
         return "as given"
     return "km" if instance.geographic else "as in x and y"
 
@@ -173,7 +173,7 @@ def _limits(instance: Instance) -> str:
 
 
 def _economics(instance: Instance, pairs: Pairs, geography: Geography) -> dict[str, str]:
-    terms, taste = geography.terms, geography.taste
+    terms, preference = geography.terms, geography.preference
     km = " km" if _unit(instance, geography) == "km" else ""
     profit = f"{money(terms.margin)} a unit of demand"
     if terms.follower_margin != terms.margin:
@@ -181,7 +181,7 @@ def _economics(instance: Instance, pairs: Pairs, geography: Geography) -> dict[s
     if terms.travel_cost:
         profit += f", less {money(terms.travel_cost)} a{km or ' unit of distance'}"
     source = "as given" + _against_lines(instance, pairs, geography)
-    if taste.measured:
+    if preference.measured:
         source = "great-circle kilometres" if km else "straight lines, in the unit of x and y"
     steps, tied = tied_steps(pairs, geography)
     return {
@@ -189,9 +189,11 @@ def _economics(instance: Instance, pairs: Pairs, geography: Geography) -> dict[s
         "Distances": source,
         "Reach": f"{_length(terms.reach)}{km}" if terms.reach < math.inf else "no limit",
         "Nearest site": _nearest(pairs, geography, km),
-        "Attractiveness": "" if taste.attractiveness is None else _span(taste.attractiveness),
+        "Attractiveness": ""
+        if preference.attractiveness is None
+        else _span(preference.attractiveness),
         "Ties": f"{percent(tied.mean())} of customers' first few choices; decided by "
-        f"{taste.ties.replace('_', ' ')}"
+        f"{preference.ties.replace('_', ' ')}"
         if len(steps) and tied.any()
         else "",
     }
@@ -221,7 +223,7 @@ def _nearest(pairs: Pairs, geography: Geography, km: str) -> str:
     filled = np.flatnonzero(np.diff(pairs.starts))
     nearest = np.full(pairs.num_customers, np.inf)
     nearest[filled] = np.minimum.reduceat(geography.distances, pairs.starts[filled])
-    if geography.taste.measured:
+    if geography.preference.measured:
         nearest[nearest > geography.terms.reach] = np.inf
     order = np.argsort(nearest)
     shares = np.cumsum(geography.demand[order]) / geography.demand.sum()

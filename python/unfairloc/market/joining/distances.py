@@ -13,9 +13,9 @@ from unfairloc.market.joining.labels import Labels
 from unfairloc.market.joining.matrix import NEGATIVE, heads_matrix, read_matrix
 from unfairloc.market.joining.routing import LONG_KEYS, ROLES, Ends, Layout, halves, known_headings
 from unfairloc.tables.cells import Packed, clean, factorised
-from unfairloc.tables.furniture import without_furniture
 from unfairloc.tables.header import Request, headings_among
 from unfairloc.tables.loading import load_table
+from unfairloc.tables.non_data_rows import without_non_data_rows
 from unfairloc.tables.numerals import Kind, numbers
 from unfairloc.tables.table import Table
 from unfairloc.values.arrays import Array, Floats, slices
@@ -69,7 +69,7 @@ def read_distances(
             return read_matrix(table, keys.get("decimal"), customers, sites), table.source
         ends = layout.ends()
         column = layout.distance(ends)
-        table = without_furniture(table, [column])
+        table = without_non_data_rows(table, [column])
         lengths = numbers(table, {column: Kind(gaps=True)}, keys.get("decimal"))[column]
         table.refuse(lengths < 0, column, NEGATIVE)
         if np.isnan(lengths).all():

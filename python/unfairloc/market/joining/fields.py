@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from unfairloc.market.doubts.coordinates import degrees_on_a_plane, misplaced
-from unfairloc.market.doubts.distances import many_ties, missing_pairs, other_unit
-from unfairloc.market.doubts.positions import question_positions
+from unfairloc.market.checks.coordinates import degrees_on_a_plane, misplaced
+from unfairloc.market.checks.distances import many_ties, missing_pairs, other_unit
+from unfairloc.market.checks.positions import question_positions
 from unfairloc.market.economics import pairs_from_distances, profit_terms
 from unfairloc.market.joining.distances import read_distances
 from unfairloc.market.joining.labels import Labels

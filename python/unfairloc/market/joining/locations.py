@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from unfairloc.errors import InputError
-from unfairloc.market.doubts.coordinates import look_like_degrees
+from unfairloc.market.checks.coordinates import look_like_degrees
 from unfairloc.tables.cells import clean, folded
 from unfairloc.tables.geometry import (
     DEGREES,

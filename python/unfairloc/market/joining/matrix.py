@@ -5,7 +5,7 @@ import numpy as np
 from unfairloc.errors import InputError
 from unfairloc.market.joining.labels import Labels
 from unfairloc.tables.cells import clean
-from unfairloc.tables.furniture import without_furniture
+from unfairloc.tables.non_data_rows import without_non_data_rows
 from unfairloc.tables.numerals import Kind, is_number, numbers
 from unfairloc.tables.table import Table
 from unfairloc.values.arrays import Floats
@@ -35,7 +35,7 @@ def read_matrix(table: Table, decimal: str | None, customers: Labels, sites: Lab
     across, down = _directions(table, customers, sites)
     labels = _label_column(table, across, down)
     columns, other_columns = _distance_columns(table, labels, across)
-    table = without_furniture(table, columns)
+    table = without_non_data_rows(table, columns)
     names = table.names([labels])
     rows = down.positions(names)
     known = rows >= 0

@@ -12,13 +12,13 @@ import numpy as np
 
 from unfairloc.disk.source import reading
 from unfairloc.errors import InputError
-from unfairloc.market.doubts.totals import question_totals, refuse_totals
+from unfairloc.market.checks.totals import question_totals, refuse_totals
 from unfairloc.market.joining.locations import RANGE, axes_of, geometry_of
 from unfairloc.tables.cells import clean, folded, is_missing
-from unfairloc.tables.furniture import without_furniture
 from unfairloc.tables.geometry import Geometry
 from unfairloc.tables.header import Request, headings_among
 from unfairloc.tables.loading import load_table
+from unfairloc.tables.non_data_rows import without_non_data_rows
 from unfairloc.tables.numerals import NO_NUMBER, Kind, numbers
 from unfairloc.tables.table import GLOBE, PLANE, Table
 from unfairloc.values.arrays import Floats, numeric
@@ -48,7 +48,7 @@ class Places:
         self.table: Table = load_table(source, role, keys, headings_among(headings + self._name))
         self.axes = axes_of(self.table, role, keys)
         columns = self._columns([*self.axes, *AMOUNTS[role]])
-        self.table = without_furniture(self.table, list(columns.values()))
+        self.table = without_non_data_rows(self.table, list(columns.values()))
         self.count = len(self.table.rows)
         most = MAX_SITES if role == "sites" else MAX_CUSTOMERS
         check_count(self.count, most, role, self.table.source)
@@ -118,7 +118,7 @@ class Places:
             if key == "rival":
                 self.table.flags(column)
             elif key == "attractiveness":
-                table = without_furniture(self.table, [column])
+                table = without_non_data_rows(self.table, [column])
                 values = numbers(table, {column: Kind()}, self.keys.get("decimal"))[column]
                 table.refuse(~(values > 0), column, "is not above 0")
         except InputError as error:

@@ -16,7 +16,7 @@ _CUSTOMERS_AT_ONCE = 20_000
 
 
 @dataclass(frozen=True, eq=False)
-class Taste:
+class PreferenceRule:
     """Customers like the site with the least distance / attractiveness best.
 
     Attributes:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from unfairloc.market.doubts.coordinates import nearest
+from unfairloc.market.checks.coordinates import nearest
 from unfairloc.market.pairs import Geography, Pairs, owners
 from unfairloc.market.points import Points
 from unfairloc.values.arrays import Array
@@ -61,7 +61,7 @@ def tied_steps(pairs: Pairs, geography: Geography) -> tuple[Array, Array]:
     )
     steps = steps[geography.distances[steps] < geography.terms.reach]
     efforts = (
-        geography.taste.effort(geography.distances[at], pairs.order[at])
+        geography.preference.effort(geography.distances[at], pairs.order[at])
         for at in (steps, steps + 1)
     )
     return steps, np.equal(*efforts)

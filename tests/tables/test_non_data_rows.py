@@ -77,7 +77,7 @@ def test_places_whose_names_begin_like_notes_stay(planner):
     assert planner.read().num_customers == 24
 
 
-def test_furniture_around_distances_and_in_a_workbook(planner):
+def test_non_data_rows_around_distances_and_in_a_workbook(planner):
     openpyxl = pytest.importorskip("openpyxl")
     clean = planner.route().game()
     planner.save("distances", lambda text: below_header(",,km")(text) + "\nSource: a router\n")

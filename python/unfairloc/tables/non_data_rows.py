@@ -21,7 +21,7 @@ _SURE_NOTE = re.compile(rf"©|{_SOURCE} ?:|(?!.*total)[^:]{{1,40}}:$", re.IGNORE
 _NOTE = re.compile(rf"[*#†‡¹²³]|[(\[]?\w[)\]] |\(?\d+ rows?\b|[^:]{{1,40}}: |{_SOURCE}", re.I)
 
 
-def without_furniture(table: Table, numeric: Collection[int]) -> Table:
+def without_non_data_rows(table: Table, numeric: Collection[int]) -> Table:
     """The rows of data. ``numeric`` are the columns in which those have numbers.
 
     A row that could be a place whose numbers are missing is never dropped in silence.
