@@ -12,15 +12,21 @@ std::vector<T> copy(const Array<T>& array) {
     return {array.data(), array.data() + array.size()};
 }
 
+using Mask = std::optional<Array<std::uint8_t>>;
+
 std::unique_ptr<Market> make_market(
     const Array<std::int64_t>& starts, const Array<Index>& order, const Array<Money>& leader_profit,
     const Array<Money>& follower_profit, const Array<Money>& leader_cost,
     const Array<Money>& follower_cost, const Array<Money>& closing_cost,
     const Array<Money>& protection_cost, const Array<std::uint8_t>& required, int leader_limit,
-    int follower_limit, Money leader_budget) {
+    int follower_limit, Money leader_budget, const Mask& existing, const Mask& rival) {
+    const auto marks = [&](const Mask& mask) {
+        return mask ? copy(*mask) : std::vector<std::uint8_t>(required.size());
+    };
     Orders orders{copy(starts), copy(order), copy(leader_profit), copy(follower_profit)};
     Terms terms{copy(leader_cost), copy(follower_cost), copy(closing_cost), copy(protection_cost),
-                copy(required),    leader_limit,        follower_limit,     leader_budget};
+                copy(required),    marks(existing),     marks(rival),       leader_limit,
+                follower_limit,    leader_budget};
     const py::gil_scoped_release released;
     return std::make_unique<Market>(std::move(orders), std::move(terms));
 }
@@ -70,7 +76,8 @@ void register_market(py::module_& module) {
                     py::arg("ranked_leader_profit"), py::arg("ranked_follower_profit"),
                     py::arg("leader_cost"), py::arg("follower_cost"), py::arg("closing_cost"),
                     py::arg("protection_cost"), py::arg("required"), py::arg("leader_limit"),
-                    py::arg("follower_limit"), py::arg("leader_budget"))
+                    py::arg("follower_limit"), py::arg("leader_budget"),
+                    py::arg("existing") = py::none(), py::arg("rival") = py::none())
         .def_property_readonly("whole", method(&Market::whole))
         .def_property_readonly("starts", orders_view(&Orders::starts))
         .def_property_readonly("flat_order", orders_view(&Orders::sites))
@@ -83,6 +90,8 @@ void register_market(py::module_& module) {
         .def_property_readonly("closing_cost", vector_view(&Terms::closing_cost))
         .def_property_readonly("protection_cost", vector_view(&Terms::protection_cost))
         .def_property_readonly("required", vector_view(&Terms::required))
+        .def_property_readonly("existing", vector_view(&Terms::existing))
+        .def_property_readonly("rival", vector_view(&Terms::rival))
         .def_readonly("leader_limit", &Terms::leader_limit)
         .def_readonly("follower_limit", &Terms::follower_limit)
         .def_readonly("leader_budget", &Terms::leader_budget)
@@ -91,6 +100,11 @@ void register_market(py::module_& module) {
     module.def("site_regions", &site_regions);
     module.def("submarket", &submarket);
     module.def("submarkets", &submarkets);
+    module.def("usage", [](const Market& market, Sites open, Sites shielded) {
+        const Usage used =
+            usage(market, checked_plan(market, std::move(open), std::move(shielded)));
+        return std::pair(used.sites, used.spent);
+    });
     module.def("with_limits", &with_limits);
 }
 

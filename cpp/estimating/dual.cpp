@@ -66,7 +66,8 @@ void solve_sites(const Problem& problem, const std::vector<Tolls>& tolls, Dual& 
     if (problem.limit_binds() || problem.budget_binds()) {
         const Dual free = dual;
         const auto price = [&](int site) { return real(problem.sites[site].price); };
-        if (problem.limit_binds()) charge(free, problem.limit, [](int) { return 1.0; }, dual);
+        const auto count = [&](int site) { return double(problem.sites[site].count); };
+        if (problem.limit_binds()) charge(free, problem.limit, count, dual);
         if (problem.budget_binds()) charge(free, real(problem.budget), price, dual);
     }
     dual.bound += collected;

@@ -74,7 +74,7 @@ std::optional<Problem> left_after(const Problem& problem, const std::vector<Choi
         left.opened.push_back(site.name);
         left.earned -= site.cost;
         left.budget -= site.price;
-        --left.limit;
+        left.limit -= site.count;
     }
     if (left.limit < 0 || left.budget < 0) return std::nullopt;
     left.offers.reserve(problem.offers.size());
@@ -96,7 +96,7 @@ bool choose_the_obvious(const Problem& problem, std::vector<Choice>& choices) {
     choices.assign(problem.size(), Choice::kFree);
     for (int at = 0; at < problem.size(); ++at) {
         const Site& site = problem.sites[at];
-        if (most[at] <= site.cost || site.price > problem.budget || problem.limit == 0) {
+        if (most[at] <= site.cost || site.price > problem.budget || site.count > problem.limit) {
             choices[at] = Choice::kShut;
         } else if (site.cost <= 0 && !constrained) {
             choices[at] = Choice::kOpen;
@@ -106,6 +106,10 @@ bool choose_the_obvious(const Problem& problem, std::vector<Choice>& choices) {
 }
 
 }  // namespace
+
+bool Problem::limit_binds() const {
+    return limit < size() && limit < std::ranges::count(sites, 1, &Site::count);
+}
 
 bool Problem::budget_binds() const {
     Money total = 0;
@@ -123,7 +127,8 @@ std::optional<Problem> make_problem(const Market& market, const std::uint8_t* me
     for (int site = 0; site < market.sites(); ++site) {
         if (!available(market.leader_cost[site])) continue;
         renumbered[site] = problem.size();
-        problem.sites.push_back({site, market.leader_cost[site], market.leader_cost[site]});
+        problem.sites.push_back(
+            {site, market.leader_cost[site], market.investment(site), !market.existing[site]});
         choices.push_back(market.required[site] ? Choice::kOpen : Choice::kFree);
     }
     for (int customer = 0; customer < market.customers(); ++customer, member += market.sites()) {

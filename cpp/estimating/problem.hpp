@@ -23,6 +23,7 @@ struct Site {
     int name;     // its number in the market
     Money cost;   // less what it earns whatever else is open
     Money price;  // what it takes from the budget
+    int count;    // and from the limit
 };
 
 // Lagrange multipliers: `serve` on "at most one server", `cover` on "only if covered".
@@ -51,7 +52,7 @@ struct Problem {
     std::span<const Offer> offers_to(int customer) const {
         return {offers.data() + starts[customer], offers.data() + starts[customer + 1]};
     }
-    bool limit_binds() const { return limit < size(); }
+    bool limit_binds() const;
     bool budget_binds() const;
 
     // Generous for the longest step that does not look at the clock: a few copies of the problem.

@@ -39,7 +39,8 @@ class Flips {
     const std::vector<std::uint8_t>& open() const { return open_; }
 
     bool allowed(int site) const {
-        return open_[site] || (limit_ > 0 && problem_.sites[site].price <= budget_);
+        return open_[site] ||
+               (problem_.sites[site].count <= limit_ && problem_.sites[site].price <= budget_);
     }
 
     void flip(int site) {
@@ -53,7 +54,7 @@ class Flips {
   private:
     void toggle(int site) {
         const int sign = (open_[site] ^= 1) ? 1 : -1;
-        limit_ -= sign;
+        limit_ -= sign * problem_.sites[site].count;
         budget_ -= sign * problem_.sites[site].price;
     }
 

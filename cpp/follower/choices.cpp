@@ -9,8 +9,8 @@ namespace unfairloc::follower {
 void open_choices(const Market& market, const Plan& plan, Choices& choices) {
     choices.resize(2 * market.sites());
     for (int site = 0; site < market.sites(); ++site) {
-        const bool can_open = available(market.follower_cost[site]) && market.follower_limit > 0;
-        choices[opening(site)] = can_open ? Choice::kFree : Choice::kNo;
+        choices[opening(site)] = market.follower_may_open(site) ? Choice::kFree : Choice::kNo;
+        if (market.rival[site]) choices[opening(site)] = Choice::kYes;
         choices[closing(site)] = Choice::kYes;
     }
     const auto stand = [&](int site) {

@@ -36,8 +36,9 @@ class Enumeration {
         if (pruning_ == Pruning::kOn &&
             market_.most_follower_revenue() - spent < shortlist_.profit())
             return true;
-        price_offers();
-        if (!(pruning_ == Pruning::kOn ? open_best(spent) : open_from(0, 0, 0, spent)))
+        const Money secured = price_offers();
+        if (!(pruning_ == Pruning::kOn ? open_best(secured, spent)
+                                       : open_from(0, 0, secured, spent)))
             return false;
         for (; next < closable_.size(); ++next) {
             const int site = closable_[next];
@@ -51,17 +52,24 @@ class Enumeration {
   private:
     bool stands(int site) const { return response_[closing(site)] == Choice::kNo; }
 
-    void price_offers() {
+    // Returns the revenue of the rival's stores, whose offers are the best before any opening.
+    Money price_offers() {
         const std::size_t customers = market_.customers();
         std::ranges::fill(offers_, 0);
+        Money secured = 0;
         for (int customer = 0; customer < market_.customers(); ++customer) {
+            Money best = 0;
             const Index* order = market_.order(customer);
             for (int place = 0; place < market_.follower_reach(customer) && !stands(order[place]);
                  ++place) {
+                const Money offer = market_.follower_profits(customer)[place];
                 if (const int at = opening_of_[order[place]]; at >= 0)
-                    offers_[at * customers + customer] = market_.follower_profits(customer)[place];
+                    offers_[at * customers + customer] = offer;
+                if (market_.rival[order[place]]) best = std::max(best, offer);
             }
+            secured += best_[customer] = best;
         }
+        return secured;
     }
 
     // Counts the work on so many rows of offers.
@@ -99,12 +107,12 @@ class Enumeration {
         return true;
     }
 
-    bool open_best(Money spent) {
+    bool open_best(Money secured, Money spent) {
         candidates_.clear();
         for (std::size_t at = 0; at < openable_.size(); ++at) {
             if (!stands(openable_[at])) candidates_.emplace_back(market_.total(), at);
         }
-        return open_among(0, 0, 0, spent);
+        return open_among(0, 0, secured, spent);
     }
 
     // The sum of so many candidates' gains, as far as there are any before `end`.

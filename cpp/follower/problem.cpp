@@ -142,7 +142,7 @@ void Problem::build(const Market& market, const Plan& plan, const Choices& choic
     };
     for (int site = 0; site < market.sites(); ++site) {
         add(opening(site), market.follower_cost[site]);
-        room -= choices[opening(site)] == Choice::kYes;
+        room -= choices[opening(site)] == Choice::kYes && !market.rival[site];
     }
     openings = size() - 1;
     for (const int site : plan.open) {

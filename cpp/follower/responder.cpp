@@ -36,10 +36,13 @@ Responder::Responder(const Market& market, int threads) : market_(market), threa
 // whatever the caller believes of it.
 void Responder::begin(Play first, std::size_t limit) {
     first.follower_profit = 0;
-    if (!first.closed.empty() || !first.opened.empty()) {
-        check_moves(market_, first);
-        settle(market_, first);
+    if (!first.closed.empty() || !first.opened.empty()) check_moves(market_, first);
+    for (int site = 0; site < market_.sites(); ++site) {
+        if (!market_.rival[site]) continue;
+        const auto at = std::ranges::lower_bound(first.opened, site);
+        if (at == first.opened.end() || *at != site) first.opened.insert(at, site);
     }
+    if (!first.closed.empty() || !first.opened.empty()) settle(market_, first);
     open_choices(market_, first.plan, choices_);
     start_ = choices_;
     std::ranges::replace(start_, Choice::kFree, Choice::kNo);

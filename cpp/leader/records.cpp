@@ -32,9 +32,13 @@ Plan least_plan(const Market& market) {
     return plan;
 }
 
-bool within_limits(const Market& market, const Plan& plan) {
-    return std::ssize(plan.open) <= market.leader_limit &&
-           outlay(market, plan) <= market.leader_budget;
+Plan baseline_plan(const Market& market) {
+    Plan plan;
+    for (int site = 0; site < market.sites(); ++site) {
+        if (market.required[site] || (market.existing[site] && available(market.leader_cost[site])))
+            plan.open.push_back(site);
+    }
+    return plan;
 }
 
 void Records::offer(const Play& play) {

@@ -18,8 +18,8 @@ Play without_losses(const Market& market, Play play);
 // The plan that every instance allows: the required sites alone.
 Plan least_plan(const Market& market);
 
-// Whether the plan keeps to the Leader's limit and budget.
-bool within_limits(const Market& market, const Plan& plan);
+// Doing nothing: the existing and the required sites. It too is always allowed.
+Plan baseline_plan(const Market& market);
 
 // The best plans that any thread has found.
 class Records {

@@ -16,7 +16,7 @@ Play moves_of(const Terms& terms, const std::vector<Use>& uses) {
     for (int site = 0; site < std::ssize(uses); ++site) {
         if (leads(uses[site]) || terms.required[site]) play.plan.open.push_back(site);
         if (uses[site] == Use::kShielded) play.plan.shielded.push_back(site);
-        if (uses[site] == Use::kFollower) play.opened.push_back(site);
+        if (uses[site] == Use::kFollower || terms.rival[site]) play.opened.push_back(site);
         if (terms.required[site] && !leads(uses[site])) play.closed.push_back(site);
     }
     return play;

@@ -38,6 +38,8 @@ void Terms::copy_site(const Terms& other, int site) {
     closing_cost.push_back(other.closing_cost[site]);
     protection_cost.push_back(other.protection_cost[site]);
     required.push_back(other.required[site]);
+    existing.push_back(other.existing[site]);
+    rival.push_back(other.rival[site]);
 }
 
 Market::Market(Orders orders, Terms terms) : Terms(std::move(terms)), orders_(std::move(orders)) {
@@ -49,7 +51,8 @@ Market::Market(Orders orders, Terms terms) : Terms(std::move(terms)), orders_(st
 
 void Market::check_terms() {
     require(!leader_cost.empty() && leader_cost.size() <= kMaxSites, "unsupported number of sites");
-    require(required.size() == leader_cost.size(), "the shapes disagree");
+    for (const auto* marks : {&required, &existing, &rival})
+        require(marks->size() == leader_cost.size(), "the shapes disagree");
     require(leader_limit >= 0 && follower_limit >= 0 && leader_budget >= 0, "a limit is negative");
     for (auto* costs : {&leader_cost, &follower_cost, &closing_cost, &protection_cost}) {
         require(costs->size() == leader_cost.size(), "the shapes disagree");
@@ -60,16 +63,19 @@ void Market::check_terms() {
         }
     }
     Money committed = 0;
-    int count = 0;
+    int count = 0, candidates = 0;
     for (int site = 0; site < sites(); ++site) {
+        require(!rival[site] || (follower_cost[site] == 0 && !available(leader_cost[site])),
+                "a rival's store must be free to the Follower and barred to the Leader");
+        candidates += available(follower_cost[site]) && !rival[site];
         if (!required[site]) continue;
         require(available(leader_cost[site]), "a required site is barred");
-        committed += leader_cost[site];
-        ++count;
+        committed += investment(site);
+        count += !existing[site];
     }
     leader_budget = std::min(leader_budget, kUnavailable);
     require(count <= leader_limit && committed <= leader_budget, "required sites break a limit");
-    follower_limited_ = follower_limit < std::ranges::count_if(follower_cost, available);
+    follower_limited_ = follower_limit < candidates;
 }
 
 void Market::check_orders() {

@@ -26,9 +26,20 @@ struct Terms {
     std::vector<Money> closing_cost;   // G
     std::vector<Money> protection_cost;
     std::vector<std::uint8_t> required;
+    // The stores of today, which use no limit and no budget. The Leader may keep or shut its own.
+    // The rival's are free to the Follower and barred to the Leader, and are in every response.
+    std::vector<std::uint8_t> existing, rival;
     int leader_limit = kMaxSites;
     int follower_limit = kMaxSites;
     Money leader_budget = kUnavailable;
+
+    // What the Leader's opening of a site takes from its budget.
+    Money investment(int site) const { return existing[site] ? 0 : leader_cost[site]; }
+
+    // Whether any response has the site open.
+    bool follower_may_open(int site) const {
+        return rival[site] || (available(follower_cost[site]) && follower_limit > 0);
+    }
 
     // Appends a site on the terms that it has in `other`.
     void copy_site(const Terms& other, int site);

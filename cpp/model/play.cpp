@@ -33,6 +33,24 @@ Money outlay(const Terms& terms, const Plan& plan) {
     return total(plan.open, terms.leader_cost) + total(plan.shielded, terms.protection_cost);
 }
 
+Usage usage(const Terms& terms, const Plan& plan) {
+    Usage used{0, total(plan.shielded, terms.protection_cost)};
+    for (const int site : plan.open) {
+        used.sites += !terms.existing[site];
+        used.spent += terms.investment(site);
+    }
+    return used;
+}
+
+bool within_limits(const Terms& terms, const Plan& plan) {
+    const Usage used = usage(terms, plan);
+    return used.sites <= terms.leader_limit && used.spent <= terms.leader_budget;
+}
+
+int new_openings(const Terms& terms, const Sites& opened) {
+    return int(std::ranges::count_if(opened, [&](int site) { return !terms.rival[site]; }));
+}
+
 void check_plan(const Market& market, const Plan& plan) {
     check_sites(plan.open, market.leader_cost, "plan");
     check_sites(plan.shielded, market.protection_cost, "protected");
@@ -42,9 +60,10 @@ void check_plan(const Market& market, const Plan& plan) {
         if (market.required[site] && !contains(plan.open, site))
             throw std::invalid_argument("plan: lacks required site " + std::to_string(site));
     }
-    if (std::ssize(plan.open) > market.leader_limit)
+    const Usage used = usage(market, plan);
+    if (used.sites > market.leader_limit)
         throw std::invalid_argument("plan: has more sites than leader_limit");
-    if (outlay(market, plan) > market.leader_budget)
+    if (used.spent > market.leader_budget)
         throw std::invalid_argument("plan: costs more than leader_budget");
 }
 
@@ -62,7 +81,7 @@ void check_moves(const Market& market, const Play& play) {
             throw std::invalid_argument("opened: the Leader stands on site " +
                                         std::to_string(site));
     }
-    if (std::ssize(play.opened) > market.follower_limit)
+    if (new_openings(market, play.opened) > market.follower_limit)
         throw std::invalid_argument("opened: has more sites than follower_limit");
 }
 

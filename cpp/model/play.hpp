@@ -36,6 +36,19 @@ struct Service {
 // What the Leader spends on opening and protection.
 Money outlay(const Terms& terms, const Plan& plan);
 
+// What a plan takes of the Leader's limit and of its budget.
+struct Usage {
+    int sites = 0;
+    Money spent = 0;
+};
+Usage usage(const Terms& terms, const Plan& plan);
+
+// Whether the plan keeps to the Leader's limit and budget.
+bool within_limits(const Terms& terms, const Plan& plan);
+
+// How many of the Follower's sites count against its limit.
+int new_openings(const Terms& terms, const Sites& opened);
+
 // Throw std::invalid_argument unless the sites exist, ascend, and the rules allow the moves.
 void check_plan(const Market& market, const Plan& plan);
 void check_moves(const Market& market, const Play& play);

@@ -26,6 +26,8 @@ class Market:
         leader_limit: int,
         follower_limit: int,
         leader_budget: int,
+        existing: NDArray[np.bool_] | None = None,
+        rival: NDArray[np.bool_] | None = None,
     ) -> Market:
         """Customer j's order is `order[starts[j]:starts[j + 1]]`. The sites that it leaves out
         come later, and earn nothing."""
@@ -41,6 +43,8 @@ class Market:
     closing_cost: Final[NDArray[np.int64]]
     protection_cost: Final[NDArray[np.int64]]
     required: Final[NDArray[np.uint8]]
+    existing: Final[NDArray[np.uint8]]
+    rival: Final[NDArray[np.uint8]]  # open in every response that the core gives
     leader_limit: Final[int]
     follower_limit: Final[int]
     leader_budget: Final[int]
@@ -57,6 +61,9 @@ def submarket(market: Market, sites: Sequence[int]) -> Market:
 
 def submarkets(market: Market, parts: Sequence[Sequence[int]]) -> list[Market]:
     """`submarket` of each, in one pass."""
+
+def usage(market: Market, plan: Sequence[int], protected: Sequence[int]) -> tuple[int, int]:
+    """What a legal plan takes of `leader_limit` and of `leader_budget`."""
 
 def with_limits(market: Market, leader_limit: int, leader_budget: int) -> Market: ...
 

@@ -25,8 +25,8 @@ constexpr double kHopeless = 15;        // times that: a lesson that loses more 
 constexpr double kLeastArea = 4, kMostArea = 60, kStartsPerSite = 0.02;
 
 constexpr std::size_t kLessons = 40;
-constexpr std::size_t kMostOpenings = 16;  // of a response that is tried alone
-constexpr int kMargin = 6;                 // sites around a lesson's own
+constexpr int kMostOpenings = 16;  // of a response that is tried alone
+constexpr int kMargin = 6;         // sites around a lesson's own
 constexpr int kLongestRest = 50;
 
 Money rounded_down(double bound) {
@@ -59,7 +59,7 @@ void Bounder::remember(Deviation deviation) {
 
 // A raid for each patch in which the plays differ, and the better one as a whole if it is small.
 void Bounder::learn(const Play& expected, const Play& better) {
-    if (better.opened.size() <= kMostOpenings || market_.follower_limited())
+    if (new_openings(market_, better.opened) <= kMostOpenings || market_.follower_limited())
         remember({Deviation::Kind::kAlone, better.opened, {}});
     if (market_.follower_limited()) return;
     const std::vector<Use> uses = uses_of(market_, better);

@@ -14,6 +14,7 @@ constexpr std::size_t kResponsesTried = 48;  // on a plan with room for two site
 
 std::unique_ptr<Coverage> Coverage::of(const Market& market) {
     if (market.leader_limit >= market.sites() ||
+        std::ranges::count(market.existing, 0) < market.sites() ||
         std::size_t(market.customers()) > 64 * kMostWords ||
         std::ranges::any_of(market.protection_cost, available))
         return nullptr;

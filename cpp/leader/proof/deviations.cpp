@@ -28,8 +28,9 @@ DeviationWriter::DeviationWriter(const Market& market, const Catchments& catchme
       blocking_(market.sites()) {}
 
 void DeviationWriter::begin() {
-    const auto possible = static_cast<int>(
-        std::ranges::count_if(program_.domains(), [](Domain uses) { return uses & kMayFollow; }));
+    int possible = 0;
+    for (int site = 0; site < market_.sites(); ++site)
+        possible += domain(site) & kMayFollow && !market_.rival[site];
     room_ = market_.follower_limited() ? std::max(0, market_.follower_limit - possible) : kMaxSites;
     farthest_ = 0;
     for (int customer = 0; customer < market_.customers(); ++customer)
@@ -114,7 +115,7 @@ bool DeviationWriter::write_raid(const Deviation& deviation) {
     for (const int site : deviation.cleared) {
         const bool opened = marks_[site] & kOpened;
         if (!opened && !program_.complete(site)) return false;
-        more += opened - (domain(site) == kMayFollow);
+        if (!market_.rival[site]) more += opened - (domain(site) == kMayFollow);
         gives_up |= !opened && domain(site) & kMayFollow;
         surely_adds |= opened && !(domain(site) & kMayFollow);
     }

@@ -8,9 +8,8 @@ Domains root_domains(const Market& market) {
         const bool closable = available(market.closing_cost[site]);
         Domain& domain = domains[site];
         if (!market.required[site] || closable) {
-            domain |= kMayBeEmpty;
-            if (available(market.follower_cost[site]) && market.follower_limit > 0)
-                domain |= kMayFollow;
+            if (!market.rival[site]) domain |= kMayBeEmpty;
+            if (market.follower_may_open(site)) domain |= kMayFollow;
         }
         if (available(market.leader_cost[site])) {
             domain |= kMayStandBare;

@@ -139,7 +139,7 @@ Money Program::add_servers(int customer) {
 void Program::add_limits() {
     const auto add_leader_row = [&](OwnRow key, Money limit, bool counting) {
         for (int site = 0; site < market_.sites(); ++site) {
-            const Money amount = counting ? 1 : market_.leader_cost[site];
+            const Money amount = counting ? !market_.existing[site] : market_.investment(site);
             if (market_.required[site]) add_constant(amount);
             if (!market_.required[site]) add_site(site, kLeaderLane, amount);
             if (!counting) add_shield(site, market_.protection_cost[site]);
@@ -152,7 +152,8 @@ void Program::add_limits() {
     if (market_.leader_budget < market_.total())
         add_leader_row(kBudget, market_.leader_budget, false);
     if (!market_.follower_limited()) return;
-    for (int site = 0; site < market_.sites(); ++site) add_site(site, kFollowerLane, 1);
+    for (int site = 0; site < market_.sites(); ++site)
+        add_site(site, kFollowerLane, !market_.rival[site]);
     add_constant(-market_.follower_limit);
     end_row(kOwnKey + kFollowerLimit);
 }

@@ -19,6 +19,9 @@ Board::Board(const Market& market, const Catchments& catchments)
       customers_(market.customers()),
       in_journal_(market.customers()) {
     state_.uses.assign(market.sites(), Use::kEmpty);
+    for (int site = 0; site < market.sites(); ++site) {
+        if (market.rival[site]) state_.uses[site] = Use::kFollower;
+    }
     state_.entry_gain.assign(market.sites(), 0);
     state_.exit_loss.assign(market.sites(), 0);
     for (int site = 0; site < market.sites(); ++site) account(site, 1);
@@ -34,14 +37,22 @@ Money Board::spending(int site, Use use) const {
            (use == Use::kShielded ? market_.protection_cost[site] : 0);
 }
 
+Usage Board::usage_of(int site, Use use) const {
+    if (!market_.existing[site]) return {counted(site, use), spending(site, use)};
+    return {0, use == Use::kShielded ? market_.protection_cost[site] : 0};
+}
+
 void Board::account(int site, int sign) {
     const Use use = state_.uses[site];
     state_.outlay += sign * spending(site, use);
     state_.leader_sites += sign * counted(site, use);
+    state_.usage.sites += sign * usage_of(site, use).sites;
+    state_.usage.spent += sign * usage_of(site, use).spent;
     if (counted(site, use)) state_.hash ^= opening_key(site);
     if (use == Use::kShielded) state_.hash ^= shield_key(site);
     if (use == Use::kFollower) {
         state_.follower_sites += sign;
+        state_.new_openings += sign * !market_.rival[site];
         state_.follower_profit -= sign * market_.follower_cost[site];
     }
 }
@@ -96,7 +107,7 @@ void Board::contribute(int index, Money sign) {
 
 void Board::set(int site, Use use) {
     const Use before = state_.uses[site];
-    if (before == use) return;
+    if (before == use || market_.rival[site]) return;
     account(site, -1);
     state_.uses[site] = use;
     account(site, 1);
@@ -112,16 +123,17 @@ void Board::set(int site, Use use) {
 }
 
 bool Board::allows(std::span<const std::pair<int, Use>> changes) const {
-    Money outlay = state_.outlay;
-    int sites = state_.leader_sites, rivals = state_.follower_sites;
+    auto [sites, spent] = state_.usage;
+    int room = follower_room();
     for (const auto& [site, wanted] : changes) {
         if (!available(spending(site, wanted))) return false;
-        outlay += spending(site, wanted) - spending(site, use(site));
-        sites += counted(site, wanted) - counted(site, use(site));
-        rivals += (wanted == Use::kFollower) - (use(site) == Use::kFollower);
+        const Usage before = usage_of(site, use(site)), after = usage_of(site, wanted);
+        spent += after.spent - before.spent;
+        sites += after.sites - before.sites;
+        if (!market_.rival[site])
+            room -= (wanted == Use::kFollower) - (use(site) == Use::kFollower);
     }
-    return outlay <= market_.leader_budget && sites <= market_.leader_limit &&
-           rivals <= market_.follower_limit;
+    return spent <= market_.leader_budget && sites <= market_.leader_limit && room >= 0;
 }
 
 void Board::mark() {

@@ -27,12 +27,18 @@ class Board {
     Money follower_profit() const { return state_.follower_profit; }
     int leader_sites() const { return state_.leader_sites; }
     int follower_sites() const { return state_.follower_sites; }
+
+    // How many more sites each party's limit allows.
+    int leader_room() const { return market_.leader_limit - state_.usage.sites; }
+    int follower_room() const { return market_.follower_limit - state_.new_openings; }
+
     std::uint64_t plan_hash() const { return state_.hash; }
 
     // The revenue that the Follower would gain by opening an empty site, or lose by giving one up.
     Money entry_gain(int site) const { return state_.entry_gain[site]; }
     Money exit_loss(int site) const { return state_.exit_loss[site]; }
 
+    // The rival's stores stay as they are.
     void set(int site, Use use);
 
     // Whether the limits and the budget would hold after these changes, each to another site.
@@ -52,10 +58,13 @@ class Board {
         std::vector<Money> entry_gain, exit_loss;
         Money leader_revenue = 0, outlay = 0, follower_profit = 0;
         int leader_sites = 0, follower_sites = 0;  // the Leader's count includes lost required ones
+        Usage usage;
+        int new_openings = 0;
         std::uint64_t hash = 0;
     };
 
     Money spending(int site, Use use) const;
+    Usage usage_of(int site, Use use) const;
     int counted(int site, Use use) const { return leads(use) || market_.required[site]; }
     void account(int site, int sign);
     void contribute(int index, Money sign);

@@ -64,7 +64,8 @@ void Mover::drop(int site) {
 const Changes& Mover::draw() {
     changes_.clear();
     const int site = held_site(), kind = random_.below(100);
-    const bool full = board_.leader_sites() >= market_.leader_limit;
+    const bool full =
+        board_.leader_room() <= 0 && !(site >= 0 && market_.existing[site] && kind < 20);
     const bool shielded = protection_ && random_.below(2) == 0;
     if (site < 0 || (kind < 12 && !full)) {
         const int added = random_.pick(focus_);
@@ -94,11 +95,9 @@ const Changes& Mover::draw() {
 }
 
 std::vector<Use> Mover::scatter(double density) {
-    const Plan least = least_plan(market_);
-    std::vector<Use> uses(market_.sites(), Use::kEmpty);
-    for (const int site : least.open) uses[site] = Use::kLeader;
-    Money spent = outlay(market_, least);
-    int count = static_cast<int>(least.open.size());
+    const Plan today = baseline_plan(market_);
+    std::vector<Use> uses = uses_of(market_, {today, {}, {}});
+    auto [count, spent] = usage(market_, today);
     for (int tries = int(density * market_.sites()); tries > 0; --tries) {
         const int site = random_.below(market_.sites());
         const Money cost = market_.leader_cost[site];

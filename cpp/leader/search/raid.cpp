@@ -8,7 +8,7 @@
 namespace unfairloc::leader {
 namespace {
 
-constexpr std::size_t kMostSitesAlone = 16;
+constexpr int kMostSitesAlone = 16;
 constexpr int kWallsPerSite = 3;
 
 // Keeps each customer's offers up to the `most_walls`-th site of the plan that was learnt from.
@@ -58,7 +58,8 @@ RaidList learn_raids(const Market& market, const Play& expected, const Play& bet
         if (raiding[site]) regions[linked.find(site)].push_back(site);
     }
     RaidList raids;
-    const bool small = better.opened.size() <= kMostSitesAlone || market.follower_limited();
+    const bool small =
+        new_openings(market, better.opened) <= kMostSitesAlone || market.follower_limited();
     if (small) raids.push_back(make_raid(market, better.opened, true, after, market.sites()));
     for (auto& [root, sites] : regions) {
         if (!market.follower_limited() && !(small && sites == better.opened))

@@ -87,7 +87,9 @@ Money Raider::give_up(std::span<const Contact> offers, Siege::Set closed, int le
     for (auto& [saving, site] : savings_)
         saving = market_.follower_cost[site] - board_.exit_loss(site) +
                  std::exchange(regained_[site], 0);
-    std::erase_if(savings_, [&](const auto& entry) { return raiding_[entry.second]; });
+    std::erase_if(savings_, [&](const auto& entry) {
+        return raiding_[entry.second] || market_.rival[entry.second];
+    });
     if (std::ssize(savings_) < least) return -kUnavailable;
     std::ranges::sort(savings_, std::greater());
     Money total = 0;
@@ -155,7 +157,7 @@ const Raider::Yield& Raider::value(std::span<const int> sites, bool alone,
     yield_.given_up.clear();
     siege_.for_each_site(closed, [&](int site) { yield_.closed.push_back(site); });
     if (!alone && board_.follower_sites() > 0 && added > 0 && (closed != 0 || sites.size() > 1)) {
-        const int over = board_.follower_sites() + added - market_.follower_limit;
+        const int over = added - board_.follower_room();
         gain += give_up(offers, closed, over, added);
         if (gain >= 0 && yield_.given_up.size() > 1) gain -= overlap(offers, closed);
     } else if (closed == 0 && !alone) {

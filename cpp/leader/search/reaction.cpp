@@ -12,7 +12,7 @@ Reaction::Reaction(const Market& market, const Catchments& catchments)
 
 // Breaking even is reason enough to open and not to give up: ties go against the Leader.
 bool Reaction::open_or_give_up(Board& board, double leniency) const {
-    const bool room = board.follower_sites() < market_.follower_limit;
+    const bool room = board.follower_room() > 0;
     Money best = -1;
     int chosen = -1;
     for (int site = 0; site < market_.sites(); ++site) {
@@ -67,7 +67,7 @@ void Reaction::run(Board& board, double leniency) {
         }
         moved = false;
         for (int site = 0; site < market_.sites(); ++site) {
-            if (restless_[site] && board.use(site) == Use::kFollower)
+            if (restless_[site] && board.use(site) == Use::kFollower && !market_.rival[site])
                 moved |= relocate(board, site);
         }
     }

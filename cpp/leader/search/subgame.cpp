@@ -94,22 +94,27 @@ Subgame cut_subgame(const Market& market, const Catchments& catchments,
         own.back() = std::min(own.back(), Use::kLeader);
     }
     for (const Use use : cutter.stand_ins) {
-        terms.copy_site({{0}, {leads(use) ? kUnavailable : 0}, {kUnavailable}, {0}, {false}}, 0);
+        terms.copy_site({{0},
+                         {leads(use) ? kUnavailable : 0},
+                         {kUnavailable},
+                         {0},
+                         {false},
+                         {leads(use)},
+                         {!leads(use)}},
+                        0);
         pin(terms, use);
         own.push_back(use);
     }
 
     // The window may use what it does now, and what the limits leave over.
     const Play whole = moves_of(market, uses), part = moves_of(terms, own);
-    const auto leaving = [](int limit, const Sites& all, const Sites& inside) {
-        return std::min(kMaxSites, limit - int(all.size()) + int(inside.size()));
-    };
-    terms.leader_limit = leaving(market.leader_limit, whole.plan.open, part.plan.open);
+    const Usage all = usage(market, whole.plan), inside = usage(terms, part.plan);
+    terms.leader_limit = market.leader_limit - all.sites + inside.sites;
     if (market.follower_limited())
-        terms.follower_limit = leaving(market.follower_limit, whole.opened, part.opened);
+        terms.follower_limit = market.follower_limit - new_openings(market, whole.opened) +
+                               new_openings(terms, part.opened);
     if (available(market.leader_budget))
-        terms.leader_budget =
-            market.leader_budget - outlay(market, whole.plan) + outlay(terms, part.plan);
+        terms.leader_budget = market.leader_budget - all.spent + inside.spent;
 
     Subgame subgame{presolve({std::move(cutter.orders), std::move(terms)}), std::move(window),
                     part};

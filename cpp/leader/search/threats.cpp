@@ -135,7 +135,7 @@ bool Threats::attempt(int index) {
 // Each entry is charged to the open site nearest to it, so that rival entries count once.
 void Threats::record_entries() {
     entries_ = false;
-    if (board_.follower_sites() >= market_.follower_limit) return;
+    if (board_.follower_room() <= 0) return;
     for (int site = 0; site < market_.sites(); ++site) {
         const Money gain = board_.entry_gain(site) - market_.follower_cost[site];
         if (gain < 0 || board_.use(site) != Use::kEmpty) continue;
@@ -165,8 +165,7 @@ bool Threats::review(bool thorough, double tolerated) {
     queue_.clear();
     for (int index = closings_ ? 0 : market_.sites(); index < std::ssize(slots_); ++index) {
         Slot& slot = slots_[index];
-        const bool barred =
-            !slot.raid && (!available(market_.follower_cost[index]) || market_.follower_limit == 0);
+        const bool barred = !slot.raid && !market_.follower_may_open(index);
         if (barred || !nearby(index) || (!thorough && slot.rest-- > 0)) continue;
         queue_.emplace_back(slot.misses, index);
     }

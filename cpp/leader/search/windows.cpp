@@ -41,7 +41,8 @@ constexpr std::int64_t kWorkPerMove = 10'000;  // of the Follower's, between cer
 constexpr int kWindowsPerRound = 4;
 
 bool legal(const Market& market, const Play& play) {
-    return within_limits(market, play.plan) && std::ssize(play.opened) <= market.follower_limit;
+    return within_limits(market, play.plan) &&
+           new_openings(market, play.opened) <= market.follower_limit;
 }
 
 }  // namespace
@@ -69,9 +70,8 @@ void WindowSearch::go_to(const Play& play) {
 // Whether the limit or the budget leaves no room for a few more sites.
 bool WindowSearch::crowded() const {
     if (market_.leader_limit >= market_.sites() && !available(market_.leader_budget)) return false;
-    const Plan plan = moves_of(market_, uses_).plan;
-    const auto count = std::ssize(plan.open), room = 1 + count / 50;
-    const Money spent = outlay(market_, plan);
+    const auto [count, spent] = usage(market_, moves_of(market_, uses_).plan);
+    const int room = 1 + count / 50;
     return count + room > market_.leader_limit ||
            spent + spent / std::max<Money>(1, count) * room > market_.leader_budget;
 }

@@ -37,6 +37,8 @@ class _EstimatingProblem:
         shape = market.customers, market.sites
         self._order = market.flat_order.reshape(shape)
         self._profits = market.flat_leader_profit.reshape(shape)
+        self._counts = (market.existing == 0).astype(np.int64)
+        self._investments = self._costs * self._counts
         sunk = int(self._costs @ market.required)
         self.known = Bracket(-sunk, int(self._profits.max(axis=1).sum()) - sunk)
         self.best = -sunk, tuple(np.flatnonzero(market.required).tolist())
@@ -59,16 +61,17 @@ class _EstimatingProblem:
         program.add_rows(ones, (customer, sales, 1))
         covered, by = np.nonzero(member)
         program.add_rows(0 * ones, (customer, sales, 1), (covered, by, -1))  # (21)
-        program.add_rows(market.leader_limit, (0, opens, 1))
-        if market.leader_budget < self._costs.sum():
-            program.require(-self._costs, -market.leader_budget)
+        program.add_rows(market.leader_limit, (0, opens[self._counts > 0], 1))
+        if market.leader_budget < self._investments.sum():
+            program.require(-self._investments, -market.leader_budget)
         return program, np.concatenate([-self._costs, profit])
 
     def _value(self, member: NDArray[np.bool_], opens: Ints) -> int | None:
         """B(X) in integers, or None for sites that break the limit or the budget."""
         market, plan = self._market, np.flatnonzero(opens)
         outlay = int(self._costs[plan].sum())
-        if len(plan) > market.leader_limit or outlay > market.leader_budget:
+        count, spent = self._counts[plan].sum(), self._investments[plan].sum()
+        if count > market.leader_limit or spent > market.leader_budget:
             return None
         best = (self._profits * opens[self._order]).max(axis=1)
         value = int(best @ member[:, plan].any(axis=1)) - outlay

@@ -119,9 +119,7 @@ class Sharing(Division):
         return sites * self._binds[0], spent * self._binds[1]
 
     def _usage(self, part: Part, plan: _core.Sites, protected: _core.Sites) -> Usage:
-        market = part.market
-        spent = market.leader_cost[list(plan)].sum() + market.protection_cost[list(protected)].sum()
-        return self._counted(len(plan), int(spent))
+        return self._counted(*_core.usage(part.market, plan, protected))
 
     def _part(self, region: int, limits: Usage) -> Part:
         if limits not in self._parts[region]:
