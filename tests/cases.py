@@ -33,7 +33,7 @@ def with_options(rng, data):
     m = len(data["leader_cost"])
     dearest = max(3, *(cost or 0 for cost in data["leader_cost"]))
     required = [i for i in sorted(literal.available(data, "leader_cost")) if rng.random() < 0.2]
-    return data | {
+    data = data | {
         "required": required,
         "protection_cost": [
             None if rng.random() < 0.4 else rng.randint(0, dearest) for _ in range(m)
@@ -44,6 +44,21 @@ def with_options(rng, data):
             [None, literal.outlay(data, required, ()) + rng.randint(0, dearest * max(2, m // 3))]
         ),
     }
+    return with_stores(rng, data)
+
+
+def with_stores(rng, data):
+    """The instance with stores of today: on neither side, on one or on both."""
+    theirs, ours = rng.choice([0, 0.25]), rng.choice([0, 0.4])
+    sites = range(len(data["leader_cost"]))
+    rival = [i for i in sites if i not in data.get("required", ()) and rng.random() < theirs]
+    data = data | {
+        "rival": rival,
+        "leader_cost": [None if i in rival else data["leader_cost"][i] for i in sites],
+        "follower_cost": [0 if i in rival else data["follower_cost"][i] for i in sites],
+    }
+    usable = sorted(literal.available(data, "leader_cost"))
+    return data | {"existing": [i for i in usable if rng.random() < ours]}
 
 
 def varied_instance(rng, sites, options=False):
@@ -122,20 +137,14 @@ def local_instance(rng, sites, options=False):
     return with_options(rng, data) if options else data
 
 
-def is_legal(data, plan, protected):
-    return literal.within(len(plan), data.get("leader_limit")) and literal.within(
-        literal.outlay(data, plan, protected), data.get("leader_budget")
-    )
-
-
 def random_plan(rng, data):
     """A legal plan and its protected sites."""
     plan, protected, density = set(data.get("required", ())), set(), rng.choice([0.2, 0.5])
     for site in sorted(literal.available(data, "leader_cost")):
-        if rng.random() < density and is_legal(data, plan | {site}, protected):
+        if rng.random() < density and literal.affordable(data, plan | {site}, protected):
             plan.add(site)
     for site in sorted(literal.available(data, "protection_cost") & plan):
-        if rng.random() < 0.3 and is_legal(data, plan, protected | {site}):
+        if rng.random() < 0.3 and literal.affordable(data, plan, protected | {site}):
             protected.add(site)
     return sorted(plan), sorted(protected)
 

@@ -14,6 +14,8 @@ def converted(data, convert):
 
     changed = {name: [each(row) for row in data[name]] for name in MATRICES}
     changed |= {name: each(data[name]) for name in COSTS if name in data}
+    for site in data.get("rival", ()):
+        changed["follower_cost"][site] = 0
     if data.get("leader_budget") is not None:
         needed = literal.outlay(changed, data["required"], ())
         changed["leader_budget"] = max(needed, convert(data["leader_budget"]))

@@ -56,25 +56,10 @@ def optimistic_from_files(path):
 
 def optimistic_by_enumeration(data):
     def value(plan, protected):
-        closable = literal.available(data, "closing_cost") & (set(plan) - set(protected))
-        plays = (
-            literal.payoffs(data, plan, closed, opened, protected)[::-1]
-            for closed in literal.subsets(closable)
-            for opened in literal.subsets(
-                literal.available(data, "follower_cost") - (set(plan) - set(closed))
-            )
-            if literal.within(len(opened), data.get("follower_limit"))
-        )
-        return max(plays)[1]
+        responses = literal.responses(data, plan, protected)
+        return max(literal.payoffs(data, plan, *moves, protected)[::-1] for moves in responses)[1]
 
-    return max(
-        value(plan, protected)
-        for plan in literal.subsets(literal.available(data, "leader_cost"))
-        if set(data.get("required", ())) <= set(plan)
-        and literal.within(len(plan), data.get("leader_limit"))
-        for protected in literal.subsets(literal.available(data, "protection_cost") & set(plan))
-        if literal.within(literal.outlay(data, plan, protected), data.get("leader_budget"))
-    )
+    return max(value(*plan) for plan in literal.plans(data))
 
 
 @pytest.mark.parametrize("options", [False, True])

@@ -25,12 +25,8 @@ CORE = ("auto", "enumerate", "branch")
 
 
 def every_play(data, plan, protected):
-    closable = literal.available(data, "closing_cost") & (set(plan) - set(protected))
-    for closed in literal.subsets(sorted(closable)):
-        free = literal.available(data, "follower_cost") - (set(plan) - set(closed))
-        for opened in literal.subsets(sorted(free)):
-            if literal.within(len(opened), data.get("follower_limit")):
-                yield (closed, opened, *literal.payoffs(data, plan, closed, opened, protected))
+    for closed, opened in literal.responses(data, plan, protected):
+        yield (closed, opened, *literal.payoffs(data, plan, closed, opened, protected))
 
 
 @settings(max_examples=400)

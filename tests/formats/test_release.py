@@ -1,4 +1,7 @@
-"""What release 0.1 answered, offered and saved, as ``release/record.py`` recorded it."""
+"""What release 0.1 answered, offered and saved, as ``release/record.py`` recorded it.
+
+The ``rival`` files were saved by release 0.2, for the markets that ``stores`` makes.
+"""
 
 import gzip
 import json
@@ -17,6 +20,7 @@ from unfairloc.market import points
 pytestmark = pytest.mark.filterwarnings("ignore::unfairloc.InputWarning")
 
 RECORDED = Path(__file__).parent / "release"
+KINDS = ("result", "checkpoint")
 
 
 def recorded(name):
@@ -75,15 +79,25 @@ def test_pickles_of_every_public_type_load_whole():
     assert ul.verify(instance, result)
 
 
-@pytest.mark.parametrize("name", ["globe", "last-bits", "never"])
-def test_saved_results_open_whole(name):
-    instance, saved = cases.RUNS[name](), recorded(f"{name}.result.json")
-    assert (saved["fingerprint"] == instance.fingerprint) == (name == "globe")
-    result = ul.read_result(RECORDED / f"{name}.result.json", instance)
+def test_saved_results_open_whole():
+    instance, saved = cases.RUNS["globe"](), recorded("globe.result.json")
+    result = ul.read_result(RECORDED / "globe.result.json", instance)
     assert (result.status, result.upper_bound) == (saved["status"], saved["upper_bound"])
     assert result.outcome.leader_profit == saved["leader_profit"]
     assert len(result.history) == len(saved["history"])
     assert ul.verify(instance, result)
+
+
+@pytest.mark.parametrize("name", ["last-bits", "never", "cents"])
+def test_results_that_were_rounded_otherwise_open_without_their_proof(name):
+    instance, saved = cases.RUNS[name](), recorded(f"{name}.result.json")
+    with pytest.warns(ul.InputWarning, match="release 0.1"):
+        result = ul.read_result(RECORDED / f"{name}.result.json", instance)
+    assert (result.status, result.upper_bound) == ("evaluated", np.inf)
+    assert saved["status"] in result.trusted[-1] and len(result.history) == len(saved["history"])
+    assert result.outcome == ul.evaluate(instance, saved["plan"])
+    assert result.outcome.leader_profit == pytest.approx(saved["leader_profit"], abs=1e-3)
+    assert ul.verify(instance, RECORDED / f"{name}.result.json")
 
 
 @pytest.mark.parametrize("name", ["globe", "last-bits", "never"])
@@ -98,19 +112,43 @@ def test_saved_checkpoints_open(name, tmp_path):
 
 
 @pytest.mark.parametrize("name", ["globe", "last-bits", "never"])
-def test_a_market_that_really_differs_is_refused(name, monkeypatch):
-    monkeypatch.setattr("unfairloc.market.twins._MOST_GUESSES", 12)
-    instance, profits = cases.RUNS[name](), cases.RUNS[name]().leader_profit.copy()
-    profits[np.argmax(profits.max(axis=1))] *= 1.01
-    dearer = instance.follower_cost + (np.arange(instance.num_sites) == 7)
-    for other in (instance.replace(follower_cost=dearer), instance.replace(leader_profit=profits)):
-        with pytest.raises(ul.InputError, match="another instance"):
-            ul.read_result(RECORDED / f"{name}.result.json", other)
+def test_a_market_that_differs_is_refused_or_solved_afresh(name, tmp_path):
+    instance, saved = cases.RUNS[name](), recorded(f"{name}.result.json")
+    paths = [shutil.copy(RECORDED / f"{name}.{kind}.json", tmp_path) for kind in KINDS]
+    used = np.isin(instance.site_names, saved["plan"])
+    dearer = instance.replace(leader_cost=instance.leader_cost + used)
+    with pytest.raises(ul.InputError, match="another instance"):
+        ul.read_result(paths[0], dearer)
+    with pytest.raises(ul.InputError, match="another instance"):
+        ul.solve(dearer, checkpoint=paths[1])
+    unnoticed = instance.replace(leader_cost=instance.leader_cost * used)  # by the saved moves
+    assert ul.read_result(paths[0], unnoticed).status == "evaluated"
+    resumed = ul.solve(unnoticed, checkpoint=paths[1])
+    assert resumed.outcome.leader_profit == ul.solve(unnoticed).outcome.leader_profit
 
 
-def test_a_result_whose_cents_vanished_is_called_wrong():
-    instance = cases.RUNS["cents"]()
-    assert recorded("cents.result.json")["leader_profit"] == 0
-    assert ul.solve(instance).outcome.leader_profit == 30
-    with pytest.raises(ul.InputError, match=r"is wrong.*0\.4 in leader_profit counts as 0"):
-        ul.read_result(RECORDED / "cents.result.json", instance)
+def stores(**limits):
+    return cases.globe(rival=["s1", "s4", "s9"], **limits)
+
+
+def test_files_of_a_market_with_rival_stores_open_whole(tmp_path):
+    saved = recorded("rival.result.json")
+    result = ul.read_result(RECORDED / "rival.result.json", stores())
+    assert (result.status, result.outcome.leader_profit) == ("optimal", saved["leader_profit"])
+    checkpoint = shutil.copy(RECORDED / "rival.checkpoint.json", tmp_path)
+    resumed = ul.solve(stores(), checkpoint=checkpoint)
+    assert resumed.upper_bound == saved["upper_bound"] and "bounds" in resumed.trusted[0]
+
+
+def test_files_that_counted_rival_stores_against_the_limit_keep_only_their_plan(tmp_path):
+    market, path = stores(follower_limit=1), RECORDED / "rival-limit.result.json"
+    saved, truth = recorded(path.name), ul.solve(market).outcome.leader_profit
+    with pytest.warns(ul.InputWarning, match="against follower_limit"):
+        result = ul.read_result(path, market)
+    assert result.status == "evaluated" and result.outcome == ul.evaluate(market, saved["plan"])
+    assert result.outcome.leader_profit <= truth < saved["leader_profit"]
+    assert ul.verify(market, path).verdict == "mismatch"
+    checkpoint = shutil.copy(RECORDED / "rival-limit.checkpoint.json", tmp_path)
+    assert ul.solve(market, checkpoint=checkpoint).outcome.leader_profit == truth
+    with pytest.raises(ul.InputError, match="another instance"):
+        ul.read_result(path, stores(follower_limit=2))

@@ -9,10 +9,9 @@ import numpy as np
 import pytest
 
 import unfairloc as ul
-from release_cases import continent
-from unfairloc.market import functions, twins
+from unfairloc.market import functions
 from unfairloc.market.instance import _unpickle
-from unfairloc.market.points import EARTH_RADIUS, Points
+from unfairloc.market.points import Points
 
 
 def nudged(function, steps):
@@ -43,37 +42,11 @@ def test_our_functions_are_the_usual_ones():
         (functions.sin, math.sin, [math.pi * (2 * x - 1)]),
         (functions.cos, math.cos, [math.pi * (x - 0.5)]),
         (functions.arcsin, math.asin, [x]),
-        (np.vectorize(twins._avx512_arcsin), math.asin, [x]),
         (functions.hypot, math.hypot, [x * 1e20, x[::-1] * 1e20]),
     ):
         expected = np.vectorize(theirs)(*arguments)
         np.testing.assert_array_max_ulp(ours(*arguments), expected, 1)
         assert (ours(*arguments) == expected).mean() > 0.7
-
-
-def with_avx512(x, exact=np.arcsin):
-    """Only where it can matter, since it is slow."""
-    result = exact(x)
-    near = np.abs(result * 2e9 * EARTH_RADIUS % 1 - 0.5) < 0.01
-    result[near] = [twins._avx512_arcsin(value) for value in x[near]]
-    return result
-
-
-@pytest.mark.parametrize("arcsin", [with_avx512, nudged(np.arcsin, 1)])
-def test_fingerprints_of_plain_numpy_on_other_processors_are_known(arcsin, monkeypatch):
-    def as_in_the_release(self, *pairs):
-        return self.rounded(self.lengths(*pairs))
-
-    with (
-        mock.patch.object(Points, "distances", as_in_the_release),
-        mock.patch("numpy.arcsin", arcsin),
-    ):
-        theirs = continent().fingerprint
-    instance = continent()
-    assert instance.fingerprint != theirs
-    assert instance.twin(theirs).scale == instance.scale
-    monkeypatch.setattr(twins, "_MOST_GUESSES", 12)
-    assert instance.replace(closing_cost=2501).twin(theirs) is None
 
 
 def test_a_pickle_holds_no_path_objects(scenario):

@@ -8,14 +8,13 @@ def test_a_lone_margin_is_that_of_closing_one_more_site_and_never_below_the_marg
     tried = 0
     for data, outcome in small_games:
         lone, margins = lone_margins(outcome), closing_margins(outcome, None)
-        limit = data["follower_limit"]
         for site, margin in zip(outcome.plan, margins, strict=True):
             if site in outcome.closed:
                 continue
             assert lone[site] >= margin and (lone[site] == math.inf) == (margin == math.inf)
             if margin < math.inf:
                 choices = [outcome.opened]
-                room = limit is None or len(outcome.opened) < limit
+                room = literal.may_open(data, (*outcome.opened, site))
                 if room and site in literal.available(data, "follower_cost"):
                     choices.append((*outcome.opened, site))
                 moves = data, outcome.plan, (*outcome.closed, site)

@@ -36,13 +36,10 @@ def test_site_rows_add_up_to_the_profits_and_the_customers(small_games):
 def test_closing_margins_agree_with_enumeration(small_games):
     for data, outcome in small_games:
         plan, protected = outcome.plan, outcome.protected
-        closable = set(literal.available(data, "closing_cost")) & set(plan) - set(protected)
         best = dict.fromkeys(plan, -math.inf)
-        for closed in subsets(closable):
-            free = set(literal.available(data, "follower_cost")) - (set(plan) - set(closed))
-            for opened in subsets(free, data["follower_limit"]):
-                profit = literal.payoffs(data, plan, closed, opened, protected)[1]
-                best |= {site: max(best[site], profit) for site in closed}
+        for closed, opened in literal.responses(data, plan, protected):
+            profit = literal.payoffs(data, plan, closed, opened, protected)[1]
+            best |= {site: max(best[site], profit) for site in closed}
         margins = [outcome.follower_profit - best[site] for site in plan]
         margins += [None] * len(outcome.opened)
         assert list(outcome.site_table(margins=True)["closing_margin"]) == margins

@@ -58,7 +58,7 @@ def permute_sites(rng, data, plan, protected):
 
     changed = {
         "preferences": [renamed(order) for order in data["preferences"]],
-        "required": renamed(data.get("required", ())),
+        **{key: renamed(data.get(key, ())) for key in ("required", "existing", "rival")},
         **{key: [[row[site] for site in old] for row in data[key]] for key in PROFITS},
         **{key: [data[key][site] for site in old] for key in COSTS if key in data},
     }

@@ -45,9 +45,7 @@ def check_leader(rng, data):
     instance = build(data)
     found = ul.search(instance, iteration_limit=300, seed=rng.randrange(99), threads=1)
     market, known = instance.market, instance.scale.units(found.history[-1].lower_bound)
-    assert literal.outlay(data, found.outcome.plan, found.outcome.protected) <= (
-        math.inf if data.get("leader_budget") is None else data["leader_budget"]
-    ), data
+    assert literal.affordable(data, found.outcome.plan, found.outcome.protected), data
     assert replayed(data, found.outcome)[0] <= found.upper_bound, data
     records, subtrees = _core.Records(), [_core.root_subtree(market)]
     for _ in range(2):

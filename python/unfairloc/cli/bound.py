@@ -7,7 +7,7 @@ import click
 from unfairloc.cli import options, outputs, planning
 from unfairloc.cli.display import Display, busy
 from unfairloc.cli.planning import Planning
-from unfairloc.files.results import provenance
+from unfairloc.files.identity import provenance
 from unfairloc.leader.bounds import METHODS, Method, upper_bound
 from unfairloc.results.summary import heading
 from unfairloc.results.text import fields, listing, money

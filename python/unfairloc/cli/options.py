@@ -12,6 +12,7 @@ import click
 
 from unfairloc.errors import InputError
 from unfairloc.market.instance import Instance
+from unfairloc.values.typed import typed_amount
 
 Decorator: TypeAlias = Callable[[Callable[..., Any]], Callable[..., Any]]
 
@@ -19,14 +20,19 @@ FILE = click.Path(path_type=Path, readable=False)  # the readers and writers say
 
 
 class Amount(click.types.FloatParamType):
-    """A number of 0 or more; ``none`` reads as infinity."""
+    """A number of 0 or more; ``none`` reads as infinity. With ``money``, also ``20M`` and such."""
 
-    name = "number"
+    def __init__(self, money: bool = False) -> None:
+        self.name, self._money = "amount" if money else "number", money
 
     def convert(
         self, value: Any, param: click.Parameter | None, ctx: click.Context | None
     ) -> float:
-        number: float = super().convert(math.inf if value == "none" else value, param, ctx)
+        value = math.inf if value == "none" else value
+        if self._money and isinstance(value, str) and "inf" not in value.lower():
+            flag = param.opts[0] if param else "amount"
+            return float(typed_amount(value.removeprefix("+"), flag))
+        number: float = super().convert(value, param, ctx)
         if not number >= 0:
             self.fail(f"{value!r} is not a number of 0 or more.", param, ctx)
         return number

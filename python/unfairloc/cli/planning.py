@@ -18,14 +18,15 @@ _SITE_FLAGS = {
     "required": "Sites in every plan, besides the file's.",
     "barred": "Sites that the Leader may not open.",
     "follower_barred": "Sites that the Follower may not open.",
-    "rival": "The Follower's existing stores: free to it, barred to the Leader.",
+    "existing": "The Leader's stores of today, besides the file's: outside its limit and budget.",
+    "rival": "The Follower's stores of today, besides the file's: free to it, outside its limit.",
 }
 _NUMBER_FLAGS = {
     "closing_cost": "The Follower's cost of closing any site; none: it cannot.",
     "protection_cost": "The Leader's cost of making any site unclosable; none: it cannot.",
-    "leader_budget": "The most that the Leader may spend; none: no limit.",
-    "leader_limit": "The most sites that the Leader may open; none: no limit.",
-    "follower_limit": "The most sites that the Follower may open; none: no limit.",
+    "leader_budget": "The most that the Leader may spend, such as 20M; none: no limit.",
+    "leader_limit": "The most new sites that the Leader may open; none: no limit.",
+    "follower_limit": "The most new sites that the Follower may open; none: no limit.",
 }
 
 
@@ -36,6 +37,7 @@ class Planning:
     required: tuple[str, ...]
     barred: tuple[str, ...]
     follower_barred: tuple[str, ...]
+    existing: tuple[str, ...]
     rival: tuple[str, ...]
     closing_cost: float | None
     protection_cost: float | None
@@ -64,20 +66,21 @@ class Planning:
         return replace(result, settings=settings) if words else result
 
     def _site_changes(self, instance: Instance) -> dict[str, Any]:
-        required, barred, follower_barred, rival = (
+        required, barred, follower_barred, existing, rival = (
             list(options.sites(instance, getattr(self, field), _flag(field)))
             for field in _SITE_FLAGS
         )
-        if both := set(rival).intersection(follower_barred):
+        if both := {*instance.rival, *rival}.intersection(follower_barred):
+            source = "--rival" if both.intersection(rival) else "the file's rival"
             raise InputError(
-                f"--rival and --follower-barred both name {instance._index.named(both)}"
+                f"{source} and --follower-barred both name {instance._index.named(both)}"
             )
-        leader_cost, follower_cost = instance.leader_cost.copy(), instance.follower_cost.copy()
-        leader_cost[barred + rival] = math.inf
-        follower_cost[follower_barred] = math.inf
-        follower_cost[rival] = 0
+        leader_cost, follower_cost = map(instance.given_cost, ("leader_cost", "follower_cost"))
+        leader_cost[barred] = follower_cost[follower_barred] = math.inf
         return {
             "required": {*instance.required, *required},
+            "existing": {*instance.existing, *existing},
+            "rival": {*instance.rival, *rival},
             "leader_cost": leader_cost,
             "follower_cost": follower_cost,
         }
@@ -96,7 +99,7 @@ flags = options.bundle(
     Planning,
     *(options.names(_flag(field), help) for field, help in _SITE_FLAGS.items()),
     *(
-        click.option(_flag(field), type=options.Amount(), help=help)
+        click.option(_flag(field), type=options.Amount(money="limit" not in field), help=help)
         for field, help in _NUMBER_FLAGS.items()
     ),
 )

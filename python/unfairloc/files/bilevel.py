@@ -69,18 +69,18 @@ class _Bilevel:
         s = self._add_sites("s", market.closing_cost)
         follower_sales = self._add_sales("z", market.flat_follower_profit)
 
-        self.budget_row = -1
+        self.budget_row, new = -1, x[market.existing == 0]
         if market.leader_budget < _core.UNAVAILABLE:
-            self.budget_row, paid = len(program.limits), np.concatenate([x, w])
+            self.budget_row, paid = len(program.limits), np.concatenate([new, w])
             program.add_rows(market.leader_budget, (0, paid, np.array(self.costs)[paid]))
         if market.leader_limit < market.sites:
-            program.add_rows(market.leader_limit, (0, x, 1))
+            program.add_rows(market.leader_limit, (0, new, 1))
         program.add_rows(0 * each, (each, w, 1), (each, x, -1))
         self._add_service(leader_sales, own=[(x, 1), (s, -1)], rival=[(z, 1)])  # (3), (2)
         self.leader_rows = len(program.limits)
 
         if market.follower_limit < market.sites:
-            program.add_rows(market.follower_limit, (0, z, 1))
+            program.add_rows(market.follower_limit, (0, z[market.rival == 0], 1))
         program.add_rows(0 * each + 1, (each, x, 1), (each, s, -1), (each, z, 1))  # (7)
         program.add_rows(0 * each, (each, s, 1), (each, w, 1), (each, x, -1))  # (8)
         self._add_service(follower_sales, own=[(z, 1)], rival=[(x, 1), (s, -1)])  # (10), (9)

@@ -17,8 +17,9 @@ from unfairloc.disk.atomic import atomic_write
 from unfairloc.disk.jsonfile import load_json
 from unfairloc.disk.source import parsing, reading
 from unfairloc.errors import InputError
-from unfairloc.files.results import provenance
+from unfairloc.files import identity
 from unfairloc.market.instance import Instance
+from unfairloc.results.outcome import MOVES
 from unfairloc.values import settings
 from unfairloc.values.fields import flag, whole_number
 from unfairloc.values.wording import shown
@@ -26,7 +27,6 @@ from unfairloc.values.wording import shown
 FORMAT = "unfairloc-checkpoint"
 VERSION = 2
 
-_MOVES = ("plan", "protected", "closed", "opened")
 _DIGITS = b"0123456789abcdef"
 _TO_DIGITS = bytes.maketrans(bytes(range(16)), _DIGITS)
 _FROM_DIGITS = bytes(max(0, _DIGITS.find(byte)) for byte in range(256))
@@ -58,7 +58,7 @@ class SavedPart:
         if self.best is None:
             return None
         with parsing("a checkpoint"):
-            plan, protected, closed, opened = (self.best[move] for move in _MOVES)
+            plan, protected, closed, opened = (self.best[move] for move in MOVES)
             play = _core.replay(market, plan, protected, closed, opened, True)
             if play.leader_profit != (given := self.best["leader_profit"]) and not alike:
                 raise InputError(
@@ -83,17 +83,18 @@ class SavedPart:
 class Checkpoint:
     """The state of a run, in the core's units.
 
-    ``alike`` says that it was saved where the same input gave a few amounts another last digit.
+    ``alike`` says why it was saved for another game of the same input, if it was. It then holds
+    only moves, which must be valued again.
     """
 
     upper_bound: int
     parts: list[SavedPart]
-    alike: bool = False
+    alike: str | None = None
 
 
 def saved_moves(play: _core.Play | None) -> dict[str, Any] | None:
     """What a checkpoint holds of a play."""
-    return {key: getattr(play, key) for key in (*_MOVES, "leader_profit")} if play else None
+    return {key: getattr(play, key) for key in (*MOVES, "leader_profit")} if play else None
 
 
 def write_checkpoint(checkpoint: Checkpoint, instance: Instance, path: Path) -> None:
@@ -101,7 +102,7 @@ def write_checkpoint(checkpoint: Checkpoint, instance: Instance, path: Path) -> 
     document = {
         "format": FORMAT,
         "version": VERSION,
-        **provenance(instance),
+        **identity.provenance(instance),
         "upper_bound": checkpoint.upper_bound,
         "parts": [
             {**vars(part), "tree": part.tree and _tree_document(part.tree)}
@@ -125,18 +126,22 @@ def resuming(path: Path) -> Iterator[None]:
 def read_checkpoint(path: Path, instance: Instance) -> Checkpoint:
     """Raises ``InputError`` unless the file is an intact checkpoint of this instance."""
     document = load_json(path)
-    twin = _check_identity(document, instance)
+    _check_intact(document)
+    alike = identity.difference(document, instance, "checkpoint")
     with parsing("a checkpoint"):
         whole = {**document, "region": None, "limits": None}
         parts = [whole] if document["version"] == 1 else document["parts"]
         saved = list(map(_part, parts))
-        if twin.scale == instance.scale:
-            return Checkpoint(_units(document["upper_bound"]), saved, twin is not instance)
-    # Release 0.1 rounded this instance more coarsely, so only the moves still mean the same.
-    unknown = _core.UNAVAILABLE
-    return Checkpoint(
-        unknown, [replace(one, upper_bound=unknown, tree=None) for one in saved], True
-    )
+        if not alike:
+            return Checkpoint(_units(document["upper_bound"]), saved)
+        unknown, unit = _core.UNAVAILABLE, identity.saved_resolution(document, instance)
+        for one in saved:
+            if one.region is None and one.best and (play := one.play(instance.market, True)):
+                error = one.best["leader_profit"] * unit - instance.profit_of(play)
+                if abs(error) > identity.slack(document, instance):
+                    raise InputError(f"is a checkpoint of {identity.ANOTHER}")
+    moves = [replace(one, upper_bound=unknown, searched=False, tree=None) for one in saved]
+    return Checkpoint(unknown, moves, alike)
 
 
 def _part(data: dict[str, Any]) -> SavedPart:
@@ -159,19 +164,13 @@ def _digest(document: dict[str, Any]) -> str:
     return hashlib.sha256(text.encode()).hexdigest()
 
 
-def _check_identity(document: dict[str, Any], instance: Instance) -> Instance:
-    """The instance as the file's author had it."""
+def _check_intact(document: dict[str, Any]) -> None:
     if document.get("format") != FORMAT:
         raise InputError(f'is not a checkpoint: it lacks "format": "{FORMAT}"')
     if (version := document.get("version")) not in (1, VERSION):
         raise InputError(f"version: this release reads 1 and {VERSION}, not {shown(version)}")
     if document.pop("digest", None) != _digest(document):
         raise InputError("is damaged or was edited: its digest does not match its content")
-    if (twin := instance.twin(document.get("fingerprint"))) is None:
-        raise InputError(
-            "is a checkpoint of another instance: the data or the planning options differ"
-        )
-    return twin
 
 
 def _tree_document(tree: SavedTree) -> dict[str, Any]:

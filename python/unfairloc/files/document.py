@@ -12,13 +12,16 @@ from unfairloc.files import sparse
 from unfairloc.market.instance import FIELDS, Instance
 from unfairloc.market.money import COSTS
 from unfairloc.market.pairs import MATRICES
+from unfairloc.market.rules import STORES
+from unfairloc.market.uncertainty import UNCERTAIN_COSTS
 from unfairloc.values.arrays import WHOLE, Array, blocks
 from unfairloc.values.fields import is_integer
 from unfairloc.values.limits import MAX_CELLS, MAX_JSON_VALUES, check_count
 from unfairloc.values.wording import check_keys, shown
 
 FORMAT = "unfairloc-instance"
-KEYS = ("format", "version", *FIELDS, *sparse.KEYS)
+_SHARES = {f"{cost}_uncertainty": cost for cost in UNCERTAIN_COSTS}  # npz holds no mapping
+KEYS = ("format", "version", *FIELDS, *_SHARES, *sparse.KEYS)
 _SHARED = tuple(field for field in FIELDS if field not in MATRICES)
 _SMALL = 100_000  # customers x sites
 
@@ -32,7 +35,11 @@ def fields_of(document: dict[str, Any]) -> dict[str, Any]:
     if type(version) not in (int, float) or version not in (1, 2):
         raise InputError(f"version: this release reads versions 1 and 2, got {shown(version)}")
     known, needed = (MATRICES, MATRICES) if version == 1 else (sparse.KEYS, sparse.NEEDED)
-    check_keys(document, (*_SHARED, *known), "key")
+    check_keys(document, (*_SHARED, *_SHARES, *known), "key")
+    if shares := {cost: document.pop(key) for key, cost in _SHARES.items() if key in document}:
+        if "uncertainty" in document:
+            raise InputError("uncertainty: is given both for all costs and for one")
+        document["uncertainty"] = shares
     if missing := [field for field in (*needed, *COSTS[:3]) if field not in document]:
         raise InputError(f"missing: {', '.join(missing)}")
     return document if version == 1 else document | {"pairs": sparse.pairs_of(document)}
@@ -62,9 +69,12 @@ def document_of(instance: Instance, version: int) -> dict[str, Any]:
             del fields[field]
     if np.isinf(instance.protection_cost).all():
         del fields["protection_cost"]
-    for field in ("name", "required", "geographic"):
+    for field in ("name", *STORES, "geographic"):
         if not fields[field]:
             del fields[field]
+    if isinstance(fields["uncertainty"], dict):
+        shares = fields.pop("uncertainty")
+        fields |= {key: shares.get(cost) for key, cost in _SHARES.items()}
     given = {field: value for field, value in fields.items() if value is not None}
     return {"format": FORMAT, "version": version, **given}
 

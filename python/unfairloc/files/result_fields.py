@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, TypeAlias
 
 from unfairloc.errors import InputError
+from unfairloc.results.outcome import MOVES
 from unfairloc.results.result import Status
 from unfairloc.values.fields import flag, text, whole_number
 from unfairloc.values.wording import check_keys, shown
@@ -22,8 +23,8 @@ def checked(document: dict[str, Any]) -> dict[str, Any]:
         raise InputError(f'is not a result file: it lacks "format": "{FORMAT}"')
     if (version := whole_number(document.get("version"), "version")) != VERSION:
         raise InputError(f"version: this release reads version {VERSION}, not {shown(version)}")
-    fields: dict[str, Any] = _record(_RESULT, regions=[], trusted=[])(document, "")
-    return fields
+    fields: dict[str, Any] = _record(_RESULT, regions=[], trusted=[], baseline=None)(document, "")
+    return fields | {key: document.get(key) for key in ("instance", "unfairloc")}
 
 
 def _expect(holds: bool, what: str, value: object, place: str) -> None:
@@ -74,7 +75,7 @@ def _record(checks: Mapping[str, _Check], **defaults: object) -> _Check:
 
 
 _OUTCOME: dict[str, _Check] = {
-    **dict.fromkeys(("plan", "protected", "closed", "opened"), _list(text)),
+    **dict.fromkeys(MOVES, _list(text)),
     **dict.fromkeys(("leader_profit", "follower_profit", "follower_bound"), _number),
     **dict.fromkeys(("opening_cost", "protection_cost", "closing_cost"), _number),
     "exact": flag,
@@ -100,7 +101,7 @@ _RESULT: dict[str, _Check] = {
     "status": _status,
     **_OUTCOME,
     **dict.fromkeys(("upper_bound", "gap"), _or_null(_number, math.inf)),
-    "estimate": _or_null(_record(_OUTCOME), None),
+    **dict.fromkeys(("estimate", "baseline"), _or_null(_record(_OUTCOME), None)),
     "fingerprint": text,
     "settings": _settings,
     "statistics": _record(_STATISTICS),

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import math
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from unfairloc import _core
@@ -13,14 +13,16 @@ from unfairloc.disk.jsonfile import load_json
 from unfairloc.disk.paths import PathLike, as_path
 from unfairloc.disk.source import reading
 from unfairloc.errors import InputError
-from unfairloc.files import result_fields
+from unfairloc.files import identity, result_fields
 from unfairloc.market.instance import Instance, market_of
-from unfairloc.results.outcome import Outcome
+from unfairloc.results.outcome import MOVES, Outcome
 from unfairloc.results.result import Progress, Region, Result, Statistics, Status, relative_gap
-from unfairloc.values.version import __version__
+from unfairloc.results.text import money
+from unfairloc.values import settings
+from unfairloc.values.wording import warn
 
-_MOVES = ("plan", "protected", "closed", "opened")
 _PROFITS = ("leader_profit", "follower_profit")
+_SECONDS = 10  # for valuing again the plan of a file whose game differs
 
 
 class MismatchError(InputError):
@@ -39,18 +41,33 @@ def read_result(path: PathLike, instance: Instance) -> Result:
 
     That the saved response is the Follower's best, and that the bound holds, is taken on trust:
     ``verify`` checks the first. A saved outcome reads as a result of status ``"evaluated"``.
+    So does a file for which an earlier release made another game of the same input: its plan is
+    valued again, its bound is dropped, and ``trusted`` says so.
 
     Raises:
         InputError: If the file is damaged, is of another instance or contradicts itself.
     """
+    result, same_game = read_claims(path, instance)
+    if same_game:
+        return result
+    warn(f"{as_path(path)}: {result.trusted[-1]}")
+    market, threads = instance.valuing_market, settings.threads(None)
+    play = _core.respond_from(market, result.outcome.play, _SECONDS, threads)
+    return replace(result, outcome=Outcome(instance, play))
+
+
+def read_claims(path: PathLike, instance: Instance) -> tuple[Result, bool]:
+    """The result with its saved moves, and whether it was made for exactly this game."""
     market_of(instance)
     data = _load(path)
     try:
-        result = _result(data, _subject(data, instance))
+        if reason := identity.difference(data, instance, "result"):
+            return _without_proof(data, instance, reason), False
+        result = _result(data, instance)
         check_claims(result)
     except InputError as error:
         raise MismatchError(f"{as_path(path)}: {error}") from None
-    return result
+    return result, True
 
 
 def read_plan(path: PathLike, instance: Instance) -> tuple[tuple[int, ...], tuple[int, ...]]:
@@ -83,12 +100,13 @@ def result_document(result: Result) -> dict[str, Any]:
         "upper_bound": result.upper_bound,
         "gap": result.gap,
         "estimate": result.estimate and outcome_document(result.estimate),
+        "baseline": result.baseline and outcome_document(result.baseline),
         "trusted": list(result.trusted),
         "regions": [
             vars(region) | {"sites": [instance.site_names[site] for site in region.sites]}
             for region in result.regions
         ],
-        **provenance(instance),
+        **identity.provenance(instance),
         "settings": dict(result.settings),
         "statistics": asdict(result.statistics),
         "history": [asdict(progress) for progress in result.history],
@@ -100,23 +118,9 @@ def outcome_document(outcome: Outcome) -> dict[str, Any]:
     names = outcome.instance.site_names
     amounts = (*_PROFITS, "follower_bound", "opening_cost", "protection_cost", "closing_cost")
     return {
-        **{move: [names[site] for site in getattr(outcome, move)] for move in _MOVES},
+        **{move: [names[site] for site in getattr(outcome, move)] for move in MOVES},
         **{amount: getattr(outcome, amount) for amount in amounts},
         "exact": outcome.exact,
-    }
-
-
-def provenance(instance: Instance) -> dict[str, Any]:
-    """Which instance a file speaks of, and which release wrote it."""
-    return {
-        "instance": {
-            "name": instance.name,
-            "sites": instance.num_sites,
-            "customers": instance.num_customers,
-            "resolution": instance.resolution,
-        },
-        "fingerprint": instance.fingerprint,
-        "unfairloc": __version__,
     }
 
 
@@ -146,14 +150,25 @@ def _load(path: PathLike) -> dict[str, Any]:
         return result_fields.checked(load_json(path))
 
 
-def _subject(data: dict[str, Any], instance: Instance) -> Instance:
-    if (twin := instance.twin(data["fingerprint"])) is None:
-        options = data["settings"].get("options")
-        raise InputError(
-            "is a result of another instance: the data or the planning options differ"
-            + (f"; it was made with the options {options}" if options else "")
-        )
-    return twin
+def _without_proof(data: dict[str, Any], instance: Instance, reason: str) -> Result:
+    """The saved moves as an estimate, if they earn here what the file says."""
+    try:
+        outcome = _replayed(data | {"exact": False, "follower_bound": math.inf}, instance)
+        _check_amounts(data, outcome, identity.slack(data, instance))
+    except InputError as error:
+        raise InputError(f"is a result of {identity.ANOTHER} ({error})") from None
+    note = (
+        f"Only the file's plan is used, since {reason}. Its status ({data['status']}), profit "
+        f"({money(data['leader_profit'])}) and upper bound ({money(data['upper_bound'])}) are not "
+        f"trusted; solve again for a proof."
+    )
+    return replace(
+        Result.of(outcome),
+        statistics=Statistics(**data["statistics"]),
+        history=tuple(Progress(**entry) for entry in data["history"]),
+        settings=data["settings"],
+        trusted=(*data["trusted"], note),
+    )
 
 
 def _result(data: dict[str, Any], instance: Instance) -> Result:
@@ -168,6 +183,7 @@ def _result(data: dict[str, Any], instance: Instance) -> Result:
         estimate=data["estimate"] and _outcome(data["estimate"], instance),
         regions=_regions(data["regions"], instance),
         trusted=tuple(data["trusted"]),
+        baseline=data["baseline"] and _baseline(data["baseline"], instance),
     )
 
 
@@ -180,7 +196,22 @@ def _regions(entries: list[dict[str, Any]], instance: Instance) -> tuple[Region,
     return tuple(Region(**entry) for entry in entries)
 
 
+def _baseline(data: dict[str, Any], instance: Instance) -> Outcome | None:
+    """``None`` if the instance lists other stores of today, which need not change the game."""
+    outcome = _outcome(data, instance)
+    return outcome if (outcome.plan, outcome.protected) == (instance.baseline_plan, ()) else None
+
+
 def _outcome(data: dict[str, Any], instance: Instance) -> Outcome:
+    outcome = _replayed(data, instance)
+    _check_amounts(data, outcome, 0)
+    least, most = outcome.follower_profit, data["follower_bound"]
+    if most < least or (outcome.exact and most != least):
+        raise InputError(f"follower_bound: {most!r} does not fit a follower_profit of {least!r}")
+    return outcome
+
+
+def _replayed(data: dict[str, Any], instance: Instance) -> Outcome:
     plan, protected = instance.check_plan(data["plan"], data["protected"])
     closed, opened = (instance.select_sites(data[move], move) for move in ("closed", "opened"))
     bound = max(0, min(instance.scale.units(data["follower_bound"]), _core.MAX_TOTAL))
@@ -189,11 +220,10 @@ def _outcome(data: dict[str, Any], instance: Instance) -> Outcome:
         play = _core.replay(market, plan, protected, closed, opened, data["exact"], bound)
     except ValueError as error:
         raise InputError(f"the Follower's moves break the rules: {error} (by index)") from None
-    outcome = Outcome(instance, play)
+    return Outcome(instance, play)
+
+
+def _check_amounts(data: dict[str, Any], outcome: Outcome, slack: float) -> None:
     for field in (*_PROFITS, "opening_cost", "protection_cost", "closing_cost"):
-        if data[field] != (actual := getattr(outcome, field)):
+        if abs(data[field] - (actual := getattr(outcome, field))) > slack:
             raise InputError(f"{field}: is given as {data[field]!r}, but the moves make {actual!r}")
-    least, most = outcome.follower_profit, data["follower_bound"]
-    if most < least or (outcome.exact and most != least):
-        raise InputError(f"follower_bound: {most!r} does not fit a follower_profit of {least!r}")
-    return outcome

@@ -61,7 +61,7 @@ def _resume(run: Run, saved: Checkpoint, path: Path) -> None:
         if known is None and key != Key():
             raise InputError("parts: one does not belong to this instance")
         part = known or Part(key, range(run.market.sites), run.market)  # as version 1 has it
-        best = one.play(part.market, saved.alike)
+        best = one.play(part.market, bool(saved.alike))
         tree = one.checked_tree(part.market)
         plays += [(part, best)] if best else []
         part.tighten(one.upper_bound)
@@ -72,13 +72,17 @@ def _resume(run: Run, saved: Checkpoint, path: Path) -> None:
     for (part, claimed), found in zip(plays, revalued(run, plays), strict=True):
         if _preference(found) > _preference(claimed) and not saved.alike:
             raise InputError("best: the Follower has a better response than the one that it holds")
-        play = found if found.exact or _preference(found) > _preference(claimed) else claimed
+        vouched = not saved.alike and _preference(found) <= _preference(claimed)
+        play = claimed if vouched and not found.exact else found
         unchecked += play is claimed
-        (division.adopt if part.key == Key() and play.exact else part.records.offer)(play)
+        keep = division.adopt if part.key == Key() else part.records.offer
+        (keep if play.exact else part.records.suggest)(play)
     run.tighten(saved.upper_bound)
     division.review(timed=False)
     run.trusted.append(
-        f"The bounds reached before this run are those in the checkpoint {path.name}."
+        f"Only the plans of the checkpoint {path.name} are used, since {saved.alike}."
+        if saved.alike
+        else f"The bounds reached before this run are those in the checkpoint {path.name}."
     )
     if unchecked:
         run.trusted.append("The checkpoint's plan could not be valued again in time.")

@@ -7,12 +7,13 @@ from typing import Any
 
 from unfairloc.errors import InputError
 from unfairloc.market.money import COSTS
+from unfairloc.market.rules import STORES
 from unfairloc.values.fields import TRANSPOSED
 from unfairloc.values.wording import listed, shown, warn
 
 _ALONG = {
     "customer": ("demand", "customer_names", "customer_coordinates"),
-    "site": (*COSTS, "attractiveness", "required", "site_names", "site_coordinates"),
+    "site": (*COSTS, "attractiveness", *STORES, "site_names", "site_coordinates"),
 }
 _BY_POSITION = "to match by position, pass .to_numpy()"
 
@@ -30,7 +31,7 @@ def aligned(distances: Any, arguments: Mapping[str, Any]) -> dict[str, Any]:
             field: _texts(value.index)
             for field in fields
             if isinstance(value := result.get(field), pandas.Series | pandas.DataFrame)
-            and (field != "required" or getattr(value, "dtype", None) in (bool, "boolean"))
+            and (field not in STORES or getattr(value, "dtype", None) in (bool, "boolean"))
         }
         names = _plain_names(result.get(f"{noun}_names"))
         if framed:

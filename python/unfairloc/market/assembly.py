@@ -10,11 +10,15 @@ from unfairloc.market import money
 from unfairloc.market.game import Game
 from unfairloc.market.pairs import MATRICES, Pairs, pairs_from_matrices
 from unfairloc.market.rounding import Amounts
-from unfairloc.market.rules import LIMITS, Options
+from unfairloc.market.rules import LIMITS, STORES, Options
 from unfairloc.market.selection import SiteIndex
+from unfairloc.market.uncertainty import checked_uncertainty
 from unfairloc.values import fields as checked
 from unfairloc.values.arrays import numeric
 from unfairloc.values.wording import warn
+
+LABELS = ("currency", "period", "distance_unit")
+RIVAL_COSTS = {"leader_cost": math.inf, "follower_cost": 0.0}  # at a store of the Follower's
 
 
 def assemble(fields: Mapping[str, Any], warnings: Iterable[str] = ()) -> dict[str, Any]:
@@ -25,29 +29,31 @@ def assemble(fields: Mapping[str, Any], warnings: Iterable[str] = ()) -> dict[st
     )
     warnings = [*warnings, *fields.get("warnings", ())]
     plain = _plain_attributes(fields, pairs.num_customers, pairs.num_sites)
-    index, required = SiteIndex(plain["site_names"]), fields.get("required")
-    required = () if required is None else index.select(required, "required")
-    options = Options(np.isin(np.arange(pairs.num_sites), required), *map(plain.get, LIMITS))
+    index = SiteIndex(plain["site_names"])
+    stores = {f: () if fields.get(f) is None else index.select(fields[f], f) for f in STORES}
+    required, existing, rival = (np.isin(np.arange(pairs.num_sites), stores[f]) for f in STORES)
+    options = Options(required, existing, rival, *map(plain.get, LIMITS))
     costs = {key: checked.vector(v, key, pairs.num_sites, "site") for key, v in costs.items()}
-    amounts = Amounts(pairs, costs, options.required)
+    overridden = {cost: costs[cost][rival] for cost in RIVAL_COSTS}
+    costs |= {cost: np.where(rival, value, costs[cost]) for cost, value in RIVAL_COSTS.items()}
+    amounts = Amounts(pairs, costs, required | existing)
     scale, units = amounts.to_units()
     loss = amounts.loss(scale, units)
     game = Game(pairs, costs, options, index, (scale, units))
     if loss:
         warn(loss)
     doubts = tuple(dict.fromkeys([*warnings, *filter(None, [loss])]))
-    return plain | attributes_of(game) | {"required": required, "warnings": doubts}
-
-
-def attributes_of(game: Game) -> dict[str, Any]:
-    """The attributes that hang on the amounts."""
     return {
+        **plain,
+        **stores,
         **game.costs,
         "resolution": game.scale.amount(1),
         "geography": game.geography,
         "market": game.market,
         "scale": game.scale,
-        "_index": game.index,
+        "_index": index,
+        "_overridden": overridden,
+        "warnings": doubts,
         "_game": game,
     }
 
@@ -67,6 +73,11 @@ def _plain_attributes(fields: Mapping[str, Any], customers: int, sites: int) -> 
         names, points = f"{noun}_names", f"{noun}_coordinates"
         result[names] = checked.names(fields.get(names), names, count)
         result[points] = checked.coordinates(fields.get(points), points, count, geographic)
+    for label in LABELS:
+        given = fields.get(label)
+        result[label] = None if given is None else checked.text(given, label).strip() or None
+    shares = fields.get("uncertainty")
+    result["uncertainty"] = None if shares is None else checked_uncertainty(shares, sites)
     for limit in ("leader_limit", "follower_limit"):
         result[limit] = checked.limit(fields.get(limit), limit)
     return result | {"leader_budget": money.budget(fields.get("leader_budget"))}

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from unfairloc._core import UNAVAILABLE
 from unfairloc.market.game import Game, rows_of
 from unfairloc.market.money import COSTS
 from unfairloc.market.pairs import owners, padded
@@ -37,39 +38,14 @@ def is_dense(game: Game) -> bool:
 
 def fingerprint(game: Game) -> str:
     """Of the dense matrices, a block at a time."""
-    result = _before_profits(game)
+    result = hashlib.sha256(b"unfairloc-instance 1")
+    _add(result, (block for _, block in game.orders()), "<u2")
+    _add_terms(result, game)
     starts, _, *profits = rows_of(game.described)
     for units in profits:
         blocks = slices(len(starts) - 1, game.market.sites)
         _add(result, (padded(starts, units, game.market.sites, rows) for rows in blocks))
-    return str(result.hexdigest())
-
-
-class Patched:
-    """``fingerprint`` again and again, each time with other profits at a few stored pairs."""
-
-    def __init__(self, game: Game) -> None:
-        starts, _, *profits = rows_of(game.described)
-        customers, sites = owners(starts), game.market.sites
-        self._head = _before_profits(game)
-        self._cells = customers * sites + np.arange(len(customers)) - starts[customers]
-        self._units = np.zeros((2, game.described.customers * sites), "<i8")
-        self._units[:, self._cells] = profits
-
-    def fingerprint(self, pairs: Array, units: Array) -> str:
-        """``units`` has a row for each party and a column for each of the pairs."""
-        result, cells = self._head.copy(), self._cells[pairs]
-        before, self._units[:, cells] = self._units[:, cells], units
-        _add(result, self._units)
-        self._units[:, cells] = before
-        return str(result.hexdigest())
-
-
-def _before_profits(game: Game) -> Any:
-    result = hashlib.sha256(b"unfairloc-instance 1")
-    _add(result, (block for _, block in game.orders()), "<u2")
-    _add_terms(result, game)
-    return result
+    return result.hexdigest()
 
 
 def _add_terms(result: Any, game: Game) -> None:
@@ -80,6 +56,17 @@ def _add_terms(result: Any, game: Game) -> None:
     _add(result, [head, market.required, *(getattr(market, cost) for cost in COSTS)])
     if any(game.waived(cost).any() for cost in COSTS):
         _add(result, [game.costs[cost] for cost in COSTS], "<f8")
+    if (exempt := _exempt(game)).any():
+        _add(result, [exempt])
+
+
+def _exempt(game: Game) -> Array:
+    """Masks of both parties' stores of today, each only where it is spared a limit that binds."""
+    market, options, costs = game.described, game.options, game.costs
+    counted = market.leader_limit < np.isfinite(costs["leader_cost"]).sum()
+    charged = (market.leader_budget < UNAVAILABLE) & (costs["leader_cost"] > 0)
+    limited = market.follower_limit < np.isfinite(costs["follower_cost"]).sum()
+    return np.array([options.existing & (counted | charged), options.rival & limited])
 
 
 def _add(result: Any, parts: Iterable[ArrayLike], dtype: str = "<i8") -> None:

@@ -30,7 +30,6 @@ class Game:
         valuing_market: See ``Instance.valuing_market``.
         costs: Each cost in the user's money. One that is never worth paying can be finite here
             and unavailable in the markets.
-        given_pairs, given_costs: Where that is so, the amounts before rounding.
     """
 
     def __init__(
@@ -43,7 +42,7 @@ class Game:
     ) -> None:
         self.scale, units = money
         self.geography: Geography | None = pairs.geography
-        self.options, self.index = options, index
+        self.options = options
         self._units = {field: units[field] for field in COSTS}
         self.costs = {
             field: frozen(
@@ -52,8 +51,6 @@ class Game:
             for field, cost in self._units.items()
         }
         waives = any(self.waived(field).any() for field in COSTS)
-        self.given_pairs = pairs if waives else None
-        self.given_costs = {f: cost.copy() for f, cost in costs.items()} if waives else self.costs
         self.rules = Rules(index, self.scale, self._units, self.costs, options)
         order = pairs.order.astype(np.uint16, copy=False)
         rows = pairs.starts, order, *(units.pop(field) for field in PROFITS)
@@ -76,6 +73,8 @@ class Game:
             follower,
             **costs,
             required=options.required,
+            existing=options.existing,
+            rival=options.rival,
             leader_limit=most_leader,
             follower_limit=most_follower,
             leader_budget=self.scale.budget_units(options.leader_budget),

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from functools import cached_property
 from itertools import islice
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -13,22 +12,22 @@ import numpy as np
 
 from unfairloc import _core
 from unfairloc.errors import InputError
-from unfairloc.market import twins
 from unfairloc.market.alignment import aligned
-from unfairloc.market.assembly import assemble, attributes_of
+from unfairloc.market.assembly import LABELS, RIVAL_COSTS, assemble
 from unfairloc.market.economics import PROFIT_KEYS, pairs_from_distances
 from unfairloc.market.joining.arguments import fields_from_arguments
 from unfairloc.market.money import COSTS
 from unfairloc.market.pairs import MATRICES
-from unfairloc.market.rules import LIMITS
+from unfairloc.market.rules import LIMITS, STORES
 from unfairloc.market.view import InstanceView
-from unfairloc.values.wording import check_keys, counted, shown
+from unfairloc.values.arrays import Floats
+from unfairloc.values.wording import check_keys, counted, shown, warn
 
 Numbers: TypeAlias = Any  # a number, nested lists, an array or a frame; Decimal and Fraction too
 Sites: TypeAlias = Iterable[int | str | np.integer[Any] | np.bool_]
 
 FIELDS = (
-    *("name", "site_names", "customer_names", "required", *LIMITS, *COSTS),
+    *("name", "site_names", "customer_names", *STORES, *LIMITS, *COSTS, "uncertainty", *LABELS),
     *("geographic", "site_coordinates", "customer_coordinates", *MATRICES),
 )
 
@@ -54,9 +53,17 @@ class Instance(InstanceView):
         site_coordinates, customer_coordinates: A point a row, for maps.
         geographic: Whether those points are longitude, latitude in degrees.
         required: Sites in every plan, as indices, names or a boolean mask.
+        existing: The Leader's stores of today. A plan may keep or shut each; its ``leader_cost``
+            is what keeping it costs from now on, and uses no limit or budget.
+        rival: The Follower's stores of today: free to it, barred to the Leader, and outside
+            ``follower_limit``, whatever costs are given for them.
         protection_cost: What the Leader may pay to make a site unclosable.
-        leader_limit, follower_limit: The most sites that each may open.
-        leader_budget: The most that the Leader may spend on opening and protection.
+        leader_limit, follower_limit: The most new sites that each may open.
+        leader_budget: The most that the Leader may spend on new sites and on protection: a number,
+            or text such as ``"20M"``.
+        uncertainty: The share by which the Follower's costs may be off, or a mapping from
+            ``"follower_cost"`` and ``"closing_cost"`` to a share or to one a site.
+        currency, period, distance_unit: Words for reports, such as "$", "a year" and "km".
 
     Raises:
         InputError: Naming the field, the place and the value at fault.
@@ -86,6 +93,12 @@ class Instance(InstanceView):
         leader_limit: int | None = None,
         follower_limit: int | None = None,
         leader_budget: Numbers = None,
+        existing: Sites | None = (),
+        rival: Sites | None = (),
+        uncertainty: Any = None,
+        currency: str | None = None,
+        period: str | None = None,
+        distance_unit: str | None = None,
     ) -> None:
         arguments = locals()
         self._set(**assemble({field: arguments[field] for field in FIELDS}))
@@ -171,34 +184,26 @@ class Instance(InstanceView):
         )
         return restore(fields, files)
 
-    def twin(self, fingerprint: object) -> Instance | None:
-        """The instance of which a file with this fingerprint speaks, if it had the same input.
-
-        That is this one, unless release 0.1 saved the file and rounded a few amounts otherwise.
-
-        Raises:
-            InputError: If its rounding was so coarse that the file is of a different game.
-        """
-        if fingerprint == self.fingerprint:
-            return self
-        game, loss = twins.twin(self._game, fingerprint) or (None, None)
-        if loss and game and game.scale != self.scale:
-            raise InputError(
-                f"is wrong, and must be made again: in the release that saved it, {loss}"
-            )
-        if game is None:
-            return None
-        other = Instance.__new__(Instance)
-        other._set(**{key: value for key, value in vars(self).items() if key not in _LAZY})
-        other._set(**attributes_of(game), fingerprint=fingerprint)
-        return other
-
     def replace(self, **fields: Any) -> Instance:
-        """A copy with some of the constructor's fields changed."""
+        """A copy with some of the constructor's fields changed.
+
+        A site that is taken off ``rival`` gets back the opening costs that were given for it.
+        """
         check_keys(fields, FIELDS, "field")
         dense = not fields.keys().isdisjoint(MATRICES)
         kept = self.fields(*fields) if dense else self.fields(*MATRICES) | {"pairs": self.pairs}
-        return restore(kept | fields, self.sources, self.warnings)
+        other = restore(kept | fields, self.sources, self.warnings)
+        freed = set() if "follower_cost" in fields else set(self.rival).difference(other.rival)
+        if unpriced := [
+            site
+            for site in freed
+            if all(getattr(other, cost)[site] == value for cost, value in RIVAL_COSTS.items())
+        ]:
+            warn(
+                f"rival: without other costs, {self._index.named(unpriced)} stays free to the "
+                f"Follower and barred to the Leader; give leader_cost and follower_cost too"
+            )
+        return other
 
     def fix(self, open: Sites = (), closed: Sites = ()) -> Instance:
         """A copy in which ``open`` sites are required and ``closed`` ones barred to the Leader.
@@ -209,7 +214,7 @@ class Instance(InstanceView):
         barred = self.select_sites(closed, "closed")
         if both := required.intersection(barred):
             raise InputError(f"closed: cannot bar the open or required {self._index.named(both)}")
-        cost = self.leader_cost.copy()
+        cost = self.given_cost("leader_cost")
         cost[list(barred)] = math.inf
         return self.replace(required=required, leader_cost=cost)
 
@@ -229,10 +234,16 @@ class Instance(InstanceView):
             if field not in skipped:
                 lazy = vars(InstanceView).get(field)
                 result[field] = lazy.func(self) if lazy else getattr(self, field)
-        return result
+        if isinstance(result.get("uncertainty"), Mapping):
+            result["uncertainty"] = dict(result["uncertainty"])
+        return result | {cost: self.given_cost(cost) for cost in RIVAL_COSTS if cost in result}
 
-
-_LAZY = [key for key, value in vars(InstanceView).items() if isinstance(value, cached_property)]
+    def given_cost(self, field: str) -> Floats:
+        """A copy of one cost, with what was given for the sites where ``rival`` overrides it."""
+        cost: Floats = getattr(self, field).copy()
+        if field in self._overridden:
+            cost[list(self.rival)] = self._overridden[field]
+        return cost
 
 
 def restore(

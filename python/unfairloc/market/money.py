@@ -19,6 +19,7 @@ from unfairloc.values.arrays import (
     Floats,
     number,
 )
+from unfairloc.values.typed import typed_amount
 from unfairloc.values.wording import shown
 
 Units = NDArray[np.int64]
@@ -82,6 +83,8 @@ class Scale:
 
 def budget(value: Any) -> float | None:
     """A budget as a float whose shortest decimal is not above it; ``None`` for no limit."""
+    if isinstance(value, str):
+        value = typed_amount(value, "leader_budget")
     if isinstance(value, np.integer) and not isinstance(value, np.timedelta64):
         value = int(value)
     exact = isinstance(value, int | Fraction) or (isinstance(value, Decimal) and value.is_finite())

@@ -59,13 +59,9 @@ class Points:
         """Lengths as distances."""
         return denoised(lengths, self._size, DIGITS)
 
-    def bracket(self, lengths: Floats, error: float = _LAST_BITS) -> tuple[Floats, Floats]:
-        """The distances if the lengths were this share shorter, and longer."""
-        return self.rounded(lengths * (1 - error)), self.rounded(lengths * (1 + error))
-
     def doubtful(self, lengths: Floats) -> Array:
         """Whether other last bits could round a length to another distance."""
-        low, high = self.bracket(lengths)
+        low, high = (self.rounded(lengths * (1 + error)) for error in (-_LAST_BITS, _LAST_BITS))
         result: Array = low != high
         return result | (lengths > _FAR_SIDE) if self.geographic else result
 

@@ -13,14 +13,17 @@ from unfairloc.market.money import Scale, Units
 from unfairloc.market.selection import SiteIndex
 from unfairloc.values.arrays import Array, Floats
 
+STORES = ("required", "existing", "rival")
 LIMITS = ("leader_limit", "follower_limit", "leader_budget")
 
 
 @dataclass(frozen=True)
 class Options:
-    """The planning options that are no costs. ``required`` is a mask."""
+    """The planning options that are no costs. The sets of sites are masks."""
 
     required: Array
+    existing: Array
+    rival: Array
     leader_limit: int | None
     follower_limit: int | None
     leader_budget: float | None
@@ -41,8 +44,11 @@ class Rules:
         self._barred = frozenset(np.flatnonzero(np.isinf(costs["leader_cost"])).tolist())
         required = tuple(np.flatnonzero(options.required).tolist())
         self._required = frozenset(required)
+        self._existing = frozenset(np.flatnonzero(options.existing).tolist())
+        self._rival = frozenset(np.flatnonzero(options.rival).tolist())
         self._limit, self._budget = options.leader_limit, options.leader_budget
         self._budget_units = math.inf if self._budget is None else scale.units_within(self._budget)
+        self._check(tuple(self._existing), (), "existing")
         self._check(required, (), "required")
 
     def units(self, field: str, sites: Iterable[int]) -> int:
@@ -78,18 +84,22 @@ class Rules:
 
     def _check(self, sites: tuple[int, ...], protected: tuple[int, ...], field: str) -> None:
         if self._barred and not self._barred.isdisjoint(sites):
-            barred = self._index.named(self._barred.intersection(sites))
-            raise InputError(f"{field}: the Leader is barred from {barred} (infinite leader_cost)")
-        if self._limit is not None and len(sites) > self._limit:
+            theirs = self._rival.intersection(sites)
+            barred = self._index.named(theirs or self._barred.intersection(sites))
+            cause = "listed under rival" if theirs else "infinite leader_cost"
+            raise InputError(f"{field}: the Leader is barred from {barred} ({cause})")
+        new = [site for site in sites if site not in self._existing] if self._existing else sites
+        if self._limit is not None and len(new) > self._limit:
             raise InputError(
-                f"{field}: leader_limit is {self._limit}, too few for {self._index.named(sites)}"
+                f"{field}: leader_limit is {self._limit}, too few for {self._index.named(new)}"
             )
         if self._budget is not None:
-            outlay = self.units("leader_cost", sites) + self.units("protection_cost", protected)
+            outlay = self.units("leader_cost", new) + self.units("protection_cost", protected)
             if outlay > self._budget_units:
+                moves = [f"opening {self._index.named(new)}"] * bool(new)
+                moves += ["protection"] * bool(protected)
                 raise InputError(
-                    f"{field}: opening {self._index.named(sites)} "
-                    f"{'with protection ' if protected else ''}costs "
+                    f"{field}: {' with '.join(moves)} costs "
                     f"{self._scale.finite(outlay):,.15g}, over the leader_budget of "
                     f"{self._budget:,.15g}"
                 )

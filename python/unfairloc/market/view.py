@@ -16,6 +16,7 @@ from unfairloc.market.game import Game, Service
 from unfairloc.market.money import Scale
 from unfairloc.market.pairs import Geography, Pairs
 from unfairloc.market.selection import SiteIndex
+from unfairloc.market.uncertainty import Uncertainty
 from unfairloc.values.arrays import Floats, frozen
 
 
@@ -35,9 +36,15 @@ class InstanceView:
     closing_cost: Floats
     protection_cost: Floats
     required: tuple[int, ...]
+    existing: tuple[int, ...]
+    rival: tuple[int, ...]
     leader_limit: int | None
     follower_limit: int | None
     leader_budget: float | None
+    uncertainty: Uncertainty | None
+    currency: str | None
+    period: str | None
+    distance_unit: str | None
     resolution: float
     """The power of ten of which every amount is a whole multiple."""
     sources: tuple[Path, ...] = ()
@@ -51,6 +58,7 @@ class InstanceView:
     scale: Scale
     _index: SiteIndex
     _game: Game
+    _overridden: dict[str, Floats]  # the opening costs that were given for the ``rival`` sites
 
     @cached_property
     def preferences(self) -> NDArray[np.int32]:
@@ -92,6 +100,11 @@ class InstanceView:
     def digest(self) -> str:
         """Like ``fingerprint``, but quick: it leaves out the order of sites that earn nothing."""
         return fingerprints.digest(self._game)
+
+    @property
+    def baseline_plan(self) -> tuple[int, ...]:
+        """The plan of doing nothing: the existing and the required stores. It is always legal."""
+        return tuple(sorted({*self.existing, *self.required}))
 
     def whole_market(self) -> _core.Market:
         """The core's market with whole orders for each customer, which the paper's bound needs."""

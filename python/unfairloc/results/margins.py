@@ -30,7 +30,7 @@ def lone_margins(outcome: Outcome) -> Floats:
     """
     market = outcome.instance.valuing_market
     left, taken = _gains(outcome)
-    if len(outcome.opened) < market.follower_limit:
+    if len(set(outcome.opened).difference(outcome.instance.rival)) < market.follower_limit:
         left = np.maximum(left, taken - market.follower_cost)
     closable = market.closing_cost < _core.UNAVAILABLE
     closable[list(outcome.protected)] = False

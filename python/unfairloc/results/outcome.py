@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from unfairloc.market.instance import Instance
     from unfairloc.results.table import Table
 
+MOVES = ("plan", "protected", "closed", "opened")  # of a play, in the order that the core takes
+
 
 class Owner(IntEnum):
     """Who holds a customer: the codes in ``Assignment.owner``."""

@@ -91,6 +91,7 @@ class Result:
     had been valued. ``estimate`` is a plan that looks better but could not be valued in time.
     ``regions`` are the parts of the market that were solved apart. ``trusted`` has a sentence for
     each thing that the result rests on and this run did not check, such as a checkpoint's bounds.
+    ``baseline`` is the outcome of doing nothing: of the existing and required stores alone.
     """
 
     outcome: Outcome
@@ -101,8 +102,9 @@ class Result:
     history: tuple[Progress, ...] = ()
     settings: Mapping[str, float | int | str | None] = field(default_factory=dict)
     estimate: Outcome | None = None
-    regions: tuple[Region, ...] = ()  # plain defaults: pickles of release 0.1 lack these two
+    regions: tuple[Region, ...] = ()  # plain defaults: older pickles lack these
     trusted: tuple[str, ...] = ()
+    baseline: Outcome | None = None
 
     @classmethod
     def of(cls, subject: Result | Outcome) -> Result:

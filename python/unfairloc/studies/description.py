@@ -13,7 +13,8 @@ from unfairloc.market.instance import Instance, market_of
 from unfairloc.market.money import COSTS
 from unfairloc.market.pairs import Geography, Pairs
 from unfairloc.market.points import Points
-from unfairloc.results.text import WIDTH, fields, listing, money, percent, printable
+from unfairloc.market.uncertainty import UNCERTAIN_COSTS, cost_shares
+from unfairloc.results.text import WIDTH, fields, listing, money, percent, printable, share
 from unfairloc.values.arrays import Array, Floats
 from unfairloc.values.wording import counted
 
@@ -80,7 +81,10 @@ def describe(instance: Instance) -> Description:
         "Sites": _sites(instance),
         "Customers": _customers(instance),
         **_costs(instance),
+        "Existing stores": _existing(instance),
         "Limits": _limits(instance),
+        "Uncertainty": _uncertainty(instance),
+        "Money": printable(" ".join(filter(None, [instance.currency, instance.period]))),
         **(_economics(instance, pairs, geography) if geography else {}),
         "In reach": f"{counted(int(earning.sum()), 'pair')}; a customer has up to "
         f"{counted(int(counts.max(initial=0)), 'site')}",
@@ -119,17 +123,16 @@ def _doubts(instance: Instance, pairs: Pairs) -> tuple[str, ...]:
 
 def _unit(instance: Instance, geography: Geography) -> str:
     if not geography.preference.measured:
-        return "as given"
-    return "km" if instance.geographic else "as in x and y"
+        return instance.distance_unit or "as given"
+    return "km" if instance.geographic else instance.distance_unit or "as in x and y"
 
 
 def _sites(instance: Instance) -> str:
-    barred = np.isinf(instance.leader_cost)
-    rivals = barred & (instance.follower_cost == 0)
     kinds = {
+        "the Leader's already": len(instance.existing),
+        "the rival's already": len(instance.rival),
         "required": len(instance.required),
-        "the rival's already": rivals.sum(),
-        "barred to the Leader": (barred & ~rivals).sum(),
+        "barred to the Leader": np.isinf(instance.leader_cost).sum() - len(instance.rival),
         "barred to the Follower": np.isinf(instance.follower_cost).sum(),
     }
     some = ", ".join(f"{count:,} {kind}" for kind, count in kinds.items() if count)
@@ -154,9 +157,10 @@ def _span(values: Floats) -> str:
 
 
 def _costs(instance: Instance) -> dict[str, str]:
-    lines, rivals = {}, np.isinf(instance.leader_cost) & (instance.follower_cost == 0)
+    lines = {}
     for cost in COSTS:
-        values = getattr(instance, cost)[~rivals]
+        today = instance.rival + (instance.existing if cost == "leader_cost" else ())
+        values = np.delete(getattr(instance, cost), today)
         finite = values[np.isfinite(values)]
         if len(finite) or cost != "protection_cost":
             text = _span(finite) if len(finite) else "not available"
@@ -164,9 +168,34 @@ def _costs(instance: Instance) -> dict[str, str]:
     return lines
 
 
+def _existing(instance: Instance) -> str:
+    """What keeping them is charged: a building cost left in the column would shut good stores."""
+    if not instance.existing:
+        return ""
+    costs, total = instance.leader_cost[list(instance.existing)], len(instance.existing)
+    if not costs.any():
+        return f"keeping them is charged nothing (leader_cost is 0 at all {total:,})"
+    charged = money(instance.cost_of("leader_cost", instance.existing))
+    return (
+        f"keeping them is charged {charged} in all, at {np.count_nonzero(costs):,} of {total:,} "
+        f"({_span(costs[costs > 0])}); their leader_cost should leave out what is already spent"
+    )
+
+
+def _uncertainty(instance: Instance) -> str:
+    if instance.uncertainty is None:
+        return ""
+    shares = cost_shares(instance.uncertainty, instance.num_sites)
+    return ", ".join(
+        f"{cost} by up to {share(each.max(initial=0))}"
+        for cost, each in zip(UNCERTAIN_COSTS, shares, strict=True)
+    )
+
+
 def _limits(instance: Instance) -> str:
     limits = {"Leader": instance.leader_limit, "Follower": instance.follower_limit}
-    parts = [f"{counted(n, 'site')} for the {who}" for who, n in limits.items() if n is not None]
+    noun = "new site" if instance.existing or instance.rival else "site"
+    parts = [f"{counted(n, noun)} for the {who}" for who, n in limits.items() if n is not None]
     if instance.leader_budget is not None:
         parts.append(f"a budget of {money(instance.leader_budget)}")
     return ", ".join(parts)
@@ -174,15 +203,18 @@ def _limits(instance: Instance) -> str:
 
 def _economics(instance: Instance, pairs: Pairs, geography: Geography) -> dict[str, str]:
     terms, preference = geography.terms, geography.preference
-    km = " km" if _unit(instance, geography) == "km" else ""
+    globe = preference.measured and instance.geographic
+    unit = "km" if globe else printable(instance.distance_unit or "")
+    km = unit and f" {unit}"
     profit = f"{money(terms.margin)} a unit of demand"
     if terms.follower_margin != terms.margin:
         profit += f" (the Follower {money(terms.follower_margin)})"
     if terms.travel_cost:
-        profit += f", less {money(terms.travel_cost)} a{km or ' unit of distance'}"
+        length = "a km" if globe else f"per {unit}" if unit else "a unit of distance"
+        profit += f", less {money(terms.travel_cost)} {length}"
     source = "as given" + _against_lines(instance, pairs, geography)
     if preference.measured:
-        source = "great-circle kilometres" if km else "straight lines, in the unit of x and y"
+        source = "great-circle kilometres" if globe else "straight lines, in the unit of x and y"
     steps, tied = tied_steps(pairs, geography)
     return {
         "Profit": profit,
@@ -228,10 +260,10 @@ def _nearest(pairs: Pairs, geography: Geography, km: str) -> str:
     order = np.argsort(nearest)
     shares = np.cumsum(geography.demand[order]) / geography.demand.sum()
     parts: list[str] = []
-    for share in _SHARES:
-        length = nearest[order[min(int(np.searchsorted(shares, share - 1e-12)), len(order) - 1)]]
+    for part in _SHARES:
+        length = nearest[order[min(int(np.searchsorted(shares, part - 1e-12)), len(order) - 1)]]
         if length < np.inf:
-            parts.append(f"{share:.0%}{'' if parts else ' of demand'} within {_length(length)}{km}")
+            parts.append(f"{part:.0%}{'' if parts else ' of demand'} within {_length(length)}{km}")
     return ", ".join(parts) or "out of reach for most of the demand"
 
 

@@ -7,7 +7,7 @@ from typing import Literal
 
 from unfairloc.disk.paths import PathLike
 from unfairloc.errors import InputError
-from unfairloc.files.results import MismatchError, check_claims, read_result
+from unfairloc.files.results import MismatchError, check_claims, read_claims
 from unfairloc.follower.evaluation import evaluate
 from unfairloc.market.instance import Instance, market_of
 from unfairloc.results.outcome import Outcome
@@ -60,11 +60,11 @@ def verify(
 
 def _claimed(instance: Instance, result: Result | Outcome | PathLike) -> Outcome:
     if not isinstance(result, Result | Outcome):
-        return read_result(result, instance).outcome
+        return read_claims(result, instance)[0].outcome
     result = Result.of(result)
     theirs = result.outcome.instance
     try:
-        if theirs is not instance and instance.twin(theirs.fingerprint) is None:
+        if theirs is not instance and instance.fingerprint != theirs.fingerprint:
             raise InputError("the result is of another instance")
         check_claims(result)
     except InputError as error:

@@ -28,7 +28,7 @@ class Incumbent:
         self.play = _core.replay(market, plan, protected, (), (), False)
         self.moves = np.zeros(2 * market.sites, dtype=np.int64)
         self.profit = Bracket(0, most_revenue(market))
-        self.exact = False
+        self.exact, self._new = False, market.rival == 0
         self._outlay = int(market.leader_cost[self._plan].sum())
         self._outlay += int(market.protection_cost[self._protected].sum())
 
@@ -79,7 +79,10 @@ class Incumbent:
 
     def _appraise(self, moves: Ints) -> tuple[int, int]:
         opened, closed = moves.reshape(2, -1)
-        if opened.sum() > self._market.follower_limit or (opened > closed)[self._plan].any():
+        if (
+            opened[self._new].sum() > self._market.follower_limit
+            or (opened > closed)[self._plan].any()
+        ):
             return -_core.UNAVAILABLE, 0
         return merit(self.offer(moves))
 

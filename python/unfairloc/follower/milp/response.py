@@ -40,7 +40,7 @@ class ResponseModel:
         each = np.arange(len(both))
         program.add_rows(0 * each, (each, both, 1), (each, self._closes[both], -1))  # (7)
         if market.follower_limited:
-            program.add_rows(market.follower_limit, (0, opens, 1))
+            program.add_rows(market.follower_limit, (0, opens[market.rival == 0], 1))
         costs = market.follower_cost * self._openable, market.closing_cost * closable
         self._costs = np.concatenate(costs)
 

@@ -42,9 +42,11 @@ def shortened(market: _core.Market, lengths: Ints) -> _core.Market:
             np.append(market.follower_cost, 0),
             np.append(market.closing_cost, never),
             np.append(market.protection_cost, never),
-            np.append(market.required, 0).astype(bool),
-            market.leader_limit,
-            _core.MAX_SITES,
-            market.leader_budget,
+            required=np.append(market.required, 0).astype(bool),
+            existing=np.append(market.existing, 0).astype(bool),
+            rival=np.append(market.rival, 0).astype(bool),
+            leader_limit=market.leader_limit,
+            follower_limit=_core.MAX_SITES,
+            leader_budget=market.leader_budget,
         )
     )

@@ -56,7 +56,9 @@ def respond(
         closed += sites[list(play.closed)].tolist()
         opened += sites[list(play.opened)].tolist()
         bound -= most_revenue(part) - best.profit.bound
-    return _core.replay(market, plan, protected, sorted(closed), sorted(opened), exact, bound)
+    # A free store never lowers the Follower's profit nor raises the Leader's: exact stays exact.
+    opened = sorted({*opened, *instance.rival})
+    return _core.replay(market, plan, protected, sorted(closed), opened, exact, bound)
 
 
 def _by_shortening(market: _core.Market, best: Incumbent, clock: Clock) -> None:
