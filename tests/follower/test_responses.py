@@ -26,7 +26,8 @@ CORE = ("auto", "enumerate", "branch")
 
 def every_play(data, plan, protected):
     for closed, opened in literal.responses(data, plan, protected):
-        yield (closed, opened, *literal.payoffs(data, plan, closed, opened, protected))
+        if set(opened).issuperset(data.get("rival", ())):  # it never gives up a free store
+            yield (closed, opened, *literal.payoffs(data, plan, closed, opened, protected))
 
 
 @settings(max_examples=400)

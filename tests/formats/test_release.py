@@ -128,7 +128,8 @@ def test_a_market_that_differs_is_refused_or_solved_afresh(name, tmp_path):
 
 
 def stores(**limits):
-    return cases.globe(rival=["s1", "s4", "s9"], **limits)
+    rival = ["s1", "s4", "s9"]
+    return cases.globe(rival=rival, **limits).replace(rival=rival)
 
 
 def test_files_of_a_market_with_rival_stores_open_whole(tmp_path):

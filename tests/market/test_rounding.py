@@ -43,7 +43,7 @@ def test_plans_that_pay_it_are_valued_rightly(tmp_path):
     rng, paid = random.Random(1), 0
     for _ in range(60):
         whole = cases.small_instance(rng, options=True) | {"leader_budget": None, "required": []}
-        whole["leader_limit"] = None
+        whole |= {"leader_limit": None, "existing": [], "rival": []}
         for field in COSTS:
             whole[field] = [10**17 if rng.random() < 0.3 else cost for cost in whole[field]]
         instance = cases.build(money_cases.converted(whole, lambda amount: amount / 100))

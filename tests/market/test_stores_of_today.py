@@ -141,3 +141,9 @@ def test_check_says_what_keeping_is_charged():
     lines = ul.describe(market(existing=[0, 2], rival=[1])).lines
     assert "2 the Leader's already, 1 the rival's already" in lines["Sites"]
     assert "charged 4 in all" in lines["Existing stores"]
+
+
+def test_check_notices_rival_stores_that_only_their_costs_mark():
+    unlisted = market(leader_cost=[1, None, 1], follower_cost=[1, 0, 1], follower_limit=1)
+    assert "follower_limit counts 'Quay'" in ul.describe(unlisted).warnings[0]
+    assert not ul.describe(unlisted.replace(rival=["Quay"])).warnings

@@ -13,7 +13,7 @@ from unfairloc.cli import main
 def test_the_numbers_are_those_of_the_distances():
     distances = [[1, 3, 9, 9], [2, 9, 9, 9], [9, 9, 4, 9], [8, 7, 9, 9], [9, 9, 9, 1]]
     market = ul.Instance.from_distances(
-        distances, [10, 20, 30, 40, 0], [1, 1, math.inf, 1], [1, 1, 0, 1], None, radius=5
+        distances, [10, 20, 30, 40, 0], 1, 1, None, radius=5, rival=[2]
     )
     found = ul.describe(market)
     assert (found.pairs_in_reach, found.region_sizes, found.idle_sites) == (4, (2, 1, 1), ("3",))

@@ -57,7 +57,7 @@ def write(instance: Instance, path: PathLike, *, version: int | None = None) -> 
     ``.mps`` is an export for general bilevel solvers, with an ``.aux`` file beside it; it does not
     read back. The file appears whole or not at all.
 
-    Format ``version`` 1 holds dense matrices, and every release reads it. Version 2 holds the
+    Format ``version`` 1 holds dense matrices. Version 2 holds the
     stored pairs, with the demand and the distances; it is the default for a large local market.
 
     Raises:

@@ -16,7 +16,7 @@ from unfairloc.market.points import Points
 from unfairloc.market.uncertainty import UNCERTAIN_COSTS, cost_shares
 from unfairloc.results.text import WIDTH, fields, listing, money, percent, printable, share
 from unfairloc.values.arrays import Array, Floats
-from unfairloc.values.wording import counted
+from unfairloc.values.wording import counted, listed
 
 _SHARES = (0.5, 0.9, 1.0)
 
@@ -104,7 +104,7 @@ def describe(instance: Instance) -> Description:
         float(demand[unreached].sum()) if geography else None,
         geography.terms.reach if geography and geography.terms.reach < math.inf else None,
         _unit(instance, geography) if geography else None,
-        instance.warnings or _doubts(instance, pairs),
+        (instance.warnings or _doubts(instance, pairs)) + _unlisted(instance),
         {label: text for label, text in lines.items() if text},
     )
 
@@ -119,6 +119,18 @@ def _doubts(instance: Instance, pairs: Pairs) -> tuple[str, ...]:
     if instance.geography:
         doubts += other_unit(pairs, instance.geography, _unit(instance, instance.geography))
     return tuple(doubts)
+
+
+def _unlisted(instance: Instance) -> tuple[str, ...]:
+    """Stores of the Follower's that are marked only by their costs use up its limit."""
+    theirs = np.isinf(instance.leader_cost) & (instance.follower_cost == 0)
+    sites = sorted(set(np.flatnonzero(theirs).tolist()).difference(instance.rival))
+    if not sites or instance.follower_limit is None:
+        return ()
+    return (
+        f"follower_limit counts {listed([instance.site_names[site] for site in sites])}, free to "
+        f"the Follower and barred to the Leader; list the stores that it has today under rival",
+    )
 
 
 def _unit(instance: Instance, geography: Geography) -> str:
