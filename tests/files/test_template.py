@@ -101,3 +101,15 @@ def test_a_file_without_a_header(planner, role, separator):
     planner.route().sites.loc[1, "name"] = "Store"
     planner.route().save(role, header=False, sep=separator)
     assert "has no header" in init(planner)[0].stderr
+
+
+@pytest.mark.parametrize(
+    "part",
+    ["POP_OVER65", "POP65", "pop_0_14", "Population (65+)", "POP_MALE", "Population (female)"],
+)
+def test_a_part_of_the_people_is_no_demand(planner, part):
+    planner.customers.insert(1, part, planner.customers.demand // 5)
+    planner.customers = planner.customers.rename(columns={"demand": "TOTAL_RESIDENTS"})
+    (demand,) = (line for line in init(planner)[1].splitlines() if line.startswith("demand"))
+    assert demand.startswith('demand = "TOTAL_RESIDENTS"')
+    assert part not in demand

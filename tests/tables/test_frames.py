@@ -86,7 +86,7 @@ def test_geometry_that_would_mislead(scenario):
     ]:
         with pytest.raises(ul.InputError, match=message):
             ul.Instance.from_tables(first, second)
-    with pytest.warns(ul.InputWarning, match="Web Mercator"):
+    with pytest.warns(ul.InputWarning, match="Mercator' stretches"):
         ul.Instance.from_tables(sites.to_crs(3857), customers.to_crs(3857))
 
 

@@ -47,7 +47,7 @@ def test_the_point_of_a_ring_lies_on_it(planner):
     rings = shapes.set_geometry(shapes.buffer(500).difference(shapes.buffer(400)))
     save(planner.shapes("sites").to_crs(32631), planner.path("sites", ".gpkg"))
     save(rings, planner.path("customers", ".gpkg"))
-    found = planner.read(r"unit \(metre\)")
+    found = planner.read(r"unit \(metres\)")
     points = type(rings.geometry).from_xy(*found.customer_coordinates.T, crs=32631)
     assert not found.geographic
     assert rings.contains(points).all()
@@ -165,7 +165,7 @@ def test_damaged_files_and_a_missing_extra(planner, suffix, monkeypatch):
     save(planner.shapes("sites"), path := planner.path("sites", suffix))
     path.write_bytes(path.read_bytes()[:150])
     planner.refused(f"sites{suffix}: ")
-    for name in ("pyogrio", "pyarrow.parquet", "pyarrow.feather"):
+    for name in ("pyogrio", "shapely", "pyarrow.parquet", "pyarrow.feather"):
         monkeypatch.setitem(sys.modules, name, None)
     with pytest.raises(ModuleNotFoundError, match=r"unfairloc\[gis\]"):
         ul.read(planner.scenario())

@@ -29,7 +29,7 @@ def load_json(path: PathLike) -> dict[str, Any]:
     with reading(path):
         data = read_utf8(path, limits.MAX_JSON_BYTES)
         check_json_size(data)
-        _check_depth(data)
+        check_depth(data)
         text = data.decode()
         del data
         document = _parse(text)
@@ -46,7 +46,7 @@ def check_json_size(data: bytes) -> None:
     limits.check_count(containers, limits.MAX_JSON_CONTAINERS, "lists and objects for JSON")
 
 
-def _check_depth(data: bytes) -> None:
+def check_depth(data: bytes) -> None:
     """The parser recurses in C, so the depth is measured before it runs."""
     marks = data.replace(b"\\\\", b"").replace(b'\\"', b"").translate(None, _NOT_STRUCTURE)
     quotes = depth = 0

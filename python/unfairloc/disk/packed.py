@@ -17,7 +17,7 @@ _COMPRESSED = {b"\x1f\x8b": "gzip", b"BZh91AY": "bz2", b"\xfd7zXZ": "lzma"}
 _OFFICE = {"[Content_Types].xml", "mimetype"}
 # The files that are a table by themselves. An archive's notes are .txt as often as its data are.
 _TABLES = (
-    (".shp", ".gpkg", ".geojson", ".fgb", ".parquet", ".csv", ".tsv", ".xlsx"),
+    (".shp", ".gpkg", ".geojson", ".kml", ".fgb", ".parquet", ".feather", ".csv", ".tsv", ".xlsx"),
     (".txt", ".json", ".dbf", ".dat"),
 )
 

@@ -34,7 +34,7 @@ def as_utf8(data: bytes, source: str, encoding: str | None) -> bytes:
     """
     encoding = _declared(data) or encoding
     if encoding or not data.isascii():
-        data = _recode(data, encoding or _guess(data, source))
+        data = _recode(data, encoding or guess_encoding(data, source))
     data = data.removeprefix(codecs.BOM_UTF8).replace(b"\r\r\n", b"\n")
     return data.replace(b"\r\n", b"\n").replace(b"\r", b"\n").removesuffix(b"\x1a")
 
@@ -65,7 +65,8 @@ def _recode(data: bytes, encoding: str) -> bytes:
         raise InputError(f"cannot be read in the encoding {shown(encoding)}") from None
 
 
-def _guess(data: bytes, source: str) -> str:
+def guess_encoding(data: bytes, source: str) -> str:
+    """UTF-8 if the text is that; otherwise a code page, with a warning."""
     try:
         data.decode()
     except UnicodeDecodeError as error:

@@ -55,15 +55,21 @@ _HEADINGS = {
             "demand",
             "(total|tot|resident|est)?(population|pop|popn)(total|tot|est|estimate|cy)?",
             r"b0100[13]001e?|p0*1001n?|p0010001|dp050001e|totpp|pmun|ptot|ewz|aantalinwoners",
-            "(all)?(usual)?residents|inhabitants|people|persons|allages|einwohner(zahl)?|"
+            "(all|total)?(usual)?(residents|inhabitants|people|persons)|allages|einwohner(zahl)?|"
             "habitantes|habitants|poblaci[oó]n|inwoners",
             "weight|(total)?households|hh|sales|volume|spend(ing)?",
-            "(total)?pop(ulation)?(?!.*(dens|sq|km|pct|perc|chang)).*",
+            r"(total)?pop(ulation|est(imate)?)?,?\d*(count|census|est|estimate|total|all|sum|cy)?",
         ),
     },
 }
 _FLAGS = ("required", "rival")
 _PARTS = r"(statefp|countyfp|tractce|blkgrpce|blockce)\d*$"  # of a US census identifier
+# What makes a heading that of a part of the people, or of a ratio. A census year is no age.
+_SUBGROUP = re.compile(
+    r"pop[a-z]*[ _]?(?!(19|20)\d\d|[12][01]\b|100\b)\d|\d ?\+|%|"
+    r"[(\[].*(male|men\b|over|under|age[ds]|\d ?(-|to) ?\d|dens|per\b|km)",
+    re.IGNORECASE,
+)
 _SAMPLE = 50
 
 
@@ -96,6 +102,8 @@ def candidates(table: Table, role: str, key: str) -> list[int]:
 def _suits(table: Table, key: str, column: int) -> bool:
     if key == "name":
         return True
+    if key == "demand" and _SUBGROUP.search(table.headings[column][:200]):
+        return False
     if key in _FLAGS:
         with suppress(InputError):
             return len(table.flags(column)) > 0

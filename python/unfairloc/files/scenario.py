@@ -1,5 +1,6 @@
 """Scenario files: TOML that names the tables and holds the economics."""
 
+import os
 import re
 import tomllib
 from pathlib import Path
@@ -92,4 +93,6 @@ def _table_path(scenario: Path, section: str, file: object) -> Path:
     if not isinstance(file, str) or not file.strip():
         found = "it is missing" if file is None else f"got {shown(file)}"
         raise InputError(f"[{section}] file: expected the path of a table, but {found}")
-    return scenario.parent / as_path(file.strip().replace("\\", "/"))
+    exact = scenario.parent / as_path(file)
+    tidied = scenario.parent / file.strip().replace("\\", "/")  # as typed on Windows
+    return exact if os.path.lexists(exact) else tidied

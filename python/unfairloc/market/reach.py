@@ -80,6 +80,13 @@ def _entries(matrix: Any) -> Block:
         entries = matrix.tocoo(copy=True)
     except ValueError as error:
         raise InputError(f"distances: the sparse matrix is damaged ({error})") from None
+    padded = matrix.format == "dia" or getattr(matrix, "blocksize", (1, 1)) != (1, 1)
+    if padded and np.count_nonzero(entries.data) < matrix.nnz:
+        raise InputError(
+            f"distances: a {matrix.format.upper()} matrix fills its gaps with zeros, which cannot "
+            f"be told from distances of 0; build it as COO or CSR, or if every 0 is a gap, call "
+            f"tocsr() and then eliminate_zeros()"
+        )
     customers, sites = entries.row.astype(np.int64), entries.col.astype(np.int64)
     if entries.dtype.kind not in "biuf":
         raise InputError(f"distances: expected real numbers, got {entries.dtype}")

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
+from datetime import datetime
 from itertools import chain, islice
 from typing import Any, TypeAlias, overload
 
@@ -20,6 +21,7 @@ MISSING = frozenset(
     | {"<null>", "(null)", "n/a", "n.a.", "na", "nan", "nil", "none", "null", "missing", "unknown"}
     | {"tbc", "tbd", "unreachable", "no route", "no_route", "noroute", "zero_results", "not_found"}
 )
+UNCALCULATED = "#formula"  # stands for a workbook's formula that has no value
 
 
 class Formatted(float):
@@ -36,6 +38,8 @@ def clean(cell: object) -> str:
         return cell.text
     if isinstance(cell, float | np.floating):
         return "" if np.isnan(cell) else str(cell).removesuffix(".0")
+    if isinstance(cell, datetime | np.datetime64):  # a date is stored as its midnight
+        return re.sub(r"[T ]00:00:00(\.0+)?$|^NaT$", "", str(cell))
     return "" if cell is None else plain(str(cell))
 
 

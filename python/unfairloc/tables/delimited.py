@@ -7,7 +7,7 @@ from array import array
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from itertools import chain, islice
+from itertools import chain, islice, takewhile
 from operator import itemgetter
 from pathlib import Path
 
@@ -21,6 +21,7 @@ from unfairloc.tables.header import (
     Request,
     check_filled,
     find_header,
+    question_cut_off,
 )
 from unfairloc.tables.spaced import spaced_header, with_tabs
 from unfairloc.tables.table import Table
@@ -39,6 +40,7 @@ _Numbered = tuple[int, list[str]]
 def read_delimited(path: Path, request: Request) -> Table:
     """The table, split at whichever separator gives the best header."""
     data = as_utf8(path.read_bytes(), request.source, request.key("encoding")).replace(b"\0", b"")
+    _check_lines(data)
     with _long_cells():
         headers = {mark: _header(data, mark, request.recognise) for mark in _SEPARATORS}
         separator = max(headers, key=lambda mark: headers[mark][0])
@@ -48,6 +50,8 @@ def read_delimited(path: Path, request: Request) -> Table:
             data, separator, point_is_decimal = with_tabs(data, line), "\t", True
             _, start, headings = _header(data, separator, request.recognise)
         body = _Body(data, separator, start, headings)
+        titles = takewhile(lambda row: row[0] < start, _first_rows(data, separator))
+        question_cut_off(request.source, (cells for _, cells in titles))
     check_filled(headings, len(body.numbers))
     return Table(
         request.source,
@@ -58,6 +62,15 @@ def read_delimited(path: Path, request: Request) -> Table:
         typed_by_hand=True,
         uneven=body.uneven,
     )
+
+
+def _check_lines(data: bytes) -> None:
+    start = 0
+    while start + _MAX_LINE <= len(data):
+        if (end := data.rfind(b"\n", start, start + _MAX_LINE)) < 0:
+            number = data.count(b"\n", 0, start) + 1
+            raise InputError(f"line {number}: is longer than the limit of {_MAX_LINE:,} bytes")
+        start = end + 1
 
 
 @contextmanager
@@ -74,8 +87,6 @@ def _long_cells() -> Iterator[None]:
 def _blocks_of_lines(data: bytes) -> Iterator[Iterator[str]]:
     file = io.BytesIO(data)
     while lines := file.readlines(1 << 16):
-        if len(lines[-1]) >= _MAX_LINE:
-            raise InputError(f"has a line of more than {_MAX_LINE:,} bytes")
         yield map(bytes.decode, lines)
 
 

@@ -13,6 +13,8 @@ from unfairloc.tables.table import Table
 from unfairloc.values.limits import MAX_CELLS, check_count
 from unfairloc.values.wording import listed, shown
 
+Headed = tuple[Any, Column]
+
 
 def read_frame(frame: Any, request: Request) -> Table:
     """A data frame, or a mapping from headings to columns. Rows count from 0."""
@@ -47,19 +49,23 @@ def _cells(series: Any, missing: Any) -> Column:
     return cells
 
 
-def _pandas_columns(frame: Any, role: str) -> list[tuple[Any, Column]]:
-    """An index that holds labels is a column too: the names, unless it is called otherwise."""
+def _pandas_columns(frame: Any, role: str) -> list[Headed]:
     pairs = [(heading, _cells(series, series.isna())) for heading, series in frame.items()]
-    taken = {clean(heading).casefold() for heading, _ in pairs}
-    levels = [frame.index.get_level_values(at) for at in range(frame.index.nlevels)]
-    for level in reversed(levels):
-        numbered = level.name is None and level.dtype.kind in "iu"
-        heading = "name" if level.name is None else level.name
-        if role == "distances" and level.name is None:
-            pairs.insert(0, ("", _cells(level, level.isna())))
+    levels = map(frame.index.get_level_values, range(frame.index.nlevels))
+    return with_index(pairs, [(level.name, _cells(level, level.isna())) for level in levels], role)
+
+
+def with_index(pairs: list[Headed], levels: list[Headed], role: str) -> list[Headed]:
+    """An index that holds labels is a column too: the names, unless it is called otherwise."""
+    taken, index = {clean(heading).casefold() for heading, _ in pairs}, list[Headed]()
+    for name, cells in levels:
+        numbered = name is None and isinstance(cells, np.ndarray) and cells.dtype.kind in "iu"
+        heading = "name" if name is None else name
+        if role == "distances" and name is None:
+            index.append(("", cells))
         elif not numbered and clean(heading).casefold() not in taken:
-            pairs.insert(0, (heading, _cells(level, level.isna())))
-    return pairs
+            index.append((heading, cells))
+    return [*index, *pairs]
 
 
 def _geometry(frame: Any, request: Request) -> Geometry | None:

@@ -1,7 +1,8 @@
 """Shapes as points, and coordinate systems. The libraries are those of the ``gis`` extra."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from types import ModuleType
 from typing import Any
@@ -9,11 +10,14 @@ from typing import Any
 import numpy as np
 
 from unfairloc.errors import InputError
+from unfairloc.tables.units import KILOMETRES, Unit, unit_in
 from unfairloc.values.arrays import Array, Floats
 from unfairloc.values.extras import optional_module
 from unfairloc.values.wording import shown
 
 DEGREES, FLAT, UNKNOWN = "longitude, latitude", "x, y", "an unknown coordinate system"
+LONGITUDE_LATITUDE = "OGC:CRS84"
+_STEP = 100  # metres on the map, over which its scale is measured
 WELL_KNOWN = re.compile(
     r"(SRID=\d+;)?(MULTI)?(POINT|POLYGON|LINESTRING) ?(Z|M|ZM)? ?\(|01\d{2}0\w{3}[\dA-F]{32}",
     re.IGNORECASE,
@@ -38,9 +42,43 @@ class Geometry:
         return bool((np.abs(self.points) <= (180, 90)).all())
 
     @property
-    def is_mercator(self) -> bool:
-        """Whether this is a projection for web maps, in which lengths are far from true."""
+    def is_web_map(self) -> bool:
+        """Whether this is the projection in which web maps store the whole world."""
         return bool(re.search("(Pseudo|Web|World).Mercator", self.name))
+
+    @property
+    def is_projected(self) -> bool:
+        """Whether the points are on a map of the earth."""
+        return not isinstance(self.system, str) and bool(self.system.is_projected)
+
+    @property
+    def unit(self) -> Unit | None:
+        """That of distances between the points, if it is known."""
+        if isinstance(self.system, str):
+            return KILOMETRES if self.system == DEGREES else None
+        if not (axes := self.system.axis_info):
+            return None
+        return unit_in(axes[0].unit_name) or Unit(axes[0].unit_name, axes[0].unit_conversion_factor)
+
+    def scales(self) -> Floats:
+        """For a sample of the points, lengths on the map over true ones, in four directions."""
+        if not (self.is_projected and self.unit and self.unit.metres):
+            return np.ones((1, 4))
+        points, angles = self.points[:: 1 + len(self.points) // 200], np.radians([0, 45, 90, 135])
+        steps = np.column_stack([np.cos(angles), np.sin(angles)]) * _STEP / self.unit.metres / 2
+        ends = ((points[:, None] + way * steps).reshape(-1, 2) for way in (-1, 1))
+        try:
+            start, end = (_unprojected(end, self.system).points.T for end in ends)
+        except InputError:  # a map of which PROJ cannot say where it lies
+            return np.ones((1, 4))
+        true = gis("pyproj").Geod(ellps="WGS84").inv(*start, *end)[2]
+        return np.asarray(_STEP / np.maximum(true, 1e-9).reshape(-1, 4))
+
+    def shares_system(self, other: "Geometry") -> bool:
+        """Whether the two are in one system, whichever axis each calls its first."""
+        if isinstance(self.system, str) or isinstance(other.system, str):
+            return str(self.system) == str(other.system)
+        return bool(self.system.equals(other.system, ignore_axis_order=True))
 
     def in_degrees(self) -> "Geometry":
         """The same points as longitude and latitude."""
@@ -65,18 +103,31 @@ def located(points: Floats, crs: Any) -> Geometry:
         ) from None
     if system.name.casefold().startswith("undefined"):  # what a GeoPackage has in place of none
         return Geometry(points, UNKNOWN)
-    if system.is_geographic:
-        return _unprojected(points, system)
-    return Geometry(points, system)
+    if system.is_geocentric or (system.is_vertical and not system.is_compound):
+        raise InputError(f"{shown(system.name)} is neither a map nor degrees; save it in one")
+    system = system.to_2d()  # heights make no difference
+    return _unprojected(points, system) if system.is_geographic else Geometry(points, system)
+
+
+@contextmanager
+def _offline(pyproj: ModuleType) -> Iterator[None]:
+    """PROJ may be set to download the grids that a system names."""
+    before = pyproj.network.is_network_enabled()
+    pyproj.network.set_network_enabled(False)
+    try:
+        yield
+    finally:
+        pyproj.network.set_network_enabled(before)
 
 
 def _unprojected(points: Floats, system: Any) -> Geometry:
     pyproj = gis("pyproj")
     try:
-        transformer = pyproj.Transformer.from_crs(system, "EPSG:4326", always_xy=True)
+        with _offline(pyproj):
+            transformer = pyproj.Transformer.from_crs(system, "EPSG:4326", always_xy=True)
+            result = Geometry(np.array(transformer.transform(*points.T.tolist())).T, DEGREES)
     except pyproj.exceptions.ProjError:
         raise InputError(f"{shown(system.name)} has no longitude and latitude") from None
-    result = Geometry(np.array(transformer.transform(*points.T.tolist())).T, DEGREES)
     if not result.may_be_degrees:
         point = points[np.argmin((np.abs(result.points) <= (180, 90)).all(axis=1))]
         raise InputError(

@@ -1,5 +1,6 @@
 """Finding a table in a file: its sheet or layer, and its header below any title."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -9,13 +10,21 @@ from unfairloc.errors import InputError
 from unfairloc.tables.cells import clean, folded
 from unfairloc.tables.table import GLOBE, PLANE
 from unfairloc.values.limits import MAX_TABLE_COLUMNS, check_count
-from unfairloc.values.wording import listed, shown
+from unfairloc.values.wording import listed, shown, warn
 
 Row = tuple[int, Sequence[Any]]  # its number in the file, and its cells
 Merit = tuple[int, int]  # how many headings are known, and how many there are
 Recognise = Callable[[list[str]], int]  # how many of a row's cells are headings that we look for
 
 SEARCHED_ROWS = 50
+_CUT_OFF = re.compile(
+    r"\b(rows?|results?|records?|data|export|output|download|list|table|file)\b.{0,30}"
+    r"\b(truncated|cut off|incomplete|exceed(s|ed)|limited to \d)|^\W*truncated\b|"
+    r"\b(showing|only|first)\b.{0,20}\d (of [\d,. ]+)?(rows|results|records)\b|"
+    r"\b(row|export) limit",
+    re.IGNORECASE,
+)
+_ALL_SHOWN = re.compile(r"\b(\d[\d,.]*) of \1\b")
 
 
 @dataclass(frozen=True)
@@ -87,6 +96,14 @@ def choose_part(
             f"table's key {shown(key)}"
         )
     return best[0]
+
+
+def question_cut_off(source: str, remarks: Iterable[Sequence[Any]]) -> None:
+    """Warns if one of these rows, from above or below the data, says that it is not all."""
+    for cells in remarks:
+        text = " ".join(filter(None, map(clean, cells[:50])))[:1000]
+        if _CUT_OFF.search(text) and not _ALL_SHOWN.search(text):
+            warn(f"{source}: may be incomplete, for it says {shown(text)}; export all of its rows")
 
 
 def check_filled(headings: list[str], rows: int) -> None:

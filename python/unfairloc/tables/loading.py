@@ -1,6 +1,7 @@
 """A table from a file of any kind, or from a frame."""
 
 import os
+import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
@@ -12,8 +13,10 @@ from unfairloc.errors import InputError
 from unfairloc.tables.columnar import read_feather, read_parquet
 from unfairloc.tables.delimited import read_delimited
 from unfairloc.tables.frames import read_frame
+from unfairloc.tables.geojson import read_geojson
 from unfairloc.tables.header import Recognise, Request
-from unfairloc.tables.layers import read_geojson, read_layer
+from unfairloc.tables.kml import read_kml
+from unfairloc.tables.layers import read_database, read_flatgeobuf, read_shapefile
 from unfairloc.tables.numerals import MARKS
 from unfairloc.tables.table import Table
 from unfairloc.tables.workbook import read_workbook
@@ -23,14 +26,16 @@ from unfairloc.values.wording import shown
 FILE_KEYS = ("sheet", "layer", "member", "encoding", "decimal", "hidden_rows")
 _CHOICES = {"decimal": MARKS, "hidden_rows": ("skip", "read")}
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
-_READERS: dict[bytes, Callable[[Path, Request], Table]] = {
+_BINARY: dict[bytes, Callable[[Path, Request], Table]] = {
     ZIP: read_workbook,
-    b"PAR1\x15": read_parquet,
-    b"ARROW1\0": read_feather,
-    b"SQLite format 3\0": read_layer,
-    b"\0\0\x27\x0a": read_layer,  # a shapefile
-    b"fgb\x03": read_layer,
+    rb"PAR1\x15": read_parquet,
+    rb"ARROW1\0": read_feather,
+    rb"SQLite format 3\0": read_database,
+    rb"\0\0\x27\x0a": read_shapefile,
+    rb"fgb\x03fgb.{0,4}\0": read_flatgeobuf,
 }
+_JSON = re.compile(r'[\s\x1e]*(\{\s*"|\[\s*\{\s*"|\[\s*\[)')
+_XML = re.compile(r"\s*(<[?!]|<[\w:]+(\s+[\w:]+\s*=|>\s*<))")
 
 
 def load_table(source: object, role: str, keys: Mapping[str, Any], recognise: Recognise) -> Table:
@@ -52,12 +57,14 @@ def load_table(source: object, role: str, keys: Mapping[str, Any], recognise: Re
 
 def _reader(path: Path) -> Callable[[Path, Request], Table]:
     with path.open("rb") as file:
-        start = file.read(100)
+        start = file.read(1000)
     suffix = path.suffix.lower()
     if start.startswith(_OLD_EXCEL) or suffix in (".ods", ".numbers", ".xlsb"):
         raise InputError("save this workbook as .xlsx, without a password, or as CSV")
-    if b"".join(start.removeprefix(b"\xef\xbb\xbf").split()).startswith((b'{"', b'[{"', b"[[")):
-        return read_geojson
-    if suffix == ".dbf" and start[0] == 3:
-        return read_layer
-    return next((read for mark, read in _READERS.items() if start.startswith(mark)), read_delimited)
+    for signature, read in _BINARY.items():
+        if re.match(signature, start, re.DOTALL):
+            return read
+    if suffix == ".dbf" and start[0] == 3 and b"\0" in start[:16]:
+        return read_shapefile
+    text = start.replace(b"\0", b"").decode("ascii", "ignore")  # whichever Unicode it is in
+    return read_geojson if _JSON.match(text) else read_kml if _XML.match(text) else read_delimited

@@ -1,12 +1,14 @@
 """Rows that are no data: units and labels below the header, and notes below the table."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 
 from unfairloc.errors import InputError
 from unfairloc.tables.cells import clean, is_missing
+from unfairloc.tables.header import question_cut_off
 from unfairloc.tables.numerals import is_number
 from unfairloc.tables.table import Table
+from unfairloc.tables.units import multiplier
 from unfairloc.values.wording import shown, warn
 
 _MOST_LABELS, _MOST_NOTES = 5, 300
@@ -14,23 +16,32 @@ _RULE = re.compile(r"[-=_:+ ]*[-=_]{3}[-=_:+ ]*")
 _LABEL = re.compile(
     r"[-\u2013]?|[(\[<#].*|units?:?|text|str(ing)?|chr|name|id|label|geography", re.I
 )
-_FAULTY = re.compile(r"\W?\d|#\w")  # a number gone wrong, or a formula
-_SCALED = re.compile(r"000|thousand|million|\b(tsd|mio|mn|k[€$£]|k ?(eur|usd|gbp|chf))", re.I)
+_FAULTY = re.compile(r"\W?\d|#\w|.[\d.,]+$")  # a number gone wrong, or a formula
+_FULL_SHEETS = (1 << 16, 1 << 20)  # the last row that Excel has, of old and now
 _SOURCE = r"(data )?(sources?|(foot)?notes?|copyright|quelle|fuente|fonte|bron|källa|kilde)\b"
 _SURE_NOTE = re.compile(rf"©|{_SOURCE} ?:|(?!.*total)[^:]{{1,40}}:$", re.IGNORECASE)
 _NOTE = re.compile(rf"[*#†‡¹²³]|[(\[]?\w[)\]] |\(?\d+ rows?\b|[^:]{{1,40}}: |{_SOURCE}", re.I)
 
 
-def without_non_data_rows(table: Table, numeric: Collection[int]) -> Table:
+def without_non_data_rows(
+    table: Table, numeric: Collection[int], is_known: Callable[[int], bool] = lambda row: False
+) -> Table:
     """The rows of data. ``numeric`` are the columns in which those have numbers.
 
-    A row that could be a place whose numbers are missing is never dropped in silence.
+    A row that could be a place whose numbers are missing is never dropped in silence, and one
+    whose names ``is_known`` is never dropped.
     """
     start, stop = 0, len(table.rows)
     if table.typed_by_hand and numeric:
         while start < min(stop - 1, _MOST_LABELS) and _is_label(table, start, numeric):
+            if is_known(start):
+                break
             start += 1
-        stop = _end_of_data(table, start, numeric)
+        notes = range(_end_of_data(table, start, numeric), stop)
+        stop = max(filter(is_known, notes), default=notes.start - 1) + 1
+        question_cut_off(table.source, map(table.row, range(stop, notes.stop)))
+        if table.rows[-1] in _FULL_SHEETS:
+            warn(f"{table.place(-1)}: a spreadsheet ends here, so the table may have been cut off")
     for number, fault in table.uneven.items():
         if table.rows[start] <= number <= table.rows[stop - 1]:
             raise InputError(f"{table.source}: {fault}")
@@ -58,7 +69,7 @@ def _is_plain_label(texts: list[str], numeric: Collection[int]) -> bool:
 
 def _question_label(table: Table, row: int, numeric: Collection[int]) -> None:
     texts = table.row(row)
-    if scaled := [texts[at] for at in numeric if _SCALED.search(texts[at])]:
+    if scaled := [texts[at] for at in numeric if multiplier(texts[at])]:
         warn(f"{table.place(row)}: the unit {shown(scaled[0])} is not applied to the numbers below")
     elif not _is_plain_label(texts, numeric) and not _RULE.fullmatch("".join(texts)):
         _say_skipped(table, row, "labels")

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from unfairloc.errors import InputError
-from unfairloc.tables.cells import Column, clean, factorised, folded
+from unfairloc.tables.cells import UNCALCULATED, Column, clean, factorised, folded
 from unfairloc.tables.geometry import Geometry
 from unfairloc.values.arrays import Array
 from unfairloc.values.wording import listed, shown, suggestion
@@ -99,6 +99,11 @@ class Table:
     def error(self, row: int, column: int, cause: str) -> InputError:
         """An error that names the file, row, column and value."""
         heading, text = self.headings[column], clean(self.cell(row, column))
+        if text == UNCALCULATED:
+            cause = (
+                "is a formula that was never calculated; open the workbook in a spreadsheet, "
+                "recalculate it and save it"
+            )
         return InputError(
             f"{self.place(row)}, column {shown(heading or column + 1)}: "
             f"{shown(text) if text else 'an empty cell'} {cause}"
@@ -118,15 +123,16 @@ class Table:
     def names(self, columns: Sequence[int], advice: str = "") -> list[str]:
         """Distinct names, from one column or from several."""
         names = list(map(clean, self.texts(columns)))
-        if all(names) and len(set(names)) == len(names):
+        if all(names) and len({*names, UNCALCULATED}) > len(names):
             return names
         seen: dict[str, int] = {}
-        row = next(
-            at for at, name in enumerate(names) if not name or seen.setdefault(name, at) < at
-        )
-        if not names[row]:
+        none = ("", UNCALCULATED)
+        row = next(at for at, n in enumerate(names) if n in none or seen.setdefault(n, at) < at)
+        if names[row] in none:
             raise self.error(row, columns[0], "is not a name")
         cause = f"is also the name in row {self.rows[seen[names[row]]]}"
+        if self.row(row) == self.row(seen[names[row]]):
+            advice = ", which this row repeats: were rows pasted twice?"
         raise self.error(row, columns[0], cause + (lost_digits(names[row]) or advice))
 
     def flags(self, column: int) -> Array:

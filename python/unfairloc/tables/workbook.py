@@ -8,8 +8,16 @@ from pathlib import Path
 from typing import Any
 
 from unfairloc.disk.source import open_archive, parsing
-from unfairloc.tables.cells import Formatted, clean
-from unfairloc.tables.header import Merit, Request, Row, check_filled, choose_part, find_header
+from unfairloc.tables.cells import UNCALCULATED, Formatted, clean
+from unfairloc.tables.header import (
+    Merit,
+    Request,
+    Row,
+    check_filled,
+    choose_part,
+    find_header,
+    question_cut_off,
+)
 from unfairloc.tables.table import Table
 from unfairloc.values.limits import MAX_XLSX_BYTES, MAX_XLSX_CELLS, check_count
 from unfairloc.values.wording import counted, listed, shown, warn
@@ -17,6 +25,11 @@ from unfairloc.values.wording import counted, listed, shown, warn
 _MAX_ROWS = 1 << 20  # Excel's own limit
 _MAX_PACKING = 100  # sheets shrink about tenfold
 _HIDDEN_ROW = re.compile(rb"""<(?:\w+:)?row\s(?=[^<>]*\bhidden=["'][1t])[^<>]*?\br=["'](\d{1,7})""")
+_FORMULA = re.compile(  # a cell's attributes, and the value that was saved with its formula
+    rb"<(?:\w+:)?c\s([^<>]*)>\s*<(?:\w+:)?f\b[^<>]*(?:/>|>[^<]*</[\w:]+>)\s*(?:<(?:\w+:)?v>([^<]*))?"
+)
+_ADDRESS = re.compile(rb"""\br=["']([A-Z]{1,3})(\d{1,7})""")
+_STALE = re.compile(rb"""fullCalcOnLoad=["'][1t]""")
 _ESCAPED_SPACE = re.compile("_x000[9AD]_", re.IGNORECASE)  # how a workbook stores a line break
 
 
@@ -33,11 +46,15 @@ def read_workbook(path: Path, request: Request) -> Table:
         ):
             page = _choose(book.worksheets, request)
             _, start, headings = find_header(_rows(page), request.recognise)
-            rows = [row for row in _rows(page) if row[0] > start]
-            with page._get_source() as sheet:  # a read-only sheet does not say which are hidden
-                hidden = set(map(int, _HIDDEN_ROW.findall(sheet.read())))
+            with page._get_source() as file:  # for what a read-only sheet does not tell
+                sheet = file.read()
+            hidden = set(map(int, _HIDDEN_ROW.findall(sheet)))
+            rows = list(_rows(page, _uncalculated(sheet, _is_stale(book))))
     source = f"{request.source}, sheet {shown(page.title)}"
-    rows = _wanted(rows, hidden, source, request.key("hidden_rows"))
+    question_cut_off(source, (cells for number, cells in rows if number < start))
+    rows = _wanted(
+        [row for row in rows if row[0] > start], hidden, source, request.key("hidden_rows")
+    )
     check_filled(headings, len(rows))
     check_count(len(rows) * len(headings), MAX_XLSX_CELLS, "cells for a workbook")
     columns = [
@@ -54,6 +71,30 @@ def _wanted(rows: list[Row], hidden: set[int], source: str, choice: str | None) 
             f'filter leaves; set hidden_rows = "skip" or "read" for this table'
         )
     return [row for row in rows if row[0] not in hidden] if choice == "skip" else rows
+
+
+def _is_stale(book: Any) -> bool:
+    """Whether the program that wrote the workbook left its formulas to the next that opens it."""
+    parts = (name for name in book._archive.namelist() if name.endswith("workbook.xml"))
+    return any(_STALE.search(book._archive.read(name)) for name in parts)
+
+
+def _uncalculated(sheet: bytes, stale: bool) -> dict[int, list[int]]:
+    """By row, the columns of formulas that have no value, or the 0 that stands in for one."""
+    from openpyxl.utils import column_index_from_string
+
+    formulas = []
+    for attributes, value in _FORMULA.findall(sheet):
+        if (address := _ADDRESS.search(attributes)) and (
+            value or stale or b"str" not in attributes
+        ):
+            formulas.append((int(address[2]), address[1].decode(), value))
+    calculated = {column for _, column, value in formulas if value not in (b"", b"0")}
+    result: dict[int, list[int]] = {}
+    for row, column, value in formulas:
+        if not value or (stale and column not in calculated):
+            result.setdefault(row, []).append(column_index_from_string(column) - 1)
+    return result
 
 
 def _check_packing(path: Path) -> None:
@@ -73,7 +114,7 @@ def _choose(sheets: list[Any], request: Request) -> Any:
     return pages[choose_part(list(pages), visible, merit, "sheet", request)]
 
 
-def _rows(page: Any) -> Iterator[Row]:
+def _rows(page: Any, uncalculated: dict[int, list[int]] | None = None) -> Iterator[Row]:
     page.reset_dimensions()  # the size that a sheet states is often wrong
     total = 0
     for number, row in enumerate(page.iter_rows(), 1):
@@ -81,6 +122,8 @@ def _rows(page: Any) -> Iterator[Row]:
         check_count(number, _MAX_ROWS, "rows")
         check_count(total, MAX_XLSX_CELLS, "cells for a workbook")
         cells = [_value(cell) for cell in row]
+        for column in (uncalculated or {}).get(number, ()):
+            cells[column] = UNCALCULATED
         if any(map(clean, cells)):
             yield number, cells
 

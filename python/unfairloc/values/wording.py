@@ -72,6 +72,14 @@ def gathering() -> Iterator[list[str]]:
         _GATHERED.reset(token)
 
 
+def warn_of(messages: Iterable[str], place: str = "") -> bool:
+    """Warns of each message, after the place if one is given. Says whether there was any."""
+    found = [f"{place}: {message}" if place else message for message in messages]
+    for message in found:
+        warn(message)
+    return bool(found)
+
+
 def warn(message: str) -> None:
     """Issues an ``InputWarning`` that points at the caller's own line."""
     if any(message in messages for messages in _GATHERED.get()):

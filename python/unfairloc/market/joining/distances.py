@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from itertools import repeat
 from operator import contains
 from typing import Any
@@ -9,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from unfairloc.disk.source import reading
+from unfairloc.market.checks.rows import no_data
 from unfairloc.market.joining.labels import Labels
 from unfairloc.market.joining.matrix import NEGATIVE, heads_matrix, read_matrix
 from unfairloc.market.joining.routing import LONG_KEYS, ROLES, Ends, Layout, halves, known_headings
@@ -19,7 +21,7 @@ from unfairloc.tables.non_data_rows import without_non_data_rows
 from unfairloc.tables.numerals import Kind, numbers
 from unfairloc.tables.table import Table
 from unfairloc.values.arrays import Array, Floats, slices
-from unfairloc.values.wording import counted, listed, shown, warn
+from unfairloc.values.wording import counted, listed, shown, warn, warn_of
 
 
 @dataclass(frozen=True)
@@ -57,26 +59,29 @@ def load_distances(
 
 
 def read_distances(
-    source: object, keys: Mapping[str, Any], customers: Labels, sites: Labels
-) -> tuple[Any, str]:
-    """A customers x sites matrix, sparse if the table is long, and what messages call the table.
+    source: object, keys: Mapping[str, Any], customers: Labels, sites: Labels, reach: float
+) -> tuple[Any, str, str]:
+    """A customers x sites matrix, sparse if the table is long; what messages call the table; and
+    the heading of a long table's distances.
 
     A pair with no route has an infinite distance.
     """
     table, layout = load_distances(source, keys, customers, sites)
     with reading(table.source):
         if layout is None:
-            return read_matrix(table, keys.get("decimal"), customers, sites), table.source
+            return read_matrix(table, keys.get("decimal"), customers, sites), table.source, ""
         ends = layout.ends()
         column = layout.distance(ends)
-        table = without_non_data_rows(table, [column])
+        table = without_non_data_rows(table, [column], partial(layout.names_a_pair, ends))
         lengths = numbers(table, {column: Kind(gaps=True)}, keys.get("decimal"))[column]
         table.refuse(lengths < 0, column, NEGATIVE)
         if np.isnan(lengths).all():
             raise table.error(0, column, "is no distance, and neither is any cell below it")
         lengths = np.where(np.isnan(lengths), np.inf, lengths)
+        warn_of(no_data(table, column, np.where(lengths < reach, lengths, np.inf)))
         sides = _sides(table, ends, customers, sites)
-        return _matrix(table, column, lengths, sides, ends, customers, sites), table.source
+        matrix = _matrix(table, column, lengths, sides, ends, customers, sites)
+        return matrix, table.source, table.headings[column]
 
 
 def _sides(table: Table, ends: Ends, customers: Labels, sites: Labels) -> list[_Side]:

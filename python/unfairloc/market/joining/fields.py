@@ -1,7 +1,7 @@
 """Joins the tables of sites, customers and distances into an instance's fields."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,9 @@ import numpy as np
 from unfairloc.market.checks.coordinates import degrees_on_a_plane, misplaced
 from unfairloc.market.checks.distances import many_ties, missing_pairs, other_unit
 from unfairloc.market.checks.positions import question_positions
+from unfairloc.market.checks.routes import Routes
+from unfairloc.market.checks.rows import multiplied
+from unfairloc.market.checks.systems import not_metric, stretched, unexpected_unit
 from unfairloc.market.economics import pairs_from_distances, profit_terms
 from unfairloc.market.joining.distances import read_distances
 from unfairloc.market.joining.labels import Labels
@@ -19,11 +22,12 @@ from unfairloc.market.money import COSTS
 from unfairloc.market.points import Points
 from unfairloc.market.reach import is_sparse
 from unfairloc.market.selection import SiteIndex
-from unfairloc.tables.geometry import DEGREES, Geometry
+from unfairloc.tables.geometry import DEGREES, FLAT, Geometry
 from unfairloc.tables.loading import FILE_KEYS
 from unfairloc.tables.table import GLOBE, PLANE
+from unfairloc.tables.units import Unit, unit_in
 from unfairloc.values.fields import flag
-from unfairloc.values.wording import gathering, warn
+from unfairloc.values.wording import gathering, shown, warn_of
 
 PLACE_KEYS = ("name", *PLANE, *GLOBE, "geometry", "crs", *FILE_KEYS)
 TABLE_KEYS = {
@@ -34,13 +38,16 @@ TABLE_KEYS = {
 
 
 def fields_from_tables(
-    sources: Mapping[str, object], keys: Mapping[str, Mapping[str, Any]], profit: Mapping[str, Any]
+    sources: Mapping[str, object], keys: Mapping[str, Mapping[str, Any]], terms: Mapping[str, Any]
 ) -> dict[str, Any]:
-    """The arguments of ``restore``. ``sources`` and ``keys`` have an entry for each table."""
+    """The arguments of ``restore``. ``sources`` and ``keys`` have an entry for each table.
+
+    ``terms`` has those of the profit, and any ``distance_unit``.
+    """
     with gathering() as doubts:
         sites, customers = (Places(sources[role], role, keys[role]) for role in AMOUNTS)
         join = _Join(sites, customers, sources.get("distances"), keys.get("distances", {}))
-        return join.fields(profit) | {"warnings": doubts}
+        return join.fields(terms) | {"warnings": doubts}
 
 
 class _Join:
@@ -60,29 +67,45 @@ class _Join:
         self._names = [side.names(self._labelled) for side in (sites, customers)]
         found = {side.role: side.geometry(distances is None) for side in (sites, customers)}
         frames = all(side.table.source == side.role for side in (sites, customers))
+        warn_of(multiplied([*sites.money_headings(), *customers.money_headings()]))
         self._sides = in_one_system({role: g for role, g in found.items() if g}, frames)
+        self._web_map = any(side and side.is_web_map for side in found.values())
         self._geographic = any(side.name == DEGREES for side in self._sides.values())
 
-    def fields(self, profit: Mapping[str, Any]) -> dict[str, Any]:
+    def fields(self, terms: Mapping[str, Any]) -> dict[str, Any]:
         fields = self._site_fields() | {"geographic": self._geographic}
         for noun, names in zip(("site", "customer"), self._names, strict=True):
             side = self._sides.get(f"{noun}s")
             fields |= {f"{noun}_names": names, f"{noun}_coordinates": side and side.points}
-        reach = profit_terms(profit).reach
+        reach, stated = profit_terms(terms).reach, terms.get("distance_unit")
         # Before any pair is made: wrong coordinates may put too many in reach.
         sound = self._question_points(reach)
+        distances, source, heading = self._distances, "distances", ""
+        if self._labelled:
+            distances, source, heading = self._read_distances(reach)
         pairs = pairs_from_distances(
-            self._read_distances(reach) if self._labelled else self._distances,
+            distances,
             self._customers.values["demand"],
-            profit,
+            terms,
             fields,
             attractiveness=self._sites.values.get("attractiveness"),
             ties=self._keys.get("ties", "row"),
         )
-        if pairs.geography and (sound or self._distances is not None):
-            _say(other_unit(pairs, pairs.geography, self._unit()))
-        if pairs.geography and "ties" not in self._keys:
-            _say(many_ties(pairs, pairs.geography, self._titles()[0]))
+        assert pairs.geography
+        unit = unit_in(stated) if isinstance(stated, str) else None
+        if distances is None:
+            self._question_map(bool(stated), unit)
+        else:
+            warn_of(unexpected_unit(unit_in(heading), f"the heading {shown(heading)} says", unit))
+            if sound and (points := self._points()):
+                routes = Routes(pairs, pairs.geography, points)
+                if not warn_of(routes.contradicted(*self._titles()), source):
+                    line = self._sides["sites"].unit
+                    warn_of(routes.in_another_unit(unit_in(heading) or unit, line), source)
+        if sound or distances is not None:
+            warn_of(other_unit(pairs, pairs.geography, self._unit()))
+        if "ties" not in self._keys:
+            warn_of(many_ties(pairs, pairs.geography, self._titles()[0]))
         return fields | {"pairs": pairs}
 
     def _site_fields(self) -> dict[str, Any]:
@@ -120,35 +143,46 @@ class _Join:
         doubts = (
             [] if stated or self._distances is not None else [*degrees_on_a_plane(points, reach)]
         )
-        doubts = doubts or [*misplaced(points, *self._titles(), self._customers.values["demand"])]
-        _say(doubts)
-        return not doubts
+        demand = self._customers.values["demand"]
+        if warn_of(doubts or misplaced(points, *self._titles(), demand)):
+            return False
+        for side in (self._sites, self._customers):
+            side.question_rows(self._sides[side.role].points)
+        return True
 
-    def _read_distances(self, reach: float) -> Any:
+    def _question_map(self, stated: bool, unit: Unit | None) -> None:
+        """The scale and the unit of the system in which distances are measured."""
+        if any(side.keys.get("crs") == "plane" for side in (self._sites, self._customers)):
+            return
+        side = self._map()
+        if not side.may_be_degrees:
+            warn_of(stretched(side))
+        warn_of(unexpected_unit(side.unit, f"the points are in {side.name}", unit))
+        if not stated:
+            warn_of(not_metric(side))
+
+    def _map(self) -> Geometry:
+        """All points, in the system that either table names."""
+        system = max((side.system for side in self._sides.values()), key=lambda s: str(s) != FLAT)
+        return Geometry(np.concatenate([side.points for side in self._sides.values()]), system)
+
+    def _read_distances(self, reach: float) -> tuple[Any, str, str]:
         names = self._titles()
         sites, customers = (
             Labels(side.role[:-1], titles, side.has_composite_names)
             for side, titles in zip((self._sites, self._customers), names, strict=True)
         )
-        matrix, source = read_distances(self._distances, self._keys, customers, sites)
+        matrix, source, heading = read_distances(
+            self._distances, self._keys, customers, sites, reach
+        )
         complete = flag(self._keys.get("complete", True), "[distances] complete")
         if complete and is_sparse(matrix):
-            found = missing_pairs(matrix, reach, self._points(), *names)
-            _say(f"{source}: {doubt}" for doubt in found)
-        return matrix
+            warn_of(missing_pairs(matrix, reach, self._points(), *names), source)
+        return matrix, source, heading
 
     def _unit(self) -> str:
         if self._distances is not None:
             return "that of their table"
-        return _unit_of(next(iter(self._sides.values())))
-
-
-def _unit_of(geometry: Geometry) -> str:
-    if isinstance(geometry.system, str):
-        return "kilometres" if geometry.name == DEGREES else "that of x and y"
-    return str(next((axis.unit_name for axis in geometry.system.axis_info), geometry.name))
-
-
-def _say(doubts: Iterable[str]) -> None:
-    for doubt in doubts:
-        warn(doubt)
+        if self._web_map and self._geographic:
+            return "kilometres, since the files' projection stretches lengths and is not used"
+        return unit.name if (unit := self._map().unit) else "that of x and y"

@@ -1,12 +1,14 @@
 """Where a table's places are, and one coordinate system for the two tables."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from unfairloc.errors import InputError
 from unfairloc.market.checks.coordinates import look_like_degrees
+from unfairloc.market.checks.systems import beside_its_columns
 from unfairloc.tables.cells import clean, folded
 from unfairloc.tables.geometry import (
     DEGREES,
@@ -17,9 +19,10 @@ from unfairloc.tables.geometry import (
     from_text,
     located,
 )
+from unfairloc.tables.numerals import Kind, numbers
 from unfairloc.tables.table import GLOBE, PLANE, Table
 from unfairloc.values.arrays import Floats
-from unfairloc.values.wording import warn
+from unfairloc.values.wording import listed, warn
 
 RANGE = {"longitude": 180, "latitude": 90}
 SPELLINGS = {"longitude": ("longitude", "long", "lon", "lng"), "latitude": ("latitude", "lat")}
@@ -76,6 +79,17 @@ def geometry_of(
     return None
 
 
+def question_geometry(table: Table, geometry: Geometry, decimal: str | None) -> Iterator[str]:
+    """Compares points that came from shapes with any columns of longitude and latitude."""
+    keys = list(map(folded, table.headings))
+    found = [keys.index(key) for names in SPELLINGS.values() for key in keys if key in names]
+    if len(found) == 2 and keys[found[1]] in SPELLINGS["latitude"]:
+        with suppress(InputError):
+            read = numbers(table, dict.fromkeys(found, Kind(gaps=True, degrees=180)), decimal)
+            headings = listed([table.headings[at] for at in found])
+            yield from beside_its_columns(geometry, np.column_stack([*read.values()]), headings)
+
+
 def shape_column(table: Table) -> int | None:
     """The column of well-known text, if there is one. Points come before outlines."""
     row = len(table.rows) // 2
@@ -110,12 +124,10 @@ def in_one_system(sides: Mapping[str, Geometry], from_frames: bool) -> dict[str,
         if DEGREES in map(str, systems):
             raise _mismatch(sides)
         return sides
-    alike = all(system == systems[0] for system in systems)
-    stretched = any(side.is_mercator for side in sides.values())
-    if alike and stretched and from_frames:
-        warn("Web Mercator stretches distances away from the equator; use to_crs(4326)")
-    elif stretched or not alike:
-        if not stretched and DEGREES not in map(str, systems):
+    alike = all(map(Geometry.shares_system, sides.values(), reversed([*sides.values()])))
+    web_map = any(side.is_web_map for side in sides.values())
+    if not alike or (web_map and not from_frames):
+        if not web_map and DEGREES not in map(str, systems):
             warn(f"{_systems(sides)}, so both became degrees, and distances are in kilometres")
         return {role: side.in_degrees() for role, side in sides.items()}
     return sides

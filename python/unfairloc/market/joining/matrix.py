@@ -80,9 +80,9 @@ def _label_column(table: Table, across: Labels, down: Labels) -> int:
 
 
 def _counts(table: Table, column: int) -> bool:
-    """Whether the column is only the row numbers that a data frame adds."""
-    cells = enumerate(map(clean, table.columns[column]))
-    return not table.headings[column] and all(cell == str(row) for row, cell in cells)
+    """Whether the column is only row numbers, from 0 or from 1."""
+    cells = table.columns[column]
+    return any(all(clean(c) == str(row) for row, c in enumerate(cells, first)) for first in (0, 1))
 
 
 def _distance_columns(
@@ -91,7 +91,7 @@ def _distance_columns(
     """For each column of distances the position of its name, and the headings of other numbers."""
     columns, others = {}, []
     for column, heading in enumerate(table.headings):
-        if column == labels or _counts(table, column):
+        if column == labels or (not heading and _counts(table, column)):
             continue
         if (position := across.position(heading)) >= 0:
             columns[column] = position

@@ -12,8 +12,10 @@ import numpy as np
 
 from unfairloc.disk.source import reading
 from unfairloc.errors import InputError
+from unfairloc.market.checks.rows import no_data, repeated
+from unfairloc.market.checks.systems import degrees_as_projected
 from unfairloc.market.checks.totals import question_totals, refuse_totals
-from unfairloc.market.joining.locations import RANGE, axes_of, geometry_of
+from unfairloc.market.joining.locations import RANGE, axes_of, geometry_of, question_geometry
 from unfairloc.tables.cells import clean, folded, is_missing
 from unfairloc.tables.geometry import Geometry
 from unfairloc.tables.header import Request, headings_among
@@ -24,7 +26,7 @@ from unfairloc.tables.table import GLOBE, PLANE, Table
 from unfairloc.values.arrays import Floats, numeric
 from unfairloc.values.fields import vector
 from unfairloc.values.limits import MAX_AMOUNT, MAX_CUSTOMERS, MAX_SITES, check_count
-from unfairloc.values.wording import shown, warn
+from unfairloc.values.wording import shown, warn, warn_of
 
 AMOUNTS = {
     "sites": ("leader_cost", "follower_cost", "closing_cost", "protection_cost", "attractiveness"),
@@ -84,7 +86,25 @@ class Places:
         """The points, from two columns, from the file's own shapes or from well-known text."""
         with reading(self.table.source):
             points = [self.values[axis] for axis in self.axes]
-            return geometry_of(self.table, self.role, self.keys, self.axes, points, needed)
+            found = geometry_of(self.table, self.role, self.keys, self.axes, points, needed)
+        if found:
+            doubts = [*degrees_as_projected(found)]
+            if not (doubts or self.axes or self.keys.get("crs")):
+                doubts += question_geometry(self.table, found, self.keys.get("decimal"))
+            warn_of(doubts, self.table.source)
+        return found
+
+    def question_rows(self, points: Floats) -> None:
+        """Warns of rows that repeat, or that share a point."""
+        amounts = {key: self.values[key] for key in AMOUNTS[self.role] if key in self.values}
+        warn_of(repeated(self.table, points, amounts))
+
+    def money_headings(self) -> list[str | None]:
+        """The heading of each amount that profits add up; ``None`` for one given as a number."""
+        keys = [key for key in AMOUNTS[self.role] if key in self.values and key != "attractiveness"]
+        paid = [key for key in keys if ((self.values[key] > 0) & (self.values[key] < np.inf)).any()]
+        columns = map(self._read_columns.get, paid)
+        return [None if at is None else self.table.headings[at] for at in columns]
 
     def fill(self, key: str, rows: list[int], value: float) -> None:
         """Puts the value in those of the rows that have none. Any other gap is an error."""
@@ -149,6 +169,8 @@ class Places:
         for key, column in columns.items():
             values[key] = parsed[column]
             self._check_range(key, column, values[key])
+            if key in AMOUNTS[self.role]:
+                warn_of(no_data(self.table, column, values[key]))
         return values
 
     def _is_set(self, key: str) -> bool:

@@ -1,7 +1,7 @@
 """Which columns of a long table of distances are which, under the headings of routing tools."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import compress, permutations
 
@@ -37,6 +37,7 @@ _MEASURES = (
     re.compile(r"time(?!stamp)|duration|min(ute)?s?\b|sec(ond)?s\b|hours|zeit|dauer"),
     re.compile(r"cost|impedance"),
 )
+_ROW_NUMBER = re.compile(r"(?<!ge)(?<!^t)oid$|fid$|index$|idx$|objectid$|^row")
 _BESIDE = re.compile(r"shape|entry|exit|network.?cost|depart|arriv|wait|straight|euclid", re.I)
 
 
@@ -114,9 +115,13 @@ class Layout:
             return given[0]
         taken, headings = (*ends.customer, *ends.site), self._table.headings
         free = [at for at, key in enumerate(self._keys) if key and at not in taken]
-        free = [at for at in free if _side(self._keys[at]) is None and self._is_numeric(at)]
+        free = [at for at in free if _side(self._keys[at]) is None]
         kinds = {at: kind for at in free if (kind := _measure(self._keys[at])) is not None}
-        found = sorted(kinds, key=kinds.__getitem__)
+        # "12 km" is no number, but another column is not taken in its place unnoticed.
+        worded = [at for at in kinds if self._mostly(at, lambda text: text[0].isdigit())]
+        free = [at for at in free if self._mostly(at, is_number)]
+        found = [at for at in kinds if at in free or at in worded]
+        found.sort(key=lambda at: (at not in free, kinds[at]))
         found = [at for at in found if not _BESIDE.search(headings[at])] or found
         if not found and len(free) != 1:
             advice = "set distance under [distances] to a column's heading"
@@ -129,9 +134,14 @@ class Layout:
             )
         return (found or free)[0]
 
-    def _is_numeric(self, column: int) -> bool:
+    def _mostly(self, column: int, holds: Callable[[str], bool]) -> bool:
         texts = [text for text in self._sample(column)[:200] if not is_missing(text)]
-        return 2 * sum(map(is_number, texts)) >= len(texts)
+        return 2 * sum(map(holds, texts)) >= len(texts)
+
+    def names_a_pair(self, ends: Ends, row: int) -> bool:
+        """Whether a row of the table as it was loaded holds a known customer and a known site."""
+        cells = self._table.row(row)
+        return self._fit(ends, lambda column: [cells[column]]) > 0
 
     def ends(self) -> Ends:
         """The columns of names: of the most telling headings, those whose names fit best."""
@@ -143,7 +153,7 @@ class Layout:
         else:
             tiers = self._tiers(customer, site)
         for options in tiers:
-            fits = {ends: self._fit(ends) for ends in options}
+            fits = {ends: self._fit(ends, self._sample) for ends in options}
             if any(fits.values()):
                 return self._best(fits)
         raise self._no_names()
@@ -176,32 +186,64 @@ class Layout:
                 if 2 * sum(between in text for text in texts) > len(texts):
                     yield from (Ends((column,), (column,), between, way) for way in (False, True))
 
-    def _fit(self, ends: Ends) -> int:
-        """The sampled rows in which both names are known."""
+    def _fit(self, ends: Ends, cells: Callable[[int], list[str]]) -> int:
+        """The rows, of those whose cells are given, in which both names are known."""
         customers, sites = self._labels
         if ends.between:
             sides = self._labels[:: -1 if ends.flipped else 1]
-            pairs = (halves(text, ends.between, *sides) for text in self._sample(ends.site[0]))
+            pairs = (halves(text, ends.between, *sides) for text in cells(ends.site[0]))
             return sum(
                 all(side.position(clean(name)) >= 0 for side, name in zip(sides, pair, strict=True))
                 for pair in pairs
             )
         first, second = (
-            map(clean, map(" ".join, zip(*map(self._sample, columns), strict=True)))
+            map(clean, map(" ".join, zip(*map(cells, columns), strict=True)))
             for columns in (ends.customer, ends.site)
         )
         return int(((customers.positions(first) >= 0) & (sites.positions(second) >= 0)).sum())
 
     def _best(self, fits: dict[Ends, int]) -> Ends:
-        def merit(ends: Ends) -> tuple[bool, int, bool]:
+        def merit(ends: Ends) -> tuple[bool, int, bool, int]:
             keys = [self._key(columns) for columns in (ends.customer, ends.site)]
             by_role = any(map(re.fullmatch, _BY_ROLE, keys)) and fits[ends] > 0
-            return by_role, fits[ends], _side(keys[0]) == 0 or _side(keys[1]) == 1
+            numbered = sum(bool(_ROW_NUMBER.search(key)) for key in keys)
+            return by_role, fits[ends], _side(keys[0]) == 0 or _side(keys[1]) == 1, -numbered
 
         best = max(fits, key=merit)
+        for side, role in enumerate(ROLES):
+            if not best.between and role not in self._request.keys:
+                self._question_column(best, side, [e for e in fits if fits[e] >= fits[best]])
         turned = Ends(best.site, best.customer, best.between, bool(best.between) > best.flipped)
         either_way = not merit(best)[0] and fits.get(turned) == fits[best]
         return Ends(best.customer, best.site, best.between, best.flipped, either_way)
+
+    def _question_column(self, best: Ends, side: int, rivals: list[Ends]) -> None:
+        """Warns if a column of names could be one of row numbers, or if another fits as well."""
+        own, other = (best.customer, best.site)[:: -1 if side else 1]
+        labels, headings, role = self._labels[side], self._table.headings, ROLES[side]
+        texts, heading = self._sample(own[0]), shown(headings[own[0]])
+        places = labels.positions(texts)
+        options = ((ends.customer, ends.site)[:: -1 if side else 1] for ends in rivals)
+        differing = [
+            headings[column[0]]
+            for column, rest in options
+            if rest == other and (labels.positions(self._sample(column[0])) != places).any()
+        ]
+        advice = f"say which column holds the names with the key {role} under [distances]"
+        if differing:
+            warn(
+                f"{self._table.source}: read the {role}s from {heading}, but {listed(differing)} "
+                f"fits their names as well, and means other {role}s; {advice}"
+            )
+        elif _ROW_NUMBER.search(self._key(own)) and all(
+            t.isdecimal() and len(t) < 9 for t in texts
+        ):
+            numbers = np.array(list(map(int, texts)))
+            if numbers.max() <= len(labels.names) and np.ptp((numbers - places)[places >= 0]):
+                warn(
+                    f"{self._table.source}: {heading} was matched to the {role}s' names, but may "
+                    f"hold their row numbers, which mean other {role}s; {advice}"
+                )
 
     def _key(self, columns: tuple[int, ...]) -> str:
         return folded(self._table.headings[columns[0]])
