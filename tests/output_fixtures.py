@@ -10,6 +10,7 @@ import cases
 import literal
 import unfairloc as ul
 from unfairloc import _core
+from unfairloc.follower.evaluation import with_baseline
 from unfairloc.results.outcome import Outcome
 from unfairloc.results.result import relative_gap
 
@@ -37,6 +38,16 @@ def outcome(town):
     assert outcome.closed and len(outcome.standing) > 1
     assert set(outcome.closed) & set(outcome.opened)
     return outcome
+
+
+@pytest.fixture
+def firm(town):
+    """A result that opens, keeps, protects and shuts, with stores on both sides."""
+    ours = ["Castle", "Docks", "Mill", "Heath"]
+    market = town.replace(existing=ours, rival=["Quarry"], currency="$", period="year")
+    outcome = ul.evaluate(market, ["Castle", "Mill", "Heath", "Airfield"], protected=["Mill"])
+    assert outcome.entered and outcome.shut and set(outcome.added) & set(outcome.standing)
+    return with_baseline(outcome, None)
 
 
 @pytest.fixture

@@ -144,7 +144,10 @@ def test_the_report_and_the_site_table_share_one_search_for_margins(run, monkeyp
     calls, margins = [], _core.closing_margins
     monkeypatch.setattr(_core, "closing_margins", lambda *a: calls.append(a[-1]) or margins(*a))
     line = "evaluate scenario.toml --plan Castle,Mill --report r.html --site-table s.csv"
-    run(f"{line} --margins --region-table regions.csv")
+    run(
+        f"{line} --margins --region-table regions.csv --report-tiles",
+        "https://a.example/{z}/{x}/{y}",
+    )
     assert (
         "closing_margin" in pandas.read_csv("s.csv") and 'id="tiles"' in Path("r.html").read_text()
     )
@@ -204,3 +207,28 @@ def test_the_reference_names_every_command_and_option():
         assert f"## {name}\n" in page
         flags = [flag for param in command.params for flag in param.opts if flag.startswith("--")]
         assert not [flag for flag in flags if f"`{flag}`" not in page and f"{flag} " not in page]
+
+
+def test_a_plan_may_be_given_as_changes(run):
+    firm = "evaluate scenario.toml --existing Castle,Docks --rival Quarry --json"
+    changed, whole = (
+        json.loads(run(f"{firm} {flags}").stdout)
+        for flags in ("--open Mill --shut Docks", "--plan Castle,Mill")
+    )
+    assert changed["plan"] == whole["plan"] and changed["baseline"]["plan"] == ["Castle", "Docks"]
+    assert changed["gain"] == pytest.approx(
+        whole["leader_profit"] - whole["baseline"]["leader_profit"]
+    )
+    assert "not an existing store: 'Mill'" in run(f"{firm} --shut Mill", code=2).stderr
+    assert "'Quarry' (listed under rival)" in run(f"{firm} --open Quarry", code=2).stderr
+
+
+def test_the_frontier_takes_typed_money_and_each_row_verifies(run):
+    line = "sweep scenario.toml --existing Castle --threads 1 --json --values"
+    document = json.loads(run(line, "0;100,000;$0.2M;none").stdout)
+    assert document["values"] == [0, 1e5, 2e5, None]
+    Path("row.json").write_text(json.dumps(row := document["results"][2]))
+    run(f"verify scenario.toml row.json {row['settings']['options']}")
+    assert "commas separate" in run(line, "100,000,200,000", code=2).stderr
+    assert "takes --factors" in run(f"{line} 1 --field closing_cost", code=2).stderr
+    assert "ambiguous" in run("check scenario.toml --leader-budget 1,5M", code=2).stderr

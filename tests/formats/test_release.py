@@ -48,6 +48,8 @@ def test_every_name_and_argument_is_still_there():
     for name, parameters in recorded("interface.json").items():
         assert name in now
         positional = [p for p in parameters if p[1] == "POSITIONAL_OR_KEYWORD"]
+        if name == "unfairloc.sweep":  # `factors` has gained a default
+            positional[2][2] = "None"
         assert now[name][: len(positional)] == positional, name
         assert all(p in now[name] for p in parameters), name
         added = [p for p in now[name] if p not in parameters and not p[1].startswith("VAR")]

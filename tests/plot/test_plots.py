@@ -171,7 +171,27 @@ def test_a_view_that_does_not_exist(outcome, settings, message):
 def test_a_sweep_is_drawn_by_rising_factor_with_its_gaps(outcome, estimate):
     results = Result.of(estimate), Result(outcome, 9e5, 0.5, Status.TIME_LIMIT)
     ax = drawn(plot_sweep, ul.Sweep("closing_cost", (np.inf, 0.5), results))
-    assert list(ax.lines[0].get_ydata()) == [outcome.leader_profit, estimate.leader_profit]
-    assert "estimated" in ax.lines[0].get_label()
+    assert np.array_equal(ax.lines[0].get_ydata(), [outcome.leader_profit, np.nan], equal_nan=True)
+    assert list(ax.lines[1].get_ydata()) == [estimate.leader_profit]
+    assert "estimated" in ax.lines[1].get_label()
     (gap,) = ax.collections[0].get_segments()
     assert gap.tolist() == [[0, outcome.leader_profit], [0, 9e5]]
+
+
+def test_the_frontier_is_drawn_to_scale_with_its_steps(firm):
+    sweep = ul.sweep(firm.outcome.instance, "leader_budget", values=[None, 0, 1e5, 3e5], threads=1)
+    ax = drawn(plot_sweep, sweep)
+    assert list(ax.lines[0].get_xdata()) == [0, 1e5, 3e5, 4.5e5]
+    assert len(ax.texts) == sum(map(bool, sweep.step_gains)) > 0
+
+
+def test_the_map_tells_old_stores_from_new(firm):
+    ax, outcome = drawn(plot_map, firm), firm.outcome
+    drawn_at = {layer.get_label(): layer.get_offsets().tolist() for layer in ax.collections}
+    for label, sites in {
+        "Leader's store, shut": outcome.shut,
+        "Follower's existing store": outcome.instance.rival,
+        "Follower's site": outcome.entered,
+    }.items():
+        assert drawn_at[label] == outcome.instance.site_coordinates[list(sites)].tolist()
+    assert "over doing nothing" in ax.get_title(loc="left")

@@ -38,8 +38,8 @@ def show(browser, tmp_path):
     """Opens a page, and at the end checks that it made no request and logged no error."""
     path = tmp_path / "page.html"
 
-    def open_page(subject):
-        ul.write_report(subject, path, margins_time_limit=0)
+    def open_page(subject, **settings):
+        ul.write_report(subject, path, margins_time_limit=0, **settings)
         browser.get(path.as_uri())
 
     browser.get("about:blank")
@@ -82,7 +82,7 @@ def colour_at(browser, spot):
 
 
 def test_the_map_draws_roles_and_explains_them(browser, show, outcome):
-    show(outcome)
+    show(outcome, tiles="https://maps.example/{z}/{x}/{y}.png")
     town, ours = outcome.instance, outcome.standing[0]
     theirs = min(set(outcome.opened) - set(outcome.closed))
     assert colour_at(browser, f"sites[{ours}]") == [0x00, 0x72, 0xB2, 255]
@@ -97,6 +97,16 @@ def test_the_map_draws_roles_and_explains_them(browser, show, outcome):
     assert not browser.find_element(CSS, "#tiles").is_selected()
     browser.find_element(CSS, "#layers input").click()
     assert colour_at(browser, f"sites[{ours}]") != [0x00, 0x72, 0xB2, 255]
+
+
+def test_the_map_tells_old_stores_from_new(browser, show, firm):
+    show(firm)
+    outcome, white = firm.outcome, [255, 255, 255, 255]
+    assert colour_at(browser, f"sites[{outcome.added[0]}]") == [0x00, 0x72, 0xB2, 255]
+    assert colour_at(browser, f"sites[{outcome.instance.rival[0]}]") == white
+    legend = browser.find_element(CSS, "#layers").text
+    assert all(words in legend for words in ("Your new stores", "To shut", "Rival's stores today"))
+    assert "Taken from your own" in hover(browser, f"sites[{outcome.added[0]}]")
 
 
 def test_the_map_zooms_pans_and_follows_the_tables(browser, show, state):

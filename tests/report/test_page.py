@@ -52,6 +52,23 @@ def test_an_unproved_plan_has_its_gap_its_bound_and_its_regions(state):
     assert re.search(r'<path class="lower" d="M[\d. ]+h0H[\d.]+V', html)
 
 
+def test_a_firm_reads_its_gain_and_its_changes(firm):
+    answer = words(page(firm.outcome), "answer")  # the page values the baseline itself
+    assert answer.index("What do you gain?") < answer.index("What do you change?")
+    assert f"${money(abs(firm.gain))} per year" in answer
+    assert "Open 1, shut 1, protect 1 Open Airfield ." in answer and "Shut Docks ." in answer
+    assert "Quarry" not in answer and "Rival's, existing" in words(page(firm), "sites")
+
+
+def test_there_is_no_background_map_unless_one_is_named_and_leaflet_has_its_licence(outcome):
+    html = page(outcome)
+    assert 'id="tiles"' not in html and "Redistributions of source code must retain" in words(html)
+    osm = page(outcome, tiles="https://tile.openstreetmap.org/{z}/{x}/{y}.png")
+    assert 'data-link="https://www.openstreetmap.org/copyright"' in osm
+    other = page(outcome, tiles="https://maps.example/{z}/{x}/{y}", tiles_credit="<b>Maps")
+    assert 'data-credit="&lt;b&gt;Maps" data-link=""' in other
+
+
 def test_a_loose_first_bound_does_not_flatten_the_chart(outcome):
     history = (ul.Progress(0, 0, 1e9, "search"), ul.Progress(1, 40, 50, "proof"))
     chart = words(

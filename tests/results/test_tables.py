@@ -2,7 +2,6 @@ import csv
 import json
 import math
 import re
-from itertools import combinations
 
 import geopandas
 import pandas
@@ -12,11 +11,6 @@ import literal
 import unfairloc as ul
 from unfairloc.files.results import write_result
 from unfairloc.report.geojson import write_geojson
-
-
-def subsets(sites, most=None):
-    sizes = range(len(sites) + 1 if most is None else most + 1)
-    return [subset for size in sizes for subset in combinations(sorted(sites), size)]
 
 
 def test_site_rows_add_up_to_the_profits_and_the_customers(small_games):
@@ -41,7 +35,7 @@ def test_closing_margins_agree_with_enumeration(small_games):
             profit = literal.payoffs(data, plan, closed, opened, protected)[1]
             best |= {site: max(best[site], profit) for site in closed}
         margins = [outcome.follower_profit - best[site] for site in plan]
-        margins += [None] * len(outcome.opened)
+        margins += [None] * (len(outcome.shut) + len(outcome.opened))
         assert list(outcome.site_table(margins=True)["closing_margin"]) == margins
 
 

@@ -116,6 +116,8 @@ def test_an_interruption_keeps_the_rows_so_far(town, how):
     [
         ("closing_costs", [1], "did you mean 'closing_cost'"),
         ("closing_cost", [], "at least one"),
+        ("closing_cost", None, "a cost takes factors"),
+        ("leader_limit", [1], "swept over values alone"),
         ("closing_cost", 2, "a list of numbers"),
         ("closing_cost", "12", "a list of numbers"),
         ("closing_cost", [1, -1], "from 0 up"),
@@ -132,3 +134,35 @@ def test_bad_input_is_refused_before_any_solve(town, monkeypatch, field, factors
 def test_a_cost_that_no_factor_changes_draws_a_warning(town):
     with pytest.warns(ul.InputWarning, match="no factor changes it"):
         ul.sweep(town.replace(protection_cost=None), "protection_cost", [0], threads=1)
+
+
+@pytest.mark.parametrize("field", ["leader_budget", "leader_limit", "follower_limit"])
+def test_each_value_agrees_with_enumeration(field):
+    rng = random.Random(field)
+    for _ in range(25):
+        data = cases.small_instance(rng, options=True, sites=(2, 5)) | {"required": []}
+        values = [3, None, 0, 1, 3]
+        sweep = ul.sweep(cases.build(data), field, values=values, threads=1)
+        truth = [literal.solve_by_enumeration(data | {field: value}) for value in values]
+        assert profits(sweep) == truth and sweep.values == (3, math.inf, 0, 1, 3)
+        steps = truth[0] - truth[3], truth[1] - truth[0], None, truth[3] - truth[2]
+        assert sweep.table()["step_gain"][:4] == steps and "no limit" in str(sweep)
+        if field == "leader_budget":
+            assert all(map(float.__le__, sweep.table()["spent"], sweep.values))
+
+
+@pytest.mark.parametrize(
+    ("field", "values", "message"),
+    [
+        ("closing_cost", [1], "swept over factors alone"),
+        ("leader_limit", [1.5], "values: leader_limit: expected a whole number"),
+        ("leader_limit", [2, 0], "leader_limit of 0: required: .*'Mill'"),
+        ("leader_budget", ["1,5M"], "ambiguous"),
+        ("leader_budget", [-1], "0 or more"),
+        ("leader_budget", "5M", "a list of numbers"),
+        ("leader_budget", range(30_000_000), "at most 10,000"),
+    ],
+)
+def test_bad_values_are_refused(town, field, values, message):
+    with pytest.raises(ul.InputError, match=message):
+        ul.sweep(town.fix(open=["Mill"]), field, values=values)

@@ -15,6 +15,7 @@ from unfairloc.market.instance import Instance
 from unfairloc.results.result import Progress, Result
 from unfairloc.results.text import money, percent, short
 from unfairloc.studies.sweep import SweepProgress
+from unfairloc.studies.sweep_result import level_text
 from unfairloc.values.wording import warn
 
 _REDRAW_SECONDS = 0.1
@@ -66,7 +67,9 @@ def progress_line(progress: Progress) -> str:
     """The least telling part comes last, where a narrow terminal leaves it out."""
     parts = [f"{progress.seconds:.1f} s"]
     if isinstance(progress, SweepProgress):
-        parts.append(f"factor {progress.factor:g} ({progress.row}/{progress.rows})")
+        value = progress.value
+        level = f"factor {progress.factor:g}" if value is None else f"at {level_text(value)}"
+        parts.append(f"{level} ({progress.row}/{progress.rows})")
     parts += [progress.phase, f"best {money(progress.lower_bound)}", f"gap {percent(progress.gap)}"]
     if progress.regions > 1:
         parts.append(f"{progress.proved_regions}/{progress.regions} regions proved")

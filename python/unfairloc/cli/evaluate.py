@@ -12,13 +12,17 @@ from unfairloc.cli.outputs import Outputs
 from unfairloc.cli.planning import Planning
 from unfairloc.errors import InputError
 from unfairloc.files.results import read_plan
-from unfairloc.follower.evaluation import METHODS, Method, evaluate
-from unfairloc.results.result import Result, Statistics
+from unfairloc.follower.evaluation import METHODS, Method, evaluate, with_baseline
+from unfairloc.market.instance import Instance
+from unfairloc.results.result import Statistics
+from unfairloc.values.wording import listed
 
 
 @click.command("evaluate")
 @planning.instance
 @options.plan
+@options.names("--open", "Instead of --plan: sites to add to the existing and required stores.")
+@options.names("--shut", "Instead of --plan: existing stores to give up.")
 @options.protected
 @click.option(
     "--plan-from", type=options.FILE, metavar="RESULT", help="Take both from a saved result."
@@ -35,6 +39,8 @@ from unfairloc.results.result import Result, Statistics
 def command(
     source: Path,
     plan: tuple[str, ...],
+    open: tuple[str, ...],
+    shut: tuple[str, ...],
     protected: tuple[str, ...],
     plan_from: Path | None,
     method: Method,
@@ -43,22 +49,44 @@ def command(
     planning: Planning,
 ) -> None:
     """Show the Follower's response to a plan, and what both earn."""
-    if bool(plan_from) == bool(plan) or (plan_from and protected):
-        raise InputError("give either --plan NAMES (and any --protected) or --plan-from RESULT")
+    if sum(map(bool, (plan, open or shut, plan_from))) != 1 or (plan_from and protected):
+        raise InputError(
+            "give either --plan NAMES, or --open and --shut (each with any --protected), "
+            "or --plan-from RESULT"
+        )
     display = Display(time_limit)
     instance = display.read(planning, source)
-    sites, guarded = (
-        read_plan(plan_from, instance) if plan_from else options.moves(instance, plan, protected)
-    )
+    if plan_from:
+        sites, guarded = read_plan(plan_from, instance)
+    else:
+        chosen = options.sites(instance, plan, "--plan") if plan else _changed(instance, open, shut)
+        guarded = options.sites(instance, protected, "--protected")
+        sites, guarded = instance.check_plan(chosen, guarded)
     outputs.check(instance, plan_from)
     start = time.perf_counter()
     with busy("finding the Follower's response"):
         outcome = evaluate(
             instance, sites, protected=guarded, method=method, time_limit=display.left()
         )
+        result = with_baseline(outcome, display.left())
     result = replace(
-        Result.of(outcome),
+        result,
         statistics=Statistics(time.perf_counter() - start, evaluations=int(outcome.exact)),
         settings={"method": method, "time_limit": time_limit},
     )
     outputs.deliver(planning.noted(result))
+
+
+def _changed(instance: Instance, open: tuple[str, ...], shut: tuple[str, ...]) -> set[int]:
+    """The baseline's plan with these changes."""
+    added, dropped = (
+        options.sites(instance, open, "--open"),
+        options.sites(instance, shut, "--shut"),
+    )
+    for wrong, cause in (
+        (set(added).intersection(instance.existing), "--open: already an existing store"),
+        (set(dropped).difference(instance.existing), "--shut: not an existing store"),
+    ):
+        if wrong:
+            raise InputError(f"{cause}: {listed([instance.site_names[i] for i in sorted(wrong)])}")
+    return {*instance.baseline_plan, *added}.difference(dropped)

@@ -13,10 +13,10 @@ from unfairloc.disk.atomic import atomic_write
 from unfairloc.errors import InputError
 from unfairloc.market.families import generate
 from unfairloc.market.instance import Instance
-from unfairloc.results.breakdown import weights
 from unfairloc.results.drawing import KM_PER_DEGREE, points
 from unfairloc.results.table import Cell, Table
 from unfairloc.results.text import printable
+from unfairloc.results.view import weights
 from unfairloc.values.arrays import Floats
 
 _FAMILY = ("towns", 48, 55)  # a seed whose regions are few and small enough to have these names

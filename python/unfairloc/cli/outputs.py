@@ -73,6 +73,7 @@ class Outputs:
     output: Path | None
     report: Path | None
     report_tiles: str | None
+    report_tiles_credit: str | None
     site_table: Path | None
     customer_table: Path | None
     region_table: Path | None
@@ -88,8 +89,8 @@ class Outputs:
         check_files((*files, also), (*instance.sources, *inputs))
         check_plots(instance, self.plot, self.plot_bounds)
         if self.report:
-            page.check_report(self.report, self._tiles)
-        elif self.report_tiles:
+            page.check_report(self.report)
+        if (self._tiles or self.report_tiles) and not self.report:
             raise InputError("--report-tiles needs --report")
         if self.geojson:
             site_points(instance)
@@ -104,13 +105,13 @@ class Outputs:
 
     def deliver(self, result: Result) -> None:
         """Saves and prints the result, then the rest; last what needs the closing margins."""
-        outcome, with_margins = result.outcome, cache(lambda: self._with_margins(result))
+        with_margins = cache(lambda: self._with_margins(result))
         margins = self.margins and result.status != Status.INTERRUPTED
-        sites = with_margins if margins else outcome.site_table
+        sites = with_margins if margins else result.site_table
         attempt(
             (self.output, partial(write_result, result)),
             (True, lambda _: self._print(result)),
-            (self.customer_table, lambda path: outcome.customer_table().write_csv(path)),
+            (self.customer_table, lambda path: result.customer_table().write_csv(path)),
             (self.region_table, lambda path: result.region_table().write_csv(path)),
             (self.geojson, partial(write_geojson, result)),
             (self.plot, partial(canvas.save, plot_map, result)),
@@ -121,14 +122,16 @@ class Outputs:
         )
 
     @property
-    def _tiles(self) -> str | None:
-        return None if self.report_tiles == "none" else self.report_tiles or page.TILES
+    def _tiles(self) -> page.Tiles | None:
+        address = None if self.report_tiles == "none" else self.report_tiles
+        return page.tiles_of(address, self.report_tiles_credit)
 
     def _print(self, result: Result) -> None:
         if self.as_json:
             click.echo(json_text(result_document(result)), nl=False)
         else:
-            click.echo(result.outcome if result.status == Status.EVALUATED else result)
+            bare = result.status == Status.EVALUATED and not result.baseline
+            click.echo(result.outcome if bare else result)
 
     def _with_margins(self, result: Result) -> Table:
         seconds = self.margins_time_limit
@@ -137,7 +140,7 @@ class Outputs:
         elif seconds is None:
             seconds = _MARGINS_SECONDS if self.margins else page.MARGINS_SECONDS
         with busy("finding the closing margins"):
-            return result.outcome.site_table(margins=True, time_limit=seconds)
+            return result.site_table(margins=True, time_limit=seconds)
 
 
 def file(*flags: str, help: str) -> options.Decorator:
@@ -160,9 +163,12 @@ def flags(*more: options.Decorator) -> options.Decorator:
         click.option(
             "--report-tiles",
             metavar="ADDRESS",
-            help="The background map that the page offers, with {z}, {x} and {y}; or none.",
+            help="A background map for the page to offer, with {z}, {x} and {y}; by default none.",
         ),
-        file("--site-table", help="Save a row for each opened site as CSV."),
+        click.option(
+            "--report-tiles-credit", metavar="TEXT", help="The credit that its source asks for."
+        ),
+        file("--site-table", help="Save a row for each store as CSV."),
         file("--customer-table", help="Save a row for each customer as CSV."),
         file("--region-table", help="Save a row for each region as CSV."),
         file("--geojson", help="Save sites and customers as GeoJSON."),

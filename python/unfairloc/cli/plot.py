@@ -10,7 +10,7 @@ from unfairloc.cli.display import Display
 from unfairloc.cli.planning import Planning
 from unfairloc.errors import InputError
 from unfairloc.files.results import read_result
-from unfairloc.follower.evaluation import evaluate
+from unfairloc.follower.evaluation import evaluate, with_baseline
 from unfairloc.market.instance import Instance
 from unfairloc.plot import canvas, plot_bounds, plot_map
 from unfairloc.plot.maps import PARTIES
@@ -64,6 +64,7 @@ def command(
     if plan:
         sites, guarded = options.moves(instance, plan, protected)
         subject = evaluate(instance, sites, protected=guarded, time_limit=display.left())
+        subject = with_baseline(subject, display.left())
     if bounds:  # first, as it can still refuse
         canvas.save(plot_bounds, subject, bounds)
     if output:

@@ -1,6 +1,7 @@
 """``unfairloc sweep``."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -12,9 +13,11 @@ from unfairloc.cli.display import Display
 from unfairloc.cli.options import Effort
 from unfairloc.cli.planning import Planning
 from unfairloc.cli.scheduler import connected
+from unfairloc.errors import InputError
 from unfairloc.files.results import result_document
 from unfairloc.market.instance import Instance
 from unfairloc.market.money import COSTS
+from unfairloc.market.rules import LIMITS
 from unfairloc.plot import canvas, plot_sweep
 from unfairloc.studies.sweep import Sweep, SweepInterrupted, sweep
 
@@ -42,26 +45,39 @@ class _Outputs:
         )
 
 
-def _factors(context: click.Context, option: click.Parameter, text: str) -> list[float]:
-    return [options.Amount().convert(part.strip(), option, context) for part in text.split(",")]
+def _numbers(
+    context: click.Context, option: click.Parameter, text: str | None
+) -> list[float] | None:
+    """Commas separate, unless semicolons do: amounts may then have commas of their own."""
+    if text is None:
+        return None
+    parts = [part.strip() for part in text.split(";" if ";" in text else ",")]
+    if option.name == "values" and any(re.fullmatch(r"0\d\d", part) for part in parts):
+        raise InputError(
+            "--values: commas separate the values here; write 5M,10M or '5,000,000;10,000,000'"
+        )
+    kind = options.Amount(money=option.name == "values")
+    return [kind.convert(part, option, context) for part in parts]
 
 
 @click.command("sweep")
 @planning.instance
 @click.option(
     "--field",
-    type=click.Choice(COSTS),
-    default="closing_cost",
-    show_default=True,
-    help="The cost to vary.",
+    type=click.Choice((*COSTS, *LIMITS)),
+    help="What to vary: by default closing_cost, and with --values leader_budget.",
 )
 @click.option(
     "--factors",
     metavar="NUMBERS",
-    default="0.5,0.75,1,1.5,2",
-    show_default=True,
-    callback=_factors,
-    help="What to multiply it by; none makes the action impossible.",
+    callback=_numbers,
+    help="What to multiply a cost by, 0.5,0.75,1,1.5,2 by default; none: impossible.",
+)
+@click.option(
+    "--values",
+    metavar="AMOUNTS",
+    callback=_numbers,
+    help="The limits or budgets to try, such as 0,5M,10M; none is no limit.",
 )
 @options.effort
 @scheduler.option
@@ -70,32 +86,48 @@ def _factors(context: click.Context, option: click.Parameter, text: str) -> list
     _Outputs,
     options.as_json,
     outputs.output,
-    outputs.file("--table", help="Save a row for each factor as CSV."),
+    outputs.file("--table", help="Save a row for each factor or value as CSV."),
     outputs.file("--site-table", help="Save which plans each site is in as CSV."),
-    outputs.file("--plot", help="Draw the profits against the factors (.png, .svg, .pdf)."),
+    outputs.file("--plot", help="Draw the profits of the rows (.png, .svg, .pdf)."),
 )
 @planning.flags
 def command(
     source: Path,
-    field: str,
-    factors: list[float],
+    field: str | None,
+    factors: list[float] | None,
+    values: list[float] | None,
     effort: Effort,
     scheduler: str | None,
     wanted: _Outputs,
     planning: Planning,
 ) -> None:
-    """Show how the best plan changes with a cost.
+    """Show how the best plan changes with a cost, a limit or the budget.
 
-    Solves the market once for each factor on the cost; --time-limit is for all together. Ctrl-C
-    prints and saves the rows so far.
+    Solves the market once for each factor on a cost, or each value of a limit or the budget;
+    --time-limit is for all together. Ctrl-C prints and saves the rows so far.
     """
+    field = field or ("leader_budget" if values else "closing_cost")
+    wrong, right = ("--factors", "--values") if field in LIMITS else ("--values", "--factors")
+    if (field in LIMITS and (factors or not values)) or (field in COSTS and values):
+        raise InputError(f"--field {field} takes {right}, and no {wrong}")
+    if field in LIMITS and getattr(planning, field) is not None:
+        raise InputError(f"--{field.replace('_', '-')} has no effect beside --values for {field}")
+    factors = None if values else factors or [0.5, 0.75, 1, 1.5, 2]
     display = Display(effort.time_limit)
     instance = display.read(planning, source)
     wanted.check(instance)
     try:
         with connected(scheduler) as client, display.progress() as progress:
             settings = effort.within(display.left())
-            found = sweep(instance, field, factors, progress=progress, executor=client, **settings)
+            found = sweep(
+                instance,
+                field,
+                factors,
+                values=values,
+                progress=progress,
+                executor=client,
+                **settings,
+            )
     except SweepInterrupted as interruption:
         wanted.deliver(interruption.sweep, planning)
         raise
@@ -104,11 +136,17 @@ def command(
 
 def _document(found: Sweep, planning: Planning) -> dict[str, Any]:
     names = found.results[0].outcome.instance.site_names
+    changes: list[dict[str, Any]] = [{found.field: value} for value in found.values]
+    given = [replace(planning, **change) for change in changes] or [planning] * len(found.results)
     return {
         "format": "unfairloc-sweep",
         "version": 1,
         "field": found.field,
         "factors": found.factors,
+        "values": found.values,
         "always": [names[site] for site in found.always],
-        "results": [result_document(planning.noted(result)) for result in found.results],
+        "results": [
+            result_document(flags.noted(row))
+            for flags, row in zip(given, found.results, strict=True)
+        ],
     }

@@ -15,6 +15,7 @@ from unfairloc.disk.source import reading
 from unfairloc.errors import InputError
 from unfairloc.files import identity, result_fields
 from unfairloc.market.instance import Instance, market_of
+from unfairloc.results.change import has_stores
 from unfairloc.results.outcome import MOVES, Outcome
 from unfairloc.results.result import Progress, Region, Result, Statistics, Status, relative_gap
 from unfairloc.results.text import money
@@ -100,6 +101,7 @@ def result_document(result: Result) -> dict[str, Any]:
         "upper_bound": result.upper_bound,
         "gap": result.gap,
         "estimate": result.estimate and outcome_document(result.estimate),
+        "gain": result.gain,
         "baseline": result.baseline and outcome_document(result.baseline),
         "trusted": list(result.trusted),
         "regions": [
@@ -117,8 +119,10 @@ def outcome_document(outcome: Outcome) -> dict[str, Any]:
     """The moves by name, and the amounts."""
     names = outcome.instance.site_names
     amounts = (*_PROFITS, "follower_bound", "opening_cost", "protection_cost", "closing_cost")
+    changes = ("added", "shut", "entered") if has_stores(outcome.instance) else ()
     return {
         **{move: [names[site] for site in getattr(outcome, move)] for move in MOVES},
+        **{change: [names[site] for site in getattr(outcome, change)] for change in changes},
         **{amount: getattr(outcome, amount) for amount in amounts},
         "exact": outcome.exact,
     }

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, get_args, overload
 
 import numpy as np
@@ -13,6 +13,7 @@ from unfairloc import _core
 from unfairloc.errors import InputError
 from unfairloc.market.instance import Instance, Sites, valuing_market_of
 from unfairloc.results.outcome import Outcome
+from unfairloc.results.result import Result
 from unfairloc.values import settings
 from unfairloc.values.wording import check_keys, shown
 
@@ -50,6 +51,17 @@ def evaluate(
     return Outcome(
         instance, _core.respond(market, sites, guarded, method, seconds, settings.threads(None))
     )
+
+
+def with_baseline(subject: Result | Outcome, time_limit: float | None) -> Result:
+    """A result with its baseline, which is valued now if it lacks one and the Leader has stores."""
+    result = Result.of(subject)
+    outcome, today = result.outcome, result.outcome.instance.baseline_plan
+    if result.baseline or not today:
+        return result
+    if (outcome.plan, outcome.protected) != (today, ()):
+        outcome = evaluate(outcome.instance, today, time_limit=time_limit)
+    return replace(result, baseline=outcome)
 
 
 class Outcomes(Sequence[Outcome]):

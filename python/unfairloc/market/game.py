@@ -59,7 +59,9 @@ class Game:
         self.market = _core.presolve(self.described)
         self.valuing_market = self._free_of_waived(self.market) if waives else self.market
 
-    def _market(self, rows: tuple[Array, ...], costs: Mapping[str, Units]) -> _core.Market:
+    def _market(
+        self, rows: tuple[Array, ...], costs: Mapping[str, Units], bound: bool = True
+    ) -> _core.Market:
         options = self.options
         most_leader, most_follower = (
             _core.MAX_SITES if limit is None else min(limit, _core.MAX_SITES)
@@ -72,13 +74,18 @@ class Game:
             leader,
             follower,
             **costs,
-            required=options.required,
+            required=options.required & bound,
             existing=options.existing,
             rival=options.rival,
             leader_limit=most_leader,
             follower_limit=most_follower,
             leader_budget=self.scale.budget_units(options.leader_budget),
         )
+
+    def unbound_market(self) -> _core.Market:
+        """See ``Instance.unbound_market``."""
+        market = self.valuing_market
+        return self._market(rows_of(market), {cost: getattr(market, cost) for cost in COSTS}, False)
 
     def waived(self, field: str) -> Array:
         """Which of these costs are finite, but left out of the markets."""

@@ -120,6 +120,11 @@ class InstanceView:
         bars a Leader's move as never worth its cost: here it is free, and ``profit_of`` pays."""
         return self._game.valuing_market
 
+    @cached_property
+    def unbound_market(self) -> _core.Market:
+        """``valuing_market`` with no site required: for plans that have lost one."""
+        return self._game.unbound_market()
+
     def profit_of(self, play: _core.Play) -> float:
         """The Leader's profit in the user's money."""
         units, game = play.leader_profit, self._game
@@ -133,6 +138,11 @@ class InstanceView:
         sites = [site for site in plan[0] if self.market.leader_cost[site] < _core.UNAVAILABLE]
         prices = self.market.protection_cost
         return sites, [i for i in sorted({*plan[1]} & {*sites}) if prices[i] < _core.UNAVAILABLE]
+
+    def costs_of_choices(self, field: str) -> Floats:
+        """One kind of cost, without the stores of today for which it is no price of a move."""
+        today = self.rival + (self.existing if field == "leader_cost" else ())
+        return np.delete(getattr(self, field), np.array(today, np.intp))
 
     def cost_of(self, field: str, sites: Iterable[int]) -> float:
         """The exact sum of one kind of cost over sites at which it is finite."""

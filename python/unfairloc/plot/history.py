@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from unfairloc.plot import canvas
 from unfairloc.results import summary
 from unfairloc.results.drawing import FOLLOWER, LEADER, NEUTRAL, series
-from unfairloc.results.result import Result
+from unfairloc.results.result import Result, verdict
 from unfairloc.results.text import money
 
 if TYPE_CHECKING:
@@ -34,5 +34,5 @@ def plot_bounds(result: Result, ax: Axes | None = None) -> Axes:
     ax.yaxis.set_major_formatter(lambda amount, _: money(round(amount, 12)))
     ax.grid(alpha=0.25)
     ax.legend()
-    canvas.set_title(ax, summary.heading(result.outcome.instance), summary.verdict(result))
+    canvas.set_title(ax, summary.heading(result.outcome.instance), verdict(result))
     return ax

@@ -14,9 +14,10 @@ from unfairloc.market.pairs import row_maxima
 from unfairloc.plot import canvas
 from unfairloc.plot.view import View, view_of
 from unfairloc.results import summary
+from unfairloc.results.change import has_stores
 from unfairloc.results.drawing import FOLLOWER, FOLLOWER_TINT, LEADER, LEADER_TINT, NEUTRAL
 from unfairloc.results.outcome import Outcome, Owner
-from unfairloc.results.result import Result, Status
+from unfairloc.results.result import Result, Status, verdict
 from unfairloc.results.text import short
 from unfairloc.values.arrays import Floats
 from unfairloc.values.wording import shown
@@ -28,18 +29,39 @@ if TYPE_CHECKING:
 PARTIES = ("Leader (you)", "Follower (the rival)")
 
 _SITE: dict[str, Any] = {"edgecolors": "black", "linewidths": 1.2, "zorder": 4}
+_OLD: dict[str, Any] = {"color": "white", "linewidths": 2.6, "zorder": 3.5}
 _CUSTOMER: dict[str, Any] = {"linewidths": 0, "alpha": 0.85, "zorder": 2}
 _STYLES: dict[str, dict[str, Any]] = {
     "Leader's site": _SITE | {"marker": "s", "s": 130, "color": LEADER},
     "Leader's site, protected": _SITE | {"marker": "*", "s": 380, "color": LEADER},
+    "Leader's existing store": _OLD | {"marker": "s", "s": 85, "edgecolors": LEADER},
+    "Leader's existing store, protected": _OLD | {"marker": "*", "s": 300, "edgecolors": LEADER},
+    "Leader's store, shut": {
+        "marker": "_",
+        "s": 170,
+        "color": "black",
+        "linewidths": 4,
+        "zorder": 5,
+    },
     "Leader's site, closed": _SITE | {"marker": "X", "s": 80, "color": "white", "zorder": 5},
     "Leader's customer": _CUSTOMER | {"marker": "o", "s": 45, "color": LEADER_TINT},
     "Follower's site": _SITE | {"marker": "^", "s": 190, "color": FOLLOWER},
+    "Follower's existing store": _OLD | {"marker": "^", "s": 120, "edgecolors": "#B87A00"},
     "Follower's customer": _CUSTOMER | {"marker": "^", "s": 70, "color": FOLLOWER_TINT},
     "Unused site": {"marker": "+", "s": 60, "color": "black", "linewidths": 1, "zorder": 3},
     "Unserved customer": _CUSTOMER | {"marker": "D", "s": 28, "color": "#b4b4b4", "zorder": 1.5},
     "Site": _SITE | {"marker": "s", "s": 60, "color": "white"},
     "Customer": _CUSTOMER | {"marker": "o", "s": 45, "color": NEUTRAL},
+}
+_ROLES = {
+    "standing": "Leader's site",
+    "protected": "Leader's site, protected",
+    "kept": "Leader's existing store",
+    "kept-protected": "Leader's existing store, protected",
+    "shut": "Leader's store, shut",
+    "closed": "Leader's site, closed",
+    "opened": "Follower's site",
+    "existing": "Follower's existing store",
 }
 _MOST_LABELS = 60
 _LABELS_IN_A_CROWD = 20
@@ -90,7 +112,7 @@ def plot_map(
     if len(view.customers):
         _draw_customers(ax, view, instance, result)
     bar = view.frame(ax)
-    _legend(ax, parties)
+    _legend(ax, parties, has_stores(instance))
     heading = "; ".join(filter(None, [summary.heading(instance), view.title]))
     canvas.set_title(ax, heading, *(_caption(result) if result else []))
     if names is None or names:
@@ -99,25 +121,23 @@ def plot_map(
 
 
 def _by_importance(instance: Instance, result: Result | None) -> list[int]:
-    """The sites in use: the Leader's first, and each party's by revenue."""
+    """The sites in use: those that change first, then the Leader's, and then by revenue."""
     if result is None:
         return list(range(instance.num_sites))
-    plan, revenue = set(result.outcome.plan), result.outcome.trade.revenue
-    used = sorted(plan.union(result.outcome.opened))
-    return sorted(used, key=lambda site: (site not in plan, -revenue[site]))
+    revenue = result.outcome.trade.revenue
+    stores = sorted(result.outcome.stores, key=lambda store: store.rank(revenue[store.site]))
+    return list(dict.fromkeys(store.site for store in stores))
 
 
 def _site_groups(instance: Instance, result: Result | None) -> dict[str, Collection[int]]:
     if result is None:
         return {"Site": range(instance.num_sites)}
-    outcome = result.outcome
+    stores = result.outcome.stores
+    unused = sorted(set(range(instance.num_sites)).difference(store.site for store in stores))
     return {
-        "Leader's site": sorted(set(outcome.standing).difference(outcome.protected)),
-        "Leader's site, protected": outcome.protected,
-        "Leader's site, closed": outcome.closed,
-        "Follower's site": outcome.opened,
-        "Unused site": sorted(set(range(instance.num_sites)) - {*outcome.plan, *outcome.opened}),
-    }
+        label: [store.site for store in stores if store.role == role]
+        for role, label in _ROLES.items()
+    } | {"Unused site": unused}
 
 
 def _scatter(ax: Axes, label: str, where: Floats, scale: float | Floats) -> None:
@@ -162,7 +182,7 @@ def _areas(instance: Instance, view: View) -> Floats:
     return areas
 
 
-def _legend(ax: Axes, parties: Sequence[str]) -> None:
+def _legend(ax: Axes, parties: Sequence[str], firm: bool) -> None:
     """Each party's marks below its name."""
     from matplotlib.lines import Line2D
 
@@ -171,7 +191,10 @@ def _legend(ax: Axes, parties: Sequence[str]) -> None:
     for owner, title in zip(("Leader's ", "Follower's ", "Un"), (*parties, "Neither"), strict=True):
         if labels := [label for label in _STYLES if label in drawn and label.startswith(owner)]:
             rows.append((Line2D([], [], linestyle="none"), short(title), None))
-            rows += [(drawn[one], one.split("'s ")[-1].capitalize(), one) for one in labels]
+            for label in labels:
+                text = label.replace("'s site", "'s new store") if firm else label
+                text = label.replace("site", "store") if firm and "closed" in label else text
+                rows.append((drawn[label], text.split("'s ")[-1].capitalize(), label))
     rows += [(drawn[label], label, label) for label in ("Site", "Customer") if label in drawn]
     handles, texts, styles = zip(*rows, strict=True)
     blank = ["entry"] * len(rows)  # a name is set afterwards, once it cannot be read as markup
@@ -203,5 +226,7 @@ def _caption(result: Result) -> list[str]:
         summary.profit(outcome, amount)
         for amount in (outcome.leader_profit, outcome.follower_profit)
     )
-    profits = f"Leader's profit {leader}; Follower's {follower}"
-    return [profits] if result.status == Status.EVALUATED else [profits, summary.verdict(result)]
+    lines = [f"Leader's profit {leader}; Follower's {follower}"]
+    if result.baseline and result.baseline.plan:
+        lines.insert(0, f"Gain {summary.gain_text(outcome, result.baseline)}")
+    return lines if result.status == Status.EVALUATED else [*lines, verdict(result)]

@@ -1,47 +1,103 @@
-"""A sweep's profits and plans against its factors."""
+"""A sweep's profits and plans against its factors or values."""
 
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from unfairloc.errors import InputError
 from unfairloc.plot import canvas
 from unfairloc.results import summary
-from unfairloc.results.drawing import FOLLOWER, LEADER
-from unfairloc.results.text import money
-from unfairloc.studies.sweep import Sweep
+from unfairloc.results.drawing import FOLLOWER, LEADER, NEUTRAL
+from unfairloc.results.result import Result
+from unfairloc.results.text import money, rounded
+from unfairloc.studies.sweep_result import Sweep
+from unfairloc.values.arrays import Floats
 from unfairloc.values.wording import counted, shown
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_MOST_TICKS = 10
+_NAMES = {
+    "leader_budget": "The Leader's budget",
+    "leader_limit": "The Leader's limit",
+    "follower_limit": "The Follower's limit",
+}
+
 
 def plot_sweep(sweep: Sweep, ax: Axes | None = None) -> Axes:
-    """Draws both profits at each factor, and returns the axes.
+    """Draws the Leader's profit in each row, and returns the axes.
 
-    The factors are evenly spaced, so that 0 and infinity have a place. Where a plan is not proved
-    optimal, a bar reaches up to its bound.
+    Against factors, which are evenly spaced so that 0 and infinity have a place, it adds the
+    Follower's profit; against values, what each step gains. Where a plan is not proved optimal, a
+    bar reaches up to its bound. An estimate is a lone hollow mark.
     """
     if not isinstance(sweep, Sweep):
         raise InputError(f"expected a Sweep, got {shown(sweep)}")
-    rows = sorted(zip(sweep.factors, sweep.results, strict=True), key=lambda row: row[0])
-    outcomes = [result.outcome for _, result in rows]
-    note = "" if all(outcome.exact for outcome in outcomes) else " (in part estimated)"
+    rows = sorted(dict(zip(sweep.levels, sweep.results, strict=True)).items())
+    levels, results = [level for level, _ in rows], [result for _, result in rows]
+    outcomes, instance = [result.outcome for result in results], results[0].outcome.instance
+    x = _places(levels) if sweep.values else np.arange(len(rows), dtype=float)
     ax = canvas.axes(ax)
-    leader, follower = ([o.leader_profit for o in outcomes], [o.follower_profit for o in outcomes])
-    ax.plot(leader, "s-", color=LEADER, lw=2, label="Leader's profit" + note)
-    ax.plot(follower, "^--", color=FOLLOWER, lw=2, label="Follower's profit" + note)
-    bounds = [result.upper_bound for _, result in rows]
-    if gaps := [at for at, bound in enumerate(bounds) if leader[at] < bound < math.inf]:
-        low, high = ([values[at] for at in gaps] for values in (leader, bounds))
-        ax.vlines(gaps, low, high, color=LEADER, alpha=0.25, lw=9, label="Up to the Leader's bound")
-    ticks = [f"{factor:g}\n{counted(len(result.outcome.plan), 'site')}" for factor, result in rows]
-    ax.set_xticks(range(len(rows)), ticks)
-    ax.set(xlabel=f"Factor on {sweep.field}, and the size of the Leader's plan", ylabel="Profit")
+    exact = np.array([outcome.exact for outcome in outcomes])
+    leader = np.array([outcome.leader_profit for outcome in outcomes])
+    ax.plot(x, np.where(exact, leader, np.nan), "s-", color=LEADER, lw=2, label="Leader's profit")
+    if not exact.all():
+        ax.plot(x[~exact], leader[~exact], "s", color=LEADER, mfc="white", label="Only estimated")
+    if sweep.values:
+        _mark_steps(ax, sweep, dict(zip(levels, zip(x, leader, strict=True), strict=True)))
+    else:
+        follower = np.where(exact, [outcome.follower_profit for outcome in outcomes], np.nan)
+        ax.plot(x, follower, "^--", color=FOLLOWER, lw=2, label="Follower's profit")
+    today = [
+        b.leader_profit if (b := r.baseline) and b.plan and b.exact else np.nan for r in results
+    ]
+    if not np.isnan(today).all():
+        ax.plot(x, today, ".:", color=NEUTRAL, label=summary.baseline_name(instance).capitalize())
+    bounds = np.array([result.upper_bound for result in results])
+    if (gaps := exact & (leader < bounds) & (bounds < math.inf)).any():
+        bars = x[gaps], leader[gaps], bounds[gaps]
+        ax.vlines(*bars, color=LEADER, alpha=0.25, lw=9, label="Up to the Leader's bound")
+    _label(ax, sweep, x, rows)
+    return ax
+
+
+def _places(values: list[float]) -> Floats:
+    """To scale, with no limit a step beyond the largest."""
+    finite = [value for value in values if value < math.inf] or [0]
+    step = (finite[-1] - finite[0]) / max(1, len(finite) - 1) or 1
+    return np.minimum(values, finite[-1] + step, dtype=float)
+
+
+def _mark_steps(ax: Axes, sweep: Sweep, points: dict[float, tuple[float, float]]) -> None:
+    gains = dict(zip(sweep.values, sweep.step_gains, strict=True))
+    for value, gain in gains.items() if len(gains) <= _MOST_TICKS else ():
+        if gain:
+            style: dict[str, Any] = {"textcoords": "offset points", "ha": "right", "fontsize": 9}
+            ax.annotate("+" * (gain > 0) + rounded(gain), points[value], (-4, 6), **style)
+    ax.margins(0.06, 0.1)
+
+
+def _label(ax: Axes, sweep: Sweep, x: Floats, rows: list[tuple[float, Result]]) -> None:
+    instance = rows[0][1].outcome.instance
+    ticks = []
+    for level, result in rows:
+        value = "no limit" if level == math.inf else rounded(level)
+        count = len(result.outcome.added)
+        size = f"{count:,} new" if instance.existing else counted(count, "site")
+        ticks.append(f"{value if sweep.values else f'{level:g}'}\n{size}")
+    every = math.ceil(len(rows) / _MOST_TICKS)
+    ax.set_xticks(x[::every], ticks[::every])
+    name = _NAMES.get(sweep.field, f"Factor on {sweep.field}")
+    ax.set_xlabel(f"{name}, and the sites that the Leader opens")
+    unit = summary.money_unit(instance)
+    ax.set_ylabel(f"Profit ({unit})" if unit else "Profit", **canvas.PLAIN_TEXT)
     ax.yaxis.set_major_formatter(lambda amount, _: money(round(amount, 12)))
     ax.grid(alpha=0.25)
     ax.legend()
-    common = f"{counted(len(sweep.always), 'site')} in every plan"
-    canvas.set_title(ax, summary.heading(outcomes[0].instance), common)
-    return ax
+    common = counted(len(set(sweep.always).difference(instance.existing)), "site")
+    lead = "What each further step gains" if sweep.values else f"{common} opened in every plan"
+    canvas.set_title(ax, summary.heading(instance), lead)

@@ -1,4 +1,4 @@
-"""The answer in words: where to open, what it earns, what the rival does, and how sure it is."""
+"""The answer in words: what to do, what it earns, what the rival does, and how sure it is."""
 
 from __future__ import annotations
 
@@ -7,6 +7,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from unfairloc.report.grids import SiteRow
+from unfairloc.results import summary
+from unfairloc.results.change import has_stores, lost_anyway
 from unfairloc.results.outcome import Outcome
 from unfairloc.results.result import Result, Status
 from unfairloc.results.text import money, percent, printable, rounded, share
@@ -45,15 +47,16 @@ class Card:
 
 
 def cards(result: Result, rows: Sequence[SiteRow]) -> list[Card]:
-    """The four answers. ``rows`` are those of the site table, each party's largest first."""
+    """The four answers. ``rows`` are those of the site table, in the order of ``site_rows``."""
     outcome = result.outcome
     ours, theirs = ([row for row in rows if row.owner == party] for party in ("leader", "follower"))
-    return [
-        _plan(outcome, ours),
-        _earnings(outcome, ours),
-        _response(outcome, ours, theirs),
-        _certainty(result),
-    ]
+    if has_stores(outcome.instance):
+        first = [_gain(result, ours), _changes(result, ours)]
+    else:
+        first = [_plan(outcome, ours), _earnings(outcome, ours)]
+        if result.baseline and result.baseline.plan:
+            first[1].say(f"Your gain: {summary.gain_text(outcome, result.baseline)}.")
+    return [*first, _response(outcome, ours, theirs), _certainty(result)]
 
 
 def whole(outcome: Outcome) -> str:
@@ -69,19 +72,66 @@ def _plan(outcome: Outcome, ours: Sequence[SiteRow]) -> Card:
         return Card(question, "Nowhere", "leader", [Sentence("This plan opens no site.")])
     card = Card(question, f"At {len(ours):,} of {counted(instance.num_sites, 'site')}", "leader")
     _name(card, ours, "", "The largest by revenue: ")
-    if instance.required:
-        card.say(f"The plan had to include {counted(len(instance.required), 'site')}.")
+    _duties(card, outcome, ours)
+    return card
+
+
+def _changes(result: Result, ours: Sequence[SiteRow]) -> Card:
+    outcome = result.outcome
+    new, shut = [row for row in ours if not row.old], [row for row in ours if row.state == "shut"]
+    counts = {"open": len(new), "shut": len(shut), "protect": len(outcome.protected)}
+    moves = ", ".join(f"{verb} {count:,}" for verb, count in counts.items() if count)
+    card = Card("What do you change?", moves.capitalize() or "Nothing", "leader")
+    if new:
+        _name(card, new, "Open ", "The largest new stores: ")
+    if new and new[0].taken_from_own is not None:
+        revenue = _about(outcome, sum(row.revenue for row in new))
+        taken = _about(outcome, sum(row.taken_from_own or 0 for row in new))
+        card.say(f"New revenue of {revenue} takes {taken} from your own stores.")
+    if shut:
+        _name(card, shut, "Shut ", "Shut among others ")
+    if lost := lost_anyway(outcome, result.baseline):
+        card.say(f"The rival would have closed {lost:,} of these.")
+    _duties(card, outcome, ours)
+    if today := len(outcome.instance.existing):
+        card.say(f"You keep {today - len(shut):,} of your {counted(today, 'store')}.")
+    return card
+
+
+def _duties(card: Card, outcome: Outcome, ours: Sequence[SiteRow]) -> None:
+    if required := outcome.instance.required:
+        card.say(f"The plan had to include {counted(len(required), 'site')}.")
     if guarded := [row for row in ours if row.state == "protected"]:
         _name(card, guarded, "You protect ", f"You protect {len(guarded):,}, among them ")
+
+
+def _gain(result: Result, ours: Sequence[SiteRow]) -> Card:
+    outcome, baseline, gain = result.outcome, result.baseline, result.gain
+    earnings = _earnings(outcome, ours)
+    if baseline is None or not baseline.plan:
+        return earnings
+    if gain is None:
+        earnings.say(f"Your gain is {summary.gain_text(outcome, baseline)}.")
+        return earnings
+    instance = outcome.instance
+    card = Card("What do you gain?", summary.periodic(instance, summary.signed(gain)), "leader")
+    now, before = (_about(outcome, one.leader_profit) for one in (outcome, baseline))
+    name = summary.baseline_name(instance)
+    card.say(f"Once the rival has moved, your profit is {now}, against {before} for {name}.")
+    opens, closes = counted(len(baseline.entered), "store"), len(baseline.closed) or "none"
+    card.say(f"The rival would answer {name} by opening {opens} and closing {closes} of yours.")
+    now, before = (share(one.shares.leader) for one in (outcome, baseline))
+    card.say(f"You serve {now} of {whole(outcome)}, against {before}.")
     return card
 
 
 def _earnings(outcome: Outcome, ours: Sequence[SiteRow]) -> Card:
     card = Card("What do you earn?", _profit(outcome, outcome.leader_profit), "leader")
-    costs = f"{rounded(outcome.opening_cost)} for opening"
+    keeping = " and keeping" if outcome.instance.existing else ""
+    costs = f"{_about(outcome, outcome.opening_cost)} for opening{keeping}"
     if outcome.protected:
-        costs += f" and {rounded(outcome.protection_cost)} for protection"
-    revenue = rounded(sum(row.revenue for row in ours))
+        costs += f" and {_about(outcome, outcome.protection_cost)} for protection"
+    revenue = _about(outcome, sum(row.revenue for row in ours))
     card.say(f"That is your profit once the rival has moved: revenue of {revenue}, less {costs}.")
     card.say(f"You serve {share(outcome.shares.leader)} of {whole(outcome)}.")
     return card
@@ -89,23 +139,25 @@ def _earnings(outcome: Outcome, ours: Sequence[SiteRow]) -> Card:
 
 def _response(outcome: Outcome, ours: Sequence[SiteRow], theirs: Sequence[SiteRow]) -> Card:
     closed = [row for row in ours if row.state == "closed"]
-    opens = counted(len(theirs), "site") if theirs else "nothing"
+    theirs, today = [row for row in theirs if not row.old], len(outcome.instance.rival)
+    opens = counted(len(theirs), "new store" if today else "site") if theirs else "nothing"
     closes = f"{len(closed):,}" if closed else "none"
     card = Card("What does the rival do?", f"Opens {opens}, closes {closes} of yours", "follower")
     if closed:
-        pays = f"It pays {rounded(outcome.closing_cost)} to close "
+        pays = f"It pays {_about(outcome, outcome.closing_cost)} to close "
         _name(card, closed, pays, f"{pays}them, including ")
     if 0 < len(theirs) <= _ALL_NAMED:
         card.say("It opens ", theirs)
     earns = _profit(outcome, outcome.follower_profit)
-    card.say(f"It earns {earns} and serves {share(outcome.shares.follower)}.")
+    subject = f"With the {counted(today, 'store')} that it has, it" if today else "It"
+    card.say(f"{subject} earns {earns} and serves {share(outcome.shares.follower)}.")
     exposed = [row for row in ours if row.state == "standing" and row.margin < math.inf]
     if exposed and outcome.exact:
         weakest = min(exposed, key=lambda row: row.margin)
         if all(row.margin_found for row in exposed):
-            lead = f"Nearest to being closed, by a margin of {rounded(weakest.margin)}: "
+            lead = f"Nearest to being closed, by a margin of {_about(outcome, weakest.margin)}: "
         else:
-            lead = f"The least closing margin is at most {rounded(weakest.margin)}, as at "
+            lead = f"The least closing margin is at most {_about(outcome, weakest.margin)}, as at "
         card.say(lead, [weakest])
     return card
 
@@ -144,7 +196,7 @@ def _limits(card: Card, result: Result) -> None:
         proved = [len(region.sites) for region in result.regions if region.proved]
         sites = f"{sum(proved):,} of the {result.outcome.instance.num_sites:,} sites"
         card.say(f"Proved in {len(proved):,} of {len(result.regions):,} regions, with {sites}.")
-    if result.estimate:
+    if result.estimate and result.estimate.leader_profit <= result.upper_bound:
         card.say(
             f"Another plan may earn about {rounded(result.estimate.leader_profit)}, but could not "
             "be valued in time."
@@ -154,7 +206,12 @@ def _limits(card: Card, result: Result) -> None:
 
 
 def _profit(outcome: Outcome, amount: float) -> str:
-    return money(amount) if outcome.exact else f"about {rounded(amount)} (estimate)"
+    text = summary.periodic(outcome.instance, money(amount) if outcome.exact else rounded(amount))
+    return text if outcome.exact else f"about {text} (estimate)"
+
+
+def _about(outcome: Outcome, amount: float) -> str:
+    return summary.priced(outcome.instance, rounded(amount))
 
 
 def _name(card: Card, rows: Sequence[SiteRow], every: str, some: str) -> None:

@@ -23,12 +23,12 @@ def write_geojson(result: Result | Outcome, path: PathLike) -> None:
     Raises:
         InputError: Unless the instance's coordinates are longitude and latitude.
     """
-    outcome = Result.of(result).outcome
-    check_writable(path, outcome.instance.sources)
-    sites = _sites(outcome)
+    result = Result.of(result)
+    check_writable(path, result.outcome.instance.sources)
+    sites = _sites(result)
     with atomic_write(path) as file:  # a feature at a time, so memory stays small
         file.write(b'{"type": "FeatureCollection", "features": [')
-        for at, feature in enumerate(chain(_customers(outcome), sites)):
+        for at, feature in enumerate(chain(_customers(result), sites)):
             file.write(f"{',' if at else ''}\n{feature}".encode())
         file.write(b"\n]}\n")
 
@@ -41,22 +41,23 @@ def site_points(instance: Instance) -> Floats:
     return instance.site_coordinates
 
 
-def _sites(outcome: Outcome) -> list[str]:
+def _sites(result: Result) -> list[str]:
+    outcome = result.outcome
     names, points = outcome.instance.site_names, site_points(outcome.instance)
-    used = (*outcome.plan, *outcome.opened)
+    used = [store.site for store in outcome.stores]
     unused = sorted(set(range(len(names))).difference(used))
     rows: list[dict[str, Cell]] = [
         {"site": names[site], "owner": "nobody", "state": "unused"} for site in unused
     ]
-    rows += outcome.site_table().rows()
+    rows += result.site_table().rows()
     sites = (*unused, *used)
     return [_feature("site", points[site], row) for site, row in zip(sites, rows, strict=True)]
 
 
-def _customers(outcome: Outcome) -> Iterator[str]:
-    points = outcome.instance.customer_coordinates
+def _customers(result: Result) -> Iterator[str]:
+    points = result.outcome.instance.customer_coordinates
     if points is not None:
-        table = outcome.customer_table()
+        table = result.customer_table()
         for point, *cells in zip(points, *table.values(), strict=True):
             yield _feature("customer", point, dict(zip(table, cells, strict=True)))
 

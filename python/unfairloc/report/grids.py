@@ -7,19 +7,26 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from unfairloc.results.change import has_stores
 from unfairloc.results.margins import lone_margins
 from unfairloc.results.outcome import Outcome
 from unfairloc.results.result import Result, relative_gap
+from unfairloc.results.summary import baseline_name
 from unfairloc.results.table import Table
 from unfairloc.results.text import amounts, percent, printable, share
 
 ROLES = {
     "standing": "Yours",
     "protected": "Yours, protected",
+    "kept": "Yours, kept",
+    "kept-protected": "Yours, kept and protected",
+    "shut": "Yours, to shut",
     "closed": "Yours, closed by the rival",
     "opened": "Rival's",
+    "existing": "Rival's, existing",
     "unused": "Unused",
 }
+_NEW = {"standing": "Yours, new", "protected": "Yours, new and protected", "opened": "Rival's, new"}
 _NEAR = 0.1  # a margin below this share of the closing cost is marked
 
 
@@ -31,12 +38,16 @@ class SiteRow:
     name: str
     owner: str
     state: str
+    role: str
+    old: bool
     demand: float
     revenue: float
     cost: float
     closing_cost: float
     margin: float
     margin_found: bool
+    baseline_revenue: float | None
+    taken_from_own: float | None
 
 
 class Entry(NamedTuple):
@@ -68,26 +79,31 @@ class Grid:
 
 
 def site_rows(outcome: Outcome, table: Table) -> list[SiteRow]:
-    """The rows of the site table with margins: the Leader's first, each party's largest first."""
+    """The rows of the site table with margins: changes, the Leader's and the largest first."""
     limits, rows = lone_margins(outcome), []
     cells: list[dict[str, Any]] = table.rows()
-    for site, row in zip((*outcome.plan, *outcome.opened), cells, strict=True):
+    pairs = zip(outcome.stores, cells, strict=True)
+    for store, row in sorted(pairs, key=lambda pair: pair[0].rank(pair[1]["revenue"])):
         found = row["closing_margin"] is not None
         rows.append(
             SiteRow(
-                site=site,
+                site=store.site,
                 name=printable(row["site"]),
                 owner=row["owner"],
                 state=row["state"],
+                role=store.role,
+                old=store.old,
                 demand=row.get("demand", row["served"]),
                 revenue=row["revenue"],
                 cost=row["opening_cost"] + row["protection_cost"],
                 closing_cost=math.inf if row["closing_cost"] is None else row["closing_cost"],
-                margin=row["closing_margin"] if found else float(limits[site]),
+                margin=row["closing_margin"] if found else float(limits[store.site]),
                 margin_found=found,
+                baseline_revenue=row.get("baseline_revenue"),
+                taken_from_own=row.get("taken_from_own"),
             )
         )
-    return sorted(rows, key=lambda row: (row.owner != "leader", -row.revenue))
+    return rows
 
 
 def site_grid(outcome: Outcome, rows: Sequence[SiteRow]) -> Grid:
@@ -95,21 +111,35 @@ def site_grid(outcome: Outcome, rows: Sequence[SiteRow]) -> Grid:
     instance = outcome.instance
     unused = sorted(set(range(instance.num_sites)).difference(row.site for row in rows))
     sites = [*(row.site for row in rows), *unused]
-    states = [row.state for row in rows] + ["unused"] * len(unused)
+    roles = [row.role for row in rows] + ["unused"] * len(unused)
+    titles = ROLES | (_NEW if has_stores(instance) else {})
     figures = {
         _served(outcome).capitalize(): _numbers([row.demand for row in rows]),
         "Revenue": _numbers([row.revenue for row in rows]),
+        **_against_baseline(outcome, rows),
         "Cost": _numbers([row.cost for row in rows]),
         "Profit": _numbers([row.revenue - row.cost for row in rows]),
         **_threats(rows, outcome.exact),
     }
     columns = {
         "Site": [Entry(printable(instance.site_names[site])) for site in sites],
-        "Role": [Entry(ROLES[state], tone=f"role {state}") for state in states],
+        "Role": [Entry(titles[role], tone=f"role {role}") for role in roles],
         "Region": [Entry(str(label), label) for label in instance.site_regions[sites].tolist()],
         **{heading: column + [Entry()] * len(unused) for heading, column in figures.items()},
     }
     return Grid(columns, sites, [row.owner for row in rows] + ["nobody"] * len(unused))
+
+
+def _against_baseline(outcome: Outcome, rows: Sequence[SiteRow]) -> dict[str, list[Entry]]:
+    columns = {
+        "Taken from your own": [row.taken_from_own for row in rows],
+        f"Revenue when {baseline_name(outcome.instance)}": [row.baseline_revenue for row in rows],
+    }
+    return {
+        heading: _numbers(values)
+        for heading, values in columns.items()
+        if any(value is not None for value in values)
+    }
 
 
 def region_grid(result: Result) -> Grid:
@@ -122,6 +152,7 @@ def region_grid(result: Result) -> Grid:
         "Rival's": "follower_sites",
         f"Your {served}": "leader_demand",
         f"Rival's {served}": "follower_demand",
+        **({"Your gain": "gain"} if "gain" in table else {}),
         "Your profit": "leader_profit",
         "Rival's profit": "follower_profit",
     }
@@ -166,7 +197,7 @@ def _threats(rows: Sequence[SiteRow], exact: bool) -> dict[str, list[Entry]]:
 
 
 def _margin(row: SiteRow, amount: Entry, exact: bool) -> tuple[Entry, Entry]:
-    if row.owner != "leader":
+    if row.owner != "leader" or row.state == "shut":
         return Entry(), Entry()
     if row.state == "closed":
         return Entry("closed", -1, "loss"), Entry()

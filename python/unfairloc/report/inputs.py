@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from unfairloc.market.pairs import Geography
+from unfairloc.market.instance import Instance
 from unfairloc.results import summary
-from unfairloc.results.result import Result
+from unfairloc.results.result import Result, status, work
 from unfairloc.results.text import amounts, money, printable
 from unfairloc.values.arrays import Floats
 from unfairloc.values.wording import counted
@@ -19,8 +19,8 @@ _COSTS = {
 }
 _LIMITS = {
     "leader_budget": "Your budget",
-    "leader_limit": "Most sites for you",
-    "follower_limit": "Most sites for the rival",
+    "leader_limit": "Most new sites for you",
+    "follower_limit": "Most new sites for the rival",
 }
 
 
@@ -31,8 +31,10 @@ def input_rows(result: Result) -> summary.Rows:
     rows = [
         ("Files", ", ".join(dict.fromkeys(path.name for path in instance.sources))),
         ("Market", summary.heading(instance)),
-        *_economics(instance.geography),
-        *((label, _spread(getattr(instance, cost))) for cost, label in _COSTS.items()),
+        ("Money", summary.money_unit(instance)),
+        *_economics(instance),
+        *_stores(instance),
+        *((label, _spread(instance.costs_of_choices(cost))) for cost, label in _COSTS.items()),
         ("Required", counted(len(instance.required), "site") if instance.required else ""),
         *(
             (label, money(limit))
@@ -40,26 +42,38 @@ def input_rows(result: Result) -> summary.Rows:
             if (limit := getattr(instance, field)) is not None
         ),
         ("Settings", ", ".join(settings)),
-        ("Status", summary.status(result)),
-        ("Run", summary.work(result.statistics) if result.statistics.seconds else ""),
+        ("Status", status(result)),
+        ("Run", work(result.statistics) if result.statistics.seconds else ""),
     ]
     return [(label, printable(value)) for label, value in rows if value]
 
 
-def _economics(geography: Geography | None) -> summary.Rows:
-    if geography is None:
+def _stores(instance: Instance) -> summary.Rows:
+    keeping = money(instance.cost_of("leader_cost", instance.existing))
+    ours, theirs = len(instance.existing), len(instance.rival)
+    return [
+        ("Your stores today", f"{ours:,}; keeping them costs {keeping}" if ours else ""),
+        ("Rival's stores today", f"{theirs:,}" if theirs else ""),
+    ]
+
+
+def _economics(instance: Instance) -> summary.Rows:
+    if (geography := instance.geography) is None:
         return [("Revenue", "given for each customer and site")]
     terms, pull = geography.terms, geography.preference.attractiveness
+    globe = geography.preference.measured and instance.geographic
+    unit = "km" if globe else instance.distance_unit
+    reach = f"{money(terms.reach)} {unit}" if unit else f"a distance of {money(terms.reach)}"
 
     def revenue(margin: float) -> str:
-        travel = f", less {money(terms.travel_cost)} for each unit of distance"
+        travel = f", less {money(terms.travel_cost)} for each {unit or 'unit of distance'}"
         return f"{money(margin)} for a unit of demand{travel if terms.travel_cost else ''}"
 
     differs = terms.follower_margin != terms.margin
     return [
         ("Revenue", revenue(terms.margin)),
         ("Rival's revenue", revenue(terms.follower_margin) if differs else ""),
-        ("Reach", "unlimited" if np.isinf(terms.reach) else f"a distance of {money(terms.reach)}"),
+        ("Reach", "unlimited" if np.isinf(terms.reach) else reach),
         ("Attractiveness", "" if pull is None else _spread(pull)),
     ]
 

@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from unfairloc.results.breakdown import weights
+from unfairloc.results.change import has_stores
 from unfairloc.results.drawing import main_part, points
 from unfairloc.results.outcome import Outcome
 from unfairloc.results.text import short
+from unfairloc.results.view import weights
 from unfairloc.values.arrays import Array, Floats
 
 MOST_DOTS = 60_000
@@ -30,6 +31,7 @@ def map_data(outcome: Outcome) -> dict[str, Any] | None:
     return {
         "geographic": instance.geographic,
         "opening": _xy(np.array([main.min(axis=0), main.max(axis=0)]), decimals),
+        "firm": has_stores(instance),
         "hasDemand": instance.demand is not None,
         "sites": {**_xy(sites, decimals), "region": instance.site_regions.tolist()},
         "dots": _dots(outcome, customers, decimals),

@@ -2,16 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from unfairloc.errors import InputError
+from unfairloc.market.instance import Instance
 from unfairloc.results.result import Result
-
-if TYPE_CHECKING:
-    from unfairloc.market.instance import Instance
-    from unfairloc.values.arrays import Array, Floats
+from unfairloc.values.arrays import Array, Floats
 
 # Okabe and Ito's blue and orange: dark against light, so they stay apart in grey too.
 LEADER = "#0072B2"

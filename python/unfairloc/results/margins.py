@@ -2,26 +2,45 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+import math
+import time
 
 import numpy as np
 
 from unfairloc import _core
+from unfairloc.results.change import net
+from unfairloc.results.view import OutcomeView
 from unfairloc.values import settings
-
-if TYPE_CHECKING:
-    from unfairloc.results.outcome import Outcome
-    from unfairloc.values.arrays import Array, Floats
+from unfairloc.values.arrays import Array, Floats
 
 
-def closing_margins(outcome: Outcome, time_limit: float | None) -> list[float | None]:
+def closing_margins(outcome: OutcomeView, time_limit: float | None) -> list[float | None]:
     """For each site of the plan; ``None`` where time ran out or the outcome is an estimate."""
     instance, seconds = outcome.instance, settings.seconds(time_limit)
-    margins = _core.closing_margins(instance.valuing_market, outcome.play, seconds)
-    return [None if margin is None else instance.scale.amount(margin) for margin in margins]
+    end = time.monotonic() + seconds
+    found = _core.closing_margins(instance.valuing_market, outcome.play, seconds)
+    margins = [None if margin is None else instance.scale.amount(margin) for margin in found]
+    for at, site in enumerate(outcome.plan):
+        closable = site not in outcome.protected and instance.closing_cost[site] < math.inf
+        if closable and margins[at] == math.inf:
+            margins[at] = _margin_of_dear_site(outcome, site, end - time.monotonic())
+    return margins
 
 
-def lone_margins(outcome: Outcome) -> Floats:
+def _margin_of_dear_site(outcome: OutcomeView, site: int, seconds: float) -> float | None:
+    """The core leaves out a cost that is never worth paying. After paying it, the Follower faces
+    the plan without the site."""
+    if not outcome.exact or seconds <= 0:
+        return None
+    instance, rest = outcome.instance, [other for other in outcome.plan if other != site]
+    market = instance.unbound_market
+    guess = _core.replay(market, rest, outcome.protected, outcome.closed, outcome.opened, False)
+    play = _core.respond_from(market, guess, seconds, 1)
+    gained = instance.scale.amount(play.follower_profit - outcome.play.follower_profit)
+    return net(float(instance.closing_cost[site]), gained) if play.exact else None
+
+
+def lone_margins(outcome: OutcomeView) -> Floats:
     """For each site: what the Follower loses if it also closes that one, and changes nothing else.
 
     It takes the site over where that pays. This is one response among those that close the site,
@@ -30,15 +49,16 @@ def lone_margins(outcome: Outcome) -> Floats:
     """
     market = outcome.instance.valuing_market
     left, taken = _gains(outcome)
-    if len(set(outcome.opened).difference(outcome.instance.rival)) < market.follower_limit:
+    if len(outcome.entered) < market.follower_limit:
         left = np.maximum(left, taken - market.follower_cost)
-    closable = market.closing_cost < _core.UNAVAILABLE
-    closable[list(outcome.protected)] = False
-    losses = np.where(closable, market.closing_cost - left, _core.UNAVAILABLE)
-    return outcome.instance.scale.amounts(losses)
+    scale, core = outcome.instance.scale, market.closing_cost < _core.UNAVAILABLE
+    dear = outcome.instance.closing_cost - scale.amounts(left)
+    losses = np.where(core, scale.amounts(market.closing_cost - left), dear)
+    losses[list(outcome.protected)] = math.inf
+    return losses
 
 
-def _gains(outcome: Outcome) -> tuple[Array, Array]:
+def _gains(outcome: OutcomeView) -> tuple[Array, Array]:
     """The revenue that the Follower gains at each site by closing it, and by also opening there."""
     market = outcome.instance.valuing_market
     order, profit, lengths = market.flat_order, market.flat_follower_profit, np.diff(market.starts)

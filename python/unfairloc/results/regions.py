@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from unfairloc.results.breakdown import finished, net
+from unfairloc.results.breakdown import finished
+from unfairloc.results.change import comparable, net
 from unfairloc.results.table import Cell, Table
-
-if TYPE_CHECKING:
-    from unfairloc.results.outcome import Outcome
-    from unfairloc.results.result import Region, Result
+from unfairloc.results.view import OutcomeView
 
 _COLUMNS = (
     *("around", "sites", "leader_sites", "follower_sites", "leader_demand", "follower_demand"),
@@ -20,7 +18,22 @@ _COLUMNS = (
 )
 
 
-def profits_among(outcome: Outcome, sites: Iterable[int]) -> tuple[float, float]:
+@dataclass(frozen=True)
+class Region:
+    """Sites that share no customer with any others, and the Leader's prospects among them.
+
+    ``leader_profit`` is what the result's plan earns there, and no plan earns more there than
+    ``upper_bound``. ``proved`` says that the region's part of the plan is the best. Under a
+    leader limit or budget, both may hold only for what the rest of the plan leaves of it.
+    """
+
+    sites: tuple[int, ...]
+    leader_profit: float
+    upper_bound: float
+    proved: bool
+
+
+def profits_among(outcome: OutcomeView, sites: Iterable[int]) -> tuple[float, float]:
     """What these sites add to the Leader's profit and to the Follower's."""
     instance, among = outcome.instance, set(sites)
 
@@ -35,21 +48,28 @@ def profits_among(outcome: Outcome, sites: Iterable[int]) -> tuple[float, float]
     )
 
 
-def region_table(result: Result) -> Table:
-    """A row for each label of ``instance.site_regions``."""
+def region_table(
+    outcome: OutcomeView,
+    baseline: OutcomeView | None,
+    regions: Sequence[Region],
+    whole: Region | None,
+) -> Table:
+    """A row for each label of ``instance.site_regions``. ``whole`` is what is proved of all."""
     groups: dict[int, list[int]] = {}
-    for site, label in enumerate(result.outcome.instance.site_regions.tolist()):
+    for site, label in enumerate(outcome.instance.site_regions.tolist()):
         groups.setdefault(label, []).append(site)
-    solved = {frozenset(region.sites): region for region in result.regions}
-    rows = [_row(result, groups[label], solved) for label in range(len(groups))]
+    parts = [groups[label] for label in range(len(groups))]
+    solved = {frozenset(region.sites): region for region in (*filter(None, [whole]), *regions)}
+    rows = [(*_row(outcome, part), *_bound(solved.get(frozenset(part)), whole)) for part in parts]
     columns = {name: [row[at] for row in rows] for at, name in enumerate(_COLUMNS)}
-    return finished(result.outcome, {"region": list(range(len(rows))), **columns})
+    if before := comparable(outcome, baseline):
+        profits = ([profits_among(one, part)[0] for one in (outcome, before)] for part in parts)
+        columns["gain"] = [net(*pair) for pair in profits]
+    return finished(outcome, {"region": list(range(len(rows))), **columns})
 
 
-def _row(
-    result: Result, sites: list[int], solved: Mapping[frozenset[int], Region]
-) -> tuple[Cell, ...]:
-    outcome, trade, among = result.outcome, result.outcome.trade, frozenset(sites)
+def _row(outcome: OutcomeView, sites: list[int]) -> tuple[Cell, ...]:
+    trade, among = outcome.trade, frozenset(sites)
     parties = [sorted(among.intersection(own)) for own in (outcome.standing, outcome.opened)]
     return (
         outcome.instance.site_names[sites[np.argmax(trade.revenue[sites])]],
@@ -57,15 +77,11 @@ def _row(
         *map(len, parties),
         *(float(trade.demand[own].sum()) for own in parties),
         *profits_among(outcome, sites),
-        *_bound(result, len(sites), solved.get(among)),
     )
 
 
-def _bound(result: Result, size: int, region: Region | None) -> tuple[Cell, Cell]:
+def _bound(region: Region | None, whole: Region | None) -> tuple[Cell, Cell]:
     """A region has a bound of its own only if the run solved it apart."""
-    if result.status == "evaluated":
+    if whole is None:
         return None, None
-    if region:
-        return region.upper_bound, "proved" if region.proved else "open"
-    bound = result.upper_bound if size == result.outcome.instance.num_sites else None
-    return bound, "proved" if result.status == "optimal" else "open"
+    return region.upper_bound if region else None, "proved" if (region or whole).proved else "open"

@@ -8,11 +8,22 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 
 from unfairloc.errors import InputError
-from unfairloc.results import summary
+from unfairloc.results import breakdown, change, summary
 from unfairloc.results.outcome import Outcome
+from unfairloc.results.regions import Region as Region
 from unfairloc.results.regions import region_table
 from unfairloc.results.table import Table
-from unfairloc.values.wording import shown
+from unfairloc.results.text import GLUE, ROOM, listing, money, percent, printable, short
+from unfairloc.values.wording import counted, shown
+
+_STATUS = {
+    "optimal": "optimal (proved)",
+    "gap_limit": "stopped at the gap limit; not proved optimal",
+    "time_limit": "stopped at the time limit; not proved optimal",
+    "iteration_limit": "stopped at the iteration limit; not proved optimal",
+    "interrupted": "interrupted; not proved optimal",
+    "evaluated": "a given plan; no better one was looked for",
+}
 
 
 class Status(StrEnum):
@@ -59,21 +70,6 @@ class Progress:
 
 
 @dataclass(frozen=True)
-class Region:
-    """Sites that share no customer with any others, and the Leader's prospects among them.
-
-    ``leader_profit`` is what the result's plan earns there, and no plan earns more there than
-    ``upper_bound``. ``proved`` says that the region's part of the plan is the best. Under a
-    leader limit or budget, both may hold only for what the rest of the plan leaves of it.
-    """
-
-    sites: tuple[int, ...]
-    leader_profit: float
-    upper_bound: float
-    proved: bool
-
-
-@dataclass(frozen=True)
 class Statistics:
     """The work that a run did."""
 
@@ -115,9 +111,25 @@ class Result:
             raise InputError(f"expected a Result or an Outcome, got {shown(subject)}")
         return cls(subject, math.inf, math.inf, Status.EVALUATED)
 
+    @property
+    def gain(self) -> float | None:
+        """How much more the plan earns than the baseline; ``None`` unless both are exact."""
+        return change.gain(self.outcome, self.baseline)
+
+    def site_table(self, *, margins: bool = False, time_limit: float | None = 60) -> Table:
+        """The outcome's, with what each store earns in the baseline and takes from our own."""
+        return breakdown.site_table(self.outcome, margins, time_limit, self.baseline)
+
+    def customer_table(self) -> Table:
+        """The outcome's, with who serves each customer in the baseline."""
+        return breakdown.customer_table(self.outcome, self.baseline)
+
     def region_table(self) -> Table:
         """A row for each region: both parties' sites, demand and profits, and what is proved."""
-        return region_table(self)
+        sites, profit = tuple(range(self.outcome.instance.num_sites)), self.outcome.leader_profit
+        whole = Region(sites, profit, self.upper_bound, self.status == Status.OPTIMAL)
+        searched = self.status != Status.EVALUATED
+        return region_table(self.outcome, self.baseline, self.regions, whole if searched else None)
 
     def __repr__(self) -> str:
         return (
@@ -126,7 +138,67 @@ class Result:
         )
 
     def __str__(self) -> str:
-        return summary.as_text(self.outcome, summary.result_rows(self))
+        return summary.as_text(self.outcome, _rows(self))
 
     def _repr_html_(self) -> str:
-        return summary.as_html(self.outcome, summary.result_rows(self))
+        return summary.as_html(self.outcome, _rows(self))
+
+
+def status(result: Result) -> str:
+    """Why the run ended, in words."""
+    return _STATUS[result.status]
+
+
+def verdict(result: Result) -> str:
+    """The status and any gap, as a line of a title."""
+    text = status(result).capitalize()
+    return text if result.status == "optimal" else f"{text}; {_gap(result)}"
+
+
+def work(statistics: Statistics) -> str:
+    """How long a run took, and what it did."""
+    counts = {
+        "search iteration": statistics.iterations,
+        "exact evaluation": statistics.evaluations,
+        "tree node": statistics.nodes,
+    }
+    done = [counted(number, noun) for noun, number in counts.items() if number]
+    return ", ".join([f"{statistics.seconds:.2f} s", *done])
+
+
+def _gap(result: Result) -> str:
+    return f"{'gap' if result.outcome.exact else 'estimated gap'} {percent(result.gap)}"
+
+
+def _rows(result: Result) -> summary.Rows:
+    """The outcome, how far from the optimum it can be, and the work done."""
+    rows = [
+        ("Status", status(result)),
+        *summary.outcome_rows(result.outcome, ROOM, result.baseline),
+    ]
+    if result.status not in ("optimal", "evaluated"):
+        rows.append(("Upper bound", f"{money(result.upper_bound)} ({_gap(result)})"))
+    if len(result.regions) > 1:
+        rows.append(("Regions", _regions(result)))
+    if (estimate := result.estimate) and estimate.leader_profit <= result.upper_bound:
+        sites = listing(estimate.instance.site_names, estimate.added, ROOM // 2)
+        about = summary.profit(estimate, estimate.leader_profit)
+        rows.append(("May be better", f"{about} with {sites}"))
+    if result.trusted:
+        rows.append(("Taken on trust", printable(" ".join(result.trusted))))
+    return [*rows, ("Run", work(result.statistics))]
+
+
+def _regions(result: Result) -> str:
+    left = [region for region in result.regions if not region.proved]
+    text = f"{len(result.regions) - len(left):,} of {len(result.regions):,} proved"
+    if not left:
+        return text
+    instance, revenue = result.outcome.instance, result.outcome.trade.revenue
+    widest = max(left, key=lambda region: region.upper_bound - region.leader_profit)
+    centre = max(widest.sites, key=lambda site: revenue[site])
+    name = short(instance.site_names[centre]).replace(" ", GLUE)
+    return (
+        f"{text}, {len(left):,} open; the widest gap is in region {instance.site_regions[centre]} "
+        f"({counted(len(widest.sites), 'site')} around {name})"
+    )

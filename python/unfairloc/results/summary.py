@@ -1,42 +1,23 @@
-"""What ``print`` shows for an outcome and a result: one screen at any size.
+"""What ``print`` shows of an outcome: one screen at any size.
 
 An estimate always says that it is one.
 """
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, TypeAlias
+from collections.abc import Sequence
+from typing import TypeAlias
 
-from unfairloc.results import markup
-from unfairloc.results.text import (
-    GLUE,
-    ROOM,
-    fields,
-    fits,
-    listing,
-    money,
-    percent,
-    printable,
-    share,
-    short,
-)
+from unfairloc.market.instance import Instance
+from unfairloc.results import change, markup
+from unfairloc.results.text import GLUE, ROOM, fields, fits, listing, money, printable, share, short
+from unfairloc.results.view import OutcomeView
 from unfairloc.values.wording import counted
-
-if TYPE_CHECKING:
-    from unfairloc.market.instance import Instance
-    from unfairloc.results.outcome import Outcome
-    from unfairloc.results.result import Result, Statistics
 
 Rows: TypeAlias = list[tuple[str, str]]
 
-_STATUS = {
-    "optimal": "optimal (proved)",
-    "gap_limit": "stopped at the gap limit; not proved optimal",
-    "time_limit": "stopped at the time limit; not proved optimal",
-    "iteration_limit": "stopped at the iteration limit; not proved optimal",
-    "interrupted": "interrupted; not proved optimal",
-    "evaluated": "a given plan; no better one was looked for",
-}
+_MOST_STORES = 5  # new stores that get a line each
+_PER = ("a ", "an ", "per ", "each ", "every ", "over ", "in ", "for ")
 _THE_REST = "--report, --site-table, --region-table; in Python, write_report and the tables"
 
 
@@ -46,88 +27,130 @@ def heading(instance: Instance) -> str:
     return f"{printable(instance.name)}: {size}" if instance.name else size
 
 
-def profit(outcome: Outcome, amount: float) -> str:
+def priced(instance: Instance, amount: str) -> str:
+    """A written amount in the instance's currency: ``-$5`` or ``5 EUR``."""
+    currency, digits = printable(instance.currency or ""), amount.lstrip("+-")
+    if not currency or currency[-1].isalpha():
+        return f"{amount} {currency}".rstrip()
+    return amount.removesuffix(digits) + currency + digits
+
+
+def periodic(instance: Instance, amount: str) -> str:
+    """The same with the instance's period: ``$5 a year``."""
+    period = printable(instance.period or "")
+    joint = " per " if period and not period.lower().startswith(_PER) else " "
+    return (priced(instance, amount) + joint + period).rstrip()
+
+
+def money_unit(instance: Instance) -> str:
+    """The currency and the period, as far as they are given: ``$ per year``."""
+    return periodic(instance, "").strip()
+
+
+def signed(amount: float) -> str:
+    """A difference of amounts."""
+    return "+" * (amount > 0) + money(amount)
+
+
+def profit(outcome: OutcomeView, amount: float) -> str:
     """One of the outcome's profits, marked if it is an estimate."""
-    return money(amount) if outcome.exact else f"about {money(amount)} (estimate)"
+    text = priced(outcome.instance, money(amount))
+    return text if outcome.exact else f"about {text} (estimate)"
 
 
-def status(result: Result) -> str:
-    """Why the run ended, in words."""
-    return _STATUS[result.status]
+def baseline_name(instance: Instance) -> str:
+    """What the baseline is the outcome of."""
+    forced = set(instance.required).difference(instance.existing)
+    return "doing only what is required" if forced else "doing nothing"
 
 
-def verdict(result: Result) -> str:
-    """The status and any gap, as a line of a title."""
-    text = status(result).capitalize()
-    return text if result.status == "optimal" else f"{text}; {_gap(result)}"
+def gain_text(outcome: OutcomeView, baseline: OutcomeView) -> str:
+    """The gain over the baseline, or why it is not known."""
+    instance, gain = outcome.instance, change.gain(outcome, baseline)
+    if gain is None:
+        which = "this plan" if baseline.exact else baseline_name(instance)
+        return f"unknown: time ran out before {which} was valued"
+    return f"{periodic(instance, signed(gain))} over {baseline_name(instance)}"
 
 
-def as_text(outcome: Outcome, rows: Rows) -> str:
+def as_text(outcome: OutcomeView, rows: Rows) -> str:
     """A summary's rows, for a terminal."""
     return f"{heading(outcome.instance)}\n{fields([*rows, *_the_rest(outcome)])}"
 
 
-def as_html(outcome: Outcome, rows: Rows) -> str:
+def as_html(outcome: OutcomeView, rows: Rows) -> str:
     """A summary's rows, for a notebook."""
     return markup.grid(heading(outcome.instance), (), [*rows, *_the_rest(outcome)])
 
 
-def result_rows(result: Result) -> Rows:
-    """The outcome, how far from the optimum it can be, and the work done."""
-    rows = [("Status", status(result)), *outcome_rows(result.outcome)]
-    if result.status not in ("optimal", "evaluated"):
-        rows.append(("Upper bound", f"{money(result.upper_bound)} ({_gap(result)})"))
-    if len(result.regions) > 1:
-        rows.append(("Regions", _regions(result)))
-    if (estimate := result.estimate) is not None:
-        sites = listing(estimate.instance.site_names, estimate.plan, ROOM // 2)
-        rows.append(("May be better", f"{profit(estimate, estimate.leader_profit)} with {sites}"))
-    if result.trusted:
-        rows.append(("Taken on trust", printable(" ".join(result.trusted))))
-    return [*rows, ("Run", work(result.statistics))]
+def outcome_rows(
+    outcome: OutcomeView, room: int = ROOM, baseline: OutcomeView | None = None
+) -> Rows:
+    """The gain, and both parties' moves and profits. A list of sites gets ``room`` letters."""
+    instance = outcome.instance
 
-
-def outcome_rows(outcome: Outcome, room: int = ROOM) -> Rows:
-    """Both parties' moves and profits. A list of sites gets ``room`` letters."""
-
-    def paid(sites: tuple[int, ...], cost: float) -> str:
+    def paid(sites: Sequence[int], cost: str, word: str = "cost") -> str:
+        amount = f"({word} {priced(instance, money(instance.cost_of(cost, sites)))})"
         text = _sites(outcome, sites, set(outcome.standing), room)
-        return text + (f" (cost{GLUE}{money(cost)})" if sites else "")
+        return text + (" " + amount.replace(" ", GLUE) if sites else "")
 
-    rows = [
-        ("Leader's profit", profit(outcome, outcome.leader_profit)),
-        ("Leader opens", paid(outcome.plan, outcome.opening_cost)),
-    ]
-    if outcome.protected:
-        rows.append(("Leader protects", paid(outcome.protected, outcome.protection_cost)))
+    rows = [("Gain", gain_text(outcome, baseline))] if baseline and baseline.plan else []
     rows += [
-        ("Follower closes", paid(outcome.closed, outcome.closing_cost)),
-        ("Follower opens", _sites(outcome, outcome.opened, set(outcome.opened), room)),
+        ("Leader's profit", profit(outcome, outcome.leader_profit)),
+        ("Leader opens", paid(outcome.added, "leader_cost")),
+    ]
+    if instance.existing:
+        kept = f"{len(instance.existing) - len(outcome.shut):,}"
+        shut = paid(outcome.shut, "leader_cost", "saving")
+        lost = change.lost_anyway(outcome, baseline)
+        shut += f"; the Follower would have closed {lost:,} of these" if lost else ""
+        rows.append(("Leader shuts", f"{shut}; {kept} of {len(instance.existing):,} are kept"))
+    if outcome.protected:
+        rows.append(("Leader protects", paid(outcome.protected, "protection_cost")))
+    beside = f"; it has {len(instance.rival):,} already" if instance.rival else ""
+    rows += [
+        ("Follower closes", paid(outcome.closed, "closing_cost")),
+        ("Follower opens", _sites(outcome, outcome.entered, set(outcome.opened), room) + beside),
         ("Follower's profit", profit(outcome, outcome.follower_profit)),
         _served(outcome),
     ]
+    if before := change.comparable(outcome, baseline):
+        rows += [*_new_stores(outcome, before), ("Baseline", _baseline(before))]
     if not outcome.exact:
         most = money(outcome.follower_bound)
         rows.append(("Not exact", f"time ran out; the Follower may be able to earn up to {most}"))
     return rows
 
 
-def work(statistics: Statistics) -> str:
-    """How long a run took, and what it did."""
-    counts = {
-        "search iteration": statistics.iterations,
-        "exact evaluation": statistics.evaluations,
-        "tree node": statistics.nodes,
-    }
-    done = [counted(number, noun) for noun, number in counts.items() if number]
-    return ", ".join([f"{statistics.seconds:.2f} s", *done])
+def _new_stores(outcome: OutcomeView, baseline: OutcomeView) -> Rows:
+    """What each earns, and takes from the Leader's own; the smaller ones together."""
+    instance, taken = outcome.instance, change.taken_from_own(outcome, baseline)
+    if not instance.existing:
+        return []
+    revenue = instance.scale.amounts(outcome.trade.revenue)
+    new = sorted(set(outcome.added).difference(outcome.closed), key=lambda site: -revenue[site])
+    named = new if len(new) <= _MOST_STORES else new[: _MOST_STORES - 1]
+    groups = [(short(instance.site_names[site], 30), [site]) for site in named]
+    if rest := new[len(named) :]:
+        groups.append((f"{len(rest):,} more", rest))
+    return [
+        (
+            "" if at else "New stores earn",
+            f"{name}: {priced(instance, money(revenue[sites].sum()))}, taking "
+            f"{priced(instance, money(taken[sites].sum()))} from the Leader's own",
+        )
+        for at, (name, sites) in enumerate(groups)
+    ]
 
 
-def _gap(result: Result) -> str:
-    return f"{'gap' if result.outcome.exact else 'estimated gap'} {percent(result.gap)}"
+def _baseline(baseline: OutcomeView) -> str:
+    return (
+        f"{baseline_name(baseline.instance)} earns {profit(baseline, baseline.leader_profit)}; the "
+        f"Follower then closes {len(baseline.closed):,} and opens {len(baseline.entered):,}"
+    )
 
 
-def _sites(outcome: Outcome, sites: tuple[int, ...], trading: set[int], room: int) -> str:
+def _sites(outcome: OutcomeView, sites: Sequence[int], trading: set[int], room: int) -> str:
     """All of them, or else those with the most revenue, which only ``trading`` sites have."""
     names, revenue = outcome.instance.site_names, outcome.trade.revenue
     if fits(names, sites, room) or not trading.intersection(sites):
@@ -136,7 +159,7 @@ def _sites(outcome: Outcome, sites: tuple[int, ...], trading: set[int], room: in
     return listing(names, ranked, room, "the largest")
 
 
-def _served(outcome: Outcome) -> tuple[str, str]:
+def _served(outcome: OutcomeView) -> tuple[str, str]:
     shares = outcome.shares
     parts = {"Leader": shares.leader, "Follower": shares.follower}
     parts |= {"unserved": shares.unserved} if shares.unserved else {}
@@ -145,22 +168,7 @@ def _served(outcome: Outcome) -> tuple[str, str]:
     return label, f"{text} of{GLUE}{money(shares.total)}"
 
 
-def _regions(result: Result) -> str:
-    left = [region for region in result.regions if not region.proved]
-    text = f"{len(result.regions) - len(left):,} of {len(result.regions):,} proved"
-    if not left:
-        return text
-    instance, revenue = result.outcome.instance, result.outcome.trade.revenue
-    widest = max(left, key=lambda region: region.upper_bound - region.leader_profit)
-    centre = max(widest.sites, key=lambda site: revenue[site])
-    name = short(instance.site_names[centre]).replace(" ", GLUE)
-    return (
-        f"{text}, {len(left):,} open; the widest gap is in region {instance.site_regions[centre]} "
-        f"({counted(len(widest.sites), 'site')} around {name})"
-    )
-
-
-def _the_rest(outcome: Outcome) -> Rows:
+def _the_rest(outcome: OutcomeView) -> Rows:
     names = outcome.instance.site_names
-    whole = all(fits(names, sites, ROOM) for sites in (outcome.plan, outcome.opened))
+    whole = all(fits(names, sites, ROOM) for sites in (outcome.added, outcome.entered))
     return [] if whole else [("The rest", _THE_REST)]

@@ -13,10 +13,10 @@ from unfairloc.errors import Interrupted
 from unfairloc.follower.evaluation import evaluate
 from unfairloc.leader.solving import solve
 from unfairloc.market.instance import Instance, market_of
-from unfairloc.results.breakdown import net
+from unfairloc.results.change import gain
 from unfairloc.results.outcome import Outcome
-from unfairloc.results.result import Progress, Result, Status
-from unfairloc.results.summary import heading, outcome_rows, status
+from unfairloc.results.result import Progress, Result, Status, status
+from unfairloc.results.summary import heading, outcome_rows, priced
 from unfairloc.results.text import columns, fields, money
 from unfairloc.values import settings
 
@@ -28,8 +28,8 @@ _CASES = (
     "Best plan under sabotage",
 )
 _COMPARED = (
-    *("Leader's profit", "Leader opens", "Leader protects", "Follower closes", "Follower opens"),
-    *("Follower's profit", "Demand served", "Customers served", "Status"),
+    *("Leader's profit", "Leader opens", "Leader shuts", "Leader protects", "Follower closes"),
+    *("Follower opens", "Follower's profit", "Demand served", "Customers served", "Status"),
 )
 _Answer = TypeVar("_Answer", bound=Result | Outcome)
 
@@ -50,13 +50,14 @@ class Comparison:
 
     @property
     def threat_cost(self) -> float:
-        """The profit lost to the threat by a Leader who plans for it."""
-        return net(self.unthreatened.outcome.leader_profit, self.defended.outcome.leader_profit)
+        """The profit lost to the threat by a Leader who plans for it; NaN if either profit is
+        only an estimate."""
+        return _difference(self.unthreatened.outcome, self.defended.outcome)
 
     @property
     def planning_gain(self) -> float:
-        """How much more that Leader earns than one who ignores the threat."""
-        return net(self.defended.outcome.leader_profit, self.exposed.leader_profit)
+        """How much more that Leader earns than one who ignores the threat; NaN likewise."""
+        return _difference(self.defended.outcome, self.exposed)
 
     @property
     def proved(self) -> bool:
@@ -66,6 +67,11 @@ class Comparison:
 
     def __str__(self) -> str:
         return _summary(self)
+
+
+def _difference(one: Outcome, other: Outcome) -> float:
+    found = gain(one, other)
+    return math.nan if found is None else found
 
 
 def compare(
@@ -130,6 +136,7 @@ class _Steps:
 def _summary(comparison: Comparison) -> str:
     """The three cases in columns, and the two differences that matter."""
     first, last = comparison.unthreatened, comparison.defended
+    instance = last.outcome.instance
     outcomes = (first.outcome, comparison.exposed, last.outcome)
     cases = [dict(outcome_rows(outcome, _ROOM)) for outcome in outcomes]
     for case, state in zip(cases, (status(first), "", status(last)), strict=True):
@@ -141,9 +148,14 @@ def _summary(comparison: Comparison) -> str:
         if any(label in case for case in cases)
     ]
     caveat = "" if comparison.proved else " (not proved: from the plans found so far)"
+    differences = {
+        "Cost of the threat": comparison.threat_cost,
+        "Gain from planning for it": comparison.planning_gain,
+    }
+    unknown = "unknown (not proved: time ran out before both plans were valued)"
     verdict = [
-        ("Cost of the threat", money(comparison.threat_cost) + caveat),
-        ("Gain from planning for it", money(comparison.planning_gain) + caveat),
+        (label, unknown if math.isnan(amount) else priced(instance, money(amount)) + caveat)
+        for label, amount in differences.items()
     ]
     table = columns(rows, (17, 25, 25, 25))
-    return f"{heading(last.outcome.instance)}\n{table}\n\n{fields(verdict)}"
+    return f"{heading(instance)}\n{table}\n\n{fields(verdict)}"

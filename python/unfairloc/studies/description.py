@@ -14,6 +14,7 @@ from unfairloc.market.money import COSTS
 from unfairloc.market.pairs import Geography, Pairs
 from unfairloc.market.points import Points
 from unfairloc.market.uncertainty import UNCERTAIN_COSTS, cost_shares
+from unfairloc.results.summary import money_unit
 from unfairloc.results.text import WIDTH, fields, listing, money, percent, printable, share
 from unfairloc.values.arrays import Array, Floats
 from unfairloc.values.wording import counted, listed
@@ -84,7 +85,7 @@ def describe(instance: Instance) -> Description:
         "Existing stores": _existing(instance),
         "Limits": _limits(instance),
         "Uncertainty": _uncertainty(instance),
-        "Money": printable(" ".join(filter(None, [instance.currency, instance.period]))),
+        "Money": money_unit(instance),
         **(_economics(instance, pairs, geography) if geography else {}),
         "In reach": f"{counted(int(earning.sum()), 'pair')}; a customer has up to "
         f"{counted(int(counts.max(initial=0)), 'site')}",
@@ -171,8 +172,7 @@ def _span(values: Floats) -> str:
 def _costs(instance: Instance) -> dict[str, str]:
     lines = {}
     for cost in COSTS:
-        today = instance.rival + (instance.existing if cost == "leader_cost" else ())
-        values = np.delete(getattr(instance, cost), today)
+        values = instance.costs_of_choices(cost)
         finite = values[np.isfinite(values)]
         if len(finite) or cost != "protection_cost":
             text = _span(finite) if len(finite) else "not available"

@@ -1,7 +1,7 @@
 // The map: Leaflet moves it, and one canvas holds every mark. Names only ever become text.
 "use strict";
 
-const IN_USE = ["standing", "protected", "closed", "opened"];
+const IN_USE = ["standing", "protected", "shut", "closed", "opened", "kept", "kept-protected", "existing"];
 const data = JSON.parse(document.getElementById("points").textContent);
 const records = (columns) =>
   columns.x.map((_, at) => Object.fromEntries(Object.keys(columns).map((key) => [key, columns[key][at]])));
@@ -167,17 +167,17 @@ function addSwitch(kind, label, mark) {
 
 // Nothing is asked of the network until the reader ticks the box.
 function offerTiles(box) {
-  const { address, host } = box.dataset;
-  const source = host.endsWith("openstreetmap.org") ? "OpenStreetMap contributors" : host;
+  const { address, credit: words, link } = box.dataset;
+  const source = Object.assign(element(link ? "a" : "span", words), link ? { href: link } : {});
   const tiles = L.tileLayer(address, { maxZoom: 19 });
-  const credit = L.control.attribution({ prefix: false }).addAttribution(`\u00a9 ${source}`);
+  const credit = L.control.attribution({ prefix: false }).addAttribution(source.outerHTML);
   box.addEventListener("change", () => {
     for (const part of [tiles, credit]) box.checked ? part.addTo(map) : part.remove();
   });
 }
 
 for (const kind of [...IN_USE, "unused", "dot1", "dot2", "dot0"]) {
-  if (layers[kind].length) addSwitch(kind, MARKS[kind].label, MARKS[kind]);
+  if (layers[kind].length) addSwitch(kind, (data.firm && MARKS[kind].asNew) || MARKS[kind].label, MARKS[kind]);
 }
 addSwitch("names", "Names");
 document.querySelectorAll("#tiles").forEach(offerTiles);

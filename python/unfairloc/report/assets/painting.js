@@ -12,18 +12,23 @@ const SHAPES = {
   triangle: [[0, -1.35], [1.25, 0.85], [-1.25, 0.85]],
   diamond: [[0, -1.1], [1.1, 0], [0, 1.1], [-1.1, 0]],
   cross: [...cross, ...cross.map(([x, y]) => [-x, -y])],
+  bar: [[-1.3, -0.4], [1.3, -0.4], [1.3, 0.4], [-1.3, 0.4]],
   star,
 };
 
-// By the state in the site table, or the owner of a dot; drawn in this order.
+// By the role in the site table, or the owner of a dot; drawn in this order. Stores of today are hollow.
 const MARKS = {
   dot0: { label: "Unserved", shape: "diamond", fill: colour("nobody") },
   dot2: { label: "Rival's customers", shape: "triangle", fill: colour("follower-tint") },
   dot1: { label: "Your customers", fill: colour("leader-tint") },
   unused: { label: "Unused sites", fill: "#fff", edge: "#4a5360", size: 0.55 },
-  opened: { label: "Rival's sites", shape: "triangle", fill: colour("follower"), edge: "#3d2a00" },
-  standing: { label: "Your sites", shape: "square", fill: colour("leader"), edge: "#001e30" },
-  protected: { label: "Protected", shape: "star", fill: colour("leader"), edge: "#001e30" },
+  existing: { label: "Rival's stores today", shape: "triangle", fill: "#fff", edge: "#b87a00", size: 0.8, line: 1.8 },
+  kept: { label: "Your stores, kept", shape: "square", fill: "#fff", edge: colour("leader"), size: 0.8, line: 1.8 },
+  "kept-protected": { label: "Kept and protected", shape: "star", fill: "#fff", edge: colour("leader"), line: 1.8 },
+  opened: { label: "Rival's sites", asNew: "Rival's new stores", shape: "triangle", fill: colour("follower"), edge: "#3d2a00" },
+  standing: { label: "Your sites", asNew: "Your new stores", shape: "square", fill: colour("leader"), edge: "#001e30" },
+  protected: { label: "Protected", asNew: "New and protected", shape: "star", fill: colour("leader"), edge: "#001e30" },
+  shut: { label: "To shut", shape: "bar", fill: colour("ink"), edge: "#fff" },
   closed: { label: "Closed by the rival", shape: "cross", fill: colour("bad"), edge: "#fff" },
 };
 
@@ -54,7 +59,7 @@ function paint(pen, mark, spots) {
     else pen.arc(px, py, r, 0, 2 * Math.PI);
     pen.closePath();
     pen.fill();
-    pen.lineWidth = Math.min(1.3, radius / 4.5);
+    pen.lineWidth = Math.min(1.3, radius / 4.5) * (mark.line ?? 1);
     if (mark.edge) pen.stroke();
   }
   pen.globalAlpha = 1;

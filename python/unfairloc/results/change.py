@@ -1,0 +1,52 @@
+"""An outcome against the baseline, which is the outcome of doing nothing.
+
+Only exact outcomes are compared: the difference of two estimates says nothing.
+"""
+
+from __future__ import annotations
+
+from decimal import Decimal
+
+import numpy as np
+
+from unfairloc.market.instance import Instance
+from unfairloc.results.view import OutcomeView, Owner
+from unfairloc.values.arrays import Floats
+
+
+def has_stores(instance: Instance) -> bool:
+    """Whether either party has stores today, so that an answer is told as a change."""
+    return bool(instance.existing or instance.rival)
+
+
+def net(income: float, *costs: float) -> float:
+    """By their decimals, so that 0.3 less 0.1 is 0.2."""
+    return float(Decimal(repr(income)) - sum(Decimal(repr(cost)) for cost in costs))
+
+
+def gain(outcome: OutcomeView, other: OutcomeView | None) -> float | None:
+    """How much more the Leader earns in the first; ``None`` unless both are exact."""
+    if other is None or not (outcome.exact and other.exact):
+        return None
+    return net(outcome.leader_profit, other.leader_profit)
+
+
+def comparable(outcome: OutcomeView, baseline: OutcomeView | None) -> OutcomeView | None:
+    """The baseline, if the Leader has stores in it and both are exact."""
+    return baseline if baseline and baseline.plan and outcome.exact and baseline.exact else None
+
+
+def lost_anyway(outcome: OutcomeView, baseline: OutcomeView | None) -> int:
+    """How many of the stores that the plan shuts the Follower closes in the baseline."""
+    before = comparable(outcome, baseline)
+    return len(set(outcome.shut).intersection(before.closed)) if before else 0
+
+
+def taken_from_own(outcome: OutcomeView, baseline: OutcomeView) -> Floats:
+    """For each site: what the Leader's other stores earn in the baseline from the customers that
+    the Leader now serves from this one."""
+    now, before, scale = outcome.assignment, baseline.assignment, outcome.instance.scale
+    ours = (now.owner == Owner.LEADER) & (before.owner == Owner.LEADER)
+    moved = ours & (now.server >= 0) & (now.server != before.server)
+    units = scale.nearest(before.revenue[moved])
+    return scale.amounts(np.bincount(now.server[moved], units, outcome.instance.num_sites))
