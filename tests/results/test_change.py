@@ -100,6 +100,19 @@ def test_the_baseline_is_saved_and_checked(firm):
         ul.read_result("plan.json", market)
 
 
+def test_verify_checks_the_baseline_and_the_gain(firm):
+    market, today = firm.outcome.instance, firm.baseline
+    assert "baseline is confirmed" in ul.verify(market, firm).reason
+    idle = _core.replay(market.market, today.plan, (), (), market.rival, True)
+    check = ul.verify(market, replace(firm, baseline=ul.Outcome(market, idle)))
+    assert check.verdict == "mismatch" and "for the baseline" in check.reason
+    ul.write_result(firm, "plan.json")
+    Path("plan.json").write_text(
+        json.dumps(json.loads(Path("plan.json").read_text()) | {"gain": 1})
+    )
+    assert "gain: is given as 1" in ul.verify(market, "plan.json").reason
+
+
 def test_geojson_has_each_store_at_its_place(firm):
     ul.write_geojson(firm, "plan.geojson")
     market, features = (

@@ -23,7 +23,9 @@ def checked(document: dict[str, Any]) -> dict[str, Any]:
         raise InputError(f'is not a result file: it lacks "format": "{FORMAT}"')
     if (version := whole_number(document.get("version"), "version")) != VERSION:
         raise InputError(f"version: this release reads version {VERSION}, not {shown(version)}")
-    fields: dict[str, Any] = _record(_RESULT, regions=[], trusted=[], baseline=None)(document, "")
+    fields: dict[str, Any] = _record(_RESULT, regions=[], trusted=[], baseline=None, gain=None)(
+        document, ""
+    )
     return fields | {key: document.get(key) for key in ("instance", "unfairloc")}
 
 
@@ -102,6 +104,7 @@ _RESULT: dict[str, _Check] = {
     **_OUTCOME,
     **dict.fromkeys(("upper_bound", "gap"), _or_null(_number, math.inf)),
     **dict.fromkeys(("estimate", "baseline"), _or_null(_record(_OUTCOME), None)),
+    "gain": _or_null(_number, None),
     "fingerprint": text,
     "settings": _settings,
     "statistics": _record(_STATISTICS),

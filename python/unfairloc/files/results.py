@@ -66,6 +66,10 @@ def read_claims(path: PathLike, instance: Instance) -> tuple[Result, bool]:
             return _without_proof(data, instance, reason), False
         result = _result(data, instance)
         check_claims(result)
+        if result.baseline and data["gain"] != result.gain:
+            raise InputError(
+                f"gain: is given as {data['gain']!r}, but the moves make {result.gain!r}"
+            )
     except InputError as error:
         raise MismatchError(f"{as_path(path)}: {error}") from None
     return result, True

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import time
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from unfairloc.disk.paths import PathLike
@@ -12,6 +13,7 @@ from unfairloc.follower.evaluation import evaluate
 from unfairloc.market.instance import Instance, market_of
 from unfairloc.results.outcome import Outcome
 from unfairloc.results.result import Result
+from unfairloc.values import settings
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,8 @@ def verify(
 ) -> Verification:
     """Recomputes the value of a result's plan in HiGHS, and compares both profits exactly.
 
-    This confirms what the plan earns. It does not prove again that no other plan earns more.
+    This confirms what the plan earns, and the baseline if the Leader has stores in it. It does not
+    prove again that no other plan earns more.
 
     Args:
         instance: The market, with the planning options that the result was made with.
@@ -48,19 +51,34 @@ def verify(
         InputError: If the file is not a readable result file.
     """
     market_of(instance)
+    end = time.monotonic() + settings.seconds(time_limit)
     try:
-        claim = _claimed(instance, result)
+        claims = _claimed(instance, result)
     except MismatchError as error:
         return Verification("mismatch", str(error))
+    check, today = _checked(claims.outcome, end), claims.baseline
+    if not (check and today and today.plan and today.exact and today != claims.outcome):
+        return check
+    second = _checked(today, end)
+    if second.verdict == "mismatch":
+        return Verification("mismatch", f"for the baseline, {second.reason}", check.outcome)
+    note = (
+        "The baseline is confirmed too." if second else "Time ran out before the baseline's turn."
+    )
+    return replace(check, reason=f"{check.reason} {note}")
+
+
+def _checked(claim: Outcome, end: float) -> Verification:
+    seconds = max(0.0, end - time.monotonic())
     found = evaluate(
-        claim.instance, claim.plan, protected=claim.protected, method="milp", time_limit=time_limit
+        claim.instance, claim.plan, protected=claim.protected, method="milp", time_limit=seconds
     )
     return _judged(claim, found)
 
 
-def _claimed(instance: Instance, result: Result | Outcome | PathLike) -> Outcome:
+def _claimed(instance: Instance, result: Result | Outcome | PathLike) -> Result:
     if not isinstance(result, Result | Outcome):
-        return read_claims(result, instance)[0].outcome
+        return read_claims(result, instance)[0]
     result = Result.of(result)
     theirs = result.outcome.instance
     try:
@@ -69,7 +87,7 @@ def _claimed(instance: Instance, result: Result | Outcome | PathLike) -> Outcome
         check_claims(result)
     except InputError as error:
         raise MismatchError(str(error)) from None
-    return result.outcome
+    return result
 
 
 def _judged(claim: Outcome, found: Outcome) -> Verification:
