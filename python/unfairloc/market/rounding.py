@@ -48,7 +48,8 @@ class Amounts:
         scale, units = self.counting(payable)
         if any((payable[field] != cost).any() for field, cost in self._costs.items()):
             spare = min(self._finest(payable).exponent + _SPARE_DIGITS, _FINE_ENOUGH)
-            nothing_else = not any((each % UNAVAILABLE).any() for each in units.values())
+            rest = (units[f] if f in PROFITS else units[f] % UNAVAILABLE for f in units)
+            nothing_else = not any(map(np.any, rest))
             if nothing_else or self._finest(self._costs).exponent <= max(scale.exponent, spare):
                 with suppress(InputError):
                     return self.counting(self._costs)
@@ -77,15 +78,18 @@ class Amounts:
             slight = 1e-4 * float(np.median(positive)) if len(positive) else math.inf
             if scale.amount(1) < min(slight, 0.01):
                 continue
-            kept = _finite(scale.amounts(units[field]))
-            change = np.abs(kept - amounts)
-            matters = (change > slight) | (change >= 0.01 * np.maximum(amounts, 1))
-            if matters.any():
-                at = np.argmax(change * matters)
+            worst = 0.0, 0.0, 0.0  # the change, the amount and what it counts as
+            for part in slices(len(amounts), 1):
+                given, kept = amounts[part], _finite(scale.amounts(units[field][part]))
+                change = np.abs(kept - given)
+                change *= (change > slight) | (change >= 0.01 * np.maximum(given, 1))
+                if change[at := np.argmax(change)] > worst[0]:
+                    worst = change[at], given[at], kept[at]
+            if worst[0]:
                 cause = max(terms, key=lambda kind: terms[kind].sum())
                 return (
                     f"amounts are rounded to multiples of {scale.amount(1):g}, so "
-                    f"{amounts[at]:.6g} in {field} counts as {kept[at]:.6g}: no finer unit adds up "
+                    f"{worst[1]:.6g} in {field} counts as {worst[2]:.6g}: no finer unit adds up "
                     f"exactly beside amounts as large as {terms[cause].max():.6g} in {cause}"
                 )
         return None
