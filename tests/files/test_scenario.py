@@ -42,7 +42,7 @@ def test_planning_options(scenario):
         ("[limits]", "[limit]", "did you mean 'limits'"),
         ("[limits]", "", r"'leader_limit' belongs in \[limits\]"),
         ("\nmargin = 5", "", "margin is missing"),
-        ("margin = 5", 'margin = "5"', "margin: expected a number, got the text '5'"),
+        ("margin = 5", 'margin = "five"', "margin: expected an amount"),
         ("radius = 12", "radius = -1", "radius.*-1"),
         ("margin = 4.5", "margin = 4,5", "line 17.*write a number as"),
         ('"sites.csv"', '"data\\sites.csv"', "write a path with /"),

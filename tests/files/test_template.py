@@ -113,3 +113,10 @@ def test_a_part_of_the_people_is_no_demand(planner, part):
     (demand,) = (line for line in init(planner)[1].splitlines() if line.startswith("demand"))
     assert demand.startswith('demand = "TOTAL_RESIDENTS"')
     assert part not in demand
+
+
+def test_the_stores_of_today(planner):
+    planner.sites = planner.sites.assign(Ours=[1, 0, 0, 0, 0, 1], is_competitor=[0, 1, 0, 0, 0, 0])
+    init(planner)
+    found = ul.read(planner.folder / "new.toml")
+    assert (found.existing, found.rival, found.required) == ((0, 5), (1,), ())

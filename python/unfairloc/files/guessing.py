@@ -9,6 +9,7 @@ import numpy as np
 
 from unfairloc.errors import InputError
 from unfairloc.market.checks.coordinates import look_like_degrees
+from unfairloc.market.rules import STORES
 from unfairloc.tables.cells import clean, folded, is_missing
 from unfairloc.tables.numerals import Kind, is_number, numbers
 from unfairloc.tables.table import GLOBE, PLANE, Table
@@ -45,8 +46,9 @@ _HEADINGS = {
         "closing_cost": ("closingco(st)?", "(closure|close|sabotage)cost"),
         "protection_cost": ("protection(cost)?",),
         "attractiveness": ("attractive(ness)?",),
-        "required": ("required", "existing"),
-        "rival": ("(is)?(rival|competitor)",),
+        "required": ("required",),
+        "existing": ("existing", "(is)?(existing|current|ours?|own)(store|site|shop|branch)?"),
+        "rival": ("rival", "(is)?(rival|competitor)(store|site|shop|branch)?"),
     },
     "customers": {
         "name": ("name", f"{_THEIRS}(name)?", _CENSUS, _THEIRS + _ID, *_ANY),
@@ -62,7 +64,6 @@ _HEADINGS = {
         ),
     },
 }
-_FLAGS = ("required", "rival")
 _PARTS = r"(statefp|countyfp|tractce|blkgrpce|blockce)\d*$"  # of a US census identifier
 # What makes a heading that of a part of the people, or of a ratio. A census year is no age.
 _SUBGROUP = re.compile(
@@ -104,7 +105,7 @@ def _suits(table: Table, key: str, column: int) -> bool:
         return True
     if key == "demand" and _SUBGROUP.search(table.headings[column][:200]):
         return False
-    if key in _FLAGS:
+    if key in STORES:
         with suppress(InputError):
             return len(table.flags(column)) > 0
         return False

@@ -9,9 +9,11 @@ from typing import Any
 from unfairloc.disk.paths import as_path
 from unfairloc.disk.text import read_utf8
 from unfairloc.errors import InputError
+from unfairloc.market.assembly import LABELS
 from unfairloc.market.economics import PROFIT_KEYS
 from unfairloc.market.joining.fields import TABLE_KEYS, fields_from_tables
 from unfairloc.market.rules import LIMITS
+from unfairloc.market.uncertainty import UNCERTAIN_COSTS
 from unfairloc.tables.cells import clean
 from unfairloc.values.limits import MAX_SCENARIO_BYTES
 from unfairloc.values.wording import check_keys, shown
@@ -20,12 +22,15 @@ _SECTIONS = {
     **{section: ("file", *keys) for section, keys in TABLE_KEYS.items()},
     "profit": PROFIT_KEYS,
     "limits": LIMITS,
+    "uncertainty": UNCERTAIN_COSTS,
 }
+_TITLES = ("name", *LABELS)
 _MAX_DOTS = 1000  # tomllib takes memory quadratic in the parts of a dotted key
 _HINTS = {
     r"[\u2018-\u201f]": "use straight quotes",
     r"\\": "write a path with / or in single quotes",
     r"=\s*[\d.]+[, ]\d": "write a number as 1200.5 or 1_200.5",
+    r"=\s*([$€£]|[\d.]+ ?[%kKmMbB])": 'put an amount such as "20M" or "5%" in quotes',
     r"=\s*[^\W\d]": "put text in quotes",
 }
 
@@ -42,10 +47,11 @@ def load_scenario(path: Path) -> tuple[dict[str, Any], list[Path]]:
     }
     if "margin" not in document.get("profit", {}):
         raise InputError("[profit] margin is missing: what a unit of demand earns at distance 0")
-    fields = fields_from_tables(files, document, document["profit"])
-    name = document.get("name", "")
-    fields["name"] = clean(name) if isinstance(name, str) else name
-    return fields | document.get("limits", {}), list(files.values())
+    titles = {key: document[key] for key in _TITLES if key in document}
+    titles = {key: clean(text) if isinstance(text, str) else text for key, text in titles.items()}
+    terms = document["profit"] | titles | {"uncertainty": document.get("uncertainty") or None}
+    fields = fields_from_tables(files, document, terms)
+    return fields | titles | document.get("limits", {}), list(files.values())
 
 
 def _parse(text: str) -> dict[str, Any]:
@@ -80,10 +86,12 @@ def _check_layout(document: dict[str, Any]) -> None:
 
 
 def _check_section(keys: list[str], section: str) -> None:
-    known = _SECTIONS.get(section, ("name", *_SECTIONS))
+    known = _SECTIONS.get(section, (*_TITLES, *_SECTIONS))
     where = f"[{section}]" if section in _SECTIONS else section
     for key in keys:
         homes = [f"[{home}]" for home, allowed in _SECTIONS.items() if key in allowed]
+        if key in LABELS:
+            homes = ["the top level, above the first section"]
         if key not in known and homes:
             raise InputError(f"{where}: the key {shown(key)} belongs in {' or '.join(homes)}")
     check_keys(keys, known, f"key in {where}:")

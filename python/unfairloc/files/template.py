@@ -15,22 +15,24 @@ from unfairloc.market.joining.distances import load_distances
 from unfairloc.market.joining.labels import Labels
 from unfairloc.market.joining.locations import shape_column
 from unfairloc.market.joining.places import AMOUNTS
+from unfairloc.market.rules import STORES
 from unfairloc.tables.cells import folded
 from unfairloc.tables.loading import load_table
 from unfairloc.tables.non_data_rows import without_non_data_rows
 from unfairloc.tables.table import GLOBE, Table
 from unfairloc.values.wording import gathering, listed, warn
 
-_VALUES = {"sites": (*AMOUNTS["sites"], "required", "rival"), "customers": AMOUNTS["customers"]}
+_VALUES = {"sites": (*AMOUNTS["sites"], *STORES), "customers": AMOUNTS["customers"]}
 # What each key means, and the value to show where no column was found.
 _HELP = {
     "name": ("the column of names; needed with a table of distances", '"name"'),
-    "leader_cost": ("FILL IN: what opening a site costs you; inf bars you from it", "100_000"),
+    "leader_cost": ("FILL IN: what opening or keeping a site costs you; inf bars you", "100_000"),
     "follower_cost": ("FILL IN: what opening a site costs the rival", "100_000"),
     "closing_cost": ("FILL IN: what closing your site costs the rival; inf if it cannot", "50_000"),
     "protection_cost": ("what it costs you to make a site unclosable", "20_000"),
     "attractiveness": ("a site with 2 here draws customers from twice as far", '"size"'),
     "required": ("a column of yes and no: the sites that are in every plan", '"required"'),
+    "existing": ("a column of yes and no: your stores of today, to keep or shut", '"existing"'),
     "rival": ("a column of yes and no: the stores that the rival has already", '"rival"'),
     "demand": ("FILL IN: how much each customer buys", "1"),
 }
@@ -38,6 +40,13 @@ _OPENING = """\
 # A scenario for `unfairloc solve`. Paths are relative to this file.
 # Under [sites] and [customers], a key is a column's heading in quotes or one number for all rows.
 # Lines marked FILL IN need a value, and their leading # removed. Lines marked CHECK are guesses.
+"""
+_LABELS = """\
+# currency = "EUR"  # these three are words for the report
+# period = "year"  # what the amounts are for
+# distance_unit = "km"
+# How far the rival's costs may be off: a share, or a column of the sites with one for each.
+# uncertainty = { follower_cost = "5%", closing_cost = "10%" }
 """
 _NO_DISTANCES = """\
 # Without this section, distances are straight lines between x, y, or great-circle kilometres
@@ -57,9 +66,9 @@ travel_cost = 0  # CHECK: what it loses for each unit of distance
 # radius = 10
 
 [limits]
-# leader_limit = 5  # the most sites that you may open
+# leader_limit = 5  # the most new sites that you may open
 # follower_limit = 5
-# leader_budget = 500_000  # for opening and protection
+# leader_budget = "500k"  # for new sites and protection
 """
 
 
@@ -93,7 +102,7 @@ def scenario_template(
         lines = ["[distances]", _file(path, scenario), *_distance_keys(path, *sections)]
         distances = "\n".join(lines) + "\n"
     sites, customers = ("\n".join(_lines(s, scenario, measured)) + "\n" for s in sections)
-    title = f"{_OPENING}name = {_quoted(scenario.stem)}\n"
+    title = f"{_OPENING}name = {_quoted(scenario.stem)}\n{_LABELS}"
     return "\n".join([title, sites, customers, distances, _CLOSING])
 
 
@@ -128,6 +137,8 @@ def _lines(section: _Section, scenario: Path, measured: bool) -> list[str]:
         meaning, others = meaning.removeprefix("FILL IN: "), [headings[at] for at in found[1:]]
         if others and folded(headings[found[0]]) != folded(key):
             meaning = f"CHECK: {meaning}; or {listed(others, 3)}"
+        elif key == "existing":
+            meaning = f"CHECK: {meaning}; their leader_cost is what keeping them costs"
         lines.append(f"{key} = {_quoted(headings[found[0]])}  # {meaning}")
     return lines
 

@@ -15,6 +15,7 @@ from unfairloc.market.preference import TIES, PreferenceRule
 from unfairloc.values import fields as checked
 from unfairloc.values.arrays import Array, Floats, floats, frozen, number, numeric, refuse, slices
 from unfairloc.values.limits import MAX_AMOUNT, check_places
+from unfairloc.values.typed import typed_amount
 from unfairloc.values.wording import check_keys, counted, shown
 
 PROFIT_KEYS = ("margin", "follower_margin", "travel_cost", "radius")
@@ -87,7 +88,8 @@ def profit_terms(profit: Mapping[str, Any]) -> ProfitTerms:
 
 def _rate(profit: Mapping[str, Any], key: str, default: float) -> float:
     given = profit.get(key)
-    value = number(given, key, none=default)
+    money = isinstance(given, str) and key != "radius"
+    value = number(typed_amount(str(given), key) if money else given, key, none=default)
     if not (0 <= value <= MAX_AMOUNT or value == default):
         raise InputError(f"{key}: expected a number from 0 to {MAX_AMOUNT:g}, got {shown(given)}")
     return value

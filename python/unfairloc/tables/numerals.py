@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from decimal import Decimal
 from itertools import islice
 from typing import Any
 
@@ -43,6 +44,7 @@ class Kind:
 
     gaps: bool = False  # missing values, which become NaN
     degrees: float | None = None  # angles up to this, also as 47°07'30"N
+    percent: bool = False  # shares, also as 5%
 
 
 def numbers(table: Table, columns: Mapping[int, Kind], decimal: str | None) -> dict[int, Floats]:
@@ -156,6 +158,8 @@ def _value(cell: object, mark: str, kind: Kind, currency: list[str]) -> float:
         text = clean(text).translate(_TYPOGRAPHY)
     if not currency:
         currency += [c for c in text[:1] + text[-1:] if unicodedata.category(c) == "Sc"][:1]
+    if kind.percent and text.endswith("%"):
+        return float(Decimal(repr(_parse(text[:-1].rstrip(), mark))) / 100)
     value = _parse(text.strip("".join(currency) + " "), mark)
     return _angle(text, mark) if kind.degrees and math.isnan(value) else value
 

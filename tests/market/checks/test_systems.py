@@ -55,6 +55,10 @@ def test_the_projection_of_web_maps_is_not_measured_in(planner):
 def test_a_projection_in_feet(planner):
     project(planner, 2263, shift=(-79.2, -11.4))
     planner.read("measures in feet.*distance_unit")
+    frames = [planner.folder / f"{role}.gpkg" for role in ROLES]
+    assert not ul.Instance.from_tables(*frames, distance_unit="ft").warnings
+    with pytest.warns(ul.InputWarning, match="says metres, but distances are in feet"):
+        ul.Instance.from_tables(*frames, distance_unit="m")
 
 
 @pytest.mark.parametrize("systems", [("EPSG:28992", "EPSG:7415"), ("EPSG:32631+5773", 32631)])

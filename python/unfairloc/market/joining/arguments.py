@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from unfairloc.errors import InputError
+from unfairloc.market.assembly import LABELS
 from unfairloc.market.economics import PROFIT_KEYS
 from unfairloc.market.joining.fields import PLACE_KEYS, TABLE_KEYS, fields_from_tables
 from unfairloc.market.rules import LIMITS
@@ -16,14 +17,14 @@ _VALUES = {
     role: [key for key in TABLE_KEYS[role] if key not in PLACE_KEYS]
     for role in ("sites", "customers")
 } | {"distances": ["ties"]}
-_PASSED_ON = ("name", *LIMITS)
+_PASSED_ON = ("name", *LIMITS, *LABELS)
 
 
 def fields_from_arguments(
     sources: Mapping[str, object], columns: Mapping[str, object], terms: Mapping[str, Any]
 ) -> tuple[dict[str, Any], list[Path]]:
     """``sources`` and ``columns`` have an entry for each table; ``terms`` are other keywords."""
-    known = (*chain(*_VALUES.values()), *PROFIT_KEYS, *_PASSED_ON)
+    known = (*chain(*_VALUES.values()), *PROFIT_KEYS, *_PASSED_ON, "uncertainty")
     check_keys(terms, known, "argument")
     keys = {}
     for role, given in columns.items():

@@ -1,6 +1,5 @@
 """Joins the tables of sites, customers and distances into an instance's fields."""
 
-import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -8,7 +7,6 @@ import numpy as np
 
 from unfairloc.market.checks.coordinates import degrees_on_a_plane, misplaced
 from unfairloc.market.checks.distances import many_ties, missing_pairs, other_unit
-from unfairloc.market.checks.positions import question_positions
 from unfairloc.market.checks.routes import Routes
 from unfairloc.market.checks.rows import multiplied
 from unfairloc.market.checks.systems import not_metric, stretched, unexpected_unit
@@ -18,9 +16,10 @@ from unfairloc.market.joining.labels import Labels
 from unfairloc.market.joining.locations import in_one_system
 from unfairloc.market.joining.places import AMOUNTS, Places
 from unfairloc.market.joining.routing import LONG_KEYS
-from unfairloc.market.money import COSTS
+from unfairloc.market.joining.stores import site_terms
 from unfairloc.market.points import Points
 from unfairloc.market.reach import is_sparse
+from unfairloc.market.rules import STORES
 from unfairloc.market.selection import SiteIndex
 from unfairloc.tables.geometry import DEGREES, FLAT, Geometry
 from unfairloc.tables.loading import FILE_KEYS
@@ -31,7 +30,7 @@ from unfairloc.values.wording import gathering, shown, warn_of
 
 PLACE_KEYS = ("name", *PLANE, *GLOBE, "geometry", "crs", *FILE_KEYS)
 TABLE_KEYS = {
-    "sites": (*PLACE_KEYS, *AMOUNTS["sites"], "required", "rival"),
+    "sites": (*PLACE_KEYS, *AMOUNTS["sites"], *STORES),
     "customers": (*PLACE_KEYS, *AMOUNTS["customers"]),
     "distances": (*LONG_KEYS, "complete", "ties", *FILE_KEYS),
 }
@@ -42,7 +41,7 @@ def fields_from_tables(
 ) -> dict[str, Any]:
     """The arguments of ``restore``. ``sources`` and ``keys`` have an entry for each table.
 
-    ``terms`` has those of the profit, and any ``distance_unit``.
+    ``terms`` has those of the profit, and any ``uncertainty`` and ``distance_unit``.
     """
     with gathering() as doubts:
         sites, customers = (Places(sources[role], role, keys[role]) for role in AMOUNTS)
@@ -73,7 +72,9 @@ class _Join:
         self._geographic = any(side.name == DEGREES for side in self._sides.values())
 
     def fields(self, terms: Mapping[str, Any]) -> dict[str, Any]:
-        fields = self._site_fields() | {"geographic": self._geographic}
+        index = SiteIndex(tuple(self._titles()[0]))
+        fields = site_terms(self._sites, index, self._names[0], terms.get("uncertainty"))
+        fields["geographic"] = self._geographic
         for noun, names in zip(("site", "customer"), self._names, strict=True):
             side = self._sides.get(f"{noun}s")
             fields |= {f"{noun}_names": names, f"{noun}_coordinates": side and side.points}
@@ -107,19 +108,6 @@ class _Join:
         if "ties" not in self._keys:
             warn_of(many_ties(pairs, pairs.geography, self._titles()[0]))
         return fields | {"pairs": pairs}
-
-    def _site_fields(self) -> dict[str, Any]:
-        """The costs and the required sites. The rival has its stores for free, and we cannot."""
-        sites, index = self._sites, SiteIndex(tuple(self._titles()[0]))
-        marked = {key: sites.marked(key) for key in ("required", "rival")}
-        for key in marked:
-            question_positions(key, sites.keys.get(key), self._names[0])
-        rivals = [] if marked["rival"] is None else list(index.select(marked["rival"], "rival"))
-        for cost in COSTS:
-            sites.fill(cost, rivals, math.inf)
-        sites.values["leader_cost"][rivals] = math.inf
-        sites.values["follower_cost"][rivals] = 0
-        return {cost: sites.values.get(cost) for cost in COSTS} | {"required": marked["required"]}
 
     def _titles(self) -> tuple[list[str], list[str]]:
         """The names that the instance will have."""

@@ -26,6 +26,7 @@ from unfairloc.tables.table import GLOBE, PLANE, Table
 from unfairloc.values.arrays import Floats, numeric
 from unfairloc.values.fields import vector
 from unfairloc.values.limits import MAX_AMOUNT, MAX_CUSTOMERS, MAX_SITES, check_count
+from unfairloc.values.typed import typed_amount
 from unfairloc.values.wording import shown, warn, warn_of
 
 AMOUNTS = {
@@ -33,6 +34,9 @@ AMOUNTS = {
     "customers": ("demand",),
 }
 _OPTIONAL = ("protection_cost", "attractiveness")
+_MONEY = re.compile(
+    r"(?![\d.]+$)[$€£¥₹]? ?\d[\d.,_' ]*(k|m[mn]?|bn?|\w+llion|thousand)? ?[$€£¥₹]?", re.I
+)
 _SEVERAL = '; several columns can make a name: name = ["street", "town"]'
 
 
@@ -48,6 +52,7 @@ class Places:
         headings = [keys[key] if isinstance(keys.get(key), str) else key for key in wanted]
         self._name = Request(role, role, keys, len).headings("name")
         self.table: Table = load_table(source, role, keys, headings_among(headings + self._name))
+        self.keys = {key: self._typed(key, value) for key, value in keys.items()}
         self.axes = axes_of(self.table, role, keys)
         columns = self._columns([*self.axes, *AMOUNTS[role]])
         self.table = without_non_data_rows(self.table, list(columns.values()))
@@ -106,14 +111,22 @@ class Places:
         columns = map(self._read_columns.get, paid)
         return [None if at is None else self.table.headings[at] for at in columns]
 
-    def fill(self, key: str, rows: list[int], value: float) -> None:
-        """Puts the value in those of the rows that have none. Any other gap is an error."""
+    def fill(self, key: str, empty: Mapping[int, float]) -> None:
+        """``empty`` says what an empty cell means in some rows. Any other gap is an error."""
         if key in self.values:
-            values = self.values[key] = self.values[key].copy()
-            values[rows] = np.where(np.isnan(values[rows]), value, values[rows])
+            values, rows = self.values[key].copy(), list(empty)
+            values[rows] = np.where(np.isnan(values[rows]), list(empty.values()), values[rows])
+            self.values[key] = values
             if key in self._read_columns:
                 refuse_totals(self.table, np.flatnonzero(np.isnan(values)))
                 self.table.refuse(np.isnan(values), self._read_columns[key], NO_NUMBER)
+
+    def _typed(self, key: str, given: object) -> object:
+        """A cost may be an amount such as "300k". Bare digits stay a heading, as a year may be."""
+        typed = key.endswith("_cost") and isinstance(given, str) and _MONEY.fullmatch(given)
+        if typed and self.table.find(typed[0]) is None:
+            return typed_amount(typed[0], f"[{self.role}] {key}")
+        return given
 
     def _column(self, key: str, optional: bool) -> int | None:
         if isinstance(self.keys.get(key), str):
@@ -134,8 +147,10 @@ class Places:
 
     def _could_hold(self, key: str, column: int) -> bool:
         """A column that merely shares a name with these keys, as a rival's brand may, is left."""
+        if key == "existing" and column in map(self._named_column, ("required", "rival")):
+            return False
         try:
-            if key == "rival":
+            if key in ("existing", "rival"):
                 self.table.flags(column)
             elif key == "attractiveness":
                 table = without_non_data_rows(self.table, [column])
@@ -145,6 +160,9 @@ class Places:
             warn(f"{error}; so the column is not used, unless the key {key} names it")
             return False
         return True
+
+    def _named_column(self, key: str) -> int | None:
+        return self.table.find(self.keys[key]) if isinstance(self.keys.get(key), str) else None
 
     def _warn_of_near_miss(self, key: str) -> None:
         used = {folded(value) for value in self.keys.values() if isinstance(value, str)}

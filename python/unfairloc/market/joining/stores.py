@@ -1,0 +1,67 @@
+"""What the table of sites says beside its points: whose stores stand today, and the costs."""
+
+import math
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from unfairloc.errors import InputError
+from unfairloc.market.assembly import RIVAL_COSTS
+from unfairloc.market.checks.positions import question_positions
+from unfairloc.market.joining.places import Places
+from unfairloc.market.money import COSTS
+from unfairloc.market.rules import STORES
+from unfairloc.market.selection import SiteIndex
+from unfairloc.market.uncertainty import UNCERTAIN_COSTS
+from unfairloc.tables.numerals import Kind, numbers
+from unfairloc.values.wording import check_keys
+
+
+def site_terms(
+    sites: Places, index: SiteIndex, names: list[str] | None, uncertainty: object
+) -> dict[str, Any]:
+    """The instance's costs, sets of stores and uncertainty."""
+    stores = {}
+    for key in STORES:
+        marked = sites.marked(key)
+        question_positions(key, sites.keys.get(key), names)
+        stores[key] = [] if marked is None else list(index.select(marked, key))
+    for cost in COSTS:
+        empty = dict.fromkeys(stores["rival"], RIVAL_COSTS.get(cost, math.inf))
+        sites.fill(cost, empty | dict.fromkeys(stores["existing"] * (cost == "leader_cost"), 0))
+    barred = np.flatnonzero(np.isinf(sites.values["leader_cost"])).tolist()
+    for key in ("existing", "required"):
+        for others, cause in (
+            (stores["rival"], "listed under rival"),
+            (barred, "infinite leader_cost"),
+        ):
+            for site in sorted(set(stores[key]).intersection(others))[:1]:
+                raise InputError(
+                    f"{sites.table.place(site)}: is marked {key}, but the Leader is barred from "
+                    f"{index.named([site])} ({cause})"
+                )
+    if isinstance(uncertainty, Mapping):
+        check_keys(uncertainty, UNCERTAIN_COSTS, "cost in uncertainty:")
+        uncertainty = {c: _shares(sites, c, v, stores["rival"]) for c, v in uncertainty.items()}
+    return {cost: sites.values.get(cost) for cost in COSTS} | stores | {"uncertainty": uncertainty}
+
+
+def _shares(sites: Places, cost: str, given: object, rival: list[int]) -> object:
+    """The column that is named, or what was given. Only a cost that is paid needs a share."""
+    table = sites.table
+    if not isinstance(given, str):
+        return given
+    if re.fullmatch(r"[-+\d.,e %]+", given) and table.find(given) is None:
+        return given
+    column = table.column(given, f"named by {cost} under [uncertainty]")
+    shares = numbers(table, {column: Kind(gaps=True, percent=True)}, sites.keys.get("decimal"))[
+        column
+    ]
+    paid = (sites.values[cost] > 0) & (sites.values[cost] < math.inf)
+    paid[rival] = False
+    shares = np.where(np.isnan(shares) & ~paid, 0, shares)
+    cause = "is not a share from 0 to below 1; five per cent is 0.05 or 5%"
+    table.refuse(~((shares >= 0) & (shares < 1)), column, cause)
+    return shares
