@@ -188,6 +188,7 @@ def test_the_example_is_a_clean_market_of_several_regions(run):
         market = ul.read("deep/er/scenario.toml")
     towns = [name.split()[0] for name in market.site_names]
     assert len(set(zip(towns, market.site_regions, strict=True))) == len(set(towns)) == 8
+    assert len(market.existing) == len(market.rival) == 12
 
 
 def test_init_and_one_edit_give_the_town(run):

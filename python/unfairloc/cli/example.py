@@ -25,15 +25,20 @@ _PLACES = (
     *("Market", "Station", "Bridge", "Mill", "Park", "Green", "Cross", "Gate", "Heath", "Hill"),
     *("Wharf", "Common", "Fields", "Ford", "Lane"),
 )
+_OWNERS = "..L.F...L.FFFL...LLF.FL.LL...F.L..FLF.F..FL.L.F."  # of each site today
 _CORNER = (-31, 44)
 _SCENARIO = """\
 # A made-up province. Every name and number is invented, and it lies in the open Atlantic.
 name = "Made-up province"
+currency = "$"
+period = "a year"
 
 [sites]
 file = "sites.csv"
 name = "site"
-leader_cost = "cost"
+existing = "ours"  # the stores that we have today
+rival = "rival"  # and those of the rival
+leader_cost = "cost"  # of a new store, or of keeping one of ours
 follower_cost = "rival cost"
 closing_cost = "closing cost"  # what the rival pays to have our store there closed
 
@@ -74,15 +79,19 @@ def _sites(market: Instance) -> Table:
     for region in market.site_regions.tolist():
         names.append(f"{_TOWNS[region]} {_PLACES[seen[region]]}")
         seen[region] += 1
-    return Table(
-        {
-            "site": names,
-            **_degrees(points(market)[0]),
-            "cost": _whole(market.leader_cost),
-            "rival cost": _whole(market.follower_cost),
-            "closing cost": _whole(market.closing_cost),
-        }
-    )
+    ours, theirs = (np.array(list(_OWNERS)) == party for party in "LF")
+    keeping = np.round(market.leader_cost / 2, -3)
+    costs = {
+        "cost": np.where(ours, keeping, market.leader_cost),
+        "rival cost": market.follower_cost,
+        "closing cost": market.closing_cost,
+    }
+    columns: dict[str, list[Cell]] = {"site": list(names), **_degrees(points(market)[0])}
+    for heading, marked in (("ours", ours), ("rival", theirs)):
+        columns[heading] = ["yes" if mark else "" for mark in marked]
+    for heading, amounts in costs.items():
+        columns[heading] = [None if t else a for t, a in zip(theirs, _whole(amounts), strict=True)]
+    return Table(columns)
 
 
 def _customers(market: Instance) -> Table:

@@ -15,7 +15,7 @@ import numpy as np
 
 from unfairloc.disk.source import reading
 from unfairloc.errors import InputError, Interrupted
-from unfairloc.follower.evaluation import evaluate
+from unfairloc.follower.evaluation import evaluate, with_baseline
 from unfairloc.leader.solving import solve
 from unfairloc.market.instance import Instance, market_of
 from unfairloc.market.money import COSTS, budget
@@ -177,6 +177,7 @@ def _solve_all(
             )
             if results[-1].status == Status.INTERRUPTED:
                 return results, False
+            results[-1] = with_baseline(results[-1], _part(end, len(markets) - row))
         _look_back(results, end)
     except Interrupted as interruption:
         return [*results, interruption.result], True
