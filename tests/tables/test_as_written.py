@@ -189,13 +189,22 @@ def test_kml_with_a_folder_for_each_table(planner):
     assert planner.game() == clean
 
 
-def test_kml_of_areas_as_gdal_writes_it(planner):
-    clean, shapes = planner.read(), planner.shapes("sites").to_crs(32631)
-    areas = shapes.set_geometry(shapes.buffer(80, cap_style=3)).to_crs(4326)
-    areas.to_file(planner.path("sites", ".kml"), driver="KML")
+def test_kml_of_areas_with_typed_data(planner):
+    def ring(side, *corners):
+        points = " ".join(f"{5 + x / 10},{52 + y / 10}" for x, y in (*corners, corners[0]))
+        return f"<{side}><LinearRing><coordinates>{points}</coordinates></LinearRing></{side}>"
+
+    outer = ring("outerBoundaryIs", (0, 0), (4, 0), (4, 4), (0, 4))
+    hole = ring("innerBoundaryIs", (0.5, 1), (3, 1), (3, 3), (0.5, 3))
+    data = '<SchemaData><SimpleData name="demand">12</SimpleData></SchemaData>'
+    parts = f"<ExtendedData>{data}</ExtendedData><Polygon>{outer}{hole}</Polygon>"
+    planner.path("customers", ".xml").write_text(
+        f'<kml><Placemark id="07">{parts}</Placemark></kml>'
+    )
+    planner.keys["customers"]["name"] = "id"
     found = planner.read()
-    assert (found.site_names, *found.leader_cost) == (clean.site_names, *clean.leader_cost)
-    assert found.site_coordinates == pytest.approx(clean.site_coordinates, abs=1e-4)
+    assert (found.customer_names, found.demand.tolist()) == (("07",), [12])
+    assert found.customer_coordinates[0] == pytest.approx([5.35, 52.2])
 
 
 @pytest.mark.parametrize("engine", ["xlsxwriter", "openpyxl"])

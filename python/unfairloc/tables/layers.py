@@ -7,13 +7,13 @@ these formats, which has a zero byte, so that no driver of a text format such as
 
 import io
 import shutil
-import sqlite3
 import tempfile
 import warnings
 import zipfile
 from contextlib import closing, suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from unfairloc.disk.source import check_file, parsing
 from unfairloc.disk.text import guess_encoding
@@ -73,6 +73,8 @@ def _dbase_text(data: bytes) -> bytes:
 
 def read_database(path: Path, request: Request) -> Table:
     """A GeoPackage or another SQLite file, with the edits that are still in its write-ahead log."""
+    import sqlite3  # not every Python is built with it
+
     gis("pyogrio")
     with tempfile.TemporaryDirectory() as folder, parsing("a GeoPackage"):
         copy = shutil.copyfile(path, Path(folder) / "copy")
@@ -91,12 +93,12 @@ def read_database(path: Path, request: Request) -> Table:
     return _read_layer(data, request, request.key("encoding"))
 
 
-def _drop_links(database: sqlite3.Connection) -> list[str]:
+def _drop_links(database: Any) -> list[str]:
     """Removes what SQLite alone cannot read. With GDAL's additions it could open any address."""
     query = "SELECT name FROM sqlite_master WHERE type IN ('table', 'view')"
     names = dict.fromkeys(name for (name,) in database.execute(query).fetchall())
     for name in list(names):
-        with suppress(sqlite3.OperationalError):
+        with suppress(database.OperationalError):
             database.execute('SELECT * FROM "{}" LIMIT 0'.format(name.replace('"', '""')))
             del names[name]
     database.execute("PRAGMA writable_schema = ON")

@@ -22,6 +22,9 @@ def test_nines_among_their_like(planner):
     planner.read()
     planner.keys["profit"]["travel_cost"] = 0
     planner.read("row 7, column 'distance'.*no data")
+    matrix = planner.distances.pivot(index="customer", columns="site", values="distance")
+    matrix.to_csv(planner.path("distances", ".csv"))
+    planner.read("row 2, column 'Ferry'.*no data")
 
 
 @pytest.mark.parametrize(
@@ -51,7 +54,7 @@ def test_all_amounts_in_thousands(planner):
     for role in ("sites", "customers"):
         table = getattr(planner, role)
         planner.keys[role] |= {key: f"{key} (thousands)" for key in table.columns[3:]}
-        table.rename(columns=planner.keys[role], inplace=True)
+        setattr(planner, role, table.rename(columns=planner.keys[role]))
     planner.read()
 
 

@@ -13,9 +13,13 @@ _NO_DATA = [10.0**digits - less for digits in range(3, 16) for less in (1, 0.1, 
 _NO_DATA += [2.0**15 - 1, 2.0**16 - 1, 2.0**31 - 1, 2.0**32 - 1, 2.0**63, 1e20]
 
 
-def no_data(table: Table, column: int, values: Floats) -> Iterator[str]:
-    """Nines, or the largest integer, far above the other numbers or oddly often among them."""
-    coded = np.isin(values, _NO_DATA)
+def no_data(table: Table, column: int, values: Floats, reach: float = np.inf) -> Iterator[str]:
+    """Nines, or the largest integer, far above the other numbers or oddly often among them.
+
+    A distance beyond the ``reach`` does no harm.
+    """
+    coded = (values >= min(_NO_DATA)) & (values < reach)
+    coded[coded] = np.isin(values[coded], _NO_DATA)
     if not coded.any() or not len(others := values[~coded & np.isfinite(values) & (values > 0)]):
         return
     codes, counts = np.unique(values[coded], return_counts=True)
@@ -25,7 +29,7 @@ def no_data(table: Table, column: int, values: Floats) -> Iterator[str]:
         more = f", here and in {counted(len(rows) - 1, 'more row')}" if len(rows) > 1 else ""
         cause = (
             f"looks like a code for no data{more}, but counts as a number; write the true one, or "
-            f"inf for a cost that rules the choice out"
+            f"inf for a cost or a distance that rules the choice out"
         )
         yield str(table.error(int(rows[0]), column, cause))
 

@@ -69,7 +69,11 @@ def read_distances(
     table, layout = load_distances(source, keys, customers, sites)
     with reading(table.source):
         if layout is None:
-            return read_matrix(table, keys.get("decimal"), customers, sites), table.source, ""
+            return (
+                read_matrix(table, keys.get("decimal"), customers, sites, reach),
+                table.source,
+                "",
+            )
         ends = layout.ends()
         column = layout.distance(ends)
         table = without_non_data_rows(table, [column], partial(layout.names_a_pair, ends))
@@ -78,7 +82,7 @@ def read_distances(
         if np.isnan(lengths).all():
             raise table.error(0, column, "is no distance, and neither is any cell below it")
         lengths = np.where(np.isnan(lengths), np.inf, lengths)
-        warn_of(no_data(table, column, np.where(lengths < reach, lengths, np.inf)))
+        warn_of(no_data(table, column, lengths, reach))
         sides = _sides(table, ends, customers, sites)
         matrix = _matrix(table, column, lengths, sides, ends, customers, sites)
         return matrix, table.source, table.headings[column]

@@ -3,6 +3,7 @@
 import numpy as np
 
 from unfairloc.errors import InputError
+from unfairloc.market.checks.rows import no_data
 from unfairloc.market.joining.labels import Labels
 from unfairloc.tables.cells import clean
 from unfairloc.tables.non_data_rows import without_non_data_rows
@@ -10,7 +11,7 @@ from unfairloc.tables.numerals import Kind, is_number, numbers
 from unfairloc.tables.table import Table
 from unfairloc.values.arrays import Floats
 from unfairloc.values.limits import check_size
-from unfairloc.values.wording import counted, listed, shown, warn
+from unfairloc.values.wording import counted, listed, shown, warn, warn_of
 
 NEGATIVE = "is negative; leave the cell empty, or write NULL or inf, where there is no route"
 
@@ -29,7 +30,9 @@ def heads_matrix(cells: list[str], customers: Labels, sites: Labels) -> bool:
     return False
 
 
-def read_matrix(table: Table, decimal: str | None, customers: Labels, sites: Labels) -> Floats:
+def read_matrix(
+    table: Table, decimal: str | None, customers: Labels, sites: Labels, reach: float
+) -> Floats:
     """The customers x sites matrix. Where the names fit both ways, the sites run across."""
     check_size(len(customers.names), len(sites.names), table.source)
     across, down = _directions(table, customers, sites)
@@ -42,8 +45,10 @@ def read_matrix(table: Table, decimal: str | None, customers: Labels, sites: Lab
     other_rows = [name for name, at in zip(names, rows, strict=True) if at < 0]
     _check_complete(table, down, rows[known].tolist(), "row", other_rows)
     matrix = np.empty((len(across.names), len(down.names)))
+    coded = False
     for column, values in numbers(table, dict.fromkeys(columns, Kind(gaps=True)), decimal).items():
         table.refuse(values < 0, column, NEGATIVE)
+        coded = coded or warn_of(no_data(table, column, values, reach))
         matrix[columns[column], rows[known]] = np.where(np.isnan(values), np.inf, values)[known]
     for line, side, others in (("column", across, other_columns), ("row", down, other_rows)):
         if others:
