@@ -7,6 +7,8 @@
 #include <exception>
 #include <functional>
 
+#include "leader/params.hpp"
+#include "model/bytes.hpp"
 #include "model/deadline.hpp"
 #include "model/play.hpp"
 
@@ -50,15 +52,50 @@ auto method(Result (Class::*member)(Arguments...) const) {
 }
 
 // Without a __reduce__, the oldest pickle protocols abort the interpreter on a pybind11 class.
-template <typename Class>
-py::class_<Class> unpicklable_class(py::module_& module, const char* name) {
-    return py::class_<Class>(module, name).def("__reduce__", [](const Class&) -> py::object {
-        throw py::type_error("cannot pickle this part of the compiled core");
-    });
+template <typename Class, typename... Holder>
+auto unpicklable_class(py::module_& module, const char* name) {
+    return py::class_<Class, Holder...>(module, name)
+        .def("__reduce__", [](const Class&) -> py::object {
+            throw py::type_error("cannot pickle this part of the compiled core");
+        });
 }
 
-inline Plan checked_plan(const Market& market, Sites open, Sites shielded) {
-    Plan plan{std::move(open), std::move(shielded)};
+template <typename... T>
+py::bytes to_bytes(const T&... values) {
+    ByteWriter writer;
+    writer(values...);
+    return writer.bytes;
+}
+
+// A task's state, which travels as its bytes.
+template <typename State>
+py::class_<State> state_class(py::module_& module, const char* name) {
+    return py::class_<State>(module, name)
+        .def(py::init([](const py::bytes& bytes) {
+            State state{};
+            ByteReader{std::string_view(bytes)}(state);
+            return state;
+        }))
+        .def("__reduce__", [](const State& state) {
+            return py::make_tuple(py::type::of<State>(), py::make_tuple(to_bytes(state)));
+        });
+}
+
+// Runs a slice on a copy of the state, and returns its report and the new state.
+template <typename State, typename Work>
+auto run_slice(const State& before, double seconds, const py::function& stop, Work work) {
+    State state = before;
+    decltype(work(state, std::declval<Deadline&>())) report;
+    run_released(
+        seconds, [&](Deadline& deadline) { report = work(state, deadline); },
+        [&] { return stop().cast<bool>(); });
+    return std::pair(std::move(report), std::move(state));
+}
+
+leader::Params params_of(const py::handle& params);
+
+inline Plan checked_plan(const Market& market, Sites open, Sites protected_sites) {
+    Plan plan{std::move(open), std::move(protected_sites)};
     check_plan(market, plan);
     return plan;
 }
@@ -68,6 +105,8 @@ void register_play(py::module_& module);
 void register_orders(py::module_& module);
 void register_estimating(py::module_& module);
 void register_follower(py::module_& module);
-void register_leader(py::module_& module);
+void register_subproblem(py::module_& module);
+void register_search(py::module_& module);
+void register_tree(py::module_& module);
 
 }  // namespace unfairloc::bindings

@@ -18,5 +18,7 @@ PYBIND11_MODULE(_core, module) {
     register_orders(module);
     register_estimating(module);
     register_follower(module);
-    register_leader(module);
+    register_subproblem(module);
+    register_search(module);
+    register_tree(module);
 }

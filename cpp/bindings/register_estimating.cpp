@@ -2,6 +2,8 @@
 #include "estimating/bound.hpp"
 #include "estimating/capture.hpp"
 #include "estimating/subsets.hpp"
+#include "leader/incumbent.hpp"
+#include "leader/subproblem.hpp"
 
 namespace unfairloc::bindings {
 namespace {
@@ -32,12 +34,21 @@ py::tuple bound(const Market& market, double seconds, double work, int threads,
     return py::make_tuple(found.bound, found.plan, found.exact);
 }
 
+// The same as a task's only slice.
+auto estimate(const leader::Subproblem& subproblem, const py::object&, std::int64_t work,
+              double seconds, const py::function& stop) {
+    leader::Report report;
+    report.work = std::min(work, 100 * subproblem.market.pairs());
+    return std::pair(report, bound(subproblem.market, seconds, double(work), 1, stop));
+}
+
 }  // namespace
 
 void register_estimating(py::module_& module) {
     module.def("capture_sets", &capture, py::arg("market"), py::arg("customer"), py::arg("site"));
     module.def("estimating_subsets", &subsets, py::arg("market"), py::arg("seconds"),
                py::arg("threads"));
+    module.def("estimate", &estimate);
     module.def("estimating_bound", &bound, py::arg("market"), py::arg("seconds"), py::arg("work"),
                py::arg("threads"), py::arg("stop"));
 }

@@ -20,13 +20,13 @@ Method parse_method(const std::string& name) {
     if (name == "auto") return Method::kAuto;
     if (name == "enumerate") return Method::kEnumerate;
     if (name == "branch") return Method::kBranch;
-    if (name == "pieces") return Method::kPieces;
+    if (name == "cores") return Method::kCores;
     throw std::invalid_argument("method: unknown: " + name);
 }
 
-Play respond(const Market& market, Sites open, Sites shielded, const std::string& name,
+Play respond(const Market& market, Sites open, Sites protected_sites, const std::string& name,
              double seconds, int threads) {
-    const Plan plan = checked_plan(market, std::move(open), std::move(shielded));
+    const Plan plan = checked_plan(market, std::move(open), std::move(protected_sites));
     const Method chosen = parse_method(name);
     Play play;
     run_released(seconds, [&](Deadline& deadline) {
@@ -35,11 +35,14 @@ Play respond(const Market& market, Sites open, Sites shielded, const std::string
     return play;
 }
 
-Play respond_from(const Market& market, const Play& guess, double seconds, int threads) {
+Play respond_from(const Market& market, const Play& guess, double seconds, int threads,
+                  std::int64_t roots) {
     check_moves(market, guess);
+    const auto work =
+        std::int64_t(std::clamp(double(roots) * double(follower::root_work(market)), 0.0, 0x1p62));
     Play play;
     run_released(seconds, [&](Deadline& deadline) {
-        play = Responder(market, threads).respond_from(guess, {}, deadline);
+        play = Responder(market, threads).respond_from(guess, {work}, deadline);
     });
     return play;
 }
@@ -81,9 +84,9 @@ Batch respond_many(const Market& market, const py::iterable& items, const py::fu
     return batch;
 }
 
-std::vector<Play> best_responses(const Market& market, Sites open, Sites shielded,
+std::vector<Play> best_responses(const Market& market, Sites open, Sites protected_sites,
                                  std::size_t limit) {
-    const Plan plan = checked_plan(market, std::move(open), std::move(shielded));
+    const Plan plan = checked_plan(market, std::move(open), std::move(protected_sites));
     std::vector<Play> plays;
     run_released(Deadline::kNever, [&](Deadline& deadline) {
         plays = Responder(market).best_responses(plan, std::max<std::size_t>(1, limit), deadline);
@@ -129,7 +132,8 @@ void register_follower(py::module_& module) {
         .def("follower_profits", profits(&Play::follower_profit));
     module.def("respond", &respond, py::arg("market"), py::arg("plan"), py::arg("protected"),
                py::arg("method"), py::arg("seconds"), py::arg("threads") = 1);
-    module.def("respond_from", &respond_from);
+    module.def("respond_from", &respond_from, py::arg("market"), py::arg("guess"),
+               py::arg("seconds"), py::arg("threads"), py::arg("roots") = kUnavailable);
     module.def("respond_many", &respond_many);
     module.def("best_responses", &best_responses);
     module.def("closing_margins", &closing_margins);

@@ -14,7 +14,7 @@ std::vector<T> copy(const Array<T>& array) {
 
 using Mask = std::optional<Array<std::uint8_t>>;
 
-std::unique_ptr<Market> make_market(
+std::shared_ptr<Market> make_market(
     const Array<std::int64_t>& starts, const Array<Index>& order, const Array<Money>& leader_profit,
     const Array<Money>& follower_profit, const Array<Money>& leader_cost,
     const Array<Money>& follower_cost, const Array<Money>& closing_cost,
@@ -28,7 +28,17 @@ std::unique_ptr<Market> make_market(
                 copy(required),    marks(existing),     marks(rival),       leader_limit,
                 follower_limit,    leader_budget};
     const py::gil_scoped_release released;
-    return std::make_unique<Market>(std::move(orders), std::move(terms));
+    return std::make_shared<Market>(std::move(orders), std::move(terms));
+}
+
+Market with_terms(const Market& market, const Array<Money>& leader_cost,
+                  const Array<Money>& protection_cost, int leader_limit, Money leader_budget) {
+    Terms terms = market;
+    terms.leader_cost = copy(leader_cost);
+    terms.protection_cost = copy(protection_cost);
+    terms.leader_limit = leader_limit;
+    terms.leader_budget = leader_budget;
+    return {market.orders(), std::move(terms)};
 }
 
 py::array_t<int> site_regions(const Market& market) {
@@ -71,7 +81,7 @@ void register_market(py::module_& module) {
     module.attr("MAX_TOTAL") = kMaxTotal;
     module.attr("MAX_SITES") = kMaxSites;
     module.attr("MAX_PAIRS") = kMaxPairs;
-    unpicklable_class<Market>(module, "Market")
+    unpicklable_class<Market, std::shared_ptr<Market>>(module, "Market")
         .def_static("from_orders", &make_market, py::arg("starts"), py::arg("order"),
                     py::arg("ranked_leader_profit"), py::arg("ranked_follower_profit"),
                     py::arg("leader_cost"), py::arg("follower_cost"), py::arg("closing_cost"),
@@ -99,13 +109,13 @@ void register_market(py::module_& module) {
     module.def("presolve", &presolve, py::call_guard<py::gil_scoped_release>());
     module.def("site_regions", &site_regions);
     module.def("submarket", &submarket);
-    module.def("submarkets", &submarkets);
-    module.def("usage", [](const Market& market, Sites open, Sites shielded) {
+    module.def("components", &components);
+    module.def("usage", [](const Market& market, Sites open, Sites protected_sites) {
         const Usage used =
-            usage(market, checked_plan(market, std::move(open), std::move(shielded)));
+            usage(market, checked_plan(market, std::move(open), std::move(protected_sites)));
         return std::pair(used.sites, used.spent);
     });
-    module.def("with_limits", &with_limits);
+    module.def("with_terms", &with_terms);
 }
 
 }  // namespace unfairloc::bindings

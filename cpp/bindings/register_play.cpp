@@ -10,9 +10,9 @@ py::tuple as_tuple(const Sites& sites) {
     return tuple;
 }
 
-Play replay(const Market& market, Sites plan, Sites shielded, Sites closed, Sites opened,
+Play replay(const Market& market, Sites plan, Sites protected_sites, Sites closed, Sites opened,
             bool exact, std::optional<Money> follower_bound) {
-    Play play{{std::move(plan), std::move(shielded)}, std::move(closed), std::move(opened)};
+    Play play{{std::move(plan), std::move(protected_sites)}, std::move(closed), std::move(opened)};
     check_moves(market, play);
     settle(market, play);
     play.exact = exact;
@@ -40,13 +40,13 @@ py::tuple assignment(const Market& market, const Play& play) {
 using State = std::tuple<Sites, Sites, Sites, Sites, Money, Money, Money, bool>;
 
 State save(const Play& play) {
-    return {play.plan.open,     play.plan.shielded,   play.closed,         play.opened,
-            play.leader_profit, play.follower_profit, play.follower_bound, play.exact};
+    return {play.plan.open,     play.plan.protected_sites, play.closed,         play.opened,
+            play.leader_profit, play.follower_profit,      play.follower_bound, play.exact};
 }
 
 Play restore(const State& state) {
-    const auto& [open, shielded, closed, opened, leader, follower, bound, exact] = state;
-    return {{open, shielded}, closed, opened, leader, follower, bound, exact};
+    const auto& [open, protected_sites, closed, opened, leader, follower, bound, exact] = state;
+    return {{open, protected_sites}, closed, opened, leader, follower, bound, exact};
 }
 
 }  // namespace
@@ -55,7 +55,7 @@ void register_play(py::module_& module) {
     py::class_<Play>(module, "Play")
         .def_property_readonly("plan", [](const Play& play) { return as_tuple(play.plan.open); })
         .def_property_readonly("protected",
-                               [](const Play& play) { return as_tuple(play.plan.shielded); })
+                               [](const Play& play) { return as_tuple(play.plan.protected_sites); })
         .def_property_readonly("closed", [](const Play& play) { return as_tuple(play.closed); })
         .def_property_readonly("opened", [](const Play& play) { return as_tuple(play.opened); })
         .def_readonly("leader_profit", &Play::leader_profit)

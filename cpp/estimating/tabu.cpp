@@ -100,7 +100,7 @@ class Flips {
 
 }  // namespace
 
-Solution round_and_improve(const Problem& problem, const std::vector<double>& share, int patience,
+Solution round_and_improve(const Problem& problem, const std::vector<double>& share, int work_limit,
                            Effort& effort) {
     Flips flips(problem, share, effort);
     Solution best{problem.opened, flips.value()};
@@ -114,7 +114,7 @@ Solution round_and_improve(const Problem& problem, const std::vector<double>& sh
             if ((record || step >= barred_until[site]) && flips.allowed(site)) choice = site;
         }
         if (choice < 0) break;
-        if (flips.value() + flips.change(choice) <= best.value && step - last_gain >= patience)
+        if (flips.value() + flips.change(choice) <= best.value && step - last_gain >= work_limit)
             break;
         flips.flip(choice);
         barred_until[choice] = step + 3 + (step * 5 + choice) % 7;  // uneven, to break cycles

@@ -12,8 +12,8 @@ struct Solution {
 };
 
 // A good solution, the problem's `opened` and `earned` included: rounds the sites' shares, then
-// flips a site at a time until `patience` flips in a row bring no new best.
-Solution round_and_improve(const Problem& problem, const std::vector<double>& share, int patience,
+// flips a site at a time until `work_limit` flips in a row bring no new best.
+Solution round_and_improve(const Problem& problem, const std::vector<double>& share, int work_limit,
                            Effort& effort);
 
 }  // namespace unfairloc::estimating

@@ -37,12 +37,12 @@ void decide(Choices& choices, int move, bool make) {
 
 }  // namespace
 
-bool Tree::run(Problem& problem, const Choices& choices, Shortlist& shortlist, Patience patience,
+bool Tree::run(Problem& problem, const Choices& choices, Shortlist& shortlist, WorkLimit work_limit,
                Deadline& deadline, std::function<bool()> pointless) {
     pointless_ = std::move(pointless);
     shortlist_ = &shortlist;
     deadline_ = &deadline;
-    patience_ = patience;
+    work_limit_ = work_limit;
     changes_at_start_ = changes_seen_ = shortlist.changes();
     work_ = 0;
     next_clock_ = kWorkPerClockReading;
@@ -61,7 +61,7 @@ bool Tree::run(Problem& problem, const Choices& choices, Shortlist& shortlist, P
     return !stopped_;
 }
 
-bool Tree::out_of_patience() {
+bool Tree::out_of_work() {
     work_ += relaxation_.reads();
     if (work_ >= next_clock_) {
         next_clock_ = work_ + kWorkPerClockReading;
@@ -69,10 +69,10 @@ bool Tree::out_of_patience() {
     }
     if (pointless_ && std::exchange(changes_seen_, shortlist_->changes()) != shortlist_->changes())
         stopped_ = stopped_ || pointless_();
-    stopped_ =
-        stopped_ || work_ > patience_.work ||
-        (work_ > patience_.hopeless && double(work_) > 100 * explored_ * double(patience_.work)) ||
-        (work_ > patience_.once_improved && shortlist_->changes() != changes_at_start_);
+    stopped_ = stopped_ || work_ > work_limit_.work ||
+               (work_ > work_limit_.hopeless &&
+                double(work_) > 100 * explored_ * double(work_limit_.work)) ||
+               (work_ > work_limit_.once_improved && shortlist_->changes() != changes_at_start_);
     return stopped_;
 }
 
@@ -178,7 +178,7 @@ Tree::Verdict Tree::tighten(Node& node, bool root, int decided) {
         node.slack = bound - wanted;
         if (bound < best || review) decided += decide_by_regret(node);
         best = std::min(best, bound);
-        if (out_of_patience()) return Verdict::kSplit;
+        if (out_of_work()) return Verdict::kSplit;
         if (decided > problem.size() * kShrinkNow) return Verdict::kShrunk;
         // Branch once the bound falls too slowly to reach the target.
         if (review && double(best_before - best) <= double(best - wanted) * progress)
@@ -220,7 +220,7 @@ void Tree::try_solution(const Node& node, bool improve) {
             taken_[problem.variables[at].needs] |= taken_[at];
     }
     Money profit = problem.profit(taken_);
-    while (improve && !out_of_patience()) {
+    while (improve && !out_of_work()) {
         const Money gain = improver_.step(problem, taken_);
         if (gain == 0) break;
         profit += gain;

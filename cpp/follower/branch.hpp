@@ -10,7 +10,7 @@
 namespace unfairloc::follower {
 
 // When the tree may stop short of a proof.
-struct Patience {
+struct WorkLimit {
     static constexpr std::int64_t kEndless = std::numeric_limits<std::int64_t>::max();
 
     std::int64_t work = kEndless;           // in stages and offers read
@@ -19,7 +19,7 @@ struct Patience {
 };
 
 // The work of a first look: enough to solve the root's relaxation and to try a few branches.
-inline std::int64_t glance(const Market& market) {
+inline std::int64_t root_work(const Market& market) {
     return std::int64_t{1500} * (market.customers() + market.sites());
 }
 
@@ -31,7 +31,7 @@ class Tree {
     // `problem` is what the choices leave, and is used up. `pointless` is asked whenever the
     // shortlist has changed, and returns true to stop.
     // Returns whether it finished; `bound()` holds either way.
-    bool run(Problem& problem, const Choices& choices, Shortlist& shortlist, Patience patience,
+    bool run(Problem& problem, const Choices& choices, Shortlist& shortlist, WorkLimit work_limit,
              Deadline& deadline, std::function<bool()> pointless = {});
 
     // No response that agrees with the choices earns more.
@@ -61,11 +61,11 @@ class Tree {
     Money target(Node& node) const;
     void try_solution(const Node& node, bool improve);
     int pick_variable(const Node& node) const;
-    bool out_of_patience();
+    bool out_of_work();
 
     Shortlist* shortlist_ = nullptr;
     Deadline* deadline_ = nullptr;
-    Patience patience_;
+    WorkLimit work_limit_;
     std::function<bool()> pointless_;
     std::int64_t changes_at_start_ = 0, changes_seen_ = 0;
     std::int64_t work_ = 0, next_clock_ = 0;

@@ -20,7 +20,7 @@ void open_choices(const Market& market, const Plan& plan, Choices& choices) {
         choices[closing(site)] = Choice::kFree;
         if (!available(market.closing_cost[site])) stand(site);
     }
-    for (const int site : plan.shielded) stand(site);
+    for (const int site : plan.protected_sites) stand(site);
 }
 
 void make_free_moves(const Market& market, const Plan& plan, Choices& choices) {

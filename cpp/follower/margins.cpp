@@ -29,20 +29,19 @@ std::vector<std::optional<Money>> closing_margins(const Market& market, const Pl
         std::iota(parts[0].begin(), parts[0].end(), 0);
     }
     std::ranges::reverse(parts);
-    const std::vector<Market> markets = submarkets(market, parts);
     std::vector<std::optional<Money>> margins(play.plan.open.size());
-    for (std::size_t part = 0; part < parts.size(); ++part) {
-        const Sites& sites = parts[part];
-        Play own{{within(sites, play.plan.open), within(sites, play.plan.shielded)},
+    for (const Sites& sites : parts) {
+        const Market part = submarket(market, sites);
+        Play own{{within(sites, play.plan.open), within(sites, play.plan.protected_sites)},
                  within(sites, play.closed),
                  within(sites, play.opened)};
-        settle(markets[part], own);
-        Responder responder(markets[part]);
+        settle(part, own);
+        Responder responder(part);
         for (const int site : own.plan.open) {
             auto& margin = margins[std::ranges::lower_bound(play.plan.open, sites[site]) -
                                    play.plan.open.begin()];
-            if (!available(markets[part].closing_cost[site]) ||
-                std::ranges::binary_search(own.plan.shielded, site)) {
+            if (!available(part.closing_cost[site]) ||
+                std::ranges::binary_search(own.plan.protected_sites, site)) {
                 margin = kUnavailable;
             } else if (play.exact && std::ranges::binary_search(own.closed, site)) {
                 margin = 0;

@@ -17,7 +17,7 @@ constexpr double kMostSteps = 5e10;
 // read each offer fewer times than this. It skips more with each further opening that is allowed.
 constexpr double kReadsAtOneOpening = 150, kReadsGrowth = 4, kMostReads = 3000;
 
-// A market of more sites is solved in pieces.
+// A market of more sites is solved in cores.
 constexpr int kMostSitesWhole = 100;
 
 }  // namespace
@@ -60,37 +60,37 @@ Play Responder::report(const Plan& plan, const Choices& response, bool exact, Mo
     return play;
 }
 
-bool Responder::search_whole(const Plan& plan, const Choices& choices, Patience patience,
+bool Responder::search_whole(const Plan& plan, const Choices& choices, WorkLimit work_limit,
                              Deadline& deadline) {
     problem_.build(market_, plan, choices);
-    const bool finished = tree_.run(problem_, choices, shortlist_, patience, deadline);
+    const bool finished = tree_.run(problem_, choices, shortlist_, work_limit, deadline);
     work_ += tree_.work();
     bound_ = tree_.bound();
     return finished;
 }
 
-// The pieces settle the Follower's profit, and every move outside those in which responses tie.
+// The cores settle the Follower's profit, and every move outside those in which responses tie.
 // Which tie is worst for the Leader is left to the tree over the moves that remain.
-bool Responder::search_pieces(const Plan& plan, Patience patience, Deadline& deadline) {
-    if (market_.follower_limited()) return search_whole(plan, choices_, patience, deadline);
+bool Responder::search_cores(const Plan& plan, WorkLimit work_limit, Deadline& deadline) {
+    if (market_.follower_limited()) return search_whole(plan, choices_, work_limit, deadline);
     Choices choices = choices_;
     if (shortlist_.capacity() == 1) make_free_moves(market_, plan, choices);
     problem_.build(market_, plan, choices);
-    const Settlement found =
-        settle_in_pieces(problem_, choices, shortlist_.first(), patience, threads_, deadline);
+    const CoreSolution found =
+        solve_by_cores(problem_, choices, shortlist_.first(), work_limit, threads_, deadline);
     work_ += found.work;
     shortlist_.offer(found.profit, found.response);
     bound_ = found.bound;
     if (!found.finished) return false;
     const bool finished = shortlist_.capacity() == 1
-                              ? break_ties(plan, found, patience, deadline)
-                              : search_whole(plan, found.optima, patience, deadline);
+                              ? break_ties(plan, found, work_limit, deadline)
+                              : search_whole(plan, found.optima, work_limit, deadline);
     bound_ = found.profit;
     return finished;
 }
 
 // Groups of undecided sites that share no customer add up, for both parties.
-bool Responder::break_ties(const Plan& plan, const Settlement& found, Patience patience,
+bool Responder::break_ties(const Plan& plan, const CoreSolution& found, WorkLimit work_limit,
                            Deadline& deadline) {
     Choices response = found.response;
     shortlist_.reset(&market_, 1);
@@ -101,15 +101,15 @@ bool Responder::break_ties(const Plan& plan, const Settlement& found, Patience p
             for (const int move : {opening(site), closing(site)})
                 choices[move] = found.optima[move];
         }
-        if (!search_whole(plan, choices, patience, deadline)) return false;
+        if (!search_whole(plan, choices, work_limit, deadline)) return false;
         response = shortlist_.first();
     }
     return true;
 }
 
-bool Responder::search(const Plan& plan, Patience patience, Deadline& deadline) {
-    return market_.sites() > kMostSitesWhole ? search_pieces(plan, patience, deadline)
-                                             : search_whole(plan, choices_, patience, deadline);
+bool Responder::search(const Plan& plan, WorkLimit work_limit, Deadline& deadline) {
+    return market_.sites() > kMostSitesWhole ? search_cores(plan, work_limit, deadline)
+                                             : search_whole(plan, choices_, work_limit, deadline);
 }
 
 Play Responder::respond(const Plan& plan, Method method, Deadline& deadline) {
@@ -134,13 +134,13 @@ Play Responder::respond(const Plan& plan, Method method, Deadline& deadline) {
         return report(plan, shortlist_.first(), false, bound_);
     }
     const bool exact =
-        method == Method::kPieces ? search_pieces(plan, {}, deadline) : search(plan, {}, deadline);
+        method == Method::kCores ? search_cores(plan, {}, deadline) : search(plan, {}, deadline);
     return report(plan, shortlist_.first(), exact, bound_);
 }
 
-Play Responder::respond_from(const Play& guess, Patience patience, Deadline& deadline) {
+Play Responder::respond_from(const Play& guess, WorkLimit work_limit, Deadline& deadline) {
     begin(guess, 1);
-    const bool exact = search(guess.plan, patience, deadline);
+    const bool exact = search(guess.plan, work_limit, deadline);
     return report(guess.plan, shortlist_.first(), exact, bound_);
 }
 

@@ -2,12 +2,12 @@
 
 #include <optional>
 
-#include "follower/pieces.hpp"
+#include "follower/cores.hpp"
 
 namespace unfairloc::follower {
 
-// kPieces is what kBranch does on a large market.
-enum class Method { kAuto, kEnumerate, kBranch, kPieces };
+// kCores is what kBranch does on a large market.
+enum class Method { kAuto, kEnumerate, kBranch, kCores };
 
 // Answers plans in one market. One thread at a time; reuse it, since it keeps its buffers.
 // A Play that comes back inexact still holds a legal response and a valid `follower_bound`.
@@ -20,7 +20,7 @@ class Responder {
     Play respond(const Plan& plan, Method method, Deadline& deadline);
 
     // The same by branch and bound, starting from the moves of `guess`, which must be legal.
-    Play respond_from(const Play& guess, Patience patience, Deadline& deadline);
+    Play respond_from(const Play& guess, WorkLimit work_limit, Deadline& deadline);
 
     // Up to `limit` optimal responses, the worst for the Leader first.
     std::vector<Play> best_responses(const Plan& plan, std::size_t limit, Deadline& deadline);
@@ -29,16 +29,16 @@ class Responder {
     // nothing if time ran out.
     std::optional<Money> profit_closing(Play guess, int site, Deadline& deadline);
 
-    // What the last branch and bound cost, in the units of Patience::work.
+    // What the last branch and bound cost, in the units of WorkLimit::work.
     std::int64_t work() const { return work_; }
 
   private:
     void begin(Play first, std::size_t limit);
-    bool search_pieces(const Plan& plan, Patience patience, Deadline& deadline);
-    bool break_ties(const Plan& plan, const Settlement& found, Patience patience,
+    bool search_cores(const Plan& plan, WorkLimit work_limit, Deadline& deadline);
+    bool break_ties(const Plan& plan, const CoreSolution& found, WorkLimit work_limit,
                     Deadline& deadline);
-    bool search(const Plan& plan, Patience patience, Deadline& deadline);
-    bool search_whole(const Plan& plan, const Choices& choices, Patience patience,
+    bool search(const Plan& plan, WorkLimit work_limit, Deadline& deadline);
+    bool search_whole(const Plan& plan, const Choices& choices, WorkLimit work_limit,
                       Deadline& deadline);
     Play report(const Plan& plan, const Choices& response, bool exact, Money bound) const;
 

@@ -43,6 +43,11 @@ struct Terms {
 
     // Appends a site on the terms that it has in `other`.
     void copy_site(const Terms& other, int site);
+
+    void fields(auto& archive) {
+        archive(leader_cost, follower_cost, closing_cost, protection_cost, required, existing,
+                rival, leader_limit, follower_limit, leader_budget);
+    }
 };
 
 // The customers' orders, one after another, each from the best-liked site on. An order may stop
@@ -58,6 +63,8 @@ struct Orders {
         follower_profits.push_back(follower_profit);
     }
     void end_customer() { starts.push_back(std::ssize(sites)); }
+
+    void fields(auto& archive) { archive(starts, sites, leader_profits, follower_profits); }
 };
 
 // An immutable instance of the game. Profits are stored in each customer's order of preference,

@@ -30,11 +30,11 @@ bool contains(const Sites& sites, int site) { return std::ranges::binary_search(
 }  // namespace
 
 Money outlay(const Terms& terms, const Plan& plan) {
-    return total(plan.open, terms.leader_cost) + total(plan.shielded, terms.protection_cost);
+    return total(plan.open, terms.leader_cost) + total(plan.protected_sites, terms.protection_cost);
 }
 
 Usage usage(const Terms& terms, const Plan& plan) {
-    Usage used{0, total(plan.shielded, terms.protection_cost)};
+    Usage used{0, total(plan.protected_sites, terms.protection_cost)};
     for (const int site : plan.open) {
         used.sites += !terms.existing[site];
         used.spent += terms.investment(site);
@@ -53,8 +53,8 @@ int new_openings(const Terms& terms, const Sites& opened) {
 
 void check_plan(const Market& market, const Plan& plan) {
     check_sites(plan.open, market.leader_cost, "plan");
-    check_sites(plan.shielded, market.protection_cost, "protected");
-    if (!std::ranges::includes(plan.open, plan.shielded))
+    check_sites(plan.protected_sites, market.protection_cost, "protected");
+    if (!std::ranges::includes(plan.open, plan.protected_sites))
         throw std::invalid_argument("protected: a site is not in the plan");
     for (int site = 0; site < market.sites(); ++site) {
         if (market.required[site] && !contains(plan.open, site))
@@ -72,7 +72,7 @@ void check_moves(const Market& market, const Play& play) {
     check_sites(play.closed, market.closing_cost, "closed");
     check_sites(play.opened, market.follower_cost, "opened");
     for (const int site : play.closed) {
-        if (!contains(play.plan.open, site) || contains(play.plan.shielded, site))
+        if (!contains(play.plan.open, site) || contains(play.plan.protected_sites, site))
             throw std::invalid_argument("closed: site " + std::to_string(site) +
                                         " is protected or not in the plan");
     }

@@ -4,12 +4,13 @@
 
 namespace unfairloc {
 
-// The Leader's move. `shielded` is the part of `open` that it pays to protect.
+// The Leader's move. `protected_sites` is the part of `open` that it pays to protect.
 struct Plan {
     Sites open;
-    Sites shielded;
+    Sites protected_sites;
 
     bool operator==(const Plan&) const = default;
+    void fields(auto& archive) { archive(open, protected_sites); }
 };
 
 // Both parties' moves and what they earn.
@@ -21,6 +22,10 @@ struct Play {
     Money follower_profit = 0;
     Money follower_bound = 0;  // no response to the plan earns the Follower more
     bool exact = false;        // the response is proved to be a pessimistic one
+
+    void fields(auto& archive) {
+        archive(plan, closed, opened, leader_profit, follower_profit, follower_bound, exact);
+    }
 };
 
 enum class Owner : std::uint8_t { kNobody, kLeader, kFollower };

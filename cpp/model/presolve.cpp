@@ -47,6 +47,14 @@ bool merges_into(const Row& row, const Row& host) {
            std::ranges::equal(row.order, host.order.first(row.order.size()));
 }
 
+// The sites that can matter to the customer.
+std::span<const Index> live_order(const Market& market, int customer) {
+    const std::span order(market.order(customer), market.reach(customer));
+    if (!market.falling(customer)) return order;
+    const auto store = std::ranges::find_if(order, [&](int site) { return market.rival[site]; });
+    return {order.begin(), store == order.end() ? store : store + 1};
+}
+
 }  // namespace
 
 Market presolve(const Market& market) {
@@ -85,50 +93,61 @@ std::vector<Sites> regions(const Market& market) {
     return found;
 }
 
-std::vector<Market> submarkets(const Market& market, const std::vector<Sites>& parts) {
-    std::vector<int> part_of(market.sites(), -1), renumbered(market.sites());
-    std::vector<Terms> terms(parts.size());
-    for (int part = 0; part < std::ssize(parts); ++part) {
-        for (const int site : parts[part]) {
-            if (site < 0 || site >= market.sites() || part_of[site] >= 0)
-                throw std::invalid_argument("sites: one is unknown or repeated");
-            part_of[site] = part;
-            renumbered[site] = static_cast<int>(terms[part].required.size());
-            terms[part].copy_site(market, site);
-        }
-        terms[part].leader_limit = market.leader_limit;
-        terms[part].follower_limit = market.follower_limit;
-        terms[part].leader_budget = market.leader_budget;
-    }
-    std::vector<Orders> orders(parts.size());
+std::vector<Sites> components(const Market& market) {
+    UnionFind linked(market.sites());
+    std::vector<std::pair<int, int>>
+        met;  // a site, and a rival's store that it shares customers with
     for (int customer = 0; customer < market.customers(); ++customer) {
-        if (market.reach(customer) == 0) continue;
-        const Index* order = market.order(customer);
-        const int part = part_of[order[0]];
-        for (int place = 0; place < market.reach(customer); ++place) {
-            if (part_of[order[place]] != part)
-                throw std::invalid_argument("sites: they are not a union of regions");
-            if (part < 0) continue;
-            orders[part].add(renumbered[order[place]], market.leader_profits(customer)[place],
-                             market.follower_profits(customer)[place]);
+        const std::span<const Index> order = live_order(market, customer);
+        const auto first =
+            std::ranges::find_if(order, [&](int site) { return !market.rival[site]; });
+        for (const int site : first == order.end() ? order.first(0) : order) {
+            if (market.rival[site]) met.emplace_back(*first, site);
+            if (!market.rival[site]) linked.join(site, *first);
         }
-        if (part >= 0) orders[part].end_customer();
     }
-    std::vector<Market> markets;
-    for (std::size_t part = 0; part < parts.size(); ++part)
-        markets.emplace_back(std::move(orders[part]), std::move(terms[part]));
-    return markets;
+    std::vector<Sites> found = linked.sets();
+    std::erase_if(found, [&](const Sites& sites) { return market.rival[sites.front()]; });
+    std::ranges::stable_sort(found, std::greater(), &Sites::size);
+    std::vector<Sites*> own(market.sites());
+    for (Sites& sites : found) own[linked.find(sites.front())] = &sites;
+    for (const auto& [site, store] : met) own[linked.find(site)]->push_back(store);
+    for (Sites& sites : found) {
+        std::ranges::sort(sites);
+        sites.erase(std::ranges::unique(sites).begin(), sites.end());
+    }
+    return found;
 }
 
 Market submarket(const Market& market, const Sites& sites) {
-    return std::move(submarkets(market, {sites}).front());
-}
-
-Market with_limits(const Market& market, int leader_limit, Money leader_budget) {
-    Terms terms = market;
-    terms.leader_limit = leader_limit;
-    terms.leader_budget = leader_budget;
-    return {market.orders(), std::move(terms)};
+    std::vector<int> renumbered(market.sites(), -1);
+    Terms terms;
+    for (const int site : sites) {
+        if (site < 0 || site >= market.sites() || renumbered[site] >= 0)
+            throw std::invalid_argument("sites: one is unknown or repeated");
+        renumbered[site] = static_cast<int>(terms.required.size());
+        terms.copy_site(market, site);
+    }
+    terms.leader_limit = market.leader_limit;
+    terms.follower_limit = market.follower_limit;
+    terms.leader_budget = market.leader_budget;
+    const auto inside = [&](int site) { return renumbered[site] >= 0; };
+    const auto linking = [&](int site) { return inside(site) && !market.rival[site]; };
+    Orders orders;
+    for (int customer = 0; customer < market.customers(); ++customer) {
+        const std::span<const Index> order = live_order(market, customer);
+        if (order.empty() || !std::ranges::all_of(order, inside)) {
+            if (std::ranges::any_of(order, linking))
+                throw std::invalid_argument("sites: they are not a union of regions");
+            continue;
+        }
+        for (std::size_t place = 0; place < order.size(); ++place)
+            orders.add(renumbered[order[place]], market.leader_profits(customer)[place],
+                       market.follower_profits(customer)[place]);
+        orders.end_customer();
+    }
+    Market part(std::move(orders), std::move(terms));
+    return std::ranges::count(part.rival, 0) < part.sites() ? presolve(part) : std::move(part);
 }
 
 }  // namespace unfairloc

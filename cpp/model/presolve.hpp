@@ -11,14 +11,14 @@ Market presolve(const Market& market);
 // The sets of sites that share no customer within its reach, the largest first.
 std::vector<Sites> regions(const Market& market);
 
-// The market of these sites, numbered in their order, and of the customers who reach them. Throws
-// std::invalid_argument unless the sites are a union of regions. The limits stay as they are.
+// The same once the rival's stores are taken as given: they are always open, so they link nobody,
+// and end the orders of customers whose profits fall. Each comes with the rival's stores that its
+// customers meet.
+std::vector<Sites> components(const Market& market);
+
+// The presolved market of these sites, numbered in their order, and of the customers who reach no
+// others. Throws std::invalid_argument unless the sites are a union of components. The limits stay
+// as they are.
 Market submarket(const Market& market, const Sites& sites);
-
-// The same for several sets of sites, in one pass over the customers.
-std::vector<Market> submarkets(const Market& market, const std::vector<Sites>& parts);
-
-// The same market under other limits for the Leader.
-Market with_limits(const Market& market, int leader_limit, Money leader_budget);
 
 }  // namespace unfairloc

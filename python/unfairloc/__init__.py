@@ -26,6 +26,7 @@ from unfairloc.studies.comparison import Comparison, compare
 from unfairloc.studies.description import Description, describe
 from unfairloc.studies.sweep import Sweep, SweepProgress, sweep
 from unfairloc.studies.verification import Verification, verify
+from unfairloc.values.params import Params
 from unfairloc.values.version import __version__ as __version__
 
 _pickles.register()
@@ -43,6 +44,7 @@ __all__ = [
     "Outcome",
     "Outcomes",
     "Owner",
+    "Params",
     "Progress",
     "Region",
     "Responses",

@@ -1,10 +1,10 @@
 """The compiled core. Money is in whole units; lists of sites ascend; `seconds` may be infinite."""
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any, Final, TypeAlias
+from typing import Any, Final, TypeAlias, overload
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 UNAVAILABLE: Final[int]  # the cost of what cannot be done; as a budget, no limit
 MAX_TOTAL: Final[int]  # cap on: each customer's best p + its best q + all finite costs
@@ -56,16 +56,19 @@ def presolve(market: Market) -> Market:
 def site_regions(market: Market) -> NDArray[np.int32]:
     """Each site's region, numbered from 0 by falling size. Regions share no customer."""
 
-def submarket(market: Market, sites: Sequence[int]) -> Market:
-    """The market of a union of regions, its sites numbered in the order given."""
+def components(market: Market) -> list[list[int]]:
+    """The regions once the rival's stores link nobody, each with those stores that it meets."""
 
-def submarkets(market: Market, parts: Sequence[Sequence[int]]) -> list[Market]:
-    """`submarket` of each, in one pass."""
+def submarket(market: Market, sites: Sequence[int]) -> Market:
+    """The market of a union of components, its sites numbered in the order given."""
 
 def usage(market: Market, plan: Sequence[int], protected: Sequence[int]) -> tuple[int, int]:
     """What a legal plan takes of `leader_limit` and of `leader_budget`."""
 
-def with_limits(market: Market, leader_limit: int, leader_budget: int) -> Market: ...
+def with_terms(
+    market: Market, leader_cost: ArrayLike, protection_cost: ArrayLike, limit: int, budget: int
+) -> Market:
+    """The same market on other terms for the Leader."""
 
 class Play:
     def __init__(
@@ -111,10 +114,12 @@ def respond(
 ) -> Play:
     """The pessimistic response, by "auto", "enumerate" or "branch".
 
-    "pieces" is what "branch" does on a large market."""
+    "cores" is what "branch" does on a large market."""
 
-def respond_from(market: Market, guess: Play, seconds: float, threads: int) -> Play:
-    """The same by "branch", starting from the moves of `guess`."""
+def respond_from(
+    market: Market, guess: Play, seconds: float, threads: int, roots: int = ...
+) -> Play:
+    """The same by "branch", from the moves of `guess`, within so many times its root's work."""
 
 class Batch:
     def __init__(self, plays: Sequence[Play], /) -> None: ...
@@ -156,75 +161,110 @@ def estimating_bound(
 
 Sites: TypeAlias = Sequence[int]
 Plan: TypeAlias = tuple[Sites, Sites]  # its sites, and the protected ones
-Subtree: TypeAlias = tuple[int, bytes]  # its bound, and a byte of possible uses for each site
+Node: TypeAlias = tuple[int, bytes]  # its bound, and a byte of possible uses for each site
+Stop: TypeAlias = Callable[[], bool]  # called on the same thread some fifty times a second
 
-class Records:
-    """The best plans found. Safe to use while `search` or `prove` runs."""
+# The tasks' slices. Each takes a subproblem, a `Params`, its state and further arguments, then its
+# work, seconds and `Stop`. It changes none of them, and gives a report and the new state. All of
+# these classes can be pickled.
 
-    def __init__(self) -> None: ...
-    def offer(self, play: Play) -> None:
-        """Keeps an exact play that earns more than the best, or as much and sorts first."""
-    def suggest(self, play: Play) -> None:
-        """The same for a play that is not exact."""
-    def value(self) -> int:
-        """The best play's profit; -UNAVAILABLE if there is none."""
-    def best(self) -> Play | None: ...
-    def estimate(self) -> Play | None: ...
-    def work(self) -> tuple[int, int, int]:
-        """Search iterations, exact evaluations, tree nodes."""
+class Subproblem:
+    """A market, or a block of one, with the indexes that the tasks share."""
 
-class Frontier:
-    """The unfinished part of the Leader's tree. Safe to read while `prove` runs."""
+    def __init__(self, market: Market) -> None: ...
+    market: Final[Market]
+    pairs: Final[int]
 
-    def __init__(self, subtrees: Sequence[Subtree]) -> None: ...
-    def empty(self) -> bool: ...
-    def bound(self) -> int:
-        """No plan in the subtrees that it began with earns more, other than those on record."""
-    def snapshot(self) -> tuple[int, list[Subtree]]:
-        """A bound on what has been cut off, and every subtree that is not finished."""
+class Report:
+    best: Final[Play | None]
+    estimate: Final[Play | None]
+    work: Final[int]
+    iterations: Final[int]
+    evaluations: Final[int]
+    nodes: Final[int]
 
-class Cover:
-    """A bound on a large region that is the sum of bounds on pieces of it."""
+class CutPool:
+    def __len__(self) -> int: ...
 
-    def __init__(self, market: Market, piece_sites: int) -> None: ...
-    def bound(self) -> int:
-        """No plan earns more. Safe to read while `tighten` runs."""
-    def spent(self) -> bool:
-        """Whether more work would not lower the bound."""
-    def split(self) -> bool:
-        """Whether the root is solved, and work on the pieces has begun."""
-    def tighten(
-        self, records: Records, work: int, threads: int, seconds: float, tick: Callable[[], bool]
-    ) -> None:
-        """The best play on record only guides the work."""
+class SearchState:
+    @staticmethod
+    def fresh() -> SearchState: ...
+    def fork(self, seed: int) -> SearchState: ...
+    def cuts(self, count: int) -> CutPool:
+        """So many of the deviations that paid last."""
+    best: Final[Play | None]
+    moves: Final[int]
+    certificate_work: Final[int]
 
-def root_subtree(market: Market) -> Subtree: ...
 def search(
-    market: Market,
-    records: Records,
-    initial: Plan | None,
-    hints: Sequence[Plan],
-    seed: int,
-    iterations: int,
-    threads: int,
-    seconds: float,
-    tick: Callable[[], bool],
-) -> None:
-    """`tick` is called on this thread some fifty times a second, and returns true to stop."""
-
-def graft(
-    market: Market, records: Records, donor: Play, seconds: float, tick: Callable[[], bool]
-) -> None:
-    """Improves the best play on record by the patches in which the donor does better."""
-
-def prove(
-    market: Market,
-    records: Records,
-    frontier: Frontier,
-    enough: int,
+    subproblem: Subproblem,
+    params: object,
+    state: SearchState,
+    plays: Sequence[Play],
+    starts: Sequence[Plan],
+    moves: int,
     work: int,
-    threads: int,
     seconds: float,
-    tick: Callable[[], bool],
-) -> None:
-    """Looks for plans that earn more than `enough`; of the best, keeps the one that sorts first."""
+    stop: Stop,
+) -> tuple[Report, SearchState]:
+    """Goes on from the best of the exact `plays`, with the others' better patches."""
+
+def estimate(
+    subproblem: Subproblem, params: object, work: int, seconds: float, stop: Stop
+) -> tuple[Report, tuple[int, list[int], bool]]:
+    """`estimating_bound` as a slice."""
+
+class TreeState:
+    """Open nodes, which keep their warm starts within `memory` bytes, and what was learnt."""
+
+    def __init__(self, market: Market, nodes: Sequence[Node], memory: int) -> None: ...
+    def __len__(self) -> int: ...
+    def nodes(self) -> list[Node]: ...
+    def bound(self) -> int:
+        """Nothing in the nodes that it began with is better, other than what was reported."""
+    def discarded(self) -> int:
+        """The same for what has left the tree. Nothing at or below it is looked for."""
+    def discard(self, bound: int) -> None: ...
+    def take(self, count: int) -> TreeState:
+        """Moves the next nodes to a tree of their own."""
+    def merge(self, rest: TreeState) -> None: ...
+    def add_cuts(self, pool: CutPool, capacity: int) -> None: ...
+
+def root_node(market: Market) -> Node: ...
+def explore(
+    subproblem: Subproblem,
+    params: object,
+    state: TreeState,
+    incumbent: Play | None,
+    seed: int,
+    work: int,
+    seconds: float,
+    stop: Stop,
+) -> tuple[Report, TreeState]:
+    """Branch and cut, for a plan that earns more than the incumbent, or for a block's bound."""
+
+class RootState:
+    @overload
+    def __init__(self, market: Market, ignore_limits: bool, /) -> None: ...
+    @overload
+    def __init__(self, saved: bytes, /) -> None: ...
+    def bound(self) -> int: ...
+    def slack_bound(self) -> int | None:
+        """Once it is solved: the bound from which the blocks' slacks are taken."""
+    def slacks_only(self) -> bytes:
+        """Its bytes without the warm start."""
+    def tree(self, memory: int) -> TreeState: ...
+
+def relax_root(
+    subproblem: Subproblem, params: object, state: RootState, work: int, seconds: float, stop: Stop
+) -> tuple[Report, RootState]: ...
+def partition(market: Market, size: int) -> list[list[int]]:
+    """Groups of at most so many sites, with little money passing between groups."""
+
+def make_block(
+    whole: Subproblem, root: RootState, own: Sequence[int], memory: int
+) -> tuple[Subproblem, list[int], TreeState]:
+    """The block of the slacks around these sites, all of its sites, and its tree."""
+
+def block_value(block: Subproblem, sites: Sites, market: Market, play: Play) -> int:
+    """The block's objective at a play of the market."""

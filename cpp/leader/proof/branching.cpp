@@ -9,39 +9,39 @@ namespace {
 constexpr double kLeastSurprise = 0.15;
 constexpr double kMemory = 0.99;
 constexpr double kFollowerWeight = 1.5;  // a decided Follower's site tightens many rows at once
-constexpr double kBorderWeight = 0.03;   // of a site with customers outside a piece
+constexpr double kBorderWeight = 0.03;   // of a site with customers outside a block
 
 // A split asks whether a site has one of these uses. A choice is a site, a question and an answer.
-constexpr Domain kQuestions[] = {kMayLead, kMayFollow, kMayBeShielded};
-constexpr int kKinds = 2 * std::size(kQuestions);
+constexpr Domain kQuestions[] = {kMayLead, kMayFollow, kMayBeProtected};
+static_assert(PseudoCosts::kKinds == 2 * std::size(kQuestions));
 
-double share_of(const Footing& footing, int site, Domain domain, Domain uses) {
+double share_of(const WarmStart& warm_start, int site, Domain domain, Domain uses) {
     double yes = 0, all = 0;
     for (int lane = 0; lane < kLanes; ++lane) {
         const double share =
-            has_lane(lanes_of(domain), lane) ? footing.sites[site][lane] + 1e-3 : 0;
+            has_lane(lanes_of(domain), lane) ? warm_start.sites[site][lane] + 1e-3 : 0;
         all += share;
         if (has_lane(lanes_of(uses), lane)) yes += share;
     }
-    return uses == kMayBeShielded ? footing.shield(site) : yes / all;
+    return uses == kMayBeProtected ? warm_start.protection(site) : yes / all;
 }
 
 }  // namespace
 
-Brancher::Brancher(const Market& market, const Stakes* stakes)
-    : market_(market),
-      stakes_(stakes),
-      records_(kKinds * market.sites()),
-      overall_(kKinds, {0.2, 1}) {}
+void PseudoCosts::fit(const Market& market) {
+    records_.resize(kKinds * market.sites());
+    overall_.resize(kKinds, {0.2, 1});
+}
 
-double Brancher::promise(int choice, double surprise) const {
+double PseudoCosts::promise(int choice, double surprise) const {
     const Record& own = records_[choice];
     const Record& overall = overall_[choice % kKinds];
     // An untried choice is expected to do somewhat better than its kind, so that it gets tried.
     return surprise * (own.closed + 1.5 * overall.closed / overall.surprise) / (own.surprise + 1);
 }
 
-void Brancher::learn(const Subtree& child, double closed) {
+void PseudoCosts::learn(const Market& market, const Node& child, double closed) {
+    fit(market);
     if (child.choice < 0) return;
     for (Record* record : {&records_[child.choice], &overall_[child.choice % kKinds]}) {
         record->closed = kMemory * record->closed + closed;
@@ -49,25 +49,28 @@ void Brancher::learn(const Subtree& child, double closed) {
     }
 }
 
-std::vector<Subtree> Brancher::split(const Subtree& parent) const {
-    std::vector<Subtree> children(2, parent);
+std::vector<Node> PseudoCosts::split(const Market& market, const BlockObjective* block,
+                                     const Node& parent) {
+    fit(market);
+    std::vector<Node> children(2, parent);
     double best = -1;
-    for (int site = 0; site < market_.sites(); ++site) {
+    children[0].choice = -1;
+    for (int site = 0; site < market.sites(); ++site) {
         const Domain domain = parent.domains[site];
         for (int question = 0; question < std::ssize(kQuestions); ++question) {
             const Domain uses = kQuestions[question];
             if (!(domain & uses) || surely(domain, uses)) continue;
             // Under its limit, little follows from where the Follower is.
             const bool about_follower = uses == kMayFollow;
-            if (about_follower && market_.follower_limited()) continue;
-            const double yes = share_of(parent.inheritance->footing, site, domain, uses);
+            if (about_follower && market.follower_limited()) continue;
+            const double yes = share_of(*parent.warm_start, site, domain, uses);
             const double surprises[2] = {yes + kLeastSurprise, 1 - yes + kLeastSurprise};
             const int choice = kKinds * site + 2 * question;
             const double score = (promise(choice, surprises[0]) + 1e-6) *
                                  (promise(choice + 1, surprises[1]) + 1e-6) *
                                  (about_follower ? kFollowerWeight : 1) *
-                                 (stakes_ && !stakes_->complete[site] ? kBorderWeight : 1);
-            if (score <= best) continue;
+                                 (block && !block->complete[site] ? kBorderWeight : 1);
+            if (score <= best && children[0].choice >= 0) continue;
             best = score;
             for (const int answer : {0, 1}) {
                 children[answer].choice = choice + answer;

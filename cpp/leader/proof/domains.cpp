@@ -12,8 +12,8 @@ Domains root_domains(const Market& market) {
             if (market.follower_may_open(site)) domain |= kMayFollow;
         }
         if (available(market.leader_cost[site])) {
-            domain |= kMayStandBare;
-            if (closable && available(market.protection_cost[site])) domain |= kMayBeShielded;
+            domain |= kMayBeUnprotected;
+            if (closable && available(market.protection_cost[site])) domain |= kMayBeProtected;
         }
     }
     return domains;
@@ -23,7 +23,7 @@ Plan sure_plan(const Market& market, const Domains& domains) {
     Plan plan;
     for (int site = 0; site < market.sites(); ++site) {
         if (market.required[site] || surely(domains[site], kMayLead)) plan.open.push_back(site);
-        if (domains[site] == kMayBeShielded) plan.shielded.push_back(site);
+        if (domains[site] == kMayBeProtected) plan.protected_sites.push_back(site);
     }
     return plan;
 }
@@ -31,7 +31,7 @@ Plan sure_plan(const Market& market, const Domains& domains) {
 bool plan_is_fixed(const Market& market, const Domains& domains) {
     for (int site = 0; site < market.sites(); ++site) {
         const Domain domain = domains[site];
-        if (domain & kMayBeShielded && domain != kMayBeShielded) return false;
+        if (domain & kMayBeProtected && domain != kMayBeProtected) return false;
         if (domain & kMayLead && !surely(domain, kMayLead) && !market.required[site]) return false;
     }
     return true;

@@ -13,11 +13,11 @@ enum OwnRow : std::uint64_t { kLeaderLimit, kBudget, kFollowerLimit, kFollowerPr
 
 }  // namespace
 
-Program::Program(const Market& market, const Stakes* stakes)
+Program::Program(const Market& market, const BlockObjective* block)
     : market_(market),
-      stakes_(stakes),
-      forest_(market),
-      shield_column_(market.sites()),
+      block_(block),
+      network_(market),
+      protection_column_(market.sites()),
       terms_(4 * market.sites()) {}
 
 int Program::add_extra(int site, int key, float weight, Money profit) {
@@ -29,8 +29,8 @@ int Program::add_extra(int site, int key, float weight, Money profit) {
 
 void Program::build(const Domains& domains) {
     domains_ = &domains;
-    forest_.build(domains);
-    objective_.assign(forest_.columns(), 0);
+    network_.build(domains);
+    objective_.assign(network_.columns(), 0);
     if (sums_.size() < objective_.size()) sums_.resize(2 * objective_.size());
     extras_.clear();
     entries_.clear();
@@ -39,54 +39,53 @@ void Program::build(const Domains& domains) {
     profit_defined_ = false;
     const auto share = static_cast<float>(market_.total() / (4 * market_.sites()) + 1);
     profit_column_ =
-        add_extra(Forest::kNoSite, 0, 4 * float(market_.most_follower_revenue() + 1), 0);
+        add_extra(FlowNetwork::kNoSite, 0, 4 * float(market_.most_follower_revenue() + 1), 0);
     for (int site = 0; site < market_.sites(); ++site) {
-        shield_column_[site] = -1;
-        if (!(domains[site] & kMayBeShielded)) continue;
-        shield_column_[site] = domains[site] & kMayStandBare
-                                   ? add_extra(site, kShieldKey, share, 0)
-                                   : forest_.site_column(site, kLeaderLane);
+        protection_column_[site] = -1;
+        if (!(domains[site] & kMayBeProtected)) continue;
+        protection_column_[site] = domains[site] & kMayBeUnprotected
+                                       ? add_extra(site, kProtectionKey, share, 0)
+                                       : network_.site_column(site, kLeaderLane);
     }
-    if (stakes_) return add_stakes();
-    add_costs();
-    for (int customer = 0; customer < market_.customers(); ++customer) add_revenue(customer);
+    block_ ? add_block_objective() : add_costs();
+    for (int customer = 0; !block_ && customer < market_.customers(); ++customer)
+        add_revenue(customer);
     add_limits();
 }
 
 void Program::add_costs() {
     for (int site = 0; site < market_.sites(); ++site) {
         if (market_.required[site]) {
-            objective_[forest_.one()] -= market_.leader_cost[site];
+            objective_[network_.one()] -= market_.leader_cost[site];
         } else if (domains()[site] & kMayLead) {
-            objective_[forest_.site_column(site, kLeaderLane)] -= market_.leader_cost[site];
+            objective_[network_.site_column(site, kLeaderLane)] -= market_.leader_cost[site];
         }
-        if (shield_column_[site] >= 0)
-            objective_[shield_column_[site]] -= market_.protection_cost[site];
+        if (protection_column_[site] >= 0)
+            objective_[protection_column_[site]] -= market_.protection_cost[site];
     }
 }
 
-// A walk that is cut short may end anywhere further on. The stakes' sizes add up to less than 2^58.
-void Program::add_stakes() {
+// A walk that is cut short may end anywhere further on. The block' sizes add up to less than 2^58.
+void Program::add_block_objective() {
     for (int site = 0; site < market_.sites(); ++site) {
         for (int lane = 0; lane < kLanes; ++lane) {
             if (has_lane(lanes_of(domains()[site]), lane))
-                objective_[forest_.site_column(site, lane)] += stakes_->sites[site][lane];
+                objective_[network_.site_column(site, lane)] += block_->sites[site][lane];
         }
     }
     for (int customer = 0; customer < market_.customers(); ++customer) {
         const std::int64_t start = market_.orders().starts[customer];
-        const Money *leader = stakes_->with_leader.data() + start,
-                    *follower = stakes_->with_follower.data() + start;
-        for (const Forest::Step& step : forest_.walk(customer)) {
+        const Money *leader = block_->with_leader.data() + start,
+                    *follower = block_->with_follower.data() + start;
+        for (const FlowNetwork::Step& step : network_.walk(customer)) {
             Money most[kLanes] = {0, -kUnavailable, -kUnavailable};
-            const bool cut = step.site == Forest::kNoSite;
+            const bool cut = step.site == FlowNetwork::kNoSite;
             for (int place = step.place; place < (cut ? market_.reach(customer) : step.place + 1);
                  ++place) {
                 most[kFollowerLane] = std::max(most[kFollowerLane], follower[place]);
                 most[kLeaderLane] = std::max(most[kLeaderLane], leader[place]);
             }
-            if (cut)
-                most[kLeaderLane] = std::max(most[kLeaderLane], stakes_->with_nobody[customer]);
+            if (cut) most[kLeaderLane] = std::max(most[kLeaderLane], block_->with_nobody[customer]);
             for (const int lane : {kFollowerLane, kLeaderLane}) {
                 if (has_lane(step.lanes, lane)) objective_[step.column_of(lane)] += most[lane];
             }
@@ -99,7 +98,7 @@ void Program::add_revenue(int customer) {
     const int reach = market_.reach(customer);
     const bool falling = market_.falling(customer);
     const Money least = falling ? 0 : add_servers(customer);
-    for (const Forest::Step& step : forest_.walk(customer)) {
+    for (const FlowNetwork::Step& step : network_.walk(customer)) {
         if (has_lane(step.lanes, kLeaderLane) && step.place < reach)
             objective_[step.column_of(kLeaderLane)] += falling ? profits[step.place] : least;
     }
@@ -128,7 +127,7 @@ Money Program::add_servers(int customer) {
         add(add_extra(site, customer + 1, weight, profit - least), 1);
     }
     if (touched_.empty()) return least;
-    for (const Forest::Step& step : forest_.walk(customer)) {
+    for (const FlowNetwork::Step& step : network_.walk(customer)) {
         if (has_lane(step.lanes, kFollowerLane)) add(step.column_of(kFollowerLane), 1);
     }
     add_constant(-1);
@@ -142,7 +141,7 @@ void Program::add_limits() {
             const Money amount = counting ? !market_.existing[site] : market_.investment(site);
             if (market_.required[site]) add_constant(amount);
             if (!market_.required[site]) add_site(site, kLeaderLane, amount);
-            if (!counting) add_shield(site, market_.protection_cost[site]);
+            if (!counting) add_protection(site, market_.protection_cost[site]);
         }
         add_constant(-limit);
         end_row(kOwnKey + key);
@@ -158,15 +157,20 @@ void Program::add_limits() {
     end_row(kOwnKey + kFollowerLimit);
 }
 
+bool Program::limits_leader(int row) const {
+    return keys_[row] == kOwnKey + kLeaderLimit || keys_[row] == kOwnKey + kBudget;
+}
+
 void Program::add_site(int site, int lane, Money coefficient) {
     const unsigned lanes = lanes_of(domains()[site]);
     if (!has_lane(lanes, lane)) return;
-    add(lanes == 1u << lane ? forest_.one() : forest_.site_column(site, lane), coefficient);
+    add(lanes == 1u << lane ? network_.one() : network_.site_column(site, lane), coefficient);
 }
 
-void Program::add_shield(int site, Money coefficient) {
-    if (shield_column_[site] >= forest_.columns()) return add(shield_column_[site], coefficient);
-    if (shield_column_[site] >= 0) add_site(site, kLeaderLane, coefficient);
+void Program::add_protection(int site, Money coefficient) {
+    if (protection_column_[site] >= network_.columns())
+        return add(protection_column_[site], coefficient);
+    if (protection_column_[site] >= 0) add_site(site, kLeaderLane, coefficient);
 }
 
 // The profit has a column of its own, so that the many rows that need it stay short. It is at least
@@ -174,7 +178,7 @@ void Program::add_shield(int site, Money coefficient) {
 void Program::add_follower_profit(Money sign) {
     if (!std::exchange(profit_defined_, true)) {
         for (int customer = 0; customer < market_.customers(); ++customer) {
-            for (const Forest::Step& step : forest_.walk(customer)) {
+            for (const FlowNetwork::Step& step : network_.walk(customer)) {
                 if (has_lane(step.lanes, kFollowerLane))
                     add(step.column_of(kFollowerLane), -step.most_follower);
             }
@@ -188,10 +192,10 @@ void Program::add_follower_profit(Money sign) {
 }
 
 void Program::add_walk(int customer, const Money* with_follower, const Money* with_leader) {
-    const std::span<const Forest::Step> walk = forest_.walk(customer);
+    const std::span<const FlowNetwork::Step> walk = network_.walk(customer);
     Money onward = 0;
     for (auto at = std::ssize(walk) - 1; at >= 0; --at) {
-        const Forest::Step& step = walk[at];
+        const FlowNetwork::Step& step = walk[at];
         const Money paid[kLanes] = {onward, with_follower[at], with_leader[at]};
         onward = kUnavailable;
         for (int lane = 0; lane < kLanes; ++lane)
@@ -209,7 +213,7 @@ bool Program::end_row(std::uint64_t key) {
         const Money coefficient = std::exchange(sums_[column], 0);
         if (coefficient == 0) continue;
         entries_.push_back({column, coefficient});
-        most += column == forest_.one() ? coefficient : std::max<Money>(0, coefficient);
+        most += column == network_.one() ? coefficient : std::max<Money>(0, coefficient);
         most = std::min(most, kUnavailable);
     }
     if (std::exchange(overflowed_, false)) most = 0;
@@ -235,13 +239,14 @@ bool Program::propagate(int index, Domains& domains) {
         term(site, use) += coefficient;
     };
     for (const auto& [column, coefficient] : row(index)) {
-        if (column < forest_.one()) {
-            const int site = column / Forest::kWidth, lane = column % Forest::kWidth;
+        if (column < network_.one()) {
+            const int site = column / FlowNetwork::kWidth, lane = column % FlowNetwork::kWidth;
             note(site, Use(lane), coefficient);
-            if (lane == kLeaderLane) note(site, Use::kShielded, coefficient);
-        } else if (column > profit_column_ && extras_[column - profit_column_].key == kShieldKey) {
-            note(extras_[column - profit_column_].site, Use::kShielded, coefficient);
-        } else if (column == forest_.one() || coefficient < 0) {
+            if (lane == kLeaderLane) note(site, Use::kProtected, coefficient);
+        } else if (column > profit_column_ &&
+                   extras_[column - profit_column_].key == kProtectionKey) {
+            note(extras_[column - profit_column_].site, Use::kProtected, coefficient);
+        } else if (column == network_.one() || coefficient < 0) {
             least = std::max(least + coefficient, -kUnavailable);
         }
     }

@@ -2,12 +2,11 @@
 
 #include <cstdlib>
 
-#include "leader/proof/forest.hpp"
-#include "leader/proof/stakes.hpp"
+#include "leader/proof/flow_network.hpp"
 
 namespace unfairloc::leader {
 
-// A subtree's linear relaxation: maximise `objective` over the forest's flows and some extra
+// A node's linear relaxation: maximise `objective` over the network's flows and some extra
 // columns, all between 0 and 1, subject to rows of the form "sum <= 0". All of it is exact.
 //
 // A customer adds at most twice its best profit to a column, once a row, and a site's columns get
@@ -20,26 +19,27 @@ class Program {
         int column;
         Money coefficient;
     };
-    // A column beside the forest's. It carries no more than its site's Leader lane, if it has one.
+    // A column beside the network's. It carries no more than its site's Leader lane, if it has one.
     struct Extra {
         int site;
-        int key;  // identifies it in other subtrees
+        int key;  // identifies it in other nodes
         float weight;
     };
 
-    static constexpr int kShieldKey = 0;  // of protection; a customer's servers have its number + 1
+    static constexpr int kProtectionKey =
+        0;  // of protection; a customer's servers have its number + 1
 
-    // With `stakes`, they are the objective in place of the Leader's profit.
-    Program(const Market& market, const Stakes* stakes);
+    // With a `block`, that is the objective in place of the Leader's profit.
+    Program(const Market& market, const BlockObjective* block);
 
     // Whether the market has all of the site's customers.
-    bool complete(int site) const { return !stakes_ || stakes_->complete[site]; }
+    bool complete(int site) const { return !block_ || block_->complete[site]; }
 
     // Sets up the columns, the objective, and the rows that do not rest on the Follower's choice
     // being optimal. `domains` must outlive their use.
     void build(const Domains& domains);
 
-    const Forest& forest() const { return forest_; }
+    const FlowNetwork& network() const { return network_; }
     const Domains& domains() const { return *domains_; }
     int columns() const { return static_cast<int>(objective_.size()); }
     const std::vector<Money>& objective() const { return objective_; }
@@ -58,9 +58,9 @@ class Program {
         sums_[column] += coefficient;
         if (std::abs(sums_[column]) > kUnavailable) sums_[column] = 1, overflowed_ = true;
     }
-    void add_constant(Money amount) { add(forest_.one(), amount); }
+    void add_constant(Money amount) { add(network_.one(), amount); }
     void add_site(int site, int lane, Money coefficient);
-    void add_shield(int site, Money coefficient);
+    void add_protection(int site, Money coefficient);
 
     // Adds the Follower's revenue less its opening costs, or an upper bound on that.
     void add_follower_profit(Money sign);
@@ -77,24 +77,27 @@ class Program {
     // domains alone, if all do: no domain is ever emptied.
     bool propagate(int row, Domains& domains);
 
+    // Whether the row is that of the Leader's limit or of its budget.
+    bool limits_leader(int row) const;
+
     // Rows whose key has this bit were written by `build`.
     static constexpr std::uint64_t kOwnKey = std::uint64_t{1} << 63;
 
   private:
     int add_extra(int site, int key, float weight, Money profit);
     void add_costs();
-    void add_stakes();
+    void add_block_objective();
     void add_revenue(int customer);
     Money add_servers(int customer);
     void add_limits();
 
     const Market& market_;
-    const Stakes* stakes_;
+    const BlockObjective* block_;
     const Domains* domains_ = nullptr;
-    Forest forest_;
+    FlowNetwork network_;
     std::vector<Money> objective_;
     std::vector<Extra> extras_;
-    std::vector<int> shield_column_;
+    std::vector<int> protection_column_;
     int profit_column_ = -1;  // the Follower's profit, as a share of the most that it could be
     bool profit_defined_ = false, overflowed_ = false;
     std::vector<Entry> entries_;

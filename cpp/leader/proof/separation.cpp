@@ -14,11 +14,11 @@ constexpr std::size_t kShifts = 4;  // neighbours to which an opened site may mo
 }  // namespace
 
 Separator::Separator(const Market& market, const Catchments& catchments, const Program& program,
-                     const Sweeper& sweeper)
+                     const ProximalLpSolver& lp)
     : market_(market),
       catchments_(catchments),
       program_(program),
-      sweeper_(sweeper),
+      lp_(lp),
       endings_(market.pairs()),
       depths_(market.customers(), -1),
       payments_(market.customers()),
@@ -29,12 +29,13 @@ Separator::Separator(const Market& market, const Catchments& catchments, const P
 
 // Clearing a site means closing the Leader's share of it, and giving up the Follower's.
 void Separator::begin() {
-    const Forest& forest = program_.forest();
+    const FlowNetwork& network = program_.network();
     for (int site = 0; site < market_.sites(); ++site) {
         const Domain domain = program_.domains()[site];
-        const double leading = sweeper_.value(forest.site_column(site, kLeaderLane));
-        const double following = sweeper_.value(forest.site_column(site, kFollowerLane));
-        const Money closing = domain & kMayStandBare ? market_.closing_cost[site] : kUnavailable;
+        const double leading = lp_.value(network.site_column(site, kLeaderLane));
+        const double following = lp_.value(network.site_column(site, kFollowerLane));
+        const Money closing =
+            domain & kMayBeUnprotected ? market_.closing_cost[site] : kUnavailable;
         blocks_[site] = (domain & kMayLead) != 0;
         clearing_cost_[site] =
             (leading + kLeastShare * blocks_[site]) * double(std::min(closing, market_.total())) -
@@ -44,15 +45,15 @@ void Separator::begin() {
         Ending* endings = endings_.data() + market_.orders().starts[customer];
         std::fill_n(endings, depths_[customer] + 1, Ending{});
         int depth = -1;
-        for (const Forest::Step& step : forest.walk(customer)) {
+        for (const FlowNetwork::Step& step : network.walk(customer)) {
             if (step.place == market_.reach(customer)) break;
             const auto flow = [&](int lane) {
-                return has_lane(step.lanes, lane) ? sweeper_.value(step.column_of(lane)) : 0;
+                return has_lane(step.lanes, lane) ? lp_.value(step.column_of(lane)) : 0;
             };
             const float following = flow(kFollowerLane), ending = following + flow(kLeaderLane);
             // A walk that is cut short counts as ending before its last place, whatever is done
             // there.
-            endings[depth = step.place] = {step.site == Forest::kNoSite ? -ending : ending,
+            endings[depth = step.place] = {step.site == FlowNetwork::kNoSite ? -ending : ending,
                                            following * float(step.most_follower)};
         }
         depths_[customer] = depth;
@@ -94,7 +95,7 @@ double Separator::cost(int site, State state) const {
            (state == kOpened ? double(market_.follower_cost[site]) : 0);
 }
 
-// What the raid gains by the change, which is made if asked or if it gains.
+// What the deviation gains by the change, which is made if asked or if it gains.
 double Separator::change(int site, State state, bool keep) {
     const State before = std::exchange(states_[site], state);
     double gain = cost(site, before) - cost(site, state);
@@ -141,8 +142,8 @@ bool Separator::relocate(int site) {
     return false;
 }
 
-Deviation Separator::raid(std::span<const int> area) {
-    Deviation found{Deviation::Kind::kRaid, {}, {}};
+Deviation Separator::deviation(std::span<const int> area) {
+    Deviation found{false, {}, {}};
     for (const int site : area) {
         if (states_[site] == kOpened) found.opened.push_back(site);
         if (states_[site] != kKept) found.cleared.push_back(site);
@@ -175,13 +176,13 @@ std::optional<Separator::Proposal> Separator::propose(Sites area, const Deviatio
         }
         if (!moved) break;
     }
-    Proposal proposal{gain_, raid(area)};
+    Proposal proposal{gain_, deviation(area)};
     for (const int site : area) {
         in_area_[site] = false;
         if (states_[site] == kCleared) change(site, kKept, true);
     }
-    for (const int site : proposal.raid.opened) change(site, kKept, true);
-    if (proposal.gain <= 0 || proposal.raid.cleared.empty()) return std::nullopt;
+    for (const int site : proposal.deviation.opened) change(site, kKept, true);
+    if (proposal.gain <= 0 || proposal.deviation.cleared.empty()) return std::nullopt;
     return proposal;
 }
 

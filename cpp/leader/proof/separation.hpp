@@ -2,28 +2,28 @@
 
 #include <optional>
 
-#include "leader/proof/deviations.hpp"
-#include "leader/proof/sweeps.hpp"
+#include "leader/proof/lp_solver.hpp"
+#include "leader/proof/optimality_cuts.hpp"
 
 namespace unfairloc::leader {
 
-// Looks for raids that would pay against a fractional solution, by local search over the sites to
-// clear and to open. It only proposes: the rows are written exactly elsewhere.
+// Looks for deviations that would pay against a fractional solution, by local search over the sites
+// to clear and to open. It only proposes: the rows are written exactly elsewhere.
 class Separator {
   public:
     struct Proposal {
         double gain;
-        Deviation raid;
+        Deviation deviation;
     };
 
     Separator(const Market& market, const Catchments& catchments, const Program& program,
-              const Sweeper& sweeper);
+              const ProximalLpSolver& lp);
 
     // Call whenever the solution has changed.
     void begin();
 
-    // The best raid found that changes only sites of the area, from a start within it. A start that
-    // loses more than `hopeless` is not improved.
+    // The best deviation found that changes only sites of the area, from a start within it. A start
+    // that loses more than `hopeless` is not improved.
     std::optional<Proposal> propose(Sites area, const Deviation& start, double hopeless);
 
     std::int64_t work() const { return work_; }
@@ -45,12 +45,12 @@ class Separator {
     double change(int site, State state, bool keep);
     bool improve(int site);
     bool relocate(int site);
-    Deviation raid(std::span<const int> area);
+    Deviation deviation(std::span<const int> area);
 
     const Market& market_;
     const Catchments& catchments_;
     const Program& program_;
-    const Sweeper& sweeper_;
+    const ProximalLpSolver& lp_;
     std::vector<Ending> endings_;  // by pair
     std::vector<int> depths_;      // by customer: the last place at which any flow ends
     std::vector<Payment> payments_;

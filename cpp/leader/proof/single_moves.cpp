@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include "leader/proof/deviations.hpp"
+#include "leader/proof/optimality_cuts.hpp"
 
 namespace unfairloc::leader {
 namespace {
@@ -11,22 +11,22 @@ std::uint64_t single_key(int site, SingleMove move) { return kSingleMoves * site
 
 }  // namespace
 
-std::optional<int> DeviationWriter::single_move_site(std::uint64_t key, int sites) {
+std::optional<int> CutWriter::single_move_site(std::uint64_t key, int sites) {
     return key < single_key(sites, kEntry) ? std::optional(int(key / kSingleMoves)) : std::nullopt;
 }
 
 // The step of the walk at which the site in this place is met, or -1.
-int DeviationWriter::step_at(int customer, int place) const {
-    const std::span<const Forest::Step> walk = forest_.walk(customer);
+int CutWriter::step_at(int customer, int place) const {
+    const std::span<const FlowNetwork::Step> walk = network_.walk(customer);
     if (place > walk.back().place) return -1;
-    const auto step = std::ranges::find(walk, place, &Forest::Step::place);
-    return step != walk.end() && step->site != Forest::kNoSite ? int(step - walk.begin()) : -1;
+    const auto step = std::ranges::find(walk, place, &FlowNetwork::Step::place);
+    return step != walk.end() && step->site != FlowNetwork::kNoSite ? int(step - walk.begin()) : -1;
 }
 
-void DeviationWriter::write_single_moves(int site) {
+void CutWriter::write_single_moves(int site) {
     const bool opens = available(market_.follower_cost[site]) && has_room(1);
     if (domain(site) & kMayBeEmpty && opens) write_entry(site);
-    if (domain(site) & kMayStandBare && available(market_.closing_cost[site])) {
+    if (domain(site) & kMayBeUnprotected && available(market_.closing_cost[site])) {
         write_closing(site, false);
         if (opens) write_closing(site, true);
     }
@@ -35,10 +35,10 @@ void DeviationWriter::write_single_moves(int site) {
 
 // Moves that only add must lose at least one unit: had they broken even, making them would give a
 // larger pessimistic response, and the tree looks for a largest one.
-void DeviationWriter::write_entry(int site) {
+void CutWriter::write_entry(int site) {
     for (const auto& [customer, place, profit] : catchments_.of(site)) {
         if (place > farthest_) break;
-        const std::span<const Forest::Step> walk = forest_.walk(customer);
+        const std::span<const FlowNetwork::Step> walk = network_.walk(customer);
         if (place >= walk.back().place || profit == 0) continue;
         for (std::size_t at = 0; at < walk.size(); ++at) {
             const Money offer = walk[at].place > place ? profit : 0;
@@ -51,7 +51,7 @@ void DeviationWriter::write_entry(int site) {
     program_.end_row(single_key(site, kEntry));
 }
 
-void DeviationWriter::write_closing(int site, bool taking) {
+void CutWriter::write_closing(int site, bool taking) {
     Money at_stake = 0;
     for (const auto& [customer, place, profit] : catchments_.of(site)) {
         if (place > farthest_) break;
@@ -60,20 +60,20 @@ void DeviationWriter::write_closing(int site, bool taking) {
         const Money gain = taking && market_.falling(customer)
                                ? profit
                                : std::max(taking * profit, offer_behind(customer, place));
-        program_.add(forest_.walk(customer)[step].column_of(kLeaderLane), gain);
+        program_.add(network_.walk(customer)[step].column_of(kLeaderLane), gain);
         at_stake += gain;
     }
     const Money cost = market_.closing_cost[site] + (taking ? market_.follower_cost[site] : 0);
     program_.add_site(site, kLeaderLane, 1 - cost);
-    program_.add_shield(site, -std::max<Money>(0, at_stake + 1 - cost));
+    program_.add_protection(site, -std::max<Money>(0, at_stake + 1 - cost));
     program_.end_row(single_key(site, taking ? kTaking : kClosing));
 }
 
-void DeviationWriter::write_exit(int site) {
+void CutWriter::write_exit(int site) {
     for (const auto& [customer, place, profit] : catchments_.of(site)) {
         if (place > farthest_) break;
-        if (place > forest_.horizon(customer) || profit == 0) continue;
-        const std::span<const Forest::Step> walk = forest_.walk(customer);
+        if (place > network_.horizon(customer) || profit == 0) continue;
+        const std::span<const FlowNetwork::Step> walk = network_.walk(customer);
         const int step = step_at(customer, place);
         const Money loss = std::max<Money>(0, profit - offer_behind(customer, place));
         if (!market_.falling(customer)) {

@@ -1,172 +1,39 @@
+#include "leader/proof/warm_start.hpp"
+
 #include <algorithm>
 
-#include "leader/proof/sweeps.hpp"
+#include "leader/proof/program.hpp"
 
 namespace unfairloc::leader {
-namespace {
 
-constexpr int kWidth = Forest::kWidth;
-
-}  // namespace
-
-// A column moves the more slowly, the more money passes through it.
-void Sweeper::set_mobility() {
-    const std::vector<float>& weights = forest_.weights();
-    const int sites = forest_.first_fork() - 1;
-    const float typical = program_.extras().front().weight / static_cast<float>(4 * sites);
-    mobility_.assign(program_.columns(), 0);
-    const auto set_block = [&](int block, unsigned lanes, float mobility) {
-        for (int lane = 0; lane < kLanes; ++lane)
-            mobility_[kWidth * block + lane] = has_lane(lanes, lane) ? mobility : 0;
-    };
-    for (int site = 0; site < sites; ++site) {
-        const unsigned lanes = lanes_of(program_.domains()[site]);
-        if (lanes & (lanes - 1)) set_block(site, lanes, 1 / (weights[site] + typical));
-    }
-    int block = forest_.first_fork();
-    for (const Forest::Fork& fork : forest_.forks())
-        set_block(block, fork.lanes, 1 / weights[block]), ++block;
-    int column = forest_.columns();
-    for (const Program::Extra& extra : program_.extras()) mobility_[column++] = 1 / extra.weight;
+float WarmStart::multiplier(std::uint64_t key) const {
+    const auto found = std::ranges::lower_bound(rows, std::pair(key, 0.f));
+    return found != rows.end() && found->first == key ? found->second : 0;
 }
 
-void Sweeper::restore(const Footing& footing) {
-    for (std::size_t site = 0; site < footing.sites.size(); ++site)
-        std::ranges::copy(footing.sites[site], centre_.begin() + kWidth * site);
-    // Forks that have merged since add up their multipliers.
-    for (const Footing::Fork& old : footing.forks) {
-        const std::span<const Forest::Step> walk = forest_.walk(old.customer);
-        const auto step = std::ranges::find(walk, old.place, &Forest::Step::place);
-        if (step == walk.end() || !step->forks() || step->column <= forest_.one()) continue;
-        const int at = step->column / kWidth - forest_.first_fork();
-        Lanes& caps = caps_[at];
-        if (forest_.forks()[at].onward != step->column) links_[at] -= old.passing;
-        for (int lane = 0; lane < kLanes; ++lane) {
-            centre_[step->column + lane] += old.flows[lane];
-            if (has_lane(step->lanes, lane) && step->site != Forest::kNoSite)
-                caps[lane] += old.caps[lane];
-        }
-    }
-    for (std::size_t at = 0; at < program_.extras().size(); ++at) {
-        const Footing::Extra* old =
-            footing.extra(program_.extras()[at].key, program_.extras()[at].site);
-        if (!old) continue;
-        centre_[forest_.columns() + at] = old->value;
-        extra_caps_[at] = old->cap;
-    }
+const WarmStart::Extra* WarmStart::extra(int key, int site) const {
+    const auto found = std::ranges::lower_bound(extras, std::pair(key, site), {}, &Extra::order);
+    return found != extras.end() && found->order() == std::pair(key, site) ? &*found : nullptr;
 }
 
-// Scales the guess so that every block passes on just what it takes in.
-void Sweeper::set_flows() {
-    const auto share_out = [&](int block, unsigned lanes, float inflow, const float* hint) {
-        float* flows = centre_.data() + kWidth * block;
-        float sum = 0;
-        for (int lane = 0; lane < kLanes; ++lane)
-            sum += flows[lane] =
-                has_lane(lanes, lane) ? flows[lane] + 1e-3f * (hint[lane] + 0.01f) : 0;
-        for (int lane = 0; lane < kLanes; ++lane) flows[lane] *= inflow / sum;
-    };
-    constexpr float kGuess[kLanes] = {0.6f, 0.15f, 0.25f};
-    for (int site = 0; site < forest_.first_fork() - 1; ++site)
-        share_out(site, lanes_of(program_.domains()[site]), 1, kGuess);
-    std::fill_n(centre_.begin() + forest_.one(), kWidth, 1.f);
-    int block = forest_.first_fork();
-    for (const Forest::Fork& fork : forest_.forks()) {
-        share_out(block++, fork.lanes, centre_[fork.inflow],
-                  fork.site == Forest::kNoSite ? kGuess : &centre_[kWidth * fork.site]);
-    }
+float WarmStart::protection(int site) const {
+    const Extra* found = extra(Program::kProtectionKey, site);
+    return found ? found->value : 0;
 }
 
-void Sweeper::start(const Footing* footing) {
-    set_mobility();
-    centre_.assign(program_.columns(), 0);
-    caps_.assign(forest_.forks().size(), {});
-    passed_on_.clear();
-    links_.assign(forest_.forks().size(), 0);
-    extra_caps_.assign(program_.extras().size(), 0);
-    terms_.clear();
-    rows_.clear();
-    if (footing) restore(*footing);
-    set_flows();
-    add_rows(footing);
-
-    // The multipliers of flow conservation follow from the others. Near an optimum a block charges
-    // its inflow what its best lane earns, which leaves a parent's solution at rest. Without its
-    // multipliers, what the lanes earn on average is the gentler start.
-    const bool warm = footing && !footing->forks.empty();
-    price_columns();
-    position_ = centre_;
-    const auto settle_block = [&](int block, int inflow) {
-        const int column = kWidth * block;
-        double level = 0, sum = 0;
-        for (int at = column; at < column + kLanes; ++at) {
-            const double weight = mobility_[at] > 0 ? centre_[at] + 1e-4 : 0;
-            level += weight * reduced_[at], sum += weight;
-        }
-        if (sum == 0) return;
-        level /= sum;
-        for (int at = column; at < column + kLanes && warm; ++at) {
-            if (mobility_[at] > 0) level = std::max(level, reduced_[at]);
-        }
-        reduced_[inflow] += level;
-        for (int at = column; at < column + kLanes; ++at)
-            position_[at] += mobility_[at] * static_cast<float>(reduced_[at] - level);
-    };
-    for (std::size_t at = 0; at < extra_caps_.size(); ++at) {
-        const int column = forest_.columns() + static_cast<int>(at);
-        position_[column] +=
-            mobility_[column] * (static_cast<float>(reduced_[column]) - extra_caps_[at]);
-        if (const int site = program_.extras()[at].site; site != Forest::kNoSite)
-            reduced_[forest_.site_column(site, kLeaderLane)] += extra_caps_[at];
-    }
-    for (auto at = std::ssize(caps_) - 1; at >= 0; --at) {
-        const Forest::Fork& fork = forest_.forks()[at];
-        const int block = forest_.first_fork() + static_cast<int>(at);
-        for (int lane = 0; lane < kLanes && fork.site != Forest::kNoSite; ++lane) {
-            reduced_[kWidth * block + lane] -= caps_[at][lane];
-            reduced_[kWidth * fork.site + lane] += caps_[at][lane];
-        }
-        settle_block(block, fork.inflow);
-    }
-    for (int site = 0; site < forest_.first_fork() - 1; ++site) settle_block(site, forest_.one());
+std::size_t WarmStart::bytes() const {
+    return sizeof(Lanes) * sites.size() + sizeof(Fork) * forks.size() +
+           sizeof(Extra) * extras.size() + 16 * (rows.size() + cuts.size());
 }
 
-Footing Sweeper::footing() const {
-    Footing footing;
-    const auto flows = [&](std::size_t block) {
-        Lanes lanes;
-        std::copy_n(centre_.begin() + kWidth * block, kWidth, lanes.begin());
-        return lanes;
+void WarmStart::check(const Market& market) const {
+    const auto known = [&](const Fork& fork) {
+        return fork.customer >= 0 && fork.customer < market.customers();
     };
-    for (int site = 0; site < forest_.first_fork() - 1; ++site)
-        footing.sites.push_back(flows(site));
-    // Which fork into a set of sites has the others linked to it changes from subtree to subtree.
-    // What each gets for its empty lane does not.
-    std::vector<float> passing(forest_.columns() / kWidth);
-    for (std::size_t at = 0; at < passed_on_.size(); ++at) {
-        const Forest::Fork& fork = forest_.forks()[at];
-        passing[fork.inflow / kWidth] += static_cast<float>(passed_on_[at]);
-        passing[fork.onward / kWidth] += links_[at];
-        passing[forest_.first_fork() + at] -= links_[at];
-    }
-    footing.forks.reserve(caps_.size());
-    for (std::size_t at = 0; at < caps_.size(); ++at) {
-        const Forest::Fork& fork = forest_.forks()[at];
-        footing.forks.push_back({fork.customer, fork.place, flows(forest_.first_fork() + at),
-                                 caps_[at], passing[forest_.first_fork() + at]});
-    }
-    for (std::size_t at = 0; at < extra_caps_.size(); ++at) {
-        const Program::Extra& extra = program_.extras()[at];
-        footing.extras.push_back(
-            {extra.site, extra.key, centre_[forest_.columns() + at], extra_caps_[at]});
-    }
-    std::ranges::sort(footing.extras, {}, &Footing::Extra::order);
-    for (int index = 0; index < std::ssize(rows_); ++index) {
-        if (multiplier(index) > 0)
-            footing.rows.emplace_back(program_.key(index), multiplier(index));
-    }
-    std::ranges::sort(footing.rows);
-    return footing;
+    if (std::ssize(sites) != market.sites() || !std::ranges::all_of(forks, known) ||
+        std::ranges::count(cuts, nullptr) > 0)
+        throw std::invalid_argument("a warm start does not belong to this instance");
+    for (const auto& cut : cuts) cut->check(market);
 }
 
 }  // namespace unfairloc::leader

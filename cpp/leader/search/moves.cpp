@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "leader/records.hpp"
+#include "leader/incumbent.hpp"
 
 namespace unfairloc::leader {
 namespace {
@@ -13,10 +13,11 @@ constexpr int kCompoundPercent = 30;  // of the moves change more than two sites
 
 }  // namespace
 
-Mover::Mover(const Market& market, const Catchments& catchments, const Board& board, Random& random)
+MoveGenerator::MoveGenerator(const Market& market, const Catchments& catchments,
+                             const PlayState& state, Random& random)
     : market_(market),
       catchments_(catchments),
-      board_(board),
+      play_(state),
       random_(random),
       protection_(std::ranges::any_of(market.protection_cost, available)) {
     for (int site = 0; site < market.sites(); ++site) {
@@ -27,16 +28,16 @@ Mover::Mover(const Market& market, const Catchments& catchments, const Board& bo
 }
 
 // One of the Leader's sites in focus, or -1.
-int Mover::held_site() {
+int MoveGenerator::held_site() {
     for (int tries = 0; tries < 50; ++tries) {
-        if (const int site = random_.pick(focus_); leads(board_.use(site))) return site;
+        if (const int site = random_.pick(focus_); leads(play_.use(site))) return site;
     }
     return -1;
 }
 
-int Mover::site_near(int site) {
+int MoveGenerator::site_near(int site) {
     const std::span<const int> neighbours = catchments_.neighbours(site);
-    const int open = board_.leader_sites() + board_.follower_sites() + 1;
+    const int open = play_.leader_sites() + play_.follower_sites() + 1;
     const double span =
         std::min(double(neighbours.size()), 4 + kShiftCells * market_.sites() / open);
     const double unit = random_.unit();
@@ -44,57 +45,57 @@ int Mover::site_near(int site) {
     return neighbours[std::min(at, neighbours.size() - 1)];
 }
 
-bool Mover::changing(int site) const {
+bool MoveGenerator::changing(int site) const {
     return std::ranges::any_of(changes_, [&](const auto& change) { return change.first == site; });
 }
 
-void Mover::add(int site, bool shielded) {
-    if (leads(board_.use(site)) || changing(site) || !available(market_.leader_cost[site])) return;
-    shielded = shielded && available(market_.protection_cost[site]);
-    changes_.emplace_back(site, shielded ? Use::kShielded : Use::kLeader);
+void MoveGenerator::add(int site, bool protect) {
+    if (leads(play_.use(site)) || changing(site) || !available(market_.leader_cost[site])) return;
+    protect = protect && available(market_.protection_cost[site]);
+    changes_.emplace_back(site, protect ? Use::kProtected : Use::kLeader);
 }
 
 // Dropping a required site concedes it to the Follower, who must be able to close it.
-void Mover::drop(int site) {
-    if (!leads(board_.use(site)) || changing(site)) return;
+void MoveGenerator::drop(int site) {
+    if (!leads(play_.use(site)) || changing(site)) return;
     if (market_.required[site] && !available(market_.closing_cost[site])) return;
     changes_.emplace_back(site, Use::kEmpty);
 }
 
-const Changes& Mover::draw() {
+const Changes& MoveGenerator::draw() {
     changes_.clear();
     const int site = held_site(), kind = random_.below(100);
     const bool full =
-        board_.leader_room() <= 0 && !(site >= 0 && market_.existing[site] && kind < 20);
-    const bool shielded = protection_ && random_.below(2) == 0;
+        play_.leader_room() <= 0 && !(site >= 0 && market_.existing[site] && kind < 20);
+    const bool protect = protection_ && random_.below(2) == 0;
     if (site < 0 || (kind < 12 && !full)) {
         const int added = random_.pick(focus_);
-        add(added, shielded);
-        if (kind % 4 == 0) add(site_near(added), shielded);
+        add(added, protect);
+        if (kind % 4 == 0) add(site_near(added), protect);
         return changes_;
     }
     if (protection_ && random_.below(5) == 0) {
         changes_.emplace_back(site,
-                              board_.use(site) == Use::kLeader ? Use::kShielded : Use::kLeader);
+                              play_.use(site) == Use::kLeader ? Use::kProtected : Use::kLeader);
         return changes_;
     }
     drop(site);
     if (kind < 20 && !full) return changes_;
     const int target = kind < 28 ? random_.pick(focus_) : site_near(site);
-    add(target, board_.use(site) == Use::kShielded ? random_.below(4) > 0 : shielded);
+    add(target, play_.use(site) == Use::kProtected ? random_.below(4) > 0 : protect);
     if (changes_.size() < 2) changes_.clear();
     if (kind < 100 - kCompoundPercent || changes_.empty()) return changes_;
 
     int second = site_near(target);
-    for (int tries = 0; tries < 8 && (!leads(board_.use(second)) || second == site); ++tries)
+    for (int tries = 0; tries < 8 && (!leads(play_.use(second)) || second == site); ++tries)
         second = site_near(target);
-    if (kind % 3 != 0 || full) drop(second);                      // two sites merge into one,
-    if (kind % 3 == 0 && !full) add(site_near(site), shielded);   // one splits in two,
-    if (kind % 3 == 1 || full) add(site_near(second), shielded);  // or both shift
+    if (kind % 3 != 0 || full) drop(second);                     // two sites merge into one,
+    if (kind % 3 == 0 && !full) add(site_near(site), protect);   // one splits in two,
+    if (kind % 3 == 1 || full) add(site_near(second), protect);  // or both shift
     return changes_;
 }
 
-std::vector<Use> Mover::scatter(double density) {
+std::vector<Use> MoveGenerator::scatter(double density) {
     const Plan today = baseline_plan(market_);
     std::vector<Use> uses = uses_of(market_, {today, {}, {}});
     auto [count, spent] = usage(market_, today);

@@ -1,14 +1,15 @@
 #pragma once
 
-#include "leader/search/position.hpp"
+#include "leader/search/surrogate.hpp"
 #include "model/random.hpp"
 
 namespace unfairloc::leader {
 
 // Draws the Leader's moves: add, drop, shift, split, merge, protect.
-class Mover {
+class MoveGenerator {
   public:
-    Mover(const Market& market, const Catchments& catchments, const Board& board, Random& random);
+    MoveGenerator(const Market& market, const Catchments& catchments, const PlayState& state,
+                  Random& random);
 
     // Moves start at these sites from now on.
     void focus(std::span<const int> sites) { focus_.assign(sites.begin(), sites.end()); }
@@ -18,19 +19,19 @@ class Mover {
     // May be empty, or break a limit.
     const Changes& draw();
 
-    // A legal board on which the Leader has about `density` of the sites, as limits allow.
+    // A legal state on which the Leader has about `density` of the sites, as limits allow.
     std::vector<Use> scatter(double density);
 
   private:
     int held_site();
     int site_near(int site);
-    void add(int site, bool shielded);
+    void add(int site, bool protect);
     void drop(int site);
     bool changing(int site) const;
 
     const Market& market_;
     const Catchments& catchments_;
-    const Board& board_;
+    const PlayState& play_;
     Random& random_;
     Sites focus_;
     bool protection_;

@@ -1,27 +1,32 @@
 #pragma once
 
-#include <cstdint>
-#include <limits>
-
-#include "leader/records.hpp"
-#include "model/deadline.hpp"
+#include "leader/search/lns.hpp"
 
 namespace unfairloc::leader {
 
-struct SearchSettings {
-    std::optional<Plan> initial;  // valued exactly, if time allows: the result is never worse
-    std::vector<Plan> hints;      // only walked from
+// A search between two slices.
+struct SearchState {
     std::uint64_t seed = 0;
-    std::int64_t iterations = std::numeric_limits<std::int64_t>::max();  // moves, over all walks
-    int threads = 1;
+    std::optional<Play> best;
+    std::int64_t work = 0, moves = 0;
+    std::int64_t runs = 0, annealing_moves = 0;  // on the whole market
+    std::int64_t failed_starts = 0;              // tries at a first exact play
+    LnsState lns;
+    CutPool cuts;
+
+    void fields(auto& archive) {
+        archive(seed, best, work, moves, runs, annealing_moves, failed_starts, lns, cuts);
+    }
 };
 
-// Looks for good plans until the iterations are used up or the deadline expires. If the deadline
-// has no time limit, what it finds depends on the seed alone.
-void search(const Market& market, const SearchSettings& settings, Records& records,
-            Deadline& deadline);
+struct SearchSlice {
+    std::vector<Play> plays;   // exact. It goes on from the best, with the others' better patches.
+    std::vector<Plan> starts;  // to value, and to anneal from
+    std::int64_t moves, work;  // the most to make, and about how much to do
+};
 
-// Improves the best play on record by the patches in which another does better.
-void graft(const Market& market, const Play& donor, Records& records, Deadline& deadline);
+// Looks for good plans. Unless the deadline cuts it short, its arguments fix what it finds.
+Report search(const Subproblem& subproblem, const Params& params, SearchState& state,
+              const SearchSlice& slice, Deadline& deadline);
 
 }  // namespace unfairloc::leader

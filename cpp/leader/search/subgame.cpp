@@ -63,7 +63,7 @@ class OrderCutter {
 // The last site of the terms keeps this use, as far as the Leader has a say.
 void pin(Terms& terms, Use use) {
     terms.protection_cost.back() = kUnavailable;
-    if (use == Use::kShielded) terms.closing_cost.back() = kUnavailable;
+    if (use == Use::kProtected) terms.closing_cost.back() = kUnavailable;
     if (leads(use)) terms.required.back() = true;
     if (!terms.required.back()) terms.leader_cost.back() = kUnavailable;
 }
@@ -116,8 +116,9 @@ Subgame cut_subgame(const Market& market, const Catchments& catchments,
     if (available(market.leader_budget))
         terms.leader_budget = market.leader_budget - all.spent + inside.spent;
 
-    Subgame subgame{presolve({std::move(cutter.orders), std::move(terms)}), std::move(window),
-                    part};
+    const std::int64_t work = market.customers() + 40 * std::ssize(cutter.orders.sites);
+    Subgame subgame{presolve({std::move(cutter.orders), std::move(terms)}), std::move(window), part,
+                    work};
     settle(subgame.market, subgame.play);
     return subgame;
 }

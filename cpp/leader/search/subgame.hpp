@@ -12,8 +12,9 @@ namespace unfairloc::leader {
 // changes each party's profit by the same amount in both.
 struct Subgame {
     Market market;
-    Sites sites;  // the window's, by their numbers here; stand-ins for the frozen ones follow
-    Play play;    // the one that it was cut from
+    Sites sites;        // the window's, by their numbers here; stand-ins for the frozen ones follow
+    Play play;          // the one that it was cut from
+    std::int64_t work;  // of cutting it
 
     // The window's sites whose use differs in `other`, a play of this game.
     Changes changes(const Play& other) const;

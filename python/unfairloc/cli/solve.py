@@ -16,7 +16,6 @@ from unfairloc.cli.outputs import Outputs, check_files
 from unfairloc.cli.planning import Planning
 from unfairloc.cli.scheduler import connected
 from unfairloc.errors import InputError, Interrupted
-from unfairloc.follower.evaluation import with_baseline
 from unfairloc.leader import solving
 from unfairloc.market.instance import Instance
 from unfairloc.results.result import Result
@@ -102,4 +101,4 @@ def _run(
     more = {"initial": initial, "executor": client, "time_limit": display.left()}
     more |= {"checkpoint": checkpoint} if checkpoint else {}
     with display.progress() as progress:
-        return with_baseline(method(instance, progress=progress, **more), display.left())
+        return method(instance, progress=progress, **more)

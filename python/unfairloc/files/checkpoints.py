@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import base64
 import hashlib
 import json
 from collections.abc import Iterator
@@ -20,12 +21,11 @@ from unfairloc.errors import InputError
 from unfairloc.files import identity
 from unfairloc.market.instance import Instance
 from unfairloc.results.outcome import MOVES
-from unfairloc.values import settings
 from unfairloc.values.fields import flag, whole_number
 from unfairloc.values.wording import shown
 
 FORMAT = "unfairloc-checkpoint"
-VERSION = 2
+VERSION = 3
 
 _DIGITS = b"0123456789abcdef"
 _TO_DIGITS = bytes.maketrans(bytes(range(16)), _DIGITS)
@@ -34,24 +34,50 @@ _FROM_DIGITS = bytes(max(0, _DIGITS.find(byte)) for byte in range(256))
 
 @dataclass(frozen=True)
 class SavedTree:
-    """An unfinished proof. Outside ``subtrees`` no plan beats both ``cut_off`` and the best."""
+    """An unfinished proof. Outside ``nodes`` no plan beats both ``cut_off`` and the best."""
 
-    gap: float
-    enough: int
     cut_off: int
-    subtrees: list[_core.Subtree]
+    nodes: list[_core.Node]
+
+    def state(self, market: _core.Market, memory: int) -> _core.TreeState:
+        """The tree, once its nodes are known to be this market's.
+
+        A file of version 2 may leave a rival's store empty, which no response does.
+        """
+        rival, nodes = market.rival == 1, []
+        for bound, uses in self.nodes:
+            if len(uses) != market.sites:
+                raise InputError(f"uses: expected {market.sites} digits for each node")
+            row = np.frombuffer(uses, np.uint8)
+            if (row[rival] != 1).all():
+                nodes.append((bound, np.where(rival, row & 14, row).tobytes()))
+        state = _core.TreeState(market, nodes, memory)
+        state.discard(self.cut_off)
+        return state
+
+
+@dataclass(frozen=True)
+class SavedBlock:
+    """A block of a decomposition bound: its own sites, a bound known before, and its tree."""
+
+    sites: list[int]
+    cap: int
+    tree: SavedTree
 
 
 @dataclass(frozen=True)
 class SavedPart:
-    """The state of a region, or of the whole market. Its sites count from 0 within it."""
+    """The state of a subproblem; without ``sites``, of the whole market. Moves count within it."""
 
-    region: int | None
+    sites: list[int] | None
     limits: tuple[int, int] | None
+    price: tuple[int, int]
     best: dict[str, Any] | None
     upper_bound: int
     searched: bool
     tree: SavedTree | None
+    root: bytes | None
+    blocks: list[SavedBlock]
 
     def play(self, market: _core.Market, alike: bool) -> _core.Play | None:
         """The best play, with its profits recomputed. That it is exact is only a claim."""
@@ -67,17 +93,6 @@ class SavedPart:
                 )
         return play
 
-    def checked_tree(self, market: _core.Market) -> SavedTree | None:
-        """The tree, once its subtrees are known to be this market's."""
-        rows = [uses for _, uses in self.tree.subtrees] if self.tree else []
-        root = np.frombuffer(_core.root_subtree(market)[1], np.uint8)
-        if any(len(row) != len(root) for row in rows):
-            raise InputError(f"uses: expected {len(root)} digits for each subtree")
-        uses = np.frombuffer(b"".join(rows), np.uint8).reshape(len(rows), len(root))
-        if not uses.all() or (uses & ~root).any():
-            raise InputError("uses: a subtree does not belong to this instance")
-        return self.tree
-
 
 @dataclass(frozen=True)
 class Checkpoint:
@@ -89,6 +104,8 @@ class Checkpoint:
 
     upper_bound: int
     parts: list[SavedPart]
+    price: tuple[int, int] | None = None
+    version: int = VERSION
     alike: str | None = None
 
 
@@ -104,10 +121,8 @@ def write_checkpoint(checkpoint: Checkpoint, instance: Instance, path: Path) -> 
         "version": VERSION,
         **identity.provenance(instance),
         "upper_bound": checkpoint.upper_bound,
-        "parts": [
-            {**vars(part), "tree": part.tree and _tree_document(part.tree)}
-            for part in checkpoint.parts
-        ],
+        "price": checkpoint.price,
+        "parts": list(map(_part_document, checkpoint.parts)),
     }
     with atomic_write(path) as file:
         file.write(json.dumps({**document, "digest": _digest(document)}).encode() + b"\n")
@@ -131,32 +146,76 @@ def read_checkpoint(path: Path, instance: Instance) -> Checkpoint:
     with parsing("a checkpoint"):
         whole = {**document, "region": None, "limits": None}
         parts = [whole] if document["version"] == 1 else document["parts"]
-        saved = list(map(_part, parts))
+        version, price = document["version"], document.get("price")
+        saved = [_part(one if version == VERSION else _upgraded(one, instance)) for one in parts]
         if not alike:
-            return Checkpoint(_units(document["upper_bound"]), saved)
+            return Checkpoint(
+                _units(document["upper_bound"]), saved, price and _pair(price), version
+            )
         unknown, unit = _core.UNAVAILABLE, identity.saved_resolution(document, instance)
         for one in saved:
-            if one.region is None and one.best and (play := one.play(instance.market, True)):
+            whole_market = one.sites is None or len(one.sites) == instance.num_sites
+            if (
+                whole_market
+                and one.price == (0, 0)
+                and one.best
+                and (play := one.play(instance.market, True))
+            ):
                 error = one.best["leader_profit"] * unit - instance.profit_of(play)
                 if abs(error) > identity.slack(document, instance):
                     raise InputError(f"is a checkpoint of {identity.ANOTHER}")
-    moves = [replace(one, upper_bound=unknown, searched=False, tree=None) for one in saved]
-    return Checkpoint(unknown, moves, alike)
+    moves = [
+        replace(one, upper_bound=unknown, searched=False, tree=None, root=None) for one in saved
+    ]
+    return Checkpoint(unknown, moves, price and _pair(price), version, alike)
+
+
+def _upgraded(part: dict[str, Any], instance: Instance) -> dict[str, Any]:
+    """Versions 1 and 2 name a region, and have neither prices nor blocks."""
+    sites = None
+    if (region := part["region"]) is not None:
+        sites = np.flatnonzero(instance.site_regions == whole_number(region, "region")).tolist()
+        if not sites:
+            raise InputError("parts: one does not belong to this instance")
+    return part | {"sites": sites, "price": (0, 0), "root": None, "blocks": []}
 
 
 def _part(data: dict[str, Any]) -> SavedPart:
-    region, limits = data["region"], data["limits"]
-    if limits is not None:
-        sites, spent = limits
-        limits = whole_number(sites, "limits"), _units(spent)
+    sites, limits, tree, root = (data[key] for key in ("sites", "limits", "tree", "root"))
     return SavedPart(
-        None if region is None else whole_number(region, "region"),
-        limits,
+        None if sites is None else _sites(sites),
+        None if limits is None else _pair(limits),
+        _pair(data["price"]),
         data["best"],
         _units(data["upper_bound"]),
         flag(data["searched"], "searched"),
-        None if data["tree"] is None else _tree(data["tree"]),
+        None if tree is None else _tree(tree),
+        None if root is None else base64.b64decode(root, validate=True),
+        [
+            SavedBlock(_sites(one["sites"]), _units(one["cap"]), _tree(one))
+            for one in data["blocks"]
+        ],
     )
+
+
+def _part_document(part: SavedPart) -> dict[str, Any]:
+    return vars(part) | {
+        "tree": part.tree and _tree_document(part.tree),
+        "root": part.root and base64.b64encode(part.root).decode(),
+        "blocks": [
+            {"sites": block.sites, "cap": block.cap, **_tree_document(block.tree)}
+            for block in part.blocks
+        ],
+    }
+
+
+def _sites(data: list[Any]) -> list[int]:
+    return [min(whole_number(site, "sites"), _core.MAX_SITES) for site in data]
+
+
+def _pair(data: list[Any]) -> tuple[int, int]:
+    first, second = (whole_number(_units(value), "limits or price") for value in data)
+    return first, second
 
 
 def _digest(document: dict[str, Any]) -> str:
@@ -167,27 +226,23 @@ def _digest(document: dict[str, Any]) -> str:
 def _check_intact(document: dict[str, Any]) -> None:
     if document.get("format") != FORMAT:
         raise InputError(f'is not a checkpoint: it lacks "format": "{FORMAT}"')
-    if (version := document.get("version")) not in (1, VERSION):
-        raise InputError(f"version: this release reads 1 and {VERSION}, not {shown(version)}")
+    if (version := document.get("version")) not in (1, 2, VERSION):
+        raise InputError(f"version: this release reads 1 to {VERSION}, not {shown(version)}")
     if document.pop("digest", None) != _digest(document):
         raise InputError("is damaged or was edited: its digest does not match its content")
 
 
 def _tree_document(tree: SavedTree) -> dict[str, Any]:
     return {
-        "gap": tree.gap,
-        "enough": tree.enough,
         "cut_off": tree.cut_off,
-        "bounds": [bound for bound, _ in tree.subtrees],
-        "uses": [uses.translate(_TO_DIGITS).decode() for _, uses in tree.subtrees],
+        "bounds": [bound for bound, _ in tree.nodes],
+        "uses": [uses.translate(_TO_DIGITS).decode() for _, uses in tree.nodes],
     }
 
 
 def _tree(data: dict[str, Any]) -> SavedTree:
     rows = [row.encode().translate(_FROM_DIGITS) for row in data["uses"]]
     return SavedTree(
-        settings.not_negative(data["gap"], "gap"),
-        _units(data["enough"]),
         _units(data["cut_off"]),
         list(zip(map(_units, data["bounds"]), rows, strict=True)),
     )

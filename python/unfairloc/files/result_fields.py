@@ -1,5 +1,6 @@
 """The fields of a result file and their types. Unknown fields are ignored."""
 
+import dataclasses
 import math
 import sys
 from collections.abc import Callable, Mapping
@@ -9,6 +10,7 @@ from unfairloc.errors import InputError
 from unfairloc.results.outcome import MOVES
 from unfairloc.results.result import Status
 from unfairloc.values.fields import flag, text, whole_number
+from unfairloc.values.params import Params
 from unfairloc.values.wording import check_keys, shown
 
 FORMAT = "unfairloc-result"
@@ -23,9 +25,9 @@ def checked(document: dict[str, Any]) -> dict[str, Any]:
         raise InputError(f'is not a result file: it lacks "format": "{FORMAT}"')
     if (version := whole_number(document.get("version"), "version")) != VERSION:
         raise InputError(f"version: this release reads version {VERSION}, not {shown(version)}")
-    fields: dict[str, Any] = _record(_RESULT, regions=[], trusted=[], baseline=None, gain=None)(
-        document, ""
-    )
+    fields: dict[str, Any] = _record(
+        _RESULT, params=None, regions=[], trusted=[], baseline=None, gain=None
+    )(document, "")
     return fields | {key: document.get(key) for key in ("instance", "unfairloc")}
 
 
@@ -51,6 +53,12 @@ def _settings(value: Any, place: str) -> dict[str, Any]:
         simple = not isinstance(setting, dict | list)
         _expect(simple, "a number, text or null", setting, f"{place}[{shown(key)}]")
     return dict(value)
+
+
+def _params(value: Any, place: str) -> Params:
+    """Settings that this release does not have are passed over."""
+    known = {field.name for field in dataclasses.fields(Params)}
+    return Params(**{key: one for key, one in _settings(value, place).items() if key in known})
 
 
 def _or_null(check: _Check, meaning: object) -> _Check:
@@ -107,6 +115,7 @@ _RESULT: dict[str, _Check] = {
     "gain": _or_null(_number, None),
     "fingerprint": text,
     "settings": _settings,
+    "params": _or_null(_params, None),
     "statistics": _record(_STATISTICS),
     "history": _list(_record(_PROGRESS, regions=1, proved_regions=0)),
     "regions": _list(_record(_REGION)),

@@ -114,6 +114,7 @@ def result_document(result: Result) -> dict[str, Any]:
         ],
         **identity.provenance(instance),
         "settings": dict(result.settings),
+        "params": result.params and asdict(result.params),
         "statistics": asdict(result.statistics),
         "history": [asdict(progress) for progress in result.history],
     }
@@ -175,6 +176,7 @@ def _without_proof(data: dict[str, Any], instance: Instance, reason: str) -> Res
         statistics=Statistics(**data["statistics"]),
         history=tuple(Progress(**entry) for entry in data["history"]),
         settings=data["settings"],
+        params=data["params"],
         trusted=(*data["trusted"], note),
     )
 
@@ -188,6 +190,7 @@ def _result(data: dict[str, Any], instance: Instance) -> Result:
         statistics=Statistics(**data["statistics"]),
         history=tuple(Progress(**entry) for entry in data["history"]),
         settings=data["settings"],
+        params=data["params"],
         estimate=data["estimate"] and _outcome(data["estimate"], instance),
         regions=_regions(data["regions"], instance),
         trusted=tuple(data["trusted"]),

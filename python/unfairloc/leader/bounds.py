@@ -6,18 +6,20 @@ import math
 from dataclasses import dataclass
 from typing import Literal, get_args
 
-from unfairloc.leader import phases, proving
+from unfairloc.leader.driver import Call, solve_all
 from unfairloc.leader.estimate import WORK_FOR_A_BOUND, estimating_bound
-from unfairloc.leader.parts import Part
 from unfairloc.leader.run import Run
+from unfairloc.leader.subproblem import ENDLESS
 from unfairloc.market.instance import Instance, market_of
 from unfairloc.values import settings
+from unfairloc.values.params import Params
 from unfairloc.values.wording import check_keys
 
 Method = Literal["estimating", "strengthened", "milp"]
 METHODS = get_args(Method)
 
-_STRENGTHENING_WORK = 400_000_000  # in the tree: a second or two
+_STRENGTHENING_WORK = 400_000_000  # for each hundred sites: a second or two
+_SEARCH_WEIGHT = 0.3  # a plan only helps to prune
 
 
 @dataclass(frozen=True)
@@ -68,15 +70,12 @@ def upper_bound(
 
 
 def _strengthened(instance: Instance, time_limit: float | None) -> Bound:
-    run = Run(instance, time_limit, settings.threads(None))
-    phases.bound(run, math.inf if run.timed else WORK_FOR_A_BOUND, share=0.5)
-    phases.search(run, 0, _few_moves, share=0.2)
-    if run.timed:
-        proving.prove(run, 0)
-    else:
-        proving.prove_briefly(run, _STRENGTHENING_WORK)
-    return Bound(instance.scale.amount(run.upper()), run.division.best().plan, run.within(0))
-
-
-def _few_moves(part: Part) -> int:
-    return min(phases.moves_before_proof(part, timed=False), max(30_000, 300 * part.market.sites))
+    """Without a time limit the work is counted, so that the bound is the same every time."""
+    run = Run(time_limit, 0, Params(search_weight=_SEARCH_WEIGHT), None)
+    if not run.timed:
+        run.work_limit = _STRENGTHENING_WORK * max(1, instance.num_sites / 100)
+    estimating = ENDLESS if run.timed else int(WORK_FOR_A_BOUND), 0.5
+    results, interrupted = solve_all(run, [instance], Call({}, estimating=estimating))
+    if interrupted:
+        raise KeyboardInterrupt
+    return Bound(results[0].upper_bound, results[0].outcome.plan, results[0].status == "optimal")

@@ -1,4 +1,4 @@
-"""The plan that a run starts from."""
+"""The plans that a run is given: the initial one, and that of doing nothing."""
 
 from __future__ import annotations
 
@@ -7,19 +7,24 @@ import time
 from collections.abc import Sequence
 from typing import TypeAlias
 
+import numpy as np
+
 from unfairloc import _core
 from unfairloc.disk.paths import PathLike
 from unfairloc.disk.source import reading
 from unfairloc.files.results import read_plan
-from unfairloc.leader.parts import Part
+from unfairloc.leader.decomposition import Decomposition
 from unfairloc.leader.run import Run
+from unfairloc.leader.subproblem import ENDLESS, joined
 from unfairloc.market.instance import Instance, Sites
 from unfairloc.results.outcome import Outcome
 from unfairloc.results.result import Result
 
 Initial: TypeAlias = Sites | Outcome | Result | PathLike
 
-_GLANCE_SECONDS = 0.05  # granted even past the time limit
+_GRACE_SECONDS = 0.05  # granted even past the time limit
+# The Follower's work, in multiples of its root's. An empty plan earns 0 whatever the response.
+_BASELINE_ROOTS, _EMPTY_ROOTS = 1000, 20
 
 
 def initial_plan(instance: Instance, initial: Initial | None) -> _core.Plan | None:
@@ -40,29 +45,72 @@ def _given_plan(instance: Instance, initial: Initial) -> _core.Plan:
         return instance.check_plan(plan, protected)
 
 
-def secure(run: Run, plan: _core.Plan | None) -> None:
-    """Values the plan before all else, so that even a run that is cut short is no worse.
+def value_first(run: Run, problem: Decomposition, plan: _core.Plan | None, threads: int) -> None:
+    """Values the baseline and the given plan before all else, so that no result is worse.
 
-    Whatever is said of its value is not believed. In a region where half of the time left is not
-    enough to value it, it stands as an estimate.
+    Whatever is said of the plan's value is not believed. In a component where half of the time
+    left is not enough to value it, it stands as an estimate.
     """
-    if plan is None:
-        return
-    guesses = [
-        (part, _core.replay(part.market, part.own(plan[0]), part.own(plan[1]), (), (), False))
-        for part in run.division.to_search()
-    ]
-    for (part, _), play in zip(guesses, revalued(run, guesses), strict=True):
-        part.initial = play.plan, play.protected
-        (part.records.offer if play.exact else part.records.suggest)(play)
+    instance = problem.instance
+    today = instance.baseline_plan
+    seconds = run.remaining() / len(run.problems) / (2 if today else 20)
+    roots = _BASELINE_ROOTS if today else _EMPTY_ROOTS
+    problem.baseline = _secure(problem, instance.worth_paying((today, ())), seconds, threads, roots)
+    if problem.baseline.plan != today:  # some store costs more than the core can hold
+        guess = _core.replay(instance.valuing_market, today, (), (), (), False)
+        problem.baseline = respond_all([(instance.valuing_market, guess)], seconds, threads)[0]
+    if plan is not None:
+        _secure(problem, plan, run.remaining() / 2, threads, ENDLESS)
+        problem.suggest(plan)
 
 
-def revalued(run: Run, guesses: Sequence[tuple[Part, _core.Play]]) -> list[_core.Play]:
-    """The Follower's answers to these plays' plans, as far as half of the time left allows."""
-    end = time.monotonic() + max(_GLANCE_SECONDS, run.remaining() / 2)
-    answers = {}
-    for at in sorted(range(len(guesses)), key=lambda at: guesses[at][0].market.sites):
-        part, guess = guesses[at]
-        seconds = max(0.0, end - time.monotonic())
-        answers[at] = _core.respond_from(part.market, guess, seconds, run.threads)
+def _secure(
+    problem: Decomposition, plan: _core.Plan, seconds: float, threads: int, roots: int
+) -> _core.Play:
+    whole = _core.replay(problem.market, *plan, (), (), False)
+    guesses = [(own.market, own.share_of(whole)) for own in problem.components]
+    plays = list(
+        zip(problem.components, respond_all(guesses, seconds, threads, roots), strict=True)
+    )
+    for own, play in plays:
+        own.offer(play)
+    problem.adopt(whole := joined(problem.market, plays))
+    return whole
+
+
+def respond_all(
+    guesses: Sequence[tuple[_core.Market, _core.Play]],
+    seconds: float,
+    threads: int,
+    roots: int = ENDLESS,
+) -> list[_core.Play]:
+    """The Follower's answers to these plays' plans, the smallest markets first."""
+    end, answers = time.monotonic() + max(_GRACE_SECONDS, seconds), {}
+    for at in sorted(range(len(guesses)), key=lambda at: guesses[at][0].sites):
+        left = max(0.0, end - time.monotonic())
+        answers[at] = _core.respond_from(*guesses[at], left, threads, roots)
     return [answers[at] for at in range(len(guesses))]
+
+
+def keep_existing(problem: Decomposition, seconds: float, threads: int) -> None:
+    """Puts back the existing stores whose shutting gains nothing, as far as time allows.
+
+    The solver leaves out a store that the Follower would close; a firm need not spare it the cost.
+    """
+    end = time.monotonic() + seconds
+    for part in sorted(problem.parts, key=lambda part: len(part.sites)):
+        market = part.market
+        free = np.flatnonzero((market.existing == 1) & (market.leader_cost == 0)).tolist()
+        shut = [site for site in free if part.best and site not in part.best.plan]
+        for group in [shut] * (len(shut) > 1) + [[site] for site in shut]:
+            left, best = end - time.monotonic(), part.best
+            if not best or group[0] in best.plan or left <= 0:
+                continue
+            lost = [site for site in group if market.closing_cost[site] < _core.UNAVAILABLE]
+            opened = sorted(set(best.opened) - (set(group) - set(lost)))
+            moves = sorted([*best.plan, *group]), best.protected, sorted([*best.closed, *lost])
+            guess = _core.replay(market, *moves, opened, False)
+            play = _core.respond_from(market, guess, left, threads, _BASELINE_ROOTS)
+            if play.exact and play.leader_profit >= best.leader_profit:
+                part.best = None
+                part.offer(play)

@@ -7,21 +7,20 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from unfairloc.leader.parts import Usage
+from unfairloc.leader.component import Usage
 
 Option = tuple[int, int, int]  # sites, money spent, value
 _States = NDArray[np.int64]  # such triples, one a row
 
-MOST_WORK = 3_000_000  # states kept, over all groups
-
 
 def choose(
-    groups: Sequence[Sequence[Option]], limits: Usage, *, bounding: bool
+    groups: Sequence[Sequence[Option]], limits: Usage, most: int, *, bounding: bool
 ) -> tuple[int, list[int]] | None:
     """The greatest total value, and the option taken from each group. ``None`` if none fit.
 
-    It is exact unless the totals are too many to keep. Neighbouring ones are then merged: if
-    ``bounding``, so that the value is an upper bound; otherwise, so that the choice still fits.
+    It is exact unless all groups together leave over ``most`` totals. Neighbouring ones are then
+    merged: if ``bounding``, so that the value is an upper bound; otherwise, so that the choice
+    still fits.
     """
     states = np.zeros((1, 3), np.int64)
     trail = []
@@ -30,7 +29,7 @@ def choose(
         kept = _undominated(sums, np.flatnonzero((sums[:, :2] <= limits).all(axis=1)))
         if not len(kept):
             return None
-        states, kept = _thinned(sums, kept, max(2, MOST_WORK // len(groups)), bounding)
+        states, kept = _thinned(sums, kept, max(2, most // len(groups)), bounding)
         trail.append(np.divmod(kept, len(group)))
     at = int(np.argmax(states[:, 2]))
     value, chosen = int(states[at, 2]), []

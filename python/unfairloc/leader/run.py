@@ -1,156 +1,139 @@
-"""The state of one call of ``search`` or ``solve``: its clock, both bounds and their history."""
+"""One call of the solver: its clock, its problems, and what it tells of them as it goes."""
 
 from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import TypeAlias
 
 from unfairloc import _core
-from unfairloc.errors import Interrupted
-from unfairloc.leader.sharing import divided
-from unfairloc.market.instance import Instance, market_of
-from unfairloc.results.outcome import Outcome
-from unfairloc.results.result import Progress, Region, Result, Statistics, Status, relative_gap
+from unfairloc.leader.decomposition import Decomposition
+from unfairloc.leader.log import Log
+from unfairloc.leader.regions import proved_regions
+from unfairloc.results.result import Progress, Statistics, relative_gap
 from unfairloc.values import settings
+from unfairloc.values.params import Params
 
-ProgressCallback: TypeAlias = Callable[[Progress], object]
+RowProgress: TypeAlias = Callable[[int, Progress], object]  # takes a problem's position first
 
+_PHASES = ("bound", "search", "proof")
 _REPORT_SECONDS = 0.25  # between calls of `progress` while nothing changes
 _MOST_HISTORY = 2000
 
 
 class Run:
-    """Money is in the core's units here; only ``Progress`` and ``Result`` hold the user's."""
+    """Money is in the core's units here; only ``Progress`` holds the user's.
+
+    Attributes:
+        work: Of the slices that have been folded in.
+        stopped: By ``progress``.
+        consistent: False if an exception has struck while the tasks' books were being changed.
+        trusted: What the results rest on, unchecked.
+        on_tick: Called between changes.
+    """
 
     def __init__(
-        self,
-        instance: Instance,
-        time_limit: float | None,
-        threads: int,
-        progress: ProgressCallback | None = None,
-        reported_settings: Mapping[str, float | int | str | None] | None = None,
+        self, time_limit: float | None, gap: float, params: Params, progress: RowProgress | None
     ) -> None:
         self._began = time.monotonic()
-        self.market = market_of(instance)
         self.limit = settings.seconds(time_limit)
-        settings.check_progress(progress)
-        self.instance, self.threads = instance, threads
-        self.division = divided(self.market)
-        self.phase = "bound"
-        self.stopped = False  # by `progress` or Ctrl-C
-        self.timed = math.isfinite(self.limit)
-        self.trusted: list[str] = []  # what the result rests on, unchecked
+        self.timed, self.gap, self.params = math.isfinite(self.limit), gap, params
+        self.reserve = 0.0  # seconds of the limit that the loop leaves over
+        self.problems: list[Decomposition] = []
+        self.histories: dict[Decomposition, list[Progress]] = {}
+        self.work, self.work_limit = 0, math.inf
+        self.stopped, self.timed_out, self.consistent = False, False, True
+        self.trusted: list[str] = []
         self.on_tick: Callable[[], None] | None = None
-        self._work_elsewhere = [0, 0, 0]
-        self._progress = progress
-        limit = self.limit if self.timed else None
-        self._settings = {**(reported_settings or {}), "time_limit": limit}
-        self._history: list[Progress] = []
-        self._reported = -math.inf
-        self._upper = _core.UNAVAILABLE
+        self.log = Log()
+        self.progress, self._reported = progress, -math.inf
+        self._unreported: dict[int, None] = {}
+        self._phase, self._counts = _PHASES[0], Statistics()
+
+    def elapsed(self) -> float:
+        """Seconds since the call."""
+        return time.monotonic() - self._began
 
     def remaining(self) -> float:
         """Seconds left; infinite without a time limit."""
-        return max(0.0, self.limit - (time.monotonic() - self._began))
+        return max(0.0, self.limit - self.reserve - self.elapsed())
 
     def over(self) -> bool:
-        """Whether time has run out or somebody has asked to stop."""
-        return self.stopped or self.remaining() == 0
+        """Whether time or work has run out, or somebody has asked to stop."""
+        self.timed_out = self.remaining() == 0
+        return self.stopped or self.timed_out or self.work >= self.work_limit
 
-    def upper(self) -> int:
-        """No plan earns more."""
-        return max(min(self._upper, self.division.upper()), self.division.lower())
+    def within_gap(self, problem: Decomposition) -> bool:
+        """Whether an exactly valued plan is close enough to the bound."""
+        return relative_gap(problem.lower(), problem.upper()) <= self.gap and problem.valued()
 
-    def tighten(self, upper: int) -> None:
-        """Notes that no plan earns more, other than those on record."""
-        self._upper = min(self._upper, upper)
-        if len(parts := self.division.to_search()) == 1:
-            parts[0].tighten(upper)
+    def open_problems(self) -> list[Decomposition]:
+        """Those that need more work."""
+        return [problem for problem in self.problems if not self.within_gap(problem)]
 
-    def count(self, work: Sequence[int]) -> None:
-        """Adds work that was done elsewhere."""
-        self._work_elsewhere = list(map(sum, zip(self._work_elsewhere, work, strict=True)))
+    @contextmanager
+    def changing(self) -> Iterator[None]:
+        """Around what Ctrl-C could leave half done."""
+        self.consistent = False
+        yield
+        self.consistent = True
 
-    def work(self) -> list[int]:
-        """Search iterations, exact evaluations and tree nodes, here and elsewhere."""
-        here = (part.records.work() for part in self.division.parts())
-        return list(map(sum, zip(self._work_elsewhere, *here, strict=True)))
+    def enter(self, phase: str) -> None:
+        """The phase is the furthest kind of task that has begun."""
+        if _PHASES.index(phase) > _PHASES.index(self._phase):
+            self._phase = phase
+            self.note("")
+            self.tick()
 
-    def within(self, gap: float) -> bool:
-        """Whether an exactly valued plan is that close to the upper bound; at 0, proved."""
-        upper = self.upper()
-        return self.division.valued() and relative_gap(self.division.lower(), upper) <= gap
+    def count(self, source: str, report: _core.Report, seconds: float) -> None:
+        """Adds a slice."""
+        counts = self._counts
+        self.work += report.work + 1
+        self._counts = Statistics(
+            0,
+            counts.iterations + report.iterations,
+            counts.evaluations + report.evaluations,
+            counts.nodes + report.nodes,
+        )
+        self.log.count(source, seconds, report.work)
+        self.note(source)
+
+    def statistics(self) -> Statistics:
+        """Of all problems together."""
+        return replace(self._counts, seconds=self.elapsed())
+
+    def now(self, problem: Decomposition) -> Progress:
+        """Its bounds."""
+        lower, upper = map(problem.instance.scale.amount, (problem.lower(), problem.upper()))
+        return Progress(self.elapsed(), lower, upper, self._phase, *proved_regions(problem))
+
+    def note(self, source: str) -> None:
+        """Enters in the histories and the log what has changed."""
+        for row, problem in enumerate(self.problems):
+            history, amount = self.histories.setdefault(problem, []), problem.instance.scale.amount
+            last = history[-1] if history else None
+            state = amount(problem.lower()), amount(problem.upper()), self._phase
+            if last and (last.lower_bound, last.upper_bound, last.phase) == state:
+                continue
+            if len(history) >= _MOST_HISTORY:
+                del history[1:-1:2]
+            history.append(self.now(problem))
+            self._unreported[row] = None
+            if source:
+                self.log.improvement(source, history[-1], row, len(self.problems))
 
     def tick(self) -> bool:
-        """Records and reports the bounds; true if the run must stop."""
-        now = self._now()
-        last = self._history[-1] if self._history else None
-        changed = last is None or _state(last) != _state(now)
-        if changed:
-            if len(self._history) >= _MOST_HISTORY:
-                del self._history[1:-1:2]
-            self._history.append(now)
-        due = changed or now.seconds >= self._reported + _REPORT_SECONDS
-        if self._progress is not None and due and not self.stopped:
-            self._reported = now.seconds
-            self.stopped = bool(self._progress(now))
+        """Tells ``progress`` of the bounds; true if the run must stop."""
+        if not self._unreported and self.elapsed() >= self._reported + _REPORT_SECONDS:
+            self._unreported = dict.fromkeys(map(self.problems.index, self.open_problems()[:1]))
+        rows, self._unreported = self._unreported, {}
+        for row in rows:
+            if self.progress and not self.stopped:
+                self._reported = self.elapsed()
+                self.stopped = bool(self.progress(row, self.now(self.problems[row])))
         if self.on_tick:
             self.on_tick()
         return self.stopped
-
-    @contextmanager
-    def keeping_result(self) -> Iterator[None]:
-        """Turns Ctrl-C into ``Interrupted``, which carries the result so far."""
-        try:
-            yield
-        except KeyboardInterrupt:
-            raise Interrupted(self.result(Status.INTERRUPTED)) from None
-
-    def result(self, unless_proved: Status) -> Result:
-        """The result so far."""
-        now, best, hope, proved = (
-            self._now(),
-            self.division.best(),
-            self.division.hope(),
-            self.within(0),
-        )
-        better = hope.leader_profit > best.leader_profit and not proved
-        return Result(
-            outcome=Outcome(self.instance, best),
-            upper_bound=now.upper_bound,
-            gap=now.gap,
-            status=Status.OPTIMAL if proved else unless_proved,
-            statistics=Statistics(now.seconds, *self.work()),
-            history=(*self._history, now),
-            settings=self._settings,
-            estimate=Outcome(self.instance, hope) if better else None,
-            regions=self._regions(best, proved),
-            trusted=tuple(self.trusted),
-        )
-
-    def _regions(self, best: _core.Play, proved: bool) -> tuple[Region, ...]:
-        division, amount = self.division, self.instance.scale.amount
-        slack = self.upper() - division.lower()
-        regions = []
-        for part, upper, done in zip(
-            division.regions, division.region_bounds(), division.proved_regions(), strict=True
-        ):
-            profit = part.share_of(best).leader_profit
-            if best.exact and part in division.to_search():
-                upper = min(upper, profit + slack)
-            regions.append(Region(tuple(part.sites), amount(profit), amount(upper), done or proved))
-        return tuple(regions)
-
-    def _now(self) -> Progress:
-        upper, lower = self.upper(), self.division.lower()
-        proved = self.division.proved_regions()
-        done = len(proved) if lower >= upper and self.division.valued() else sum(proved)
-        least, most = map(self.instance.scale.amount, (lower, max(lower, upper)))
-        return Progress(time.monotonic() - self._began, least, most, self.phase, len(proved), done)
-
-
-def _state(progress: Progress) -> tuple[float, float, str]:
-    return progress.lower_bound, progress.upper_bound, progress.phase

@@ -6,6 +6,7 @@ import os
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import astuple
 from pathlib import Path
 
 from unfairloc import _core
@@ -15,6 +16,7 @@ from unfairloc.disk.source import reading
 from unfairloc.errors import InputError
 from unfairloc.files.checkpoints import (
     Checkpoint,
+    SavedBlock,
     SavedPart,
     SavedTree,
     read_checkpoint,
@@ -22,63 +24,71 @@ from unfairloc.files.checkpoints import (
     saved_moves,
     write_checkpoint,
 )
-from unfairloc.leader.initial import revalued
-from unfairloc.leader.parts import Key, Part
+from unfairloc.leader.component import Price
+from unfairloc.leader.decomposition import Decomposition
+from unfairloc.leader.initial import respond_all
 from unfairloc.leader.run import Run
-from unfairloc.leader.tree import Tree
+from unfairloc.leader.subproblem import Subproblem
+from unfairloc.leader.tasks.blocks import Block
+from unfairloc.leader.tasks.methods import Methods
+from unfairloc.leader.tasks.tree import BranchAndCut
+from unfairloc.results.outcome import MOVES
 from unfairloc.values.wording import warn
 
 # Between saves lies a tenth of the run so far, within these seconds.
 _SHORTEST_PAUSE, _LONGEST_PAUSE = 0.5, 30
+_MOST_ROOT_BYTES = 100_000_000  # past which a decomposition bound is saved without its blocks
 
 
 @contextmanager
-def checkpointed(run: Run, checkpoint: PathLike | None) -> Iterator[None]:
+def checkpointed(run: Run, checkpoint: PathLike | None, threads: int) -> Iterator[None]:
     """Resumes from the file if it exists; saves to it as the run ticks, and however it ends."""
     if checkpoint is None:
         yield
         return
     with reading("checkpoint"):
         path = as_path(checkpoint)
-    check_writable(path, run.instance.sources)
+    instance = run.problems[0].instance
+    check_writable(path, instance.sources)
     if os.path.exists(path):
         with resuming(path):
-            _resume(run, read_checkpoint(path, run.instance), path)
+            _resume(run, read_checkpoint(path, instance), path, threads)
     saver = _Saver(run, path.absolute())
     run.on_tick = saver.save_if_due
     try:
         yield
     finally:
-        saver.save()
+        if run.consistent:
+            saver.save()
 
 
-def _resume(run: Run, saved: Checkpoint, path: Path) -> None:
+def _resume(run: Run, saved: Checkpoint, path: Path, threads: int) -> None:
     """The plays are valued again. The bounds cannot be, short of repeating the proof."""
-    division, plays = run.division, []
+    (problem,), plays = run.problems, []
+    if saved.price:
+        problem.set_price(Price(*saved.price))
     for one in saved.parts:
-        key = Key(one.region, one.limits)
-        known = division.part(key)
-        if known is None and key != Key():
+        sites = range(problem.market.sites) if one.sites is None else one.sites
+        methods = problem.methods_at(sites, one.limits, Price(*one.price))
+        if methods:
+            own = methods.subproblem
+            _resume_tasks(methods, one)
+        elif saved.version < 3 and (one.sites is not None or one.limits is None):
+            own = Subproblem(sites, _core.submarket(problem.market, sites))  # since split further
+        else:
             raise InputError("parts: one does not belong to this instance")
-        part = known or Part(key, range(run.market.sites), run.market)  # as version 1 has it
-        best = one.play(part.market, bool(saved.alike))
-        tree = one.checked_tree(part.market)
-        plays += [(part, best)] if best else []
-        part.tighten(one.upper_bound)
-        part.searched = one.searched
-        if tree:
-            part.tree = Tree(tree.gap, tree.enough, tree.cut_off, _core.Frontier(tree.subtrees))
-    unchecked = 0
-    for (part, claimed), found in zip(plays, revalued(run, plays), strict=True):
-        if _preference(found) > _preference(claimed) and not saved.alike:
+        if best := one.play(own.market, bool(saved.alike)):
+            plays.append((own, best))
+    guesses, unchecked = [(own.market, play) for own, play in plays], 0
+    answers = respond_all(guesses, run.remaining() / 2, threads)
+    for (own, claimed), found in zip(plays, answers, strict=True):
+        vouched = _preference(found) <= _preference(claimed)
+        if not (vouched or saved.alike):
             raise InputError("best: the Follower has a better response than the one that it holds")
-        vouched = not saved.alike and _preference(found) <= _preference(claimed)
-        play = claimed if vouched and not found.exact else found
+        play = claimed if not (saved.alike or found.exact) else found
         unchecked += play is claimed
-        keep = division.adopt if part.key == Key() else part.records.offer
-        (keep if play.exact else part.records.suggest)(play)
-    run.tighten(saved.upper_bound)
-    division.review(timed=False)
+        _offer(problem, own, play)
+    problem.tighten(saved.upper_bound)
     run.trusted.append(
         f"Only the plans of the checkpoint {path.name} are used, since {saved.alike}."
         if saved.alike
@@ -88,21 +98,56 @@ def _resume(run: Run, saved: Checkpoint, path: Path) -> None:
         run.trusted.append("The checkpoint's plan could not be valued again in time.")
 
 
+def _offer(problem: Decomposition, own: Subproblem, play: _core.Play) -> None:
+    """To its subproblem, or to the parts within that."""
+    own.offer(play)
+    for part in () if own in problem.methods else problem.parts:
+        if len(places := own.own(part.sites)) == len(part.sites):
+            chosen = (
+                [at for at, place in enumerate(places) if place in getattr(play, move)]
+                for move in MOVES
+            )
+            plan, protected, closed, opened = chosen
+            part.offer(_core.replay(part.market, plan, protected, closed, opened, play.exact))
+
+
 def _preference(play: _core.Play) -> tuple[int, int]:
     return play.follower_profit, -play.leader_profit
 
 
-def _state(run: Run) -> Checkpoint:
-    upper = run.upper()
-    return Checkpoint(upper, [_part_state(part) for part in run.division.parts()])
+def _resume_tasks(methods: Methods, saved: SavedPart) -> None:
+    own = methods.subproblem
+    own.tighten(saved.upper_bound)
+    own.searched = saved.searched
+    if saved.tree:
+        methods.plant(saved.tree.state(own.market, methods.memory))
+    if saved.root and methods.root and methods.blocks:
+        methods.root.state = _core.RootState(saved.root)
+        whole, blocks = methods.decompose(methods.root.state), []
+        for one in saved.blocks:
+            blocks.append(block := Block(whole, one.sites, one.cap))
+            block.resume(one.tree.nodes, one.tree.cut_off)
+        if len({site for one in blocks for site in one.own}) < sum(len(one.own) for one in blocks):
+            raise InputError("blocks: two of them overlap")
+        whole.begin(blocks)
 
 
-def _part_state(part: Part) -> SavedPart:
-    tree = SavedTree(part.tree.gap, part.tree.enough, *part.tree.snapshot()) if part.tree else None
-    upper = part.upper()
-    # Last: the threads go on, and what has left the tree or the bound must be on record.
-    best = saved_moves(part.records.best())
-    return SavedPart(part.key.region, part.key.limits, best, upper, part.searched, tree)
+def _state(problem: Decomposition) -> Checkpoint:
+    parts, room = [], _MOST_ROOT_BYTES
+    for own, methods in problem.methods.items():
+        limits, price = problem.terms_of(own)
+        whole, root, blocks = methods.decomposition, None, []
+        if whole and own.gap() and (room := room - len(whole.saved_root)) >= 0:
+            root = whole.saved_root
+            blocks = [SavedBlock(list(one.own), one.cap, _tree(one)) for one in whole.blocks]
+        tree = _tree(methods.tree) if methods.tree and own.gap() else None
+        state = saved_moves(own.best), own.upper(), own.searched, tree, root, blocks
+        parts.append(SavedPart(list(own.sites), limits, astuple(price), *state))
+    return Checkpoint(problem.upper(), parts, astuple(problem.price) if problem.price else None)
+
+
+def _tree(task: BranchAndCut) -> SavedTree:
+    return SavedTree(task.state.discarded(), task.nodes())
 
 
 class _Saver:
@@ -119,7 +164,8 @@ class _Saver:
         """A full disk must not cost the run: it warns, and the last checkpoint stays."""
         before = time.monotonic()
         try:
-            write_checkpoint(_state(self._run), self._run.instance, self._path)
+            problem = self._run.problems[0]
+            write_checkpoint(_state(problem), problem.instance, self._path)
             self._failing = False
         except InputError as error:
             if not self._failing:

@@ -2,28 +2,27 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from concurrent.futures import Executor
-from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 from unfairloc.disk.paths import PathLike
-from unfairloc.leader import phases, proving
-from unfairloc.leader.cluster.jobs import ENDLESS
-from unfairloc.leader.cluster.workers import hired
-from unfairloc.leader.initial import Initial, initial_plan, secure
-from unfairloc.leader.run import ProgressCallback, Run
-from unfairloc.leader.saving import checkpointed
-from unfairloc.market.instance import Instance
-from unfairloc.results.result import Result, Status
+from unfairloc.errors import Interrupted
+from unfairloc.leader.driver import Call, new_run, solve_all
+from unfairloc.leader.initial import Initial
+from unfairloc.leader.run import Run
+from unfairloc.leader.subproblem import ENDLESS
+from unfairloc.market.instance import Instance, market_of
+from unfairloc.results.result import Progress, Result
 from unfairloc.values import settings
-from unfairloc.values.cores import usable_cores
-from unfairloc.values.fields import whole_number
+from unfairloc.values.params import Params
 
 if TYPE_CHECKING:
     from distributed import Client
 
+ProgressCallback: TypeAlias = Callable[[Progress], object]
+
 _DEFAULT_MOVES_PER_SITE = 2000
-_SEARCH_SHARE = 0.65  # of the time limit of `solve`, at most
 
 
 def search(
@@ -36,6 +35,7 @@ def search(
     initial: Initial | None = None,
     progress: ProgressCallback | None = None,
     executor: Executor | Client | None = None,
+    params: Params | None = None,
 ) -> Result:
     """A good plan, exactly valued, with a first upper bound but no proof.
 
@@ -43,31 +43,22 @@ def search(
         instance: The market.
         time_limit: Seconds from the call.
         iteration_limit: Moves to try. Without a time limit, the seed then fixes the result on any
-            number of threads. With neither limit it is 2,000 a site.
-        seed, threads, initial, progress: As in ``solve``.
-        executor: Runs independent starts. They share an iteration limit, and then find the same
-            on any executor, though not the same as without one.
+            number of threads and any executor. With neither limit it is 2,000 a site.
+        seed, threads, initial, progress, executor, params: As in ``solve``.
 
     Raises:
         Interrupted: On Ctrl-C, with the best plan so far in ``.result``.
     """
-    seed, (threads, tasks) = whole_number(seed, "seed"), _parallelism(threads, executor)
+    market_of(instance)
+    run = new_run(time_limit, 0, params, progress)
     if iteration_limit is not None:
         iteration_limit = settings.count(iteration_limit, "iteration_limit")
-    reported = {"iteration_limit": iteration_limit, "seed": seed, "threads": threads}
-    run = Run(instance, time_limit, threads, progress, {"method": "search", **reported})
-    start = initial_plan(instance, initial)
-    unlimited = ENDLESS if run.timed else None
-    moves = iteration_limit or unlimited or _DEFAULT_MOVES_PER_SITE * instance.num_sites
-    with run.keeping_result(), hired(run, executor, tasks) as workers:
-        secure(run, start)
-        phases.bound(run, alone=True)
-        phases.search(
-            run, seed % 2**64, phases.shared_moves(run, moves), workers=workers, alone=True
-        )
-    return run.result(
-        _ending(run, Status.ITERATION_LIMIT if moves < ENDLESS else Status.TIME_LIMIT)
+    moves = ENDLESS if run.timed else _DEFAULT_MOVES_PER_SITE * instance.num_sites
+    reported = {"method": "search", "iteration_limit": iteration_limit}
+    call = Call(
+        reported, seed, threads, executor, initial, moves=iteration_limit or moves, proof=False
     )
+    return _result(run, instance, call)
 
 
 def solve(
@@ -81,8 +72,9 @@ def solve(
     progress: ProgressCallback | None = None,
     executor: Executor | Client | None = None,
     checkpoint: PathLike | None = None,
+    params: Params | None = None,
 ) -> Result:
-    """The Leader's best plan: a bound, a search, then a proof.
+    """The Leader's best plan, with a proof or else a bound.
 
     Args:
         instance: The market.
@@ -97,38 +89,19 @@ def solve(
         executor: Any ``concurrent.futures.Executor``, or a Dask client, to spread the work over.
             ``threads`` is then the number of tasks at once: by default, one for each worker.
         checkpoint: A file to resume from if it exists, and to save to as the run goes and ends.
+        params: The solver's settings.
 
     Raises:
         Interrupted: On Ctrl-C, with the best plan so far in ``.result``.
     """
-    seed, (threads, tasks) = whole_number(seed, "seed"), _parallelism(threads, executor)
-    gap = min(2.0, settings.not_negative(gap, "gap"))
-    reported = {"gap": gap, "seed": seed, "threads": threads}
-    run = Run(instance, time_limit, threads, progress, {"method": "solve", **reported})
-    start = initial_plan(instance, initial)
-    with (
-        run.keeping_result(),
-        hired(run, executor, tasks) as workers,
-        checkpointed(run, checkpoint),
-    ):
-        secure(run, start)
-        if not run.within(0):
-            phases.bound(run)
-            moves = partial(phases.moves_before_proof, timed=run.timed)
-            phases.search(run, seed % 2**64, moves, share=_SEARCH_SHARE, gap=gap, workers=workers)
-        proving.prove(run, seed % 2**64, gap=gap, workers=workers)
-    return run.result(Status.GAP_LIMIT if run.within(gap) else _ending(run, Status.TIME_LIMIT))
+    market_of(instance)
+    run = new_run(time_limit, gap, params, progress)
+    call = Call({"method": "solve", "gap": run.gap}, seed, threads, executor, initial, checkpoint)
+    return _result(run, instance, call)
 
 
-def _parallelism(threads: object, executor: object) -> tuple[int, int | None]:
-    """The threads for this process's own work, and the most tasks at once if that was given."""
-    count = settings.threads(threads)
-    if executor is None or threads is None:
-        return count, None
-    return min(count, usable_cores()), settings.count(threads, "threads")
-
-
-def _ending(run: Run, otherwise: Status) -> Status:
-    if run.stopped:
-        return Status.INTERRUPTED
-    return Status.TIME_LIMIT if run.over() else otherwise
+def _result(run: Run, instance: Instance, call: Call) -> Result:
+    (result,), interrupted = solve_all(run, [instance], call)
+    if interrupted:
+        raise Interrupted(result) from None
+    return result

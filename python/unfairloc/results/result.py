@@ -14,6 +14,7 @@ from unfairloc.results.regions import Region as Region
 from unfairloc.results.regions import region_table
 from unfairloc.results.table import Table
 from unfairloc.results.text import GLUE, ROOM, listing, money, percent, printable, short
+from unfairloc.values.params import Params
 from unfairloc.values.wording import counted, shown
 
 _STATUS = {
@@ -88,6 +89,7 @@ class Result:
     ``regions`` are the parts of the market that were solved apart. ``trusted`` has a sentence for
     each thing that the result rests on and this run did not check, such as a checkpoint's bounds.
     ``baseline`` is the outcome of doing nothing: of the existing and required stores alone.
+    ``params`` are the solver's settings.
     """
 
     outcome: Outcome
@@ -101,6 +103,7 @@ class Result:
     regions: tuple[Region, ...] = ()  # plain defaults: older pickles lack these
     trusted: tuple[str, ...] = ()
     baseline: Outcome | None = None
+    params: Params | None = None
 
     @classmethod
     def of(cls, subject: Result | Outcome) -> Result:

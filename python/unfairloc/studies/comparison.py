@@ -3,24 +3,22 @@
 from __future__ import annotations
 
 import math
-import time
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import partial
-from typing import TypeVar, cast
+from dataclasses import dataclass
 
 from unfairloc.errors import Interrupted
 from unfairloc.follower.evaluation import evaluate
-from unfairloc.leader.solving import solve
+from unfairloc.leader.driver import Call, new_run, solve_all
 from unfairloc.market.instance import Instance, market_of
 from unfairloc.results.change import gain
 from unfairloc.results.outcome import Outcome
 from unfairloc.results.result import Progress, Result, Status, status
 from unfairloc.results.summary import heading, outcome_rows, priced
 from unfairloc.results.text import columns, fields, money
-from unfairloc.values import settings
+from unfairloc.values.params import Params
 
 _MOMENT = 0.05  # seconds
+_VALUING_SHARE = 0.1  # of the time limit, for the first plan in the second game
 _ROOM = 64  # letters for a list of sites, in a column
 _CASES = (
     "Best plan if no site could be closed",
@@ -31,7 +29,6 @@ _COMPARED = (
     *("Leader's profit", "Leader opens", "Leader shuts", "Leader protects", "Follower closes"),
     *("Follower opens", "Follower's profit", "Demand served", "Customers served", "Status"),
 )
-_Answer = TypeVar("_Answer", bound=Result | Outcome)
 
 
 @dataclass(frozen=True)
@@ -82,25 +79,34 @@ def compare(
     seed: int = 0,
     threads: int | None = None,
     progress: Callable[[Progress], bool | None] | None = None,
+    params: Params | None = None,
 ) -> Comparison:
     """Solves the game without sabotage and with it, and plays the first plan in the second game.
 
-    The arguments are those of ``solve``. ``time_limit`` covers all three steps; ``progress`` is
-    called for each of the two games in turn. Ctrl-C raises ``Interrupted``, which then also has a
-    ``comparison`` of the best plans so far.
+    The arguments are those of ``solve``. ``time_limit`` covers all three steps. The two games share
+    the workers, and ``progress`` is called for both. Ctrl-C raises ``Interrupted``, which then also
+    has a ``comparison`` of the best plans so far.
     """
     market_of(instance)
-    steps = _Steps(settings.seconds(time_limit))
-    best = partial(solve, gap=gap, seed=seed, threads=threads, progress=progress)
+    run = new_run(time_limit, gap, params, progress)
+    run.reserve = _VALUING_SHARE * run.limit if run.timed else 0
     peace = instance.replace(closing_cost=None, protection_cost=None)
-    unthreatened = steps.run(partial(best, peace), 0.45)
-    exposed = steps.run(partial(evaluate, instance, unthreatened.outcome.plan), 0.25)
-    defended = steps.run(partial(best, instance, initial=exposed), 1)
-    if not steps.interrupted:
-        return Comparison(unthreatened, exposed, defended)
-    if defended.status == Status.TIME_LIMIT:
-        defended = replace(defended, status=Status.INTERRUPTED)
-    raise ComparisonInterrupted(Comparison(unthreatened, exposed, defended))
+    call = Call({"method": "solve", "gap": run.gap}, seed, threads)
+    exposed: list[Outcome] = []
+
+    def expose() -> None:
+        """The defended plan is no worse than the exposed one."""
+        seconds = _MOMENT if run.stopped else max(_MOMENT, run.limit - run.elapsed())
+        exposed.append(evaluate(instance, run.problems[0].best().plan, time_limit=seconds))
+        if exposed[0].exact and instance.valuing_market is instance.market:
+            run.problems[1].adopt(exposed[0].play)
+
+    (unthreatened, defended), ctrl_c = solve_all(run, [peace, instance], call, expose)
+    exposed = exposed or [evaluate(instance, unthreatened.outcome.plan, time_limit=_MOMENT)]
+    comparison = Comparison(unthreatened, exposed[0], defended)
+    if ctrl_c:
+        raise ComparisonInterrupted(comparison) from None
+    return comparison
 
 
 class ComparisonInterrupted(Interrupted):
@@ -110,27 +116,6 @@ class ComparisonInterrupted(Interrupted):
         super().__init__(comparison.defended)
         self.args = (comparison,)  # from which it is rebuilt when unpickled
         self.comparison = comparison
-
-
-class _Steps:
-    """Shares the time among the steps. After Ctrl-C those that remain get only a moment each."""
-
-    def __init__(self, seconds: float) -> None:
-        self._deadline = time.monotonic() + seconds
-        self.interrupted = False
-
-    def run(self, step: Callable[..., _Answer], share: float) -> _Answer:
-        if self.interrupted:
-            return step(time_limit=_MOMENT)
-        left = max(0.0, self._deadline - time.monotonic())
-        try:
-            return step(time_limit=None if left == math.inf else share * left)
-        except Interrupted as interruption:
-            self.interrupted = True
-            return cast(_Answer, interruption.result)
-        except KeyboardInterrupt:
-            self.interrupted = True
-            return step(time_limit=_MOMENT)
 
 
 def _summary(comparison: Comparison) -> str:

@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 import math
-import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import dataclass
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
@@ -15,24 +13,21 @@ import numpy as np
 
 from unfairloc.disk.source import reading
 from unfairloc.errors import InputError, Interrupted
-from unfairloc.follower.evaluation import evaluate, with_baseline
-from unfairloc.leader.solving import solve
+from unfairloc.leader.driver import Call, new_run, solve_all
 from unfairloc.market.instance import Instance, market_of
 from unfairloc.market.money import COSTS, budget
 from unfairloc.market.rules import LIMITS
-from unfairloc.results.outcome import Outcome
-from unfairloc.results.regions import profits_among
-from unfairloc.results.result import Progress, Result, Status, relative_gap
+from unfairloc.results.result import Progress, Result
 from unfairloc.studies.sweep_result import Sweep as Sweep
 from unfairloc.studies.sweep_result import level_text
 from unfairloc.values import fields, settings
+from unfairloc.values.params import Params
 from unfairloc.values.wording import check_keys, shown, warn
 
 if TYPE_CHECKING:
     from distributed import Client
 
 _MOST_ROWS = 10_000
-_LOOKING_BACK = 0.05  # of the time limit, for trying each plan in the market solved before it
 
 
 @dataclass(frozen=True)
@@ -66,6 +61,7 @@ def sweep(
     threads: int | None = None,
     progress: Callable[[SweepProgress], bool | None] | None = None,
     executor: Executor | Client | None = None,
+    params: Params | None = None,
 ) -> Sweep:
     """Solves the market at each factor on a cost, or at each value of a limit or the budget.
 
@@ -76,15 +72,14 @@ def sweep(
             ``"follower_limit"``.
         factors: Numbers from 0 to infinity. What is free or unavailable stays so at any factor.
         values: As ``Instance`` takes them: ``None`` is no limit, and a budget may be ``"20M"``.
-        time_limit: For all rows together.
-        gap, seed, threads, executor: As in ``solve``.
+        time_limit: For all rows together: they share the workers, their plans and their bounds.
+        gap, seed, threads, executor, params: As in ``solve``.
         progress: Called with a ``SweepProgress``. Returning true ends the sweep.
 
     Raises:
         Interrupted: On Ctrl-C, with the rows so far in ``.sweep``.
     """
-    end = time.monotonic() + settings.seconds(time_limit)
-    settings.check_progress(progress)
+    run = new_run(time_limit, gap, params, progress)
     market_of(instance)
     levels = _levels(field, factors, values)
     markets = (_limited if field in LIMITS else _scaled)(instance, field, levels)
@@ -95,14 +90,17 @@ def sweep(
         place = SweepProgress(**vars(step), row=row + 1, rows=len(order), **level)
         return progress(place) if progress else None
 
-    options = {"gap": gap, "seed": seed, "threads": threads, "executor": executor}
-    found, ctrl_c = _solve_all(list(markets.values()), end, tell if progress else None, options)
-    results = dict(zip(order, found, strict=False))
-    reached = tuple(level for level in levels if level in results)
-    rows = tuple(results[level] for level in reached)
-    done = Sweep(field, (), rows, reached) if field in LIMITS else Sweep(field, reached, rows)
+    run.progress = tell if progress else None
+    call = Call({"method": "solve", "gap": run.gap}, seed, threads, executor)
+    found, ctrl_c = solve_all(run, list(markets.values()), call)
+    rows = tuple(found[order.index(level)] for level in levels)
+    done = (
+        Sweep(field, (), rows, tuple(levels))
+        if field in LIMITS
+        else Sweep(field, tuple(levels), rows)
+    )
     if ctrl_c:
-        raise SweepInterrupted(done, found[-1])
+        raise SweepInterrupted(done, found[-1]) from None
     return done
 
 
@@ -133,7 +131,7 @@ def _levels(field: str, factors: object, values: object) -> list[float]:
 
 
 def _limited(instance: Instance, field: str, values: list[float]) -> dict[float, Instance]:
-    """From the tightest limit to the loosest, so that each plan is legal in the next."""
+    """From the tightest limit to the loosest: neighbours pass plans to each other."""
     markets = {}
     for value in sorted(set(values)):
         with reading(f"{field} of {level_text(value)}"):
@@ -142,7 +140,7 @@ def _limited(instance: Instance, field: str, values: list[float]) -> dict[float,
 
 
 def _scaled(instance: Instance, field: str, factors: list[float]) -> dict[float, Instance]:
-    """From the hardest for the Leader to the easiest, so that each plan is legal in the next."""
+    """From the hardest for the Leader to the easiest: neighbours pass plans to each other."""
     cost = getattr(instance, field)
     priced = (cost > 0) & np.isfinite(cost)
     if not priced.any():
@@ -153,82 +151,3 @@ def _scaled(instance: Instance, field: str, factors: list[float]) -> dict[float,
             scaled = {field: np.where(priced, cost * factor, cost)}
             markets[factor] = instance if factor == 1 else instance.replace(**scaled)
     return markets
-
-
-def _solve_all(
-    markets: list[Instance],
-    end: float,
-    tell: Callable[[int, Progress], bool | None] | None,
-    options: dict[str, Any],
-) -> tuple[list[Result], bool]:
-    """The results of as many of the markets as were reached, and whether Ctrl-C ended the work.
-
-    ``end`` is on the monotonic clock, and ``tell`` gets a market's position with its progress.
-    """
-    results: list[Result] = []
-    reserve = _LOOKING_BACK * (end - time.monotonic())
-    try:
-        for row, market in enumerate(markets):
-            seconds = _part(end, len(markets) - row, reserve)
-            start = _legal(results[-1], market) if results else None
-            progress = tell and partial(tell, row)
-            results.append(
-                solve(market, time_limit=seconds, initial=start, progress=progress, **options)
-            )
-            if results[-1].status == Status.INTERRUPTED:
-                return results, False
-            results[-1] = with_baseline(results[-1], _part(end, len(markets) - row))
-        _look_back(results, end)
-    except Interrupted as interruption:
-        return [*results, interruption.result], True
-    except KeyboardInterrupt:
-        if not results:
-            raise
-        return results, True
-    return results, False
-
-
-def _part(end: float, runs: int, reserve: float = 0) -> float | None:
-    """An even share of the time that is left."""
-    return None if end == math.inf else max(0, end - reserve - time.monotonic()) / runs
-
-
-def _legal(neighbour: Result, market: Instance) -> Outcome | None:
-    """The neighbour's outcome, unless its plan is barred or over the budget in this market."""
-    try:
-        market.check_plan(neighbour.outcome.plan, neighbour.outcome.protected)
-    except InputError:
-        return None
-    return neighbour.outcome
-
-
-def _look_back(results: list[Result], end: float) -> None:
-    """Lets each run that ran out of time take the plan of the next, if that earns more."""
-    for at in reversed(range(len(results) - 1)):
-        result = results[at]
-        market, own = result.outcome.instance, result.outcome
-        later = _legal(results[at + 1], market)
-        if later and result.status == Status.TIME_LIMIT:
-            seconds = _part(end, at + 1)
-            other = evaluate(market, later.plan, protected=later.protected, time_limit=seconds)
-            if other.exact and (not own.exact or other.leader_profit > own.leader_profit):
-                results[at] = _with_outcome(result, other)
-
-
-def _with_outcome(result: Result, outcome: Outcome) -> Result:
-    """The bounds still hold. A region stays proved only if it earns what it did."""
-    regions = []
-    for region in result.regions:
-        profit = profits_among(outcome, region.sites)[0]
-        proved = region.proved and profit == region.leader_profit == region.upper_bound
-        regions.append(replace(region, leader_profit=profit, proved=proved))
-    profit, bound = outcome.leader_profit, result.upper_bound
-    found = Progress(result.statistics.seconds, profit, bound, "search")
-    return replace(
-        result,
-        outcome=outcome,
-        gap=relative_gap(profit, bound),
-        history=(*result.history, found),
-        estimate=None,
-        regions=tuple(regions),
-    )

@@ -13,12 +13,12 @@ from concurrent.futures import (
 from dataclasses import replace
 
 import pytest
+from unfairloc.leader.cluster import jobs, workers
 
 import unfairloc as ul
 from cases import build, local_instance
 from unfairloc import _core
 from unfairloc.leader import tree
-from unfairloc.leader.cluster import jobs, workers
 
 HANG = 30  # seconds
 

@@ -1,0 +1,133 @@
+#include <algorithm>
+
+#include "bindings/bindings.hpp"
+#include "leader/proof/block.hpp"
+#include "leader/proof/partition.hpp"
+#include "leader/proof/tree.hpp"
+
+namespace unfairloc::bindings {
+namespace {
+
+using leader::Node;
+using leader::RootState;
+using leader::TreeState;
+
+using Packed = std::pair<Money, py::bytes>;
+
+Money bounded(Money amount) { return std::clamp(amount, -kUnavailable, kUnavailable); }
+
+Packed pack(const Node& node) {
+    return {node.bound, std::string(node.domains.begin(), node.domains.end())};
+}
+
+TreeState tree_of(std::vector<Node> nodes, std::uint64_t bytes) {
+    TreeState state{leader::NodeQueue(bytes), {}, {}, {}};
+    for (Node& node : nodes) state.nodes.push(std::move(node));
+    return state;
+}
+
+TreeState unpack_tree(const Market& market, const std::vector<Packed>& packed,
+                      std::uint64_t bytes) {
+    std::vector<Node> nodes;
+    for (const auto& [bound, digits] : packed) {
+        const std::string domains = digits;
+        nodes.push_back({{domains.begin(), domains.end()}, bounded(bound), nullptr});
+        nodes.back().check(market);
+    }
+    return tree_of(std::move(nodes), bytes);
+}
+
+auto explore(const leader::Subproblem& subproblem, const py::object& settings,
+             const TreeState& before, std::optional<Play> incumbent, std::uint64_t seed,
+             std::int64_t work, double seconds, const py::function& stop) {
+    const leader::Params params = params_of(settings);
+    const leader::TreeSlice slice{std::move(incumbent), work, seed};
+    return run_slice(before, seconds, stop, [&](TreeState& state, Deadline& deadline) {
+        if (subproblem.block)
+            return leader::BlockTree(subproblem, params, state, slice, deadline).run();
+        return leader::PlanTree(subproblem, params, state, slice, deadline).run();
+    });
+}
+
+auto relax_root(const leader::Subproblem& subproblem, const py::object& settings,
+                const RootState& before, std::int64_t work, double seconds,
+                const py::function& stop) {
+    const leader::Params params = params_of(settings);
+    return run_slice(before, seconds, stop, [&](RootState& state, Deadline& deadline) {
+        return leader::relax_root(subproblem, params, state, work, deadline);
+    });
+}
+
+auto make_block(const leader::Subproblem& whole, const RootState& root, const Sites& core,
+                std::uint64_t bytes) {
+    if (!root.slacks) throw std::invalid_argument("the root is not solved");
+    leader::Block block = leader::make_block(whole, *root.slacks, core);
+    return std::tuple(block.subproblem, block.sites, tree_of({std::move(block.root)}, bytes));
+}
+
+Money block_value(const leader::Subproblem& block, const Sites& sites, const Market& market,
+                  const Play& play) {
+    check_moves(market, play);
+    if (!block.block || std::ssize(sites) != block.market.sites())
+        throw std::invalid_argument("these are not the sites of a block");
+    const std::vector<leader::Use> all = leader::uses_of(market, play);
+    std::vector<leader::Use> own;
+    for (const int site : sites) own.push_back(all.at(site));
+    return block.block->value(block.market, own);
+}
+
+}  // namespace
+
+void register_tree(py::module_& module) {
+    state_class<TreeState>(module, "TreeState")
+        .def(py::init(&unpack_tree))
+        .def("__len__", [](const TreeState& tree) { return tree.nodes.size(); })
+        .def("bound", [](const TreeState& tree) { return tree.nodes.bound(); })
+        .def("discarded", [](const TreeState& tree) { return tree.nodes.discarded(); })
+        .def("discard", [](TreeState& tree, Money bound) { tree.nodes.discard(bounded(bound)); })
+        .def("nodes",
+             [](const TreeState& tree) {
+                 std::vector<Packed> packed;
+                 std::ranges::transform(tree.nodes.nodes(), std::back_inserter(packed), pack);
+                 return packed;
+             })
+        .def("take",
+             [](TreeState& tree, std::size_t count) {
+                 return TreeState{tree.nodes.take(count), tree.pseudo_costs, tree.cuts,
+                                  tree.responses};
+             })
+        .def("merge",
+             [](TreeState& tree, TreeState rest) {
+                 tree.nodes.merge(rest.nodes);
+                 rest.nodes = std::move(tree.nodes);
+                 tree = std::move(rest);
+             })
+        .def("add_cuts", [](TreeState& tree, const leader::CutPool& pool, std::size_t capacity) {
+            for (const leader::Cut& cut : pool.cuts) tree.cuts.add(cut.deviation, capacity);
+        });
+    state_class<RootState>(module, "RootState")
+        .def(py::init([](const Market& market, bool ignore_limits) {
+            return RootState{leader::root_node(market), 0, ignore_limits, {}};
+        }))
+        .def("bound", [](const RootState& root) { return root.node.bound; })
+        .def("slack_bound",
+             [](const RootState& root) {
+                 return root.slacks ? std::optional(root.slacks->bound) : std::nullopt;
+             })
+        .def("slacks_only",
+             [](RootState root) {
+                 root.node.warm_start = nullptr;
+                 return to_bytes(root);
+             })
+        .def("tree", [](const RootState& root, std::uint64_t bytes) {
+            return tree_of({root.node}, bytes);
+        });
+    module.def("root_node", [](const Market& market) { return pack(leader::root_node(market)); });
+    module.def("explore", &explore);
+    module.def("relax_root", &relax_root);
+    module.def("partition", &leader::partition);
+    module.def("make_block", &make_block);
+    module.def("block_value", &block_value);
+}
+
+}  // namespace unfairloc::bindings

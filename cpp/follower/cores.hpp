@@ -1,0 +1,24 @@
+#pragma once
+
+#include "follower/branch.hpp"
+
+namespace unfairloc::follower {
+
+// What is known of the Follower's best responses. Money is not scaled.
+struct CoreSolution {
+    Choices response;
+    Money profit = 0;
+    Money bound = 0;        // no response earns more
+    bool finished = false;  // the response is optimal, and every optimal one agrees with `optima`
+    Choices optima;
+    std::int64_t work = 0;
+};
+
+// Solves a large problem without a limit, whose linear relaxation is tight in most places. There,
+// prices prove the response right. Each place where they cannot is a core, with a tree of its own,
+// so that the cores' work adds up and is not multiplied. docs/algorithms.md has the proof.
+// `problem` is what `choices` leave; `guess` is a response to start from.
+CoreSolution solve_by_cores(Problem& problem, const Choices& choices, const Choices& guess,
+                            WorkLimit work_limit, int threads, Deadline& deadline);
+
+}  // namespace unfairloc::follower

@@ -1,0 +1,64 @@
+#pragma once
+
+#include "leader/incumbent.hpp"
+#include "leader/proof/branching.hpp"
+#include "leader/proof/relaxation.hpp"
+
+namespace unfairloc::leader {
+
+// A tree between two slices: its open nodes, and what it has learnt. The rest only saves work.
+struct TreeState {
+    NodeQueue nodes;
+    PseudoCosts pseudo_costs;
+    CutPool cuts;
+    std::vector<Sites> responses;  // for the centroid bound
+
+    void check(const Market& market) const;
+
+    void fields(auto& archive) { archive(nodes, pseudo_costs, cuts, responses); }
+};
+
+struct TreeSlice {
+    std::optional<Play> incumbent;
+    std::int64_t work;
+    std::uint64_t seed;
+};
+
+// The node loop: propagate, relax and separate, then branch. What counts as a leaf is left to the
+// tree of plans and to the tree of a block.
+class BranchAndCut {
+  public:
+    BranchAndCut(const Subproblem& subproblem, const Params& params, TreeState& state,
+                 const TreeSlice& slice, Deadline& deadline);
+    virtual ~BranchAndCut() = default;
+
+    // Works off nodes until none is left, the work is done or the deadline expires.
+    Report run();
+
+  protected:
+    // The objective that is not worth reaching again.
+    virtual Money reached() const = 0;
+
+    // Deals with the node if that needs no further branching on the relaxation, and puts back what
+    // is left of it. It is asked before each stage.
+    enum class Stage { kPropagation, kRelaxation, kBranching };
+    virtual bool resolve(Node& node, Stage stage) = 0;
+
+    // The least objective for which a node is worth searching.
+    Money needed() const { return std::max(reached(), state_.nodes.discarded()) + 1; }
+    std::int64_t work() const { return report_.work + relaxation_.work(); }
+
+    const Market& market_;
+    TreeState& state_;
+    const TreeSlice& slice_;
+    Deadline& deadline_;
+    Report report_;
+    Relaxation relaxation_;
+
+  private:
+    void visit(Node node);
+
+    const BlockObjective* block_;
+};
+
+}  // namespace unfairloc::leader

@@ -1,0 +1,79 @@
+#include "leader/proof/node_queue.hpp"
+
+#include <algorithm>
+#include <stdexcept>
+
+#include "leader/incumbent.hpp"
+#include "leader/proof/branching.hpp"
+
+namespace unfairloc::leader {
+namespace {
+
+// Two children share a warm start.
+std::size_t bytes_of(const Node& node) {
+    return 200 + node.domains.size() + (node.warm_start ? node.warm_start->bytes() / 2 : 0);
+}
+
+}  // namespace
+
+void Node::check(const Market& market) const {
+    const auto inside = [](Domain part, Domain whole) { return part != 0 && surely(part, whole); };
+    if (!std::ranges::equal(domains, root_domains(market), inside) ||
+        choice >= PseudoCosts::kKinds * market.sites() || bound > kUnavailable ||
+        bound < -kUnavailable)
+        throw std::invalid_argument("a node does not belong to this instance");
+    if (warm_start) warm_start->check(market);
+}
+
+Node root_node(const Market& market) {
+    const Money bound = market.most_leader_revenue() - outlay(market, least_plan(market));
+    return {root_domains(market), bound, nullptr};
+}
+
+void NodeQueue::insert(Node node) {
+    bytes_ += bytes_of(node);
+    by_bound_.emplace(node.bound, next_);
+    nodes_.emplace(next_++, std::move(node));
+}
+
+void NodeQueue::push(Node node) {
+    if (bytes_ > most_bytes_ && node.warm_start && !node.warm_start->forks.empty()) {
+        const WarmStart& start = *node.warm_start;
+        node.warm_start = std::make_shared<WarmStart>(
+            WarmStart{start.sites, {}, start.extras, start.rows, start.cuts});
+    }
+    insert(std::move(node));
+}
+
+Node NodeQueue::pop() {
+    const std::uint64_t number = full() ? nodes_.rbegin()->first : by_bound_.rbegin()->second;
+    Node node = std::move(nodes_.extract(number).mapped());
+    by_bound_.erase({node.bound, number});
+    bytes_ -= bytes_of(node);
+    return node;
+}
+
+NodeQueue NodeQueue::take(std::size_t count) {
+    NodeQueue batch(most_bytes_);
+    batch.depth_first_ = full();
+    batch.discarded_ = discarded_;
+    while (batch.size() < count && size() > 0) batch.insert(pop());
+    return batch;
+}
+
+void NodeQueue::merge(const NodeQueue& other) {
+    for (const Node& node : other.nodes()) push(node);
+    discard(other.discarded_);
+}
+
+std::vector<Node> NodeQueue::nodes() const {
+    std::vector<Node> all;
+    for (const auto& [number, node] : nodes_) all.push_back(node);
+    return all;
+}
+
+Money NodeQueue::bound() const {
+    return nodes_.empty() ? discarded_ : std::max(discarded_, by_bound_.rbegin()->first);
+}
+
+}  // namespace unfairloc::leader

@@ -1,0 +1,243 @@
+#include "leader/proof/relaxation.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <limits>
+
+namespace unfairloc::leader {
+namespace {
+
+constexpr int kMostReviews = 50;
+
+// As shares of the gap: what a span must gain for another to follow, from a warm start and from a
+// cold one, and how far a start may lie above the inherited bound and still count as warm.
+constexpr double kProgress = 0.08, kColdProgress = 0.01, kBehind = 0.02;
+
+constexpr int kRootSeparations = 10, kColdSeparations = 3;
+constexpr double kSeparationShare = 0.2;  // of the work below the root
+constexpr double kNewRowsPerSite = 0.2;
+constexpr double kWorthwhile = 0.0025;  // a new row's violation, as a share of a site's money
+constexpr double kHopeless = 15;        // times that: a pooled cut that loses more is not refitted
+
+// The areas in which deviations are sought afresh, and how many a site below the root.
+constexpr double kLeastArea = 4, kMostArea = 60, kStartsPerSite = 0.02;
+
+constexpr int kMargin = 6;  // sites around a pooled cut's own
+constexpr int kLongestRest = 50;
+
+Money rounded_down(double bound) {
+    return static_cast<Money>(std::floor(std::clamp(bound, -1e18, 1e18)));
+}
+
+}  // namespace
+
+Relaxation::Relaxation(const Subproblem& subproblem, const Params& params, CutPool& pool,
+                       std::uint64_t seed, Deadline& deadline)
+    : market_(subproblem.market),
+      catchments_(subproblem.catchments()),
+      params_(params),
+      pool_(pool),
+      deadline_(deadline),
+      program_(market_, subproblem.block ? &*subproblem.block : nullptr),
+      writer_(market_, catchments_, program_),
+      lp_(program_),
+      separator_(market_, catchments_, program_, lp_),
+      leading_(market_.sites()),
+      random_(seed) {}
+
+void Relaxation::learn(const Play& expected, const Play& better) {
+    for (Deviation& deviation : deviations_between(market_, expected, better))
+        pool_.add(std::move(deviation), params_.cut_pool_size);
+}
+
+// A deviation is first fitted to the present solution, and becomes what was found.
+bool Relaxation::retry(Deviation& deviation, double worthwhile) {
+    if (!deviation.alone) {
+        const Sites area =
+            catchments_.around(deviation.cleared, int(deviation.cleared.size()) + kMargin, random_);
+        const auto found = separator_.propose(area, deviation, kHopeless * worthwhile);
+        if (!found || found->gain <= worthwhile) return false;
+        deviation = found->deviation;
+    }
+    return add_if_violated(deviation, worthwhile);
+}
+
+bool Relaxation::write_rows(const WarmStart* start, Domains& narrowed) {
+    program_.build(domains_);
+    writer_.begin();
+    written_.clear();
+    int checked = 0;
+    const auto holds = [&] {
+        for (; checked < program_.rows(); ++checked) {
+            work_ += 8 * std::ssize(program_.row(checked));
+            if (!program_.propagate(checked, narrowed)) return false;
+        }
+        return true;
+    };
+    work_ += 4 * program_.columns();
+    for (int site = 0; site < market_.sites(); ++site) {
+        if (!holds()) return false;
+        if (site % 64 == 63 && deadline_.expired()) return true;
+        writer_.write_single_moves(site);
+    }
+    if (!holds()) return false;
+    if (!start) return true;
+    if (narrowed != domains_) return true;  // the rows will be written again
+    for (int site = 0; site < market_.sites(); ++site)
+        leading_[site] = start->sites[site][kLeaderLane];
+    for (const auto& deviation : start->cuts) {
+        if (deadline_.expired()) break;
+        if (writer_.write(*deviation, leading_))
+            written_.emplace_back(program_.rows() - 1, deviation);
+        if (!holds()) return false;
+    }
+    return true;
+}
+
+bool Relaxation::propagate(Node& node) {
+    do {
+        domains_ = node.domains;
+        if (!write_rows(node.warm_start.get(), node.domains)) return false;
+    } while (node.domains != domains_ && !deadline_.expired());
+    return true;
+}
+
+void Relaxation::read_shares() {
+    for (int site = 0; site < market_.sites(); ++site)
+        leading_[site] = lp_.value(program_.network().site_column(site, kLeaderLane));
+}
+
+bool Relaxation::add_if_violated(Deviation deviation, double worthwhile) {
+    const std::uint64_t key = CutWriter::key(deviation);
+    const auto same = [&](const auto& entry) { return program_.key(entry.first) == key; };
+    if (std::ranges::any_of(written_, same) || !writer_.write(deviation, leading_)) return false;
+    double excess = 0;
+    for (const auto& [column, coefficient] : program_.row(program_.rows() - 1))
+        excess += double(coefficient) * lp_.value(column);
+    work_ += 8 * std::ssize(program_.row(program_.rows() - 1)) + market_.customers();
+    if (excess <= worthwhile) {
+        program_.drop_last_row();
+        return false;
+    }
+    written_.emplace_back(program_.rows() - 1, std::make_shared<Deviation>(std::move(deviation)));
+    return true;
+}
+
+// Small deviations come first among those that gain alike: their rows are short.
+std::vector<Separator::Proposal> Relaxation::propose_deviations(bool thorough) {
+    std::vector<Separator::Proposal> proposals;
+    const int starts =
+        thorough ? market_.sites() : int(kStartsPerSite * market_.sites() + random_.unit());
+    for (int start = 0; start < starts && !deadline_.expired(); ++start) {
+        const int centre = random_.below(market_.sites());
+        if (!available(market_.follower_cost[centre]) || !program_.complete(centre)) continue;
+        const double size = kLeastArea * std::pow(kMostArea / kLeastArea, random_.unit());
+        const Sites area = catchments_.around({&centre, 1}, int(size), random_);
+        if (auto deviation = separator_.propose(area, {false, {centre}, area}, HUGE_VAL))
+            proposals.push_back(std::move(*deviation));
+    }
+    std::ranges::stable_sort(proposals, std::greater(), [](const Separator::Proposal& one) {
+        return one.gain / std::sqrt(double(one.deviation.cleared.size()));
+    });
+    return proposals;
+}
+
+bool Relaxation::separate(bool thorough) {
+    const double worthwhile = kWorthwhile * double(market_.total()) / market_.sites();
+    read_shares();
+    const auto affordable = [&] {
+        return thorough ||
+               double(separator_.work() - thorough_work_) <= kSeparationShare * double(work());
+    };
+    const std::int64_t before = separator_.work();
+    const bool separating = writer_.has_room(1) && affordable();
+    if (separating) separator_.begin();
+    int added = 0;
+    std::ranges::stable_sort(pool_.cuts, {}, &Cut::rest);
+    for (Cut& known : pool_.cuts) {
+        if (!known.deviation.alone && !(separating && affordable())) {
+            known.rest -= separating;
+            continue;
+        }
+        if (known.rest-- > 0 || deadline_.expired()) continue;
+        const bool useful = retry(known.deviation, worthwhile);
+        added += useful;
+        known.misses = useful ? 0 : known.misses + 1;
+        known.rest = std::min(known.misses, kLongestRest);
+    }
+    int room = 1 + int(kNewRowsPerSite * market_.sites());
+    for (auto& [gain, deviation] :
+         separating ? propose_deviations(thorough) : std::vector<Separator::Proposal>()) {
+        if (gain <= worthwhile) continue;
+        if (room-- == 0 || deadline_.expired()) break;
+        if (!add_if_violated(deviation, worthwhile)) continue;
+        ++added;
+        if (!thorough) pool_.add(std::move(deviation), params_.cut_pool_size);
+    }
+    if (thorough) thorough_work_ += separator_.work() - before;
+    lp_.add_rows();
+    return added > 0;
+}
+
+// Rules out the uses that would take `bound` below what is needed.
+void Relaxation::narrow(Domains& domains, double bound, Money needed) const {
+    for (int site = 0; site < market_.sites() && std::isfinite(bound); ++site) {
+        for (const Use use : {Use::kEmpty, Use::kFollower, Use::kLeader, Use::kProtected}) {
+            if (!(domains[site] & bit(use))) continue;
+            const Money most = rounded_down(bound - lp_.regret(site, use));
+            if (most >= needed) continue;
+            domains[site] &= static_cast<Domain>(~bit(use));
+        }
+    }
+}
+
+void Relaxation::begin(const Node& node, bool ignore_limits) {
+    lp_.start(node.warm_start.get());
+    for (int row = 0; ignore_limits && row < program_.rows(); ++row) {
+        if (program_.limits_leader(row)) lp_.ignore(row);
+    }
+}
+
+Money Relaxation::sweep(int sweeps, Node& node) {
+    for (int count = 0; count < sweeps; ++count) {
+        const bool all_rows = count % 4 == 0;
+        if (all_rows && deadline_.expired()) break;
+        lp_.sweep(all_rows);
+    }
+    bound_ = lp_.bound();
+    node.bound = std::min(node.bound, rounded_down(bound_));
+    return rounded_down(bound_);
+}
+
+void Relaxation::keep_warm_start(Node& node) const {
+    auto start = std::make_shared<WarmStart>(lp_.warm_start());
+    for (const auto& [row, deviation] : written_) {
+        if (lp_.multiplier(row) > 0) start->cuts.push_back(deviation);
+    }
+    node.warm_start = std::move(start);
+}
+
+void Relaxation::relax(Node& node, Money needed) {
+    const bool cold = !node.warm_start || node.warm_start->rows.empty();
+    const bool root = cold && node.choice < 0;
+    begin(node);
+    double best = std::numeric_limits<double>::infinity();
+    int separations = root ? kRootSeparations : cold ? kColdSeparations : 1;
+    for (int review = 0; review < kMostReviews && !deadline_.expired(); ++review) {
+        sweep((root ? 4 : 1) * params_.lp_sweeps, node);
+        if (node.bound < needed) return;
+        narrow(node.domains, bound_, needed);
+        const double progress = best - bound_;
+        best = std::min(best, bound_);
+        if (separations-- > 0 && separate(root)) continue;
+        // Branch once the bound falls too slowly to reach what is needed, and has caught up with
+        // the one inherited.
+        const double distance = std::min(best - double(needed), double(market_.total()));
+        const bool behind = best - double(node.bound) > kBehind * distance;
+        if (!(progress > distance * (cold || behind ? kColdProgress : kProgress))) break;
+    }
+    keep_warm_start(node);
+}
+
+}  // namespace unfairloc::leader

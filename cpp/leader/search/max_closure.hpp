@@ -1,0 +1,60 @@
+#pragma once
+
+#include <bit>
+#include <cstdint>
+#include <utility>
+#include <vector>
+
+namespace unfairloc::leader {
+
+// Chooses which of a few sites the Follower should clear, when each has a cost and each prize needs
+// a whole set of them cleared. It is a heuristic: callers only ever use it to propose a response.
+class MaxClosureHeuristic {
+  public:
+    using Set = std::uint64_t;
+
+    // Holds a bit that no site has, so no choice of sites covers it.
+    static constexpr Set kOutOfReach = ~Set{0};
+
+    explicit MaxClosureHeuristic(int sites) : bit_of_(sites, -1) {}
+
+    void clear();
+
+    // The set of this one site; `cost()` is asked when it is first seen.
+    template <typename Cost>
+    Set target(int site, Cost cost) {
+        if (bit_of_[site] < 0) {
+            if (sites_.size() == kMostTargets) return kOutOfReach;
+            bit_of_[site] = static_cast<int>(sites_.size());
+            surplus_[sites_.size()] = -cost();
+            sites_.push_back(site);
+        }
+        return Set{1} << bit_of_[site];
+    }
+
+    void add_prize(Set needs, double amount) { prizes_.push_back({needs, amount}); }
+
+    // The net gain and the sites to clear for it; 0 and none if nothing pays. Uses up the prizes.
+    std::pair<double, Set> choose();
+
+    template <typename Visit>
+    void for_each_site(Set set, Visit visit) const {
+        for (; set != 0; set &= set - 1) visit(sites_[std::countr_zero(set)]);
+    }
+
+  private:
+    static constexpr std::size_t kMostTargets = 63;
+
+    struct Prize {
+        Set needs;
+        double amount;
+    };
+
+    void credit(Set set, double amount);
+
+    std::vector<int> bit_of_, sites_;
+    std::vector<Prize> prizes_;
+    double surplus_[kMostTargets] = {};
+};
+
+}  // namespace unfairloc::leader

@@ -1,0 +1,82 @@
+#pragma once
+
+#include "leader/deviation.hpp"
+#include "leader/search/deviation_gain.hpp"
+#include "model/random.hpp"
+
+namespace unfairloc::leader {
+
+// Estimates what closing would gain the Follower on a state, by trying deviations: one from every
+// single site, and those learnt from exact responses.
+class Violations {
+  public:
+    Violations(const Market& market, const Catchments& catchments, PlayState& state);
+
+    void load(const CutPool& pool);
+    void learn(Deviation deviation);
+    const CutPool& pool() const { return pool_; }
+    static std::size_t capacity(const Market& market) { return market.sites() + 100; }
+
+    // Tries the deviations near the state's changes since its mark, less those that have long
+    // failed; if `thorough`, all that are near any change since the last thorough review. Stops
+    // once the violation exceeds `tolerated`. Returns true, at once, if it found a response that
+    // closes nothing and is better for the Follower: the state then shows it.
+    bool review(bool thorough, double tolerated);
+
+    // What the deviations of the last review gain together, counting no site twice; positive even
+    // if they only break even.
+    double violation() const { return violation_; }
+
+    // The part of the kept review's violation that falls on one site.
+    double violation_at(int site) const;
+
+    // A site that the last review found in violation, or -1.
+    int violated_site(Random& random) const { return kept_.empty() ? -1 : random.pick(kept_).site; }
+
+    // Keeps or discards the last review, as the state is marked or undone.
+    void keep();
+    void discard() { violation_ = kept_violation_; }
+
+    std::int64_t work() const { return gain_.work(); }
+
+  private:
+    // One site's share of a deviation that pays.
+    struct Hit {
+        int slot, site;
+        double gain;
+    };
+
+    // The slot of an entry that the state's Follower has not made.
+    static constexpr int kEntry = -1;
+
+    // A slot is a site, or follows them with a place in the pool.
+    bool learnt(int slot) const { return slot >= market_.sites(); }
+    Cut& cut(int slot) {
+        return learnt(slot) ? pool_.cuts[slot - market_.sites()] : singles_[slot];
+    }
+    std::vector<Contact> offers_of(const Deviation& deviation) const;
+    void record_entries();
+    void find_nearby(bool thorough);
+    bool nearby(int slot) const;
+    bool attempt(int slot);
+    void record(Hit hit);
+    bool adopt(const Deviation& deviation, const Sites& given_up);
+
+    const Market& market_;
+    const Catchments& catchments_;
+    PlayState& play_;
+    DeviationGain gain_;
+    std::vector<Cut> singles_;  // by site
+    CutPool pool_;
+    std::vector<std::optional<std::vector<Contact>>> offers_;  // of each, once it has been tried
+    std::vector<std::uint8_t> near_, unchecked_;
+    std::vector<std::pair<int, int>> queue_;
+    std::vector<Hit> kept_, found_;
+    std::vector<double> worst_;  // by site
+    double violation_ = 0, kept_violation_ = 0;
+    bool thorough_ = false;
+    bool entries_ = false;  // whether this review found any
+    const bool closings_;
+};
+
+}  // namespace unfairloc::leader

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <array>
+#include <memory>
+#include <mutex>
+#include <optional>
+
+#include "leader/catchments.hpp"
+
+namespace unfairloc::leader {
+
+// Customers cannot tell whether a site is protected: to them it has one of three lanes.
+enum Lane : int { kEmptyLane, kFollowerLane, kLeaderLane, kLanes };
+
+// An objective that takes the place of the Leader's profit, in a market that is a block of a larger
+// one. It adds up an amount for each site's lane, and one for where each customer's walk ends.
+struct BlockObjective {
+    // For all of the amounts together, by size.
+    static constexpr Money kMostTotal = Money{1} << 58;
+
+    std::vector<std::array<Money, kLanes>> sites;
+    std::vector<Money> with_leader, with_follower;  // by pair: the customer's first open site
+    std::vector<Money> with_nobody;                 // by customer
+
+    // By site: the block has all of its customers. Only then is it known what the Follower would
+    // lose by giving the site up.
+    std::vector<std::uint8_t> complete;
+
+    Money value(const Market& market, const std::vector<Use>& uses) const;
+
+    void fields(auto& archive) {
+        archive(sites, with_leader, with_follower, with_nobody, complete);
+    }
+};
+
+// What a task works on. Immutable, so any number of threads may share it.
+class Subproblem {
+  public:
+    // Throws std::invalid_argument unless the objective fits the market.
+    explicit Subproblem(std::shared_ptr<const Market> own,
+                        std::optional<BlockObjective> objective = {});
+
+    // Built by the first thread that asks.
+    const Catchments& catchments() const;
+
+    const std::shared_ptr<const Market> shared_market;
+    const Market& market;
+    const std::optional<BlockObjective> block;
+
+  private:
+    mutable std::mutex mutex_;
+    mutable std::optional<Catchments> catchments_;
+};
+
+}  // namespace unfairloc::leader

@@ -1,0 +1,1 @@
+"""Running slices on this process's threads or on an executor."""

@@ -1,1 +1,0 @@
-"""Spreading a run over an executor."""

@@ -1,0 +1,126 @@
+"""A market under solution, as subproblems whose values add up. Money is in the core's units."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from unfairloc import _core
+from unfairloc.leader.component import FREE, Price, Usage
+from unfairloc.leader.subproblem import Subproblem, joined
+from unfairloc.leader.tasks.bounds import EstimatingBound
+from unfairloc.leader.tasks.methods import Methods, Setup
+from unfairloc.leader.tasks.task import Task
+from unfairloc.market.instance import Instance
+
+_MOST_CELLS = 1_000_000  # of customers x sites for the paper's bound, unless the market is dense
+_SMALL = 16  # sites of a region that is proved sooner than it is searched
+
+
+class Decomposition:
+    """Subproblems that nothing ties together: the best plan is each one's best.
+
+    Attributes:
+        parts: The subproblems whose incumbents make up the answer.
+        components: The finest ones, on which a given plan is valued.
+        methods: The tasks of each subproblem that has any.
+    """
+
+    def __init__(self, instance: Instance, parts: list[Subproblem], setup: Setup) -> None:
+        self.instance, self.market, self.setup = instance, instance.market, setup
+        self.parts = self.components = parts
+        self.methods: dict[Subproblem, Methods] = {}
+        self.baseline: _core.Play | None = None
+        self.price: Price | None = None
+        self._first: list[Task] = []
+        self._upper = _core.UNAVAILABLE
+
+    def begin(self, estimating: tuple[int, float] | None) -> None:
+        """Makes the tasks. The paper's bound, where it is quick, gets that work and time share."""
+        cells = self.instance.num_sites * self.instance.num_customers
+        dense = len(self.components) == 1 and 4 * len(self.market.flat_order) > cells
+        if estimating and (cells <= _MOST_CELLS or dense):
+            market, params = self.instance.whole_market(), self.setup.params
+            self._first = [EstimatingBound(market, params, estimating, self._estimated)]
+        for part in self.parts:
+            self.methods[part] = self.methods_for(part)
+
+    def methods_for(self, part: Subproblem) -> Methods:
+        """Without a proof, a root is the bound where the paper's is not."""
+        if self.setup.proof or (len(self.parts) > 1 and len(part.sites) <= _SMALL):
+            return Methods(part, self.setup)
+        return Methods(part, self.setup, tree=False, root=not self._first)
+
+    def _estimated(self, upper: int, plan: Sequence[int]) -> None:
+        self.tighten(upper)
+        self.suggest((plan, ()))
+
+    def tasks(self) -> list[Task]:
+        """Those that may have work to do."""
+        return [*self._first, *(task for own in self.active() for task in own.tasks())]
+
+    def active(self) -> list[Methods]:
+        """Of the subproblems that the answer is waiting for."""
+        return list(self.methods.values())
+
+    def review(self, stalled: bool = False) -> bool:
+        """Combines what the subproblems have found. True if that may have made new work."""
+        return False
+
+    def set_price(self, price: Price) -> None:
+        """Nothing is priced unless limits are shared."""
+
+    def methods_at(
+        self, sites: Sequence[int], limits: Usage | None, price: Price
+    ) -> Methods | None:
+        """Of the subproblem with these sites and terms, if the problem can have one."""
+        same = (own for part, own in self.methods.items() if list(part.sites) == list(sites))
+        return next(same, None) if limits is None else None
+
+    def terms_of(self, own: Subproblem) -> tuple[Usage | None, Price]:
+        """Its limits, where they are not the market's, and its price."""
+        return None, FREE
+
+    def suggest(self, plan: _core.Plan) -> None:
+        """Has the search look at a legal plan of the whole market."""
+        for part in self.parts:
+            part.starts.append((part.own(plan[0]), part.own(plan[1])))
+
+    def adopt(self, play: _core.Play) -> None:
+        """Offers a play of the whole market. Its components' shares of an estimate may be exact."""
+        for part in self.parts:
+            if play.exact or self.parts is not self.components:
+                part.offer(part.share_of(play))
+
+    def tighten(self, upper: int) -> None:
+        """Notes that no plan earns more, other than the incumbent."""
+        self._upper = min(self._upper, upper)
+        if len(self.parts) == 1:
+            self.parts[0].tighten(upper)
+
+    def lower(self) -> int:
+        """Some plan surely earns this much."""
+        return sum(part.lower() for part in self.parts)
+
+    def upper(self) -> int:
+        """No plan earns more."""
+        return max(self.lower(), min(self._upper, sum(part.upper() for part in self.parts)))
+
+    def valued(self) -> bool:
+        """Whether an exactly valued plan earns ``lower``."""
+        return all(part.valued() for part in self.parts)
+
+    def proved(self) -> bool:
+        """Whether an exactly valued plan meets the bound."""
+        return self.upper() <= self.lower() and self.valued()
+
+    def component_bounds(self) -> list[tuple[int, bool]]:
+        """What no plan beats in each component, and whether the incumbent is proved there."""
+        return [(own.upper(), not own.gap()) for own in self.components]
+
+    def best(self) -> _core.Play:
+        """The play to show."""
+        return joined(self.market, [(part, part.shown()) for part in self.parts])
+
+    def hope(self) -> _core.Play:
+        """The best-looking play, exact or not."""
+        return joined(self.market, [(part, part.hope()) for part in self.parts])

@@ -1,0 +1,154 @@
+"""From instances to results: presolve, the first plans, the loop, and the way back."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from unfairloc import _core
+from unfairloc.disk.paths import PathLike
+from unfairloc.leader import initial
+from unfairloc.leader.allocation import ResourceAllocation, binding
+from unfairloc.leader.backend.workers import Workers
+from unfairloc.leader.component import NO_LIMITS, Component
+from unfairloc.leader.decomposition import Decomposition
+from unfairloc.leader.estimate import WORK_FOR_A_START
+from unfairloc.leader.exchange import Exchange, same_but_for_limits
+from unfairloc.leader.loop import Loop
+from unfairloc.leader.regions import regions_of
+from unfairloc.leader.run import Run
+from unfairloc.leader.saving import checkpointed
+from unfairloc.leader.subproblem import ENDLESS, subproblems_of, whole_subproblem
+from unfairloc.leader.tasks.methods import Setup
+from unfairloc.market.instance import Instance
+from unfairloc.results.outcome import Outcome
+from unfairloc.results.result import Result, Status
+from unfairloc.values import settings
+from unfairloc.values.cores import usable_cores
+from unfairloc.values.fields import whole_number
+from unfairloc.values.params import checked_params
+
+_KEEPING_SHARE = 0.02  # of the time limit, for putting existing stores back
+
+
+@dataclass(frozen=True)
+class Call:
+    """The user's arguments, unchecked, and what the method asks of the loop.
+
+    Attributes:
+        reported: For ``Result.settings``.
+        proof: Whether there are trees and blocks.
+        moves: Of the search, for each market.
+        estimating: The work and the share of the time for the paper's bound.
+    """
+
+    reported: Mapping[str, float | int | str | None]
+    seed: int = 0
+    threads: int | None = None
+    executor: object = None
+    initial: initial.Initial | None = None
+    checkpoint: PathLike | None = None
+    proof: bool = True
+    moves: int = ENDLESS
+    estimating: tuple[int, float] = int(WORK_FOR_A_START), 0.08
+
+
+def new_run(time_limit: float | None, gap: float, params: object, progress: Any) -> Run:
+    """Starts the clock. ``progress`` takes a ``Progress``."""
+    settings.check_progress(progress)
+    gap = min(2.0, settings.not_negative(gap, "gap"))
+    return Run(time_limit, gap, checked_params(params), progress and (lambda _, now: progress(now)))
+
+
+def solve_all(
+    run: Run, instances: Sequence[Instance], call: Call, then: Callable[[], None] | None = None
+) -> tuple[list[Result], bool]:
+    """A result for each of some markets with the same sites, and whether Ctrl-C ended the run.
+
+    ``then`` is called between the loop and the results.
+    """
+    seed, threads = whole_number(call.seed, "seed"), settings.threads(call.threads)
+    most = threads if call.executor is None else call.threads and settings.count(call.threads, "")
+    threads = threads if call.executor is None else min(threads, usable_cores())
+    start = initial.initial_plan(instances[0], call.initial)
+    sites = sum(instance.num_sites for instance in instances)
+    run.problems = _presolved(instances, Setup(run.params, seed, sites, call.proof, call.moves))
+    for problem in run.problems:
+        run.log.presolve(problem)
+        problem.begin(call.estimating)
+    keeping = _KEEPING_SHARE * run.limit if instances[0].existing else 0
+    run.reserve += keeping if run.timed else 0
+    interrupted = False
+    try:
+        with (
+            Workers(call.executor, most, run.params) as workers,
+            checkpointed(run, call.checkpoint, threads),
+        ):
+            for problem in run.problems:
+                initial.value_first(run, problem, start, threads)
+            run.note("first plans")
+            Loop(run, workers, Exchange(run.problems)).run()
+        for problem in run.problems if keeping and not run.stopped else ():
+            initial.keep_existing(problem, keeping / len(instances), threads)
+        Exchange(run.problems)(0)
+        if then:
+            then()
+    except KeyboardInterrupt:
+        run.stopped = interrupted = True
+    run.log.close(run.elapsed())
+    reported = {**call.reported, "seed": seed, "threads": threads}
+    reported["time_limit"] = run.limit if run.timed else None
+    return [_result(run, problem, reported) for problem in run.problems], interrupted
+
+
+def _presolved(instances: Sequence[Instance], setup: Setup) -> list[Decomposition]:
+    """Markets that differ only in the Leader's limits share what is known of their components."""
+    problems: list[Decomposition] = []
+    shared: list[Component] = []
+    for instance in instances:
+        market = instance.market
+        if problems and not same_but_for_limits(instance, problems[-1].instance):
+            shared = []
+        if market.follower_limited or not any(binding(market)):
+            problems.append(Decomposition(instance, subproblems_of(market), setup))
+            continue
+        free = _core.with_terms(market, market.leader_cost, market.protection_cost, *NO_LIMITS)
+        shared = shared or list(map(Component, subproblems_of(free)))
+        large = len(shared) > 1 or market.sites >= setup.params.decomposition_sites
+        if large and setup.proof:
+            problems.append(ResourceAllocation(instance, shared, setup))
+        else:
+            problems.append(Decomposition(instance, [whole_subproblem(market)], setup))
+            if len(shared) > 1:
+                problems[-1].components = [one.free for one in shared]
+    return problems
+
+
+def _result(run: Run, problem: Decomposition, reported: Mapping[str, Any]) -> Result:
+    instance, now, best, hope = problem.instance, run.now(problem), problem.best(), problem.hope()
+    better = best.leader_profit < hope.leader_profit <= problem.upper()
+    return Result(
+        outcome=Outcome(instance, best),
+        upper_bound=now.upper_bound,
+        gap=now.gap,
+        status=_status(run, problem),
+        statistics=run.statistics(),
+        history=(*run.histories.get(problem, ()), now),
+        settings=reported,
+        estimate=Outcome(instance, hope) if better else None,
+        regions=regions_of(problem, best),
+        trusted=tuple(run.trusted),
+        baseline=Outcome(instance, problem.baseline) if problem.baseline else None,
+        params=run.params,
+    )
+
+
+def _status(run: Run, problem: Decomposition) -> Status:
+    if problem.proved():
+        return Status.OPTIMAL
+    if run.within_gap(problem):
+        return Status.GAP_LIMIT
+    if run.stopped:
+        return Status.INTERRUPTED
+    return Status.TIME_LIMIT if run.timed_out else Status.ITERATION_LIMIT

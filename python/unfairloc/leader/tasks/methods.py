@@ -1,0 +1,95 @@
+"""Which tasks a subproblem has."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from unfairloc import _core
+from unfairloc.leader.subproblem import ENDLESS, Subproblem
+from unfairloc.leader.tasks.blocks import DecompositionBound
+from unfairloc.leader.tasks.bounds import Root
+from unfairloc.leader.tasks.search import Search
+from unfairloc.leader.tasks.task import Task, mixed
+from unfairloc.leader.tasks.tree import Tree
+from unfairloc.values.params import Params
+
+
+@dataclass(frozen=True)
+class Setup:
+    """What a run gives each subproblem's tasks. Moves and memory are shared out by sites."""
+
+    params: Params
+    seed: int
+    sites: int  # of all the run's markets
+    proof: bool = True
+    moves: int = ENDLESS
+
+    def share(self, total: int, subproblem: Subproblem) -> int:
+        """The subproblem's part."""
+        return total if total >= ENDLESS else max(1, total * len(subproblem.sites) // self.sites)
+
+
+class Methods:
+    """The tasks of one subproblem. A large one has its root solved first, for tree and blocks.
+
+    Args:
+        tree, root: Whether it has these tasks. By default a large one has a root.
+        blocks: Whether it may be bounded in blocks, which leave the Leader's limits to a price.
+        largest: The sites of its largest component, if it has several.
+    """
+
+    def __init__(
+        self,
+        subproblem: Subproblem,
+        setup: Setup,
+        *,
+        tree: bool = True,
+        root: bool | None = None,
+        blocks: bool = True,
+        largest: int = 0,
+    ) -> None:
+        params, market = setup.params, subproblem.market
+        self.subproblem, self.params = subproblem, params
+        self.seed = mixed(setup.seed, subproblem.sites[0], len(subproblem.sites))
+        self.memory = setup.share(params.node_memory << 19, subproblem)  # each for tree and blocks
+        large = tree and market.sites - market.rival.sum() >= params.decomposition_sites
+        self.blocks = large and blocks and params.decomposition and not market.follower_limited
+        self._tree = tree and params.tree
+        moves = setup.share(setup.moves, subproblem)
+        if setup.proof or tree:  # ample for a small market, and never reached on a large one
+            moves = min(moves, market.sites * (largest or market.sites) ** 3)
+        self.search = Search(subproblem, params, self.seed, moves) if params.search else None
+        self.root: Root | None = None
+        if large if root is None else root:
+            self.root = Root(subproblem, params, _core.RootState(market, bool(self.blocks)))
+        self.tree: Tree | None = None
+        self.decomposition: DecompositionBound | None = None
+
+    def tasks(self) -> list[Task]:
+        """Those that have begun or may begin."""
+        own, root = self.subproblem, self.root
+        if not own.gap():
+            return []
+        if (not root or root.solved()) and (own.searched or not self.search):
+            if self._tree and (not self.tree or self.tree.finished()):
+                self.plant(self._fresh_tree())
+            if self.blocks and root and not self.decomposition:
+                self.decompose(root.state).begin()
+        blocks = self.decomposition.blocks if self.decomposition else ()
+        return [task for task in (self.search, root, self.tree, *blocks) if task]
+
+    def _fresh_tree(self) -> _core.TreeState:
+        """Also where a finished tree has discarded plans that matter now."""
+        if self.root:
+            return self.root.state.tree(self.memory)
+        market = self.subproblem.market
+        return _core.TreeState(market, [_core.root_node(market)], self.memory)
+
+    def plant(self, state: _core.TreeState) -> None:
+        """Makes that the tree."""
+        self.tree = Tree(self.subproblem, state, self.params, self.seed)
+
+    def decompose(self, root: _core.RootState) -> DecompositionBound:
+        """Makes that solved root the one that is bounded in blocks."""
+        self.decomposition = DecompositionBound(self.subproblem, root, self.params, self.memory)
+        return self.decomposition

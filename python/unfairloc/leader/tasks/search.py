@@ -1,0 +1,106 @@
+"""The search for good plans in a subproblem."""
+
+from __future__ import annotations
+
+from collections import deque
+
+from unfairloc import _core
+from unfairloc.leader.subproblem import ENDLESS, Subproblem
+from unfairloc.leader.tasks.task import Slice, Task
+from unfairloc.values.params import Params
+
+_WORK_PER_SITE, _QUICK_SITES = 200_000, 40  # some dozens of moves; less on fewer sites
+_CERTIFICATES = 5  # a slice lasts at least as long as so many
+_WANING = 5  # by which its weight is divided as its moves run out
+_CUTS_PASSED = 5  # to the tree, whose own pool they must not flood
+_MOST_RATIO = 4  # of the bound to the profit, by which a plan's gain counts for more
+
+
+class Search(Task):
+    """Several chains of annealing and windows may run at once.
+
+    Each goes on from the incumbent, and takes its own better patches along. Windows seldom change
+    which party holds most of a market, so on a mid-sized one most moves go to fresh starts, whose
+    better patches are then taken over too.
+    """
+
+    source = phase = "search"
+
+    def __init__(
+        self, subproblem: Subproblem, params: Params, seed: int, moves: int = ENDLESS
+    ) -> None:
+        super().__init__(params, seed)
+        self._subproblem, self._sites = subproblem, len(subproblem.sites)
+        self._allowed, self.moves_left, self.moves = moves, moves, 0
+        self._work = self._restart_moves = 0
+        self._latest = _core.SearchState.fresh()
+        self._chains: deque[_core.SearchState] = deque()
+        self._restarts: deque[_core.SearchState] = deque()
+        self._donors: list[_core.Play] = []
+        self._restarting: set[int] = set()  # the slices out that belong to fresh starts
+
+    def gap(self) -> int:
+        return self._subproblem.gap()
+
+    def weight(self) -> float:
+        """A gain is seen against the profit, and a fall against the bound."""
+        lower, upper = self._subproblem.lower(), self._subproblem.upper()
+        ratio = max(1, min(_MOST_RATIO, upper / max(1, lower)))
+        return self.params.search_weight * ratio / (1 + _WANING * self.moves / self._allowed)
+
+    def ready(self) -> bool:
+        started = not self.running or (self._subproblem.best and self.slices > 2 * self.running)
+        return bool(started) and self.moves_left > 0 and self.gap() > 0
+
+    def least_work(self) -> int:
+        return max(
+            _WORK_PER_SITE * self._sites * min(self._sites, _QUICK_SITES) // _QUICK_SITES,
+            _CERTIFICATES * self._latest.certificate_work,
+        )
+
+    def _restart_is_due(self) -> bool:
+        params, first = self.params, self.params.restart_moves * self._sites
+        return (
+            params.lns_sites <= self._sites <= params.annealing_sites
+            and self._restart_moves < params.restart_share * (self.moves - first)
+            and self.moves_left > first / 2
+            and not (self._donors or self._subproblem.starts)
+        )
+
+    def slice(self, work: int) -> Slice:
+        own, plays, starts = self._subproblem, [], []
+        if restarting := self._restart_is_due():
+            idle, model = self._restarts, _core.SearchState.fresh()
+        else:
+            idle, model = self._chains, self._latest
+            plays, self._donors = [*filter(None, [own.best]), *self._donors], []
+            starts, own.starts = own.starts, []
+        state = idle.popleft() if idle else model.fork(self.seed())
+        moves = self.moves_left
+        if self._work:  # leave some for the other chains
+            moves = min(moves, 1000 + 4 * work * self.moves // self._work)
+        self.moves_left -= moves
+        job = Slice("search", own.core, (state, plays, starts, moves), work)
+        if restarting:
+            self._restarting.add(id(job))
+        return job
+
+    def fold(self, done: Slice, report: _core.Report, state: _core.SearchState) -> int:
+        own, before = self._subproblem, self.gap()
+        own.offer(report.best)
+        own.offer(report.estimate)
+        own.cuts, own.searched = state.cuts(_CUTS_PASSED), True
+        self.moves_left += done.arguments[-1] - report.iterations
+        self.moves += report.iterations
+        self._work += report.work
+        if id(done) not in self._restarting:
+            self._chains.append(state)
+            self._latest = state
+        else:
+            self._restarting.remove(id(done))
+            self._restart_moves += report.iterations
+            if state.moves < self.params.restart_moves * self._sites:
+                self._restarts.append(state)
+            elif state.best:
+                self._donors.append(state.best)
+        return before - self.gap()
