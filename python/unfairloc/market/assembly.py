@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -21,11 +22,15 @@ LABELS = ("currency", "period", "distance_unit")
 RIVAL_COSTS = {"leader_cost": math.inf, "follower_cost": 0.0}  # at a store of the Follower's
 
 
-def assemble(fields: Mapping[str, Any], warnings: Iterable[str] = ()) -> dict[str, Any]:
-    """The attributes. The field ``"pairs"`` may stand for the three matrices."""
+def assemble(fields: dict[str, Any], warnings: Iterable[str] = ()) -> dict[str, Any]:
+    """The attributes. The field ``"pairs"`` may stand for the three matrices.
+
+    Those are taken out of ``fields``, so that each form of the profits is freed once the next is
+    made.
+    """
     costs = {field: numeric(fields.get(field), field, none=math.inf) for field in money.COSTS}
-    pairs: Pairs = fields.get("pairs") or pairs_from_matrices(
-        {field: fields[field] for field in MATRICES}, list(costs.values())
+    pairs: Pairs = fields.pop("pairs", None) or pairs_from_matrices(
+        {field: fields.pop(field) for field in MATRICES}, list(costs.values())
     )
     warnings = [*warnings, *fields.get("warnings", ())]
     plain = _plain_attributes(fields, pairs.num_customers, pairs.num_sites)
@@ -39,6 +44,8 @@ def assemble(fields: Mapping[str, Any], warnings: Iterable[str] = ()) -> dict[st
     amounts = Amounts(pairs, costs, required | existing)
     scale, units = amounts.to_units()
     loss = amounts.loss(scale, units)
+    del amounts
+    pairs = replace(pairs, leader_profit=np.empty(0), follower_profit=np.empty(0))  # now in units
     game = Game(pairs, costs, options, index, (scale, units))
     if loss:
         warn(loss)
