@@ -171,15 +171,18 @@ def test_sweep(run):
     assert "<svg" in Path("s.svg").read_text()
 
 
-def test_ctrl_c_in_a_sweep_prints_and_saves_the_finished_rows(run, monkeypatch):
-    def solve_the_first(market, initial, **settings):
-        if initial:
+def test_ctrl_c_in_a_sweep_prints_and_saves_every_row(run, monkeypatch):
+    def interrupt(now):
+        if now.gap == 0:
             raise KeyboardInterrupt
-        return ul.solve(market, **settings)
 
-    monkeypatch.setattr("unfairloc.studies.sweep.solve", solve_the_first)
-    assert "optimal" in run("sweep scenario.toml --table t.csv", code=130).stdout
-    assert list(pandas.read_csv("t.csv")["factor"]) == [0.5]
+    def interrupted(*given, **settings):
+        return ul.sweep(*given, **settings | {"progress": interrupt})
+
+    monkeypatch.setattr("unfairloc.cli.sweep.sweep", interrupted)
+    printed = run("sweep scenario.toml --table t.csv", code=130).stdout
+    assert "optimal" in printed and "interrupted" in printed
+    assert list(pandas.read_csv("t.csv")["factor"]) == [0.5, 0.75, 1, 1.5, 2]
 
 
 def test_the_example_is_a_clean_market_of_several_regions(run):

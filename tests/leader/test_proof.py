@@ -13,53 +13,30 @@ import pytest
 
 import literal
 import unfairloc as ul
-from cases import build, is_legal, local_instance, replayed, small_instance, varied_instance
+from cases import build, local_instance, replayed, small_instance, varied_instance
+from solver_cases import ENDLESS, NO_SEARCH, enumerated, explore, plays_of, reach
 from unfairloc import _core
 
-ENDLESS = 2**62
+
+def optima(data, market):
+    """The optimal profit in the core's units, and every optimal plan."""
+    plays = plays_of(data, market)
+    most = max(play.leader_profit for play in plays)
+    return most, {(play.plan, play.protected) for play in plays if play.leader_profit == most}
 
 
-def legal_plans(data):
-    required = set(data.get("required", ()))
-    for extra in literal.subsets(sorted(literal.available(data, "leader_cost") - required)):
-        plan = sorted(required.union(extra))
-        if is_legal(data, plan, ()):
-            for protected in literal.subsets(
-                sorted(literal.available(data, "protection_cost") & set(plan))
-            ):
-                if is_legal(data, plan, protected):
-                    yield tuple(plan), protected
-
-
-def first_optimum(data, market):
-    """The optimal profit in the core's units, and the optimal plan that sorts first."""
-    plays = (
-        _core.respond(market, plan, protected, "auto", math.inf)
-        for plan, protected in legal_plans(data)
-    )
-    best = min(
-        plays,
-        key=lambda p: (-p.leader_profit, len(p.plan), p.plan, len(p.protected), p.protected),
-    )
-    return best.leader_profit, best.plan, best.protected
-
-
-def run_tree(market, enough, work=ENDLESS, threads=1, subtrees=None, records=None):
-    records = records or _core.Records()
-    frontier = _core.Frontier([_core.root_subtree(market)] if subtrees is None else subtrees)
-    _core.prove(market, records, frontier, enough, work, threads, math.inf, lambda: False)
-    return records, frontier
+def check_best(best, truth, data):
+    assert best is not None and best.exact, data
+    assert best.leader_profit == truth[0] and (best.plan, best.protected) in truth[1], data
 
 
 def check_tree(data, presolved=True):
     market = build(data).market if presolved else build(data).whole_market()
-    truth = first_optimum(data, market)
-    for enough in (truth[0] - 1, -ENDLESS):
-        records, frontier = run_tree(market, enough)
-        best = records.best()
-        assert best is not None, data
-        assert (best.leader_profit, best.plan, best.protected) == truth, data
-        assert frontier.empty() and frontier.bound() <= truth[0], data
+    truth = optima(data, market)
+    for beat in (truth[0] - 1, -ENDLESS):
+        report, tree = explore(market, beat)
+        check_best(report.best, truth, data)
+        assert not len(tree) and tree.bound() <= truth[0], data
 
 
 @pytest.mark.parametrize("options", [False, True])
@@ -95,14 +72,26 @@ def test_the_tree_on_local_markets(options):
 
 @pytest.mark.parametrize("threads", [2, 3, 8])
 def test_threads_find_what_enumeration_does(threads):
+    """Under a time limit, slices are folded as they come."""
     rng = random.Random(threads)
     for number in range(60):
         data = varied_instance(rng, (7, 9), options=number % 2)
-        market = build(data).market
-        truth = first_optimum(data, market)
-        for enough in (truth[0] - 1, -ENDLESS) * 3:
-            best = run_tree(market, enough, threads=threads)[0].best()
-            assert (best.leader_profit, best.plan, best.protected) == truth, data
+        truth = enumerated(data, market := build(data))
+        for seed in range(2):
+            result = ul.solve(market, seed=seed, threads=threads, time_limit=600, params=NO_SEARCH)
+            assert result.status == "optimal" and replayed(data, result.outcome)[0] == truth, data
+
+
+def test_an_incumbent_just_below_the_optimum_is_beaten():
+    rng, beaten = random.Random(0), 0
+    for number in range(150):
+        data = varied_instance(rng, (5, 8), options=number % 2)
+        truth = optima(data, market := build(data).market)
+        if worse := [play for play in plays_of(data, market) if play.leader_profit < truth[0]]:
+            second = max(worse, key=lambda play: play.leader_profit)
+            check_best(explore(market, incumbent=second)[0].best, truth, data)
+            beaten += 1
+    assert beaten > 100
 
 
 @pytest.mark.parametrize("family", ["classa", "city", "mixed"])
@@ -124,55 +113,69 @@ def test_the_tree_with_walks_cut_short(family):
 
 
 def test_the_bound_holds_wherever_the_tree_stops_and_resumes():
-    rng = random.Random(0)
+    rng, stops = random.Random(0), 0
     for options in [False, True] * 20:
         data = varied_instance(rng, (7, 9), options)
-        market = build(data).market
-        truth = first_optimum(data, market)
-        records, subtrees = _core.Records(), [_core.root_subtree(market)]
-        while subtrees:
-            _, frontier = run_tree(market, truth[0] - 1, 20_000, 1, subtrees, records)
-            assert max(frontier.bound(), records.value()) >= truth[0], data
-            subtrees = frontier.snapshot()[1]
-        assert records.best().plan == truth[1], data
+        truth = optima(data, market := build(data).market)
+        best, nodes = None, [_core.root_node(market)]
+        while nodes:
+            report, tree = explore(market, truth[0] - 1, 20_000, nodes, best)
+            best, nodes, stops = report.best or best, tree.nodes(), stops + 1
+            assert max(tree.bound(), best.leader_profit if best else -ENDLESS) >= truth[0], data
+        check_best(best, truth, data)
+    assert stops > 60
 
 
-def test_the_bound_covers_what_a_gap_lets_go():
+def test_the_bound_covers_what_is_discarded():
     rng = random.Random(0)
     for options in [False, True] * 300:
         data = small_instance(rng, options)
-        market = build(data).market
-        optimum = first_optimum(data, market)[0]
-        records, frontier = run_tree(market, optimum + rng.randint(0, 3))
-        assert records.best() is None and frontier.bound() >= optimum, data
+        optimum = optima(data, market := build(data).market)[0]
+        report, tree = explore(market, optimum + rng.randint(0, 3))
+        assert not len(tree) and reach(report, tree) >= optimum, data
+        assert report.best is None or report.best.leader_profit <= optimum, data
 
 
 def test_threads_agree_on_which_of_many_optima():
     rng = random.Random(0)
     for _ in range(30):
-        market = build(varied_instance(rng, (10, 14), options=True)).market
-        found = [run_tree(market, -ENDLESS, threads=threads)[0].best() for threads in (1, 2, 5)]
-        assert len({(play.plan, play.protected) for play in found}) == 1
+        market = build(varied_instance(rng, (10, 14), options=True))
+        found = [ul.solve(market, threads=n, params=NO_SEARCH).outcome for n in (1, 2, 5)]
+        assert len({(outcome.plan, outcome.protected) for outcome in found}) == 1
+
+
+def test_a_queue_without_memory_loses_no_node():
+    rng = random.Random(0)
+    for number in range(30):
+        data = varied_instance(rng, (7, 9), options=number % 2)
+        truth = optima(data, market := build(data).market)
+        own, tree = _core.Subproblem(market), _core.TreeState(market, [_core.root_node(market)], 0)
+        best = None
+        while len(tree):
+            limits = 20_000, math.inf, lambda: False
+            report, rest = _core.explore(own, NO_SEARCH, tree.take(2), best, 0, *limits)
+            tree.merge(rest)
+            best = report.best or best
+        check_best(best, truth, data)
 
 
 @pytest.mark.parametrize("limit", ["leader_limit", "leader_budget", "follower_limit"])
-def test_a_subtree_that_breaks_a_row_is_dropped_at_once(limit):
-    """However many undecided sites the row holds. Every run evaluates the least plan first."""
+def test_a_node_that_breaks_a_row_is_dropped_at_once(limit):
+    """However many undecided sites the row holds."""
     decided = b"\x02" if limit == "follower_limit" else b"\x04"
     for sites in [*range(3, 40), 70, 130]:
         market = ul.generate("classa", sites, 1).replace(leader_cost=1, **{limit: 1}).market
-        bound, domains = _core.root_subtree(market)
+        bound, domains = _core.root_node(market)
         broken = [(bound, 2 * decided + domains[2:])]
-        records, frontier = run_tree(market, -ENDLESS, subtrees=broken)
-        _, evaluations, nodes = records.work()
-        assert frontier.empty() and (evaluations, nodes) == (1, 1), sites
+        report, tree = explore(market, nodes=broken)
+        assert not len(tree) and report.evaluations <= 1 == report.nodes, sites
 
 
-def test_a_foreign_subtree_is_refused():
+def test_a_foreign_node_is_refused():
     market = ul.generate("classa", 5, 1).market
     for domains in (b"\x07" * 4, b"\x07\x07\x00\x07\x07", b"\xff" * 5):
-        with pytest.raises(ul.InputError, match="subtree"):
-            run_tree(market, 0, subtrees=[(10, domains)])
+        with pytest.raises(ul.InputError, match="node"):
+            explore(market, nodes=[(10, domains)])
 
 
 @pytest.mark.parametrize("options", [False, True])

@@ -9,19 +9,12 @@ import pytest
 import literal
 import unfairloc as ul
 from cases import build, is_legal, local_instance, replayed
-from unfairloc import _core
+from solver_cases import DEFAULTS, NO_SEARCH, whole_optimum
 from unfairloc.leader import knapsack
 
 
-def whole_optimum(instance):
-    market, records = instance.market, _core.Records()
-    frontier = _core.Frontier([_core.root_subtree(market)])
-    _core.prove(market, records, frontier, -(2**62), 2**62, 1, math.inf, lambda: False)
-    return instance.scale.amount(records.value())
-
-
-def check_solved(data, truth):
-    result = ul.solve(build(data))
+def check_solved(data, truth, params=DEFAULTS):
+    result = ul.solve(build(data), params=params)
     outcome = result.outcome
     assert result.status == "optimal" and replayed(data, outcome)[0] == truth, data
     assert is_legal(data, outcome.plan, outcome.protected), data
@@ -44,13 +37,11 @@ def test_regions_against_enumeration(options):
         assert replayed(data, outcome) == pessimistic, data
 
 
-@pytest.mark.parametrize("searching", [False, True])
+@pytest.mark.parametrize("params", [NO_SEARCH, DEFAULTS], ids=["tree", "search"])
 @pytest.mark.parametrize(
     "ties", [(), ("leader_limit",), ("leader_budget",), ("leader_limit", "leader_budget")]
 )
-def test_limits_are_shared_out_exactly(ties, searching, monkeypatch):
-    if not searching:
-        monkeypatch.setattr(_core, "search", lambda *_: None)
+def test_limits_are_shared_out_exactly(ties, params):
     rng, bound = random.Random(len(ties)), 0
     for _ in range(40):
         data = local_instance(rng, (10, 15), options=True)
@@ -62,7 +53,8 @@ def test_limits_are_shared_out_exactly(ties, searching, monkeypatch):
             zip(("leader_limit", "leader_budget"), map(rng.randint, least, most), strict=True)
         )
         data = free | {tie: limits[tie] for tie in ties}
-        bound += check_solved(data, whole_optimum(build(data))).upper_bound < best.leader_profit
+        truth = whole_optimum(build(data))
+        bound += check_solved(data, truth, params).upper_bound < best.leader_profit
     assert bound > 10 or not ties
 
 
@@ -97,9 +89,8 @@ def test_bounds_hold_wherever_a_run_over_regions_stops():
             assert result.status != "optimal" or result.outcome.leader_profit == optimum
 
 
-@pytest.mark.parametrize("work", [10**6, 8])
-def test_the_knapsack_against_enumeration(work, monkeypatch):
-    monkeypatch.setattr(knapsack, "MOST_WORK", work)
+@pytest.mark.parametrize("states", [10**6, 8])
+def test_the_knapsack_against_enumeration(states):
     rng = random.Random(0)
     for _ in range(300):
         groups = [
@@ -116,9 +107,11 @@ def test_the_knapsack_against_enumeration(work, monkeypatch):
             return earned if sites <= limits[0] and spent <= limits[1] else -math.inf
 
         truth = max(map(value, itertools.product(*groups)))
-        upper, lower = (knapsack.choose(groups, limits, bounding=one) for one in (True, False))
+        upper, lower = (
+            knapsack.choose(groups, limits, states, bounding=one) for one in (True, False)
+        )
         if truth == -math.inf:
             assert upper is lower is None
             continue
         assert value([group[at] for group, at in zip(groups, lower[1], strict=True)]) == lower[0]
-        assert lower[0] <= truth <= upper[0] and (work == 8 or lower[0] == upper[0])
+        assert lower[0] <= truth <= upper[0] and (states == 8 or lower[0] == upper[0])

@@ -1,6 +1,5 @@
 """The search only estimates the Follower, so what it reports is checked against exact values."""
 
-import math
 import random
 
 import pytest
@@ -8,7 +7,7 @@ import pytest
 import literal
 import unfairloc as ul
 from cases import build, is_legal, local_instance, replayed, varied_instance
-from unfairloc import _core
+from solver_cases import search
 
 MATRICES = ("preferences", "leader_profit", "follower_profit")
 
@@ -48,9 +47,9 @@ def test_windows_on_a_long_road_come_near_the_proved_optimum(seed):
     rng = random.Random(seed)
     data = local_instance(rng, (130, 150), options=seed % 2)
     data |= {"follower_limit": None, "leader_budget": None, "leader_limit": None}
-    instance, records = build(data), _core.Records()
-    _core.search(instance.market, records, None, [], 0, 30_000, 2, math.inf, lambda: False)
-    found, best = ul.Outcome(instance, records.best()), ul.solve(instance).outcome
+    instance = build(data)
+    found = ul.Outcome(instance, search(instance.market, 30_000).best)
+    best = ul.solve(instance).outcome
     again = ul.evaluate(instance, found.plan, protected=found.protected)
     assert replayed(data, found) == replayed(data, again)
     assert (
@@ -77,12 +76,15 @@ def test_it_thins_out_the_fullest_plan_where_the_least_is_slow_to_value():
 
 @pytest.mark.parametrize("limit", ["leader_limit", "leader_budget"])
 def test_the_fullest_plan_is_no_start_where_it_breaks_a_limit(limit):
+    """One move from the start leaves nearly all sites open, unless the start is passed over."""
     market = ul.generate("mixed", 200, 1)
-    most = 199 if limit == "leader_limit" else market.leader_cost.sum() - 1
-    records, seconds = _core.Records(), 1
-    core = market.replace(**{limit: most}).market
-    _core.search(core, records, None, [], 0, 1, 1, seconds, lambda: False)
-    assert records.best() is None or len(records.best().plan) < 200
+    most = 150 if limit == "leader_limit" else market.leader_cost.sum() * 3 // 4
+    limited = market.replace(**{limit: most})
+    free, bound = (search(one.market, 1, work=10**8) for one in (market, limited))
+    assert len((free.best or free.estimate).plan) > 190
+    assert (plays := list(filter(None, [bound.best, bound.estimate])))
+    for play in plays:
+        limited.check_plan(play.plan, play.protected)
 
 
 def test_fresh_starts_keep_the_rules_and_find_the_same_on_any_number_of_threads():
@@ -98,13 +100,11 @@ def test_fresh_starts_keep_the_rules_and_find_the_same_on_any_number_of_threads(
 
 def test_a_graft_takes_the_better_patches_of_two_plays():
     instance = build(local_instance(random.Random(3), (80, 80)))
-    best, records = ul.solve(instance).outcome, _core.Records()
+    best = ul.solve(instance).outcome
     label = instance.site_regions
     halves = [[site for site in best.plan if label[site] % 2 == side] for side in (0, 1)]
     own, donor = (ul.evaluate(instance, half).play for half in halves)
-    records.offer(own)
-    _core.graft(instance.market, records, donor, math.inf, lambda: False)
-    grafted = records.best()
+    grafted = search(instance.market, 1, [own, donor]).best
     assert grafted.leader_profit > max(own.leader_profit, donor.leader_profit)
     assert grafted.leader_profit == ul.evaluate(instance, grafted.plan).play.leader_profit
 

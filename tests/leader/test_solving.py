@@ -11,6 +11,7 @@ import pytest
 
 import unfairloc as ul
 from cases import build, random_plan, recomputed, small_instance, varied_instance
+from solver_cases import NO_SEARCH
 from unfairloc import _core
 from unfairloc.files.results import check_claims
 from unfairloc.leader import initial
@@ -41,6 +42,10 @@ def check_bounds(result, optimum):
     assert math.isfinite(result.upper_bound) and math.isfinite(result.gap)
     assert all(step.lower_bound <= optimum <= step.upper_bound for step in result.history)
     assert result.upper_bound >= optimum
+    assert all(
+        one.leader_profit <= result.upper_bound for one in (result.outcome, result.estimate) if one
+    )
+    assert result.gain is None or result.gain >= 0
     assert not result.outcome.exact or result.outcome.leader_profit <= optimum
     assert result.status != "optimal" or result.outcome.leader_profit == optimum
 
@@ -67,7 +72,7 @@ def test_a_gap_is_met_and_leaves_the_bound_valid():
     assert statuses == {"optimal", "gap_limit"}
 
 
-def test_an_optimum_that_the_gap_hides_is_not_denied(monkeypatch):
+def test_an_optimum_that_the_gap_hides_is_not_denied():
     """The run starts from a worse plan, with a gap that lets the tree pass over the best."""
     rng, cases = random.Random(1), []
     for _ in range(1500):
@@ -77,10 +82,9 @@ def test_an_optimum_that_the_gap_hides_is_not_denied(monkeypatch):
         plans = (ul.evaluate(market, random_plan(rng, data)[0]) for _ in range(8))
         if worse := [plan for plan in plans if 0 != plan.leader_profit < optimum]:
             cases.append((market, optimum, max(worse, key=lambda plan: plan.leader_profit)))
-    monkeypatch.setattr("unfairloc.leader.phases.search", lambda *_, **__: None)
     for market, optimum, start in cases:
         gap = (optimum - start.leader_profit) / abs(start.leader_profit) + 1e-9
-        check_bounds(ul.solve(market, gap=gap, threads=1, initial=start), optimum)
+        check_bounds(ul.solve(market, gap=gap, threads=1, initial=start, params=NO_SEARCH), optimum)
     assert len(cases) > 100
 
 
@@ -117,7 +121,7 @@ def test_the_claimed_value_of_an_initial_plan_is_never_believed(
     method, form, monkeypatch, tmp_path
 ):
     """A file says that the Follower does nothing, and there is no time to find out."""
-    monkeypatch.setattr(initial, "_GLANCE_SECONDS", 0)
+    monkeypatch.setattr(initial, "_GRACE_SECONDS", 0)
     market, path = ul.generate("mixed", 40, 1), tmp_path / "edited.json"
     forged = ul.Outcome(market, _core.replay(market.market, [3], [], [], [], True))
     assert forged.leader_profit > 0 > ul.evaluate(market, [3]).leader_profit
@@ -241,6 +245,7 @@ def test_no_customers(method):
         ("progress", [3, "print"]),
         ("executor", [2, "tcp://127.0.0.1:1", map]),
         ("initial", [[99], ["nowhere"], [0.5], 3, "no-such-file.json"]),
+        ("params", [3, {}, {"search": False}, ul.Params]),
         ("checkpoint", [3, True, "no/such/folder/file"]),
     ],
 )

@@ -1,16 +1,20 @@
 """Nonsense in each argument in turn. The package raises InputError, and the core anything."""
 
 import inspect
+import pickle
+import random
 import subprocess
 import sys
 from contextlib import suppress
 from decimal import Decimal
 from math import inf, nan
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import unfairloc as ul
+from solver_cases import DEFAULTS, MEMORY, never
 from unfairloc import _core
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*masked element")
@@ -100,37 +104,85 @@ def test_every_pickle_protocol():
     subprocess.run([sys.executable, "-c", script], check=True)
 
 
+def states():
+    """A sound object of each class that travels between workers."""
+    whole, limits = _core.Subproblem(CORE), (10**9, inf, never)
+    report, search = _core.search(whole, DEFAULTS, _core.SearchState.fresh(), [], [], 300, *limits)
+    root = _core.relax_root(whole, DEFAULTS, _core.RootState(CORE, True), *limits)[1]
+    tree = _core.explore(whole, DEFAULTS, root.tree(MEMORY), None, 0, 1, inf, never)[1]
+    block, sites, block_tree = _core.make_block(whole, root, [0, 1], MEMORY)
+    assert len(tree) and len(search.cuts(5))
+    return SimpleNamespace(**locals(), cuts=search.cuts(5))
+
+
+CORE, LIMITS = MARKET.whole_market(), {"work": 1000, "seconds": 0.01, "stop": never}
+STATES = states()
+
+
+def use_tree(tree, subproblem=STATES.whole, incumbent=None):
+    tree.nodes()
+    tree.merge(_core.explore(subproblem, DEFAULTS, tree.take(9), incumbent, 0, *LIMITS.values())[1])
+
+
+def use_search(state, subproblem=STATES.whole, plays=()):
+    return _core.search(subproblem, DEFAULTS, state, plays, [], 10, *LIMITS.values())[1].cuts(3)
+
+
+def use_root(root, subproblem=STATES.whole):
+    root = _core.relax_root(subproblem, DEFAULTS, root, *LIMITS.values())[1]
+    use_tree(root.tree(MEMORY), subproblem)
+
+
+def use_slacks(root, subproblem=STATES.whole):
+    block, _, tree = _core.make_block(subproblem, root, [0, 1], MEMORY)
+    use_tree(tree, block)
+
+
+def use_cuts(pool, capacity=9):
+    (tree := STATES.root.tree(MEMORY)).add_cuts(pool, capacity)
+    use_tree(tree)
+
+
+def use_play(play):
+    use_search(STATES.search, plays=[play])
+    use_tree(STATES.root.tree(MEMORY), incumbent=play)
+
+
 def core_calls():
     """Sound arguments. No garbage goes in `threads`, which the package caps before the core."""
-    market, play, ones = MARKET.whole_market(), OUTCOME.play, np.ones(5, int)
-    root, order = _core.root_subtree(market), MARKET.preferences.astype(np.uint16).ravel()
+    market, play, ones = CORE, OUTCOME.play, np.ones(5, int)
+    node, order = _core.root_node(market), MARKET.preferences.astype(np.uint16).ravel()
     plan = {"market": market, "plan": [1], "protected": []}
-    limits = {"threads": 1, "seconds": 0.01, "tick": lambda: True}
     fields = [np.arange(6) * 5, order, *[np.ones(25, int)] * 2, *[ones] * 4, ones == 0, 5, 5, 100]
+    fields += [ones == 0] * 2
 
     def build_and_use(*fields):
         return _core.respond(_core.Market.from_orders(*fields), [1], [], "branch", 0.01)
 
-    def prove(market, records, subtrees, *rest):
-        return _core.prove(market, records, _core.Frontier(subtrees), *rest)
+    def plant(*arguments):
+        return use_tree(_core.TreeState(*arguments))
 
-    def cover(market, records, sites, *rest):
-        return _core.Cover(market, sites).tighten(records, *rest)
+    def plant_node(bound, uses):
+        return plant(market, [(bound, uses)], MEMORY)
 
-    def prove_subtree(bound, uses):
-        return prove(market, _core.Records(), [(bound, uses)], 0, 1000, *limits.values())
+    def change_tree(memory, count, bound, other):
+        (tree := STATES.root.tree(memory)).discard(bound)
+        tree.merge(tree.take(count))
+        tree.merge(other)
+        return use_tree(tree)
 
-    def use_record(play):
-        records = _core.Records()
-        records.offer(play)
-        _core.search(market, records, None, [], 0, 10, *limits.values())
-        return prove(market, records, [root], 0, 1000, *limits.values())
+    def change_search(seed, count):
+        return use_search(STATES.search.fork(seed)), STATES.search.cuts(count)
+
+    def use_params(*values):
+        params = SimpleNamespace(**dict(zip(vars(DEFAULTS), values, strict=True)))
+        return _core.search(STATES.whole, params, STATES.search, [], [], 10, *LIMITS.values())
 
     def use_unpickled(*state):
         restored = _core.Play(state)
-        return _core.assignment(market, restored), use_record(restored)
+        return _core.assignment(market, restored), use_play(restored)
 
-    start = {"market": market, "records": _core.Records()}
+    task = {"subproblem": STATES.whole, "params": DEFAULTS}
     return {
         build_and_use: dict(enumerate(fields)),
         _core.replay: plan | {"closed": [], "opened": [2], "exact": False, "bound": 9},
@@ -155,23 +207,50 @@ def core_calls():
             "threads": 1,
             "stop": None,
         },
-        _core.root_subtree: {"market": market},
+        _core.root_node: {"market": market},
         _core.presolve: {"market": market},
         _core.site_regions: {"market": market},
+        _core.components: {"market": market},
         _core.submarket: {"market": market, "sites": [0, 1, 2, 3, 4]},
-        _core.submarkets: {"market": market, "parts": [[0, 1, 2, 3, 4]]},
-        _core.with_limits: {"market": market, "limit": 2, "budget": 9},
-        _core.respond_from: {"market": market, "guess": play, "seconds": 1, "threads": 1},
-        _core.graft: start | {"donor": play, "seconds": 1, "tick": lambda: True},
-        cover: start | {"sites": 2, "work": 1000} | limits,
-        _core.search: start | {"initial": None, "hints": [], "seed": 0, "moves": 10} | limits,
-        prove: start | {"subtrees": [root], "enough": 0, "work": 1000} | limits,
-        prove_subtree: dict(enumerate(root)),
-        use_record: {"play": play},
+        _core.usage: plan,
+        _core.with_terms: {"market": market, "costs": ones, "more": ones, "limit": 2, "budget": 9},
+        _core.respond_from: {
+            "market": market,
+            "guess": play,
+            "seconds": 1,
+            "threads": 1,
+            "roots": 9,
+        },
+        _core.Subproblem: {"market": market},
+        _core.RootState: {"market": market, "ignore_limits": True},
+        _core.search: task
+        | {"state": STATES.search, "plays": [], "starts": [], "moves": 9}
+        | LIMITS,
+        _core.estimate: task | LIMITS,
+        _core.explore: task | {"state": STATES.tree, "incumbent": play, "seed": 0} | LIMITS,
+        _core.relax_root: task | {"state": _core.RootState(market, False)} | LIMITS,
+        _core.partition: {"market": market, "size": 2},
+        _core.make_block: {"whole": STATES.whole, "root": STATES.root, "own": [1], "memory": 9},
+        _core.block_value: {
+            "block": STATES.block,
+            "sites": STATES.sites,
+            "market": market,
+            "play": play,
+        },
+        plant: {"market": market, "nodes": [node], "memory": MEMORY},
+        plant_node: dict(enumerate(node)),
+        change_tree: {"memory": MEMORY, "count": 1, "bound": 0, "other": STATES.tree},
+        change_search: {"seed": 1, "count": 1},
+        use_cuts: {"pool": STATES.cuts, "capacity": 9},
+        use_params: vars(DEFAULTS),
+        use_play: {"play": play},
         use_unpickled: dict(enumerate(play.__reduce__()[1][0])),
         _core.Batch: {"plays": [play]},
         _core.Batch([play]).__getitem__: {"index": 0},
     }
+
+
+REFUSALS = TypeError, ValueError, IndexError, OverflowError, RuntimeError, AttributeError
 
 
 @pytest.mark.parametrize(
@@ -180,6 +259,54 @@ def core_calls():
 def test_the_core_survives(function, sound):
     function(*sound.values())
     for arguments in spoiled(sound, [key for key in sound if key != "threads"]):
-        with suppress(TypeError, ValueError, IndexError, OverflowError, RuntimeError):
+        with suppress(*REFUSALS):
             function(*arguments.values())
     function(*sound.values())
+
+
+def test_no_function_of_the_core_is_left_out():
+    functions = {name for name, item in vars(_core).items() if inspect.isbuiltin(item)}
+    assert functions and functions <= {function.__name__ for function in core_calls()}
+
+
+USES = {
+    "tree": ("tree", use_tree),
+    "block's tree": ("block_tree", lambda tree: use_tree(tree, STATES.block)),
+    "search": ("search", use_search),
+    "root": ("root", use_root),
+    "slacks": ("root", use_slacks),
+    "cuts": ("cuts", use_cuts),
+    "report": ("report", lambda report: use_play(report.best)),
+    "subproblem": ("whole", lambda own: use_tree(STATES.root.tree(MEMORY), own)),
+    "block": ("block", lambda own: use_tree(pickle.loads(pickle.dumps(STATES.block_tree)), own)),
+}
+
+
+@pytest.mark.parametrize("use", USES)
+def test_states_survive_damaged_bytes(use):
+    rng, (name, function) = random.Random(0), USES[use]
+    kind, (sound,) = getattr(STATES, name).__reduce__()
+    function(kind(sound))
+    for cut in rng.sample(range(len(sound)), min(50, len(sound))):
+        with pytest.raises(ul.InputError):
+            kind(sound[:cut])
+    for _ in range(1500):
+        at = rng.randrange(len(sound))
+        new = rng.choice([b"\0", b"\1", b"\x7f", b"\x80", b"\xff", b"\xff" * 8, rng.randbytes(4)])
+        print(at, new)
+        with suppress(*REFUSALS):
+            function(kind((sound[:at] + new + sound[at + len(new) :])[: len(sound)]))
+
+
+@pytest.mark.parametrize("sites", [3, 5, 70])
+def test_states_survive_another_market(sites):
+    other = _core.Subproblem(ul.generate("city", sites, 1).market)
+    for subproblem in (other, STATES.block):
+        for state, use in (
+            ("tree", use_tree),
+            ("search", use_search),
+            ("root", use_root),
+            ("root", use_slacks),
+        ):
+            with suppress(*REFUSALS):
+                use(pickle.loads(pickle.dumps(getattr(STATES, state))), subproblem)

@@ -4,7 +4,6 @@ Long rows and deep trees reach arithmetic that small cases never do. Work is cou
 so the sanitizers see the same paths in every run.
 """
 
-import math
 import random
 
 import pytest
@@ -12,26 +11,7 @@ import pytest
 import literal
 import unfairloc as ul
 from cases import build, random_plan, replayed, varied_instance
-from unfairloc import _core
-
-MATRICES = ("leader_profit", "follower_profit")
-COSTS = ("leader_cost", "follower_cost", "closing_cost", "protection_cost")
-
-
-def magnified(data):
-    """The same game with its money as large as the core allows, and the factor."""
-    total = sum(max(row) for field in MATRICES for row in data[field])
-    total += sum(cost or 0 for field in COSTS for cost in data.get(field, ()))
-    factor = (_core.MAX_TOTAL // max(1, total) - 1) | 1
-    factor -= 2 * (factor % 5 == 0)  # or the package would divide a power of ten out again
-
-    def times(amounts):
-        return [amount and amount * factor for amount in amounts]
-
-    large = {field: list(map(times, data[field])) for field in MATRICES}
-    large |= {field: times(data[field]) for field in COSTS if field in data}
-    large["leader_budget"] = times([data.get("leader_budget")])[0]
-    return data | large, factor
+from solver_cases import explore, magnified, reach
 
 
 def check_responses(rng, data, large, factor):
@@ -47,12 +27,13 @@ def check_leader(rng, data):
     market, known = instance.market, instance.scale.units(found.history[-1].lower_bound)
     assert literal.affordable(data, found.outcome.plan, found.outcome.protected), data
     assert replayed(data, found.outcome)[0] <= found.upper_bound, data
-    records, subtrees = _core.Records(), [_core.root_subtree(market)]
+    nodes = None
     for _ in range(2):
-        frontier = _core.Frontier(subtrees)
-        _core.prove(market, records, frontier, known - 1, 4_000_000, 1, math.inf, lambda: False)
-        assert max(frontier.bound(), records.value()) >= known, data
-        subtrees = frontier.snapshot()[1]
+        report, tree = explore(market, known - 1, 4_000_000, nodes)
+        assert reach(report, tree) >= known, data
+        if report.best and report.best.leader_profit >= known:
+            break
+        nodes = tree.nodes()
 
 
 def check_market(rng, sites):

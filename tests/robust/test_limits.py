@@ -3,11 +3,10 @@
 The sanitized run turns any overflow here into a failure, also one that leaves the answer right.
 """
 
-import math
-
 import pytest
 
 import unfairloc as ul
+from solver_cases import explore, reach
 from unfairloc import _core
 
 LARGEST = _core.MAX_TOTAL // 2 - 10**7
@@ -42,6 +41,6 @@ def test_the_proof_keeps_a_valid_bound_on_a_long_order():
     market = ul.Instance(
         [range(sites)], [[LARGEST] * sites], [[LARGEST] * sites], 1, 1, closing
     ).market
-    records, frontier = _core.Records(), _core.Frontier([_core.root_subtree(market)])
-    _core.prove(market, records, frontier, LARGEST - 2, 10**7, 1, math.inf, lambda: False)
-    assert max(frontier.bound(), records.value()) >= LARGEST - 1 >= records.value()
+    report, tree = explore(market, LARGEST - 2, 10**7)
+    assert reach(report, tree) >= LARGEST - 1
+    assert report.best is None or report.best.leader_profit <= LARGEST - 1

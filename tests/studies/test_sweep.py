@@ -3,14 +3,15 @@ import pickle
 import random
 import signal
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 
 import pytest
 
 import cases
 import literal
 import unfairloc as ul
+from solver_cases import NO_SEARCH, after, whole_optimum
 from unfairloc.files.results import check_claims
+from unfairloc.leader.decomposition import Decomposition
 from unfairloc.studies import sweep as module
 
 COSTS = ("closing_cost", "leader_cost", "follower_cost", "protection_cost")
@@ -58,48 +59,60 @@ def test_tables_and_the_sites_in_every_plan(town):
     assert all(name in str(sweep).partition("In every plan")[2] for name in always)
 
 
-def test_each_run_starts_from_its_neighbour_and_has_its_share_of_the_time(town, monkeypatch):
-    calls = []
+@pytest.mark.parametrize("field", ["leader_budget", "leader_limit"])
+@pytest.mark.parametrize("how", ["progress", "ctrl-c", "time"])
+def test_rows_share_plans_and_bounds_wherever_the_sweep_stops(field, how):
+    rng, unproved = random.Random(field), 0
+    for _ in range(25):
+        data = cases.local_instance(rng, (8, 12), options=True) | {"required": []}
+        market, values = cases.build(data), [0, 1, 2, 4, 9, 30, None]
+        stop = after(rng.randint(8, 40))
 
-    def solve(market, **settings):
-        calls.append(settings)
-        return ul.solve(market, **settings)
+        def interrupt(now, stop=stop):
+            if stop(now):
+                raise KeyboardInterrupt
 
-    monkeypatch.setattr(module, "solve", solve)
-    sweep = ul.sweep(town, "closing_cost", [2, 0.5, 1], time_limit=3000, threads=1)
-    assert [call["initial"] for call in calls] == [None, *(r.outcome for r in sweep.results[1:])]
-    assert [call["time_limit"] for call in calls] == pytest.approx([950, 1425, 2850], rel=0.1)
+        ending = {"progress": stop if how == "progress" else interrupt}
+        ending = {"time_limit": rng.random() / 50} if how == "time" else ending
+        try:
+            sweep = ul.sweep(market, field, values=values, params=NO_SEARCH, **ending)
+        except ul.Interrupted as interruption:
+            sweep = interruption.sweep
+        lower = [row.history[-1].lower_bound for row in sweep.results]
+        upper = [row.upper_bound for row in sweep.results]
+        assert lower == sorted(lower) and upper == sorted(upper), data
+        for row, least in zip(sweep.results, lower, strict=True):
+            check_claims(row)
+            assert least <= whole_optimum(row.outcome.instance) <= row.upper_bound, data
+        unproved += lower != upper
+    assert unproved > 5 or how == "time"
 
 
 @pytest.mark.parametrize("budget", [None, 150_000])
-def test_a_run_cut_short_takes_the_next_plan_if_that_is_legal_and_better(town, monkeypatch, budget):
-    def solve(market, initial, **settings):
-        best = ul.solve(market, **settings)
-        if initial:
-            return best
-        region = ul.Region(tuple(range(12)), 0, best.upper_bound, False)
-        short = {"gap": 1, "status": ul.Status.TIME_LIMIT, "regions": (region,)}
-        return replace(best, outcome=ul.evaluate(market, []), **short)
+def test_a_plan_passes_to_a_row_of_other_costs_if_it_is_legal_there(town, budget, monkeypatch):
+    offered, suggest = [], Decomposition.suggest
 
-    monkeypatch.setattr(module, "solve", solve)
+    def spy(problem, plan):
+        offered.append((problem.instance, tuple(plan[0])))
+        suggest(problem, plan)
+
+    monkeypatch.setattr(Decomposition, "suggest", spy)
     market = town.replace(leader_budget=budget)
     dear, cheap = ul.sweep(market, "leader_cost", [1, 0.5], threads=1).results
-    check_claims(dear)
-    assert dear.outcome.plan == (() if budget else cheap.outcome.plan)
-    assert dear.outcome.instance is market and dear.status == "time_limit"
-    assert dear.regions[0].leader_profit == dear.outcome.leader_profit
+    assert dear.outcome.instance is market and dear.outcome.plan != cheap.outcome.plan
+    plans = [plan for instance, plan in offered if instance is market]
+    assert (cheap.outcome.plan in plans) == (budget is None)
 
 
 @pytest.mark.parametrize("how", ["ctrl-c", "progress"])
-def test_an_interruption_keeps_the_rows_so_far(town, how):
-    seen = []
+def test_an_interruption_keeps_every_row(town, how):
+    seen = {}
 
     def progress(step):
-        first = step.row == 2 and (2, 3, 1) not in seen
-        seen.append((step.row, step.rows, step.factor))
-        if first and how == "ctrl-c":
+        seen[step.row, step.rows, step.factor] = step.lower_bound
+        if step.lower_bound > 0 and how == "ctrl-c":
             signal.raise_signal(signal.SIGINT)
-        return step.row == 2 and how == "progress"
+        return step.lower_bound > 0
 
     try:
         sweep = ul.sweep(town, "closing_cost", [2, 1, 0.5], threads=1, progress=progress)
@@ -107,8 +120,9 @@ def test_an_interruption_keeps_the_rows_so_far(town, how):
     except ul.Interrupted as interruption:
         sweep = pickle.loads(pickle.dumps(interruption)).sweep
         assert how == "ctrl-c" and interruption.result.outcome == sweep.results[0].outcome
-    assert set(seen) == {(1, 3, 0.5), (2, 3, 1)} and sweep.factors == (1, 0.5)
-    assert [result.status for result in sweep.results] == ["interrupted", "optimal"]
+    assert list(seen) == [(1, 3, 0.5), (2, 3, 1), (3, 3, 2)] and sweep.factors == (2, 1, 0.5)
+    assert "interrupted" in [result.status for result in sweep.results]
+    assert all(map(float.__ge__, profits(sweep), reversed(seen.values())))
 
 
 @pytest.mark.parametrize(
@@ -126,7 +140,7 @@ def test_an_interruption_keeps_the_rows_so_far(town, how):
     ],
 )
 def test_bad_input_is_refused_before_any_solve(town, monkeypatch, field, factors, message):
-    monkeypatch.setattr(module, "solve", lambda *_, **__: pytest.fail("a solve started"))
+    monkeypatch.setattr(module, "solve_all", lambda *_, **__: pytest.fail("a solve started"))
     with pytest.raises(ul.InputError, match=message):
         ul.sweep(town.fix(open=["Mill"]), field, factors)
 

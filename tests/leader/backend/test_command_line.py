@@ -80,7 +80,7 @@ def test_the_same_command_resumes_after_kill_9_and_sigterm():
     assert json.loads(Path("run.json").read_text())["upper_bound"] == stopped["upper_bound"]
     result, usual = json.loads(run(line, "--threads", "2").stdout), ul.solve(market).outcome
     assert result["status"] == "optimal" and result["leader_profit"] == usual.leader_profit
-    assert result["plan"] == list(map(str, usual.plan))
+    assert ul.evaluate(market, result["plan"]).leader_profit == usual.leader_profit
 
 
 def test_a_scheduler_does_the_work(client):

@@ -9,6 +9,7 @@ from concurrent.futures import Future
 import pytest
 
 import unfairloc as ul
+from unfairloc.leader.backend import links, workers
 
 HANG = 60  # seconds
 
@@ -21,44 +22,38 @@ def eventually(condition):
 
 
 def test_the_cluster_proves_the_same_plan(client, market, check):
+    usual = ul.solve(market)
     for executor in (client, client.get_executor()):
-        check(ul.solve(market, executor=executor))
-    eventually(lambda: not client.list_datasets())
+        check(result := ul.solve(market, executor=executor))
+        assert (result.outcome, result.statistics.nodes) == (usual.outcome, usual.statistics.nodes)
+    eventually(lambda: not client.cluster.scheduler.tasks)
 
 
-def test_the_instance_travels_to_each_worker_once(client):
-    def count_fetches():
-        from unfairloc.leader.cluster.dask_link import _Published
-
-        fetch, _Published.fetched = _Published.fetch, []
-        _Published.fetch = lambda parcel: parcel.fetched.append(parcel.content) or fetch(parcel)
-
-    client.run(count_fetches)
-    assert ul.solve(ul.generate("classa", 20, 3), executor=client).status == "optimal"
-    counts = client.run(
-        lambda: sys.modules["unfairloc.leader.cluster.dask_link"]._Published.fetched
-    )
-    assert [None] in counts.values() and all(one in ([], [None]) for one in counts.values())
+def test_a_subproblem_seldom_travels(client, market, check, monkeypatch):
+    whole, submit = [], links.Link.submit
+    monkeypatch.setattr(workers, "_SMALL_PAIRS", 0)
+    monkeypatch.setattr(links.Link, "submit", lambda *a: whole.append(a[1].whole) or submit(*a))
+    check(ul.solve(market, executor=client))
+    assert 0 < sum(whole) < len(whole) / 2
 
 
-def test_a_search_that_is_stopped_frees_the_workers(client, monkeypatch):
-    def searching(dask_worker):
-        return bool(dask_worker.state.executing) and fingerprint in ul.leader.cluster.tasks._kept
+def test_a_search_that_is_stopped_frees_the_workers(client):
+    def busy():
+        return any(client.run(lambda dask_worker: bool(dask_worker.state.executing)).values())
 
-    def busy(_=None):
-        return any(client.run(searching).values())
+    def searching(now):
+        return now.phase == "search" and now.seconds > 0.5 and busy()
 
-    monkeypatch.setattr(
-        "unfairloc.leader.cluster.spreading._LONGEST_START", 10**12
-    )  # endless starts
-    market = ul.generate("classa", 30, 5)
-    fingerprint = market.digest
-    result = ul.search(market, executor=client, iteration_limit=10**15, progress=busy)
+    endless = {
+        "iteration_limit": 10**15,
+        "params": ul.Params(shortest_slice=1e9, longest_slice=1e9),
+    }
+    result = ul.search(ul.generate("classa", 30, 5), executor=client, progress=searching, **endless)
     assert result.status == "interrupted"
     eventually(lambda: not busy())
 
 
-def test_a_worker_killed_in_mid_proof_costs_only_time(client, market, check, no_search):
+def test_a_worker_killed_in_mid_proof_costs_only_time(client, market, check):
     pids, killed = client.run(os.getpid), []
 
     def kill(now):
@@ -67,7 +62,8 @@ def test_a_worker_killed_in_mid_proof_costs_only_time(client, market, check, no_
             killed.append(pids[busy[0]])
             os.kill(killed[0], getattr(signal, "SIGKILL", signal.SIGTERM))
 
-    check(ul.solve(market, executor=client, progress=kill, time_limit=10 * HANG))
+    params = ul.Params(search=False)
+    check(ul.solve(market, executor=client, progress=kill, time_limit=10 * HANG, params=params))
     assert killed
 
 

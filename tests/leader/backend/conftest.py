@@ -14,7 +14,7 @@ def market():
 
 @pytest.fixture(scope="session")
 def check(market):
-    """Asserts that a result is valid for ``market`` and, if it must be proved, the usual one."""
+    """Asserts that a result is valid for ``market`` and, if it must be proved, optimal."""
     usual = ul.solve(market).outcome
 
     def check(result, proved=True):
@@ -22,7 +22,6 @@ def check(market):
         assert result.status == "optimal" or not proved
         if result.status == "optimal":
             assert result.outcome.leader_profit == result.upper_bound == usual.leader_profit
-            assert result.settings["time_limit"] or result.outcome.plan == usual.plan
 
     return check
 
@@ -34,23 +33,10 @@ def tied_markets():
 
 
 @pytest.fixture
-def no_search(monkeypatch):
-    """Leaves it to the tree to find the optimum, so that a subtree that goes missing shows."""
-    monkeypatch.setattr("unfairloc.leader.phases.search", lambda *_, **__: None)
-
-
-@pytest.fixture
 def node_by_node(monkeypatch):
-    """Ends each call of the core's proof after a node or so, as a very short slice would."""
-    prove = ul._core.prove
-
-    def briefly(market, records, frontier, enough, _work, _threads, seconds, tick):
-        nodes = records.work()[2]
-        for power in range(8, 62):
-            if records.work()[2] == nodes and not frontier.empty():
-                prove(market, records, frontier, enough, 2**power, 1, seconds, tick)
-
-    monkeypatch.setattr(ul._core, "prove", briefly)
+    """Ends each slice of a tree after a node or so."""
+    explore = ul._core.explore
+    monkeypatch.setattr(ul._core, "explore", lambda *given: explore(*given[:-3], 1, *given[-2:]))
 
 
 @pytest.fixture(scope="module")

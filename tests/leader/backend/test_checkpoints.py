@@ -11,9 +11,11 @@ import pytest
 
 import unfairloc as ul
 from cases import build, local_instance
+from solver_cases import NO_SEARCH, after
 from unfairloc import _core
 from unfairloc.leader import saving
 
+TREE = ul.Params(search=False)
 SAMPLES = Path(__file__).parents[2] / "formats" / "v1"
 
 
@@ -51,29 +53,31 @@ def check_refused(market, path, content, message=None):
 
 
 def test_resuming_goes_on_where_it_stopped(market, check, halfway, path):
+    saved = json.loads(halfway)["upper_bound"]
     with ThreadPoolExecutor(2) as pool:
         for executor in (None, pool):
             path.write_bytes(halfway)
             result = ul.solve(market, checkpoint=path, executor=executor)
             check(result)
-            assert result.statistics.iterations == 0 < result.statistics.nodes
+            assert 0 < result.statistics.nodes and result.history[0].upper_bound <= saved
     again = ul.solve(market, checkpoint=path)
     check(again)
     assert again.statistics.nodes == 0
 
 
 @pytest.mark.parametrize("spread", [False, True])
-def test_every_periodic_save_can_be_resumed(spread, market, check, path, no_search, monkeypatch):
+def test_every_periodic_save_can_be_resumed(spread, market, check, path, monkeypatch):
     saves, write = [], saving.write_checkpoint
     monkeypatch.setattr(saving, "_SHORTEST_PAUSE", 0)
     monkeypatch.setattr(saving._Saver, "save_if_due", saving._Saver.save)
     monkeypatch.setattr(saving, "write_checkpoint", lambda state, *_: saves.append(state))
     with ThreadPoolExecutor(2) as pool:
-        ul.solve(market, checkpoint=path, threads=3, executor=pool if spread else None)
-    unfinished = [one for one in saves if (tree := one.parts[0].tree) and len(tree.subtrees) > 1]
+        executor = pool if spread else None
+        ul.solve(market, checkpoint=path, threads=3, executor=executor, params=TREE)
+    unfinished = [one for one in saves if (tree := one.parts[0].tree) and len(tree.nodes) > 1]
     for state in unfinished[len(unfinished) // 2], unfinished[-1]:
         write(state, market, path)
-        check(ul.solve(market, checkpoint=path, time_limit=600))
+        check(ul.solve(market, checkpoint=path, time_limit=600, params=TREE))
 
 
 @pytest.mark.parametrize("error", [KeyboardInterrupt, ZeroDivisionError])
@@ -98,7 +102,7 @@ def test_a_search_that_time_cut_short_is_repeated(market, check, path):
     assert result.statistics.iterations > 0
 
 
-def test_many_stops_under_changing_gaps(tied_markets, tmp_path, no_search, request, monkeypatch):
+def test_many_stops_under_changing_gaps(tied_markets, tmp_path, request, monkeypatch):
     monkeypatch.setattr("os.fsync", lambda _: None)
     rng, stops = random.Random(0), 0
     optima = [ul.solve(market).upper_bound for market in tied_markets]
@@ -106,9 +110,8 @@ def test_many_stops_under_changing_gaps(tied_markets, tmp_path, no_search, reque
     for number, (market, optimum) in enumerate(3 * list(zip(tied_markets, optima, strict=True))):
         gaps = [rng.choice([0, 0.2, 0.9, 2])] * 4 + [rng.choice([0.1, 0.5])] * 3
         for gap in gaps + [0] * 1000:
-            result = ul.solve(
-                market, gap=gap, initial=market.required, checkpoint=tmp_path / str(number)
-            )
+            settings = {"progress": after(stops % 4 + 3), "params": NO_SEARCH}
+            result = ul.solve(market, gap=gap, checkpoint=tmp_path / str(number), **settings)
             assert result.outcome.leader_profit <= optimum <= result.upper_bound
             if result.status == "optimal":
                 break
@@ -140,17 +143,17 @@ def test_a_damaged_file_is_refused(market, halfway, path):
 @pytest.mark.parametrize(
     ("part", "change"),
     [
-        (None, {"version": 3}),
+        (None, {"version": 4}),
         (None, {"upper_bound": 10**30}),
         (None, {"parts": [[]]}),
         ("part", {"tree": []}),
-        ("part", {"region": 1}),
+        ("part", {"sites": [1]}),
         ("part", {"limits": [1, 1]}),
         ("best", {"leader_profit": 10**6}),
         ("best", {"plan": [99]}),
         ("best", {"plan": [0], "closed": [1]}),
         ("tree", {"bounds": [1]}),
-        ("tree", {"gap": "none"}),
+        ("tree", {"cut_off": "none"}),
         *(("tree", {"bounds": [1], "uses": [row]}) for row in ("7", "f" * 23, "z" * 23, 7)),
     ],
 )
@@ -187,7 +190,7 @@ def test_the_version_1_sample_resumes(path):
     market = ul.generate("classa", 12, 1)
     saved = json.loads(path.read_text())
     result = ul.solve(market, checkpoint=path)
-    assert result.status == "optimal" and result.statistics.iterations == 0
+    assert result.status == "optimal"
     assert saved["best"]["leader_profit"] < result.upper_bound == ul.solve(market).upper_bound
 
 
@@ -221,9 +224,7 @@ def test_regions_under_limits_stop_and_resume(tmp_path, monkeypatch):
         market = build(local_instance(rng, (8, 12), options=True))
         optimum = ul.solve(market).upper_bound
         for calls in (1, 2, 3, 4, 6, 10**9):
-            left = iter(range(calls, -(10**9), -1))
-            stop = {"progress": lambda _, left=left: next(left) <= 0}
-            result = ul.solve(market, checkpoint=tmp_path / str(number), **stop)
+            result = ul.solve(market, checkpoint=tmp_path / str(number), progress=after(calls))
             assert result.history[-1].lower_bound <= optimum <= result.upper_bound
             stops += result.status != "optimal"
         assert (result.status, result.upper_bound) == ("optimal", optimum)

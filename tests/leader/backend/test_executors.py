@@ -1,6 +1,7 @@
 """Proofs and searches on executors, some of which misbehave."""
 
 import multiprocessing
+import pickle
 import random
 import time
 from concurrent.futures import (
@@ -13,12 +14,11 @@ from concurrent.futures import (
 from dataclasses import replace
 
 import pytest
-from unfairloc.leader.cluster import jobs, workers
 
 import unfairloc as ul
 from cases import build, local_instance
-from unfairloc import _core
-from unfairloc.leader import tree
+from solver_cases import NO_SEARCH, tiny
+from unfairloc.leader.backend import workers
 
 HANG = 30  # seconds
 
@@ -29,9 +29,9 @@ class Scripted(Executor):
     def __init__(self, fate=Future.set_result):
         self.fate, self.jobs = fate, []
 
-    def submit(self, function, parcel, job):
+    def submit(self, function, job):
         self.jobs.append(job)
-        self.fate(future := Future(), function(parcel, job))
+        self.fate(future := Future(), function(job))
         return future
 
 
@@ -40,9 +40,9 @@ class Processes(ProcessPoolExecutor):
         super().__init__(count, multiprocessing.get_context("spawn"))
         self.carried = []
 
-    def submit(self, function, parcel, job):
-        self.carried.append(parcel.content is not None)
-        return super().submit(function, parcel, job)
+    def submit(self, function, job):
+        self.carried.append(job.whole and job.name)
+        return super().submit(function, job)
 
 
 def key(result):
@@ -50,22 +50,26 @@ def key(result):
 
 
 def test_threads_and_processes_prove_the_same_plan(market, check):
+    usual = ul.solve(market)
     with ThreadPoolExecutor(3) as threads, Processes() as processes:
         for executor in (threads, processes):
             result = ul.solve(market, executor=executor)
             check(result)
-            assert result.statistics.nodes > 0
+            assert key(result) == key(usual)
+            assert result.statistics.nodes == usual.statistics.nodes > 0
         check(ul.solve(market, executor=processes, time_limit=4 * HANG))
 
 
-def test_the_instance_travels_to_a_process_once(market):
+def test_a_subproblem_travels_to_a_process_once(market, monkeypatch):
+    monkeypatch.setattr(workers, "_SMALL_PAIRS", 0)
     with Processes(1) as pool:
         ul.solve(market, executor=pool)
-    assert len(pool.carried) > 3 and sum(pool.carried) == 1
+    whole = list(filter(None, pool.carried))
+    assert len(pool.carried) > 3 * len(whole) and len(set(whole)) == len(whole) > 0
 
 
 @pytest.mark.parametrize("gap", [0, 0.4])
-def test_lost_tasks_change_nothing(gap, tied_markets, no_search, request, recwarn):
+def test_lost_tasks_change_nothing(gap, tied_markets, node_by_node, recwarn):
     rng = random.Random(0)
 
     def fate(future, report):
@@ -76,31 +80,34 @@ def test_lost_tasks_change_nothing(gap, tied_markets, no_search, request, recwar
         else:
             future.set_result(report)
 
-    usual = [ul.solve(market, gap=gap, initial=market.required) for market in tied_markets]
-    request.getfixturevalue("node_by_node")
     executor = Scripted(fate)
-    fields = slice(1, 3) if gap else slice(None)  # within a gap, the bound is as it falls
-    for market, expected in zip(tied_markets, usual, strict=True):
-        result = ul.solve(market, gap=gap, initial=market.required, executor=executor, threads=3)
-        assert key(result)[fields] == key(expected)[fields]
+    for market in tied_markets:
+        result = ul.solve(market, gap=gap, executor=executor, threads=3, params=NO_SEARCH)
+        assert key(result) == key(ul.solve(market, gap=gap, params=NO_SEARCH))
     assert len(executor.jobs) > 100
 
 
-def test_a_task_that_never_returns_keeps_its_bound(market, check):
-    def fate(future, report):
-        if len(executor.jobs) != 2:
-            future.set_result(report)
+@pytest.mark.parametrize("time_limit", [None, 10 * HANG])
+def test_a_slice_that_never_returns_keeps_its_bound(market, check, time_limit):
+    def fate(future, done):
+        if len(trees()) != 2 or executor.jobs[-1] is not trees()[1]:
+            future.set_result(done)
 
-    executor, seen = Scripted(fate), []
+    def trees():
+        return [job for job in executor.jobs if job.slice.function == "explore"]
 
     def stalled(now):
         seen.append(len(executor.jobs))
-        return len(executor.jobs) >= 2 and seen[-3:] == seen[-1:] * 3
+        return len(trees()) >= 2 and seen[-3:] == seen[-1:] * 3
 
-    result = ul.solve(market, executor=executor, progress=stalled, threads=2)
+    executor, seen = Scripted(fate), []
+    settings = {"progress": stalled, "threads": 2, "time_limit": time_limit, "params": NO_SEARCH}
+    result = ul.solve(market, executor=executor, **settings)
     check(result, proved=False)
     assert result.status == "interrupted"
-    assert result.upper_bound >= max(bound for bound, _ in executor.jobs[1].subtrees)
+    assert result.upper_bound >= min(
+        trees()[1].slice.arguments[0].bound(), ul.upper_bound(market).value
+    )
 
 
 @pytest.mark.parametrize("method", [ul.solve, ul.search])
@@ -144,8 +151,8 @@ def test_an_exception_in_a_worker_surfaces(method, error, market):
 
 def test_a_worker_of_another_release_is_refused(market):
     class Older(Scripted):
-        def submit(self, function, parcel, job):
-            return pool.submit(function, replace(parcel, release="0"), job)
+        def submit(self, function, job):
+            return pool.submit(function, replace(job, release="0"))
 
     with ThreadPoolExecutor(1) as pool, pytest.raises(ul.SolverError, match="a worker has"):
         ul.solve(market, executor=Older())
@@ -169,44 +176,8 @@ def test_a_counted_search_is_the_same_on_any_executor(market):
         one, other = (ul.search(market, iteration_limit=moves, executor=e) for e in (inline, pool))
     assert key(one) == key(other) and one.status == "iteration_limit"
     assert one.statistics.iterations == other.statistics.iterations > 0
-    assert len({job.seed for job in inline.jobs}) == 3
-    assert sum(job.iterations for job in inline.jobs) == moves
-
-
-def test_a_full_ledger_is_worked_off_depth_first(monkeypatch):
-    monkeypatch.setattr(tree, "MOST_SUBTREES", 50)
-    depth, most, leaves = 12, 0, 0
-    ledger = tree.Ledger([(depth, b"")])
-    while not ledger.empty():
-        batch = ledger.take(2)
-        leaves += sum(bound == 0 for bound, _ in batch.values())
-        ledger.settle(batch, 0, [(bound - 1, b"") for bound, _ in batch.values() if bound] * 2)
-        most = max(most, len(ledger.snapshot()[1]))
-    assert leaves == 2**depth and most <= 50 + 2 * depth + 2
-
-
-def test_gathered_subtrees_still_hold_the_optimum(tied_markets, request):
-    def advance(market, subtrees, records):
-        frontier = _core.Frontier(subtrees)
-        _core.prove(market, records, frontier, -jobs.ENDLESS, 1, 1, HANG, lambda: False)
-        return frontier.snapshot()[1]
-
-    changed = 0
-    optima = [ul.solve(instance).upper_bound for instance in tied_markets]
-    request.getfixturevalue("node_by_node")
-    for instance, optimum in zip(tied_markets, optima, strict=True):
-        market, records = instance.market, _core.Records()
-        split = rest = advance(market, [_core.root_subtree(market)], records)
-        for _ in range(3):
-            rest = advance(market, rest, records)
-        if rest:
-            coarse = jobs.gathered(rest, split)
-            assert max(coarse)[0] == max(rest)[0]
-            changed += sorted(coarse) not in (sorted(rest), sorted(split))
-            while coarse:
-                coarse = advance(market, coarse, records)
-            assert instance.scale.amount(records.value()) == optimum
-    assert changed > 2
+    assert key(one) == key(alone := ul.search(market, iteration_limit=moves))
+    assert one.statistics.iterations == alone.statistics.iterations == moves
 
 
 @pytest.mark.parametrize("method", [ul.solve, ul.search])
@@ -215,24 +186,33 @@ def test_a_task_that_hangs_is_sent_again(method, market, monkeypatch):
     monkeypatch.setattr(workers, "_OVERRUN", 0)
     executor = Scripted(lambda future, report: len(executor.jobs) == 1 or future.set_result(report))
     result = method(market, executor=executor)
-    assert executor.jobs.count(executor.jobs[0]) > 1
+    assert sum(job.slice is executor.jobs[0].slice for job in executor.jobs) > 1
     assert key(result) == key(method(market, executor=Scripted()))
 
 
-def test_regions_are_the_tasks(no_search):
-    rng, keys = random.Random(0), set()
+@pytest.mark.parametrize("params", [NO_SEARCH, tiny(search=True)], ids=["trees", "all"])
+def test_every_kind_of_slice_gives_the_same_after_pickling(params):
+    class Pickling(Scripted):
+        def submit(self, function, job):
+            return super().submit(lambda job: copied(function(copied(job))), job)
+
+    def copied(item):
+        return pickle.loads(pickle.dumps(item))
+
+    rng, executor = random.Random(0), Pickling()
     for number in range(40):
-        market, executor = build(local_instance(rng, (8, 14), options=number % 2)), Scripted()
-        assert key(ul.solve(market, executor=executor)) == key(ul.solve(market))
-        keys |= {job.key for job in executor.jobs}
-    assert len({one.region for one in keys}) > 2 and any(one.limits for one in keys)
+        market = build(local_instance(rng, (8, 14), options=number % 2))
+        far, near = (ul.solve(market, executor=one, params=params) for one in (executor, None))
+        assert key(far) == key(near) and far.statistics.nodes == near.statistics.nodes
+    kinds = {job.slice.function for job in executor.jobs}
+    assert kinds >= {"estimate", "explore", *["search", "relax_root"] * params.search}
 
 
-def test_timed_starts_improve_a_large_region_from_its_best_play():
+def test_timed_slices_improve_a_large_region_from_its_best_play():
     market, executor = ul.generate("city", 45, 1), Scripted()
-    stop = {"progress": lambda now: len(executor.jobs) > 2 and now.lower_bound > 0}
+    stop = {"progress": lambda now: len(executor.jobs) > 4 and now.lower_bound > 0}
     outcome = ul.search(market, time_limit=HANG, executor=executor, **stop).outcome
-    assert executor.jobs[-1].best.leader_profit > 0
+    assert any(job.slice.arguments[1] for job in executor.jobs if job.slice.function == "search")
     assert (
         outcome.exact and outcome.leader_profit == ul.evaluate(market, outcome.plan).leader_profit
     )

@@ -1,0 +1,92 @@
+"""A subproblem bounded in blocks, against enumeration.
+
+The blocks are given no plan, a poor one or the best: none may take the bound below the optimum.
+"""
+
+import math
+import random
+
+import pytest
+
+import unfairloc as ul
+from cases import build, local_instance, varied_instance
+from solver_cases import DEFAULTS, MEMORY, enumerated, finely, magnified, never, tiny
+from unfairloc import _core
+from unfairloc.leader.tasks.blocks import Block
+
+
+def bounds(market, sites, play, work=10**9):
+    """The bound of the root, and that of its first blocks."""
+    whole, root, limits = _core.Subproblem(market), _core.RootState(market, True), (math.inf, never)
+    while root.slack_bound() is None:
+        root = _core.relax_root(whole, DEFAULTS, root, 10**9, *limits)[1]
+    total, groups = root.slack_bound(), _core.partition(market, sites)
+    assert sorted(site for own in groups for site in own) == list(range(market.sites))
+    for own in groups:
+        block, reached, tree = _core.make_block(whole, root, own, MEMORY)
+        if play:
+            tree.discard(_core.block_value(block, reached, market, play))
+        tree = _core.explore(block, DEFAULTS, tree, None, 0, work // len(groups), *limits)[1]
+        total += min(0, tree.bound())
+    return root.slack_bound(), total
+
+
+@pytest.mark.parametrize("options", [False, True])
+@pytest.mark.parametrize("make", [local_instance, varied_instance])
+def test_the_blocks_never_cut_off_the_optimum(make, options):
+    rng, lowered = random.Random(options), 0
+    for _ in range(60):
+        instance = build(finely(make(rng, (7, 11), options)))
+        best = ul.solve(instance).outcome.play
+        guide = rng.choice([None, best, ul.evaluate(instance, instance.required).play])
+        root, blocks = bounds(instance.market, rng.randint(2, 8), guide)
+        assert best.leader_profit <= blocks, instance
+        lowered += blocks < root - 100_000
+    assert lowered > 5
+
+
+@pytest.mark.parametrize("family", ["city", "towns"])
+def test_the_blocks_of_a_market_whose_walks_are_cut_short(family):
+    for seed in (1, 2, 3):
+        instance = ul.generate(family, 16, seed)
+        best = ul.solve(instance).outcome.play
+        assert best.leader_profit <= bounds(instance.market, 9, None, work=5 * 10**7)[1]
+
+
+def test_solve_with_blocks_proves_the_same():
+    rng = random.Random(0)
+    for number in range(20):
+        market = build(finely(varied_instance(rng, (8, 12), options=number % 2)))
+        result = ul.solve(market, params=tiny(decomposition_sites=5, block_sites=4))
+        assert (result.status, result.upper_bound) == ("optimal", ul.solve(market).upper_bound)
+
+
+@pytest.mark.parametrize("money", ["tied", "fine", "largest"])
+@pytest.mark.parametrize("limited", [False, True])
+def test_blocks_that_merge_give_a_valid_bound_without_the_tree(money, limited, monkeypatch):
+    """With no tree and no search, nothing finds the optimum and so hides a bound below it."""
+    rng, made, lowered, begin = random.Random(f"{money} {limited}"), [], 0, Block.__init__
+    monkeypatch.setattr(Block, "__init__", lambda *given: made.append(given) or begin(*given))
+    for _ in range(40):
+        data = rng.choice([local_instance, varied_instance])(rng, (6, 9), options=True)
+        data["protection_cost"][3:] = [None] * (len(data["leader_cost"]) - 3)
+        data["follower_limit"] = None
+        if not limited:
+            data |= {"leader_limit": None, "leader_budget": None}
+        data = {"tied": data, "fine": finely(data), "largest": magnified(data)[0]}[money]
+        truth = enumerated(data, market := build(data))
+        settings = {"tree": False, "block_sites": rng.randint(2, 4)}
+        root = ul.solve(market, params=tiny(**settings, decomposition=False))
+        for initial in (None, ul.solve(market)):
+            result = ul.solve(market, initial=initial, params=tiny(**settings))
+            assert all(one.lower_bound <= truth <= one.upper_bound for one in result.history), data
+        lowered += result.upper_bound < root.upper_bound
+    merged = sum(len(given) > 3 for given in made)  # only these begin with a bound
+    assert merged > 5 and lowered > 2
+
+
+def test_a_follower_limit_gets_no_blocks():
+    market = ul.generate("city", 9, 1).replace(follower_limit=1)
+    with pytest.raises(ul.InputError, match="block"):
+        bounds(market.market, 4, None)
+    assert ul.solve(market, params=tiny()).upper_bound == ul.solve(market).upper_bound
