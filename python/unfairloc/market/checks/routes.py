@@ -88,7 +88,7 @@ class Routes:
         found = []
         for part in slices(len(self._distances), 1, cells=1 << 20):
             given = self._distances[part]
-            at = part.start + np.flatnonzero((given == 0) | (_SHORTCUT * given < longest))
+            at = part.start + np.flatnonzero((given == 0) | (given < longest / _SHORTCUT))
             ends, given = self._ends(at), self._distances[at]
             lines = points.lengths(*ends)
             short = _SHORTCUT * (given + step) < np.minimum(self._usual(lines), ratio * lines)
