@@ -59,9 +59,22 @@ def value_first(run: Run, problem: Decomposition, plan: _core.Plan | None, threa
     if problem.baseline.plan != today:  # some store costs more than the core can hold
         guess = _core.replay(instance.valuing_market, today, (), (), (), False)
         problem.baseline = respond_all([(instance.valuing_market, guess)], seconds, threads)[0]
+    _secure_least(problem, run.remaining() / len(run.problems) / 20, threads, roots)
     if plan is not None:
         _secure(problem, plan, run.remaining() / 2, threads, ENDLESS)
         problem.suggest(plan)
+
+
+def _secure_least(problem: Decomposition, seconds: float, threads: int, roots: int) -> None:
+    """Values the required sites alone, where the baseline loses more than those can."""
+    parts = [part for part in problem.parts if part.best and not part.valued()]
+    least = [np.flatnonzero(part.market.required).tolist() for part in parts]
+    guesses = [
+        (part.market, _core.replay(part.market, plan, (), (), (), False))
+        for part, plan in zip(parts, least, strict=True)
+    ]
+    for part, play in zip(parts, respond_all(guesses, seconds, threads, roots), strict=True):
+        part.offer(play)
 
 
 def _secure(
