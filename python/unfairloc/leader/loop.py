@@ -39,22 +39,29 @@ class Loop:
         self._reviewed = 0
 
     def run(self) -> None:
-        """Afterwards no slice is out."""
+        """However it ends, no slice is out afterwards, and what was found has been combined."""
         run = self._run
-        try:
-            self._review()
-            while not (run.tick() | run.over()) and run.open_problems():
-                if self._fill() and not self._out and not self._review(stalled=True):
-                    break
-                if self._out or not self._width():
-                    self._fold_next()
-        finally:
-            self._workers.close()
-            for out in list(self._out) if run.consistent and (run.timed or run.stopped) else ():
-                if out.ticket.done:
-                    self._fold(out)
-        self._review()
+        with run.holding_signals():
+            try:
+                self._review()
+                while not (run.tick() | run.over()) and run.open_problems():
+                    if self._fill() and not self._out and not self._review(stalled=True):
+                        break
+                    if self._out or not self._width():
+                        self._fold_next()
+            finally:
+                self._workers.close()
+                if run.consistent:
+                    self._finish()
         run.tick()
+
+    def _finish(self) -> None:
+        run = self._run
+        for out in list(self._out) if run.timed or run.stopped else ():
+            if out.ticket.done:
+                self._fold(out)
+        self._review()
+        self._exchange(run.work)
 
     def _width(self) -> int:
         slots, run = self._workers.slots(), self._run

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import math
+import signal
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import TypeAlias
+from functools import partial
+from typing import Any, TypeAlias
 
 from unfairloc import _core
 from unfairloc.leader.decomposition import Decomposition
@@ -48,6 +51,7 @@ class Run:
         self.stopped, self.timed_out, self.consistent = False, False, True
         self.trusted: list[str] = []
         self.on_tick: Callable[[], None] | None = None
+        self._held: Callable[[], None] | None = None
         self.log = Log()
         self.progress, self._reported = progress, -math.inf
         self._unreported: dict[int, None] = {}
@@ -80,6 +84,31 @@ class Run:
         self.consistent = False
         yield
         self.consistent = True
+        if held := self._held:
+            self._held = None
+            held()
+
+    @contextmanager
+    def holding_signals(self) -> Iterator[None]:
+        """A first Ctrl-C or SIGTERM waits for a change to end, so that the state can be saved."""
+
+        def handle(number: int, frame: Any) -> None:
+            if self.consistent or self._held:
+                usual[number](number, frame)
+            else:
+                self._held = partial(usual[number], number, None)
+
+        main = threading.current_thread() is threading.main_thread()
+        numbers = (signal.SIGINT, signal.SIGTERM) if main else ()
+        usual: dict[int, Any] = {n: one for n in numbers if callable(one := signal.getsignal(n))}
+        try:
+            for number in usual:
+                signal.signal(number, handle)
+            yield
+        finally:
+            for number, handler in usual.items():
+                if signal.getsignal(number) is handle:
+                    signal.signal(number, handler)
 
     def enter(self, phase: str) -> None:
         """The phase is the furthest kind of task that has begun."""

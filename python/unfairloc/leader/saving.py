@@ -24,6 +24,7 @@ from unfairloc.files.checkpoints import (
     saved_moves,
     write_checkpoint,
 )
+from unfairloc.leader.allocation import binding
 from unfairloc.leader.component import Price
 from unfairloc.leader.decomposition import Decomposition
 from unfairloc.leader.initial import respond_all
@@ -75,6 +76,8 @@ def _resume(run: Run, saved: Checkpoint, path: Path, threads: int) -> None:
             _resume_tasks(methods, one)
         elif saved.version < 3 and (one.sites is not None or one.limits is None):
             own = Subproblem(sites, _core.submarket(problem.market, sites))  # since split further
+        elif one.limits and any(binding(problem.market)):
+            continue  # under other ``Params`` the limits were shared out
         else:
             raise InputError("parts: one does not belong to this instance")
         if best := one.play(own.market, bool(saved.alike)):
