@@ -137,6 +137,15 @@ def local_instance(rng, sites, options=False):
     return with_options(rng, data) if options else data
 
 
+def is_legal(data, plan, protected):
+    """Whether the Leader may choose it."""
+    return (
+        set(data.get("required", ())) <= set(plan) <= literal.available(data, "leader_cost")
+        and set(protected) <= set(plan) & literal.available(data, "protection_cost")
+        and literal.affordable(data, plan, protected)
+    )
+
+
 def random_plan(rng, data):
     """A legal plan and its protected sites."""
     plan, protected, density = set(data.get("required", ())), set(), rng.choice([0.2, 0.5])

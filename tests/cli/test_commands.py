@@ -173,7 +173,7 @@ def test_sweep(run):
 
 def test_ctrl_c_in_a_sweep_prints_and_saves_every_row(run, monkeypatch):
     def interrupt(now):
-        if now.gap == 0:
+        if now.proved_regions:
             raise KeyboardInterrupt
 
     def interrupted(*given, **settings):
@@ -181,7 +181,7 @@ def test_ctrl_c_in_a_sweep_prints_and_saves_every_row(run, monkeypatch):
 
     monkeypatch.setattr("unfairloc.cli.sweep.sweep", interrupted)
     printed = run("sweep scenario.toml --table t.csv", code=130).stdout
-    assert "optimal" in printed and "interrupted" in printed
+    assert "optimal" in printed and "  gap " in printed
     assert list(pandas.read_csv("t.csv")["factor"]) == [0.5, 0.75, 1, 1.5, 2]
 
 

@@ -21,19 +21,25 @@ def every_value(data):
     """B(X) of each plan that obeys the options, by its bit mask."""
     member, profit = estimating_subsets(build(data)), np.array(data["leader_profit"])
     best, covered = np.zeros((1, len(profit)), np.int64), np.zeros((1, len(profit)), bool)
-    outlay, count, mask = np.zeros((3, 1), np.int64)
+    outlay, spent, count, mask = np.zeros((4, 1), np.int64)
     for site in literal.available(data, "leader_cost"):
-        without = best, covered, outlay, count, mask
+        without, new = (
+            (best, covered, outlay, spent, count, mask),
+            literal.new(data, [site], "existing"),
+        )
         added = (
             np.maximum(best, profit[:, site]),
             covered | member[:, site],
             outlay + data["leader_cost"][site],
-            count + 1,
+            spent + literal.outlay(data, new, ()),
+            count + len(new),
             mask | 1 << site,
         )
         either = map(np.concatenate, zip(without, added, strict=True))
-        best, covered, outlay, count, mask = added if site in data.get("required", ()) else either
-    legal = literal.within(outlay, data.get("leader_budget")) & (mask >= 0)
+        best, covered, outlay, spent, count, mask = (
+            added if site in data.get("required", ()) else either
+        )
+    legal = literal.within(spent, data.get("leader_budget")) & (mask >= 0)
     legal &= literal.within(count, data.get("leader_limit"))
     values = (best * covered).sum(axis=1) - outlay
     return dict(zip(mask[legal].tolist(), values[legal].tolist(), strict=True))

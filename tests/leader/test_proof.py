@@ -25,6 +25,10 @@ def optima(data, market):
     return most, {(play.plan, play.protected) for play in plays if play.leader_profit == most}
 
 
+def better(*plays):
+    return max(filter(None, plays), key=lambda play: play.leader_profit, default=None)
+
+
 def check_best(best, truth, data):
     assert best is not None and best.exact, data
     assert best.leader_profit == truth[0] and (best.plan, best.protected) in truth[1], data
@@ -120,7 +124,7 @@ def test_the_bound_holds_wherever_the_tree_stops_and_resumes():
         best, nodes = None, [_core.root_node(market)]
         while nodes:
             report, tree = explore(market, truth[0] - 1, 20_000, nodes, best)
-            best, nodes, stops = report.best or best, tree.nodes(), stops + 1
+            best, nodes, stops = better(best, report.best), tree.nodes(), stops + 1
             assert max(tree.bound(), best.leader_profit if best else -ENDLESS) >= truth[0], data
         check_best(best, truth, data)
     assert stops > 60
@@ -155,7 +159,7 @@ def test_a_queue_without_memory_loses_no_node():
             limits = 20_000, math.inf, lambda: False
             report, rest = _core.explore(own, NO_SEARCH, tree.take(2), best, 0, *limits)
             tree.merge(rest)
-            best = report.best or best
+            best = better(best, report.best)
         check_best(best, truth, data)
 
 

@@ -47,8 +47,10 @@ def test_limits_are_shared_out_exactly(ties, params):
         data = local_instance(rng, (10, 15), options=True)
         free = data | dict.fromkeys(("follower_limit", "leader_limit", "leader_budget"))
         best = ul.solve(build(free)).outcome
-        least = len(data["required"]), literal.outlay(data, data["required"], ())
-        most = len(best.plan), int(best.opening_cost + best.protection_cost)
+        needed = literal.new(data, data["required"], "existing")
+        least = len(needed), literal.outlay(data, needed, ())
+        added = literal.new(data, best.plan, "existing")
+        most = len(added), literal.outlay(data, added, best.protected)
         limits = dict(
             zip(("leader_limit", "leader_budget"), map(rng.randint, least, most), strict=True)
         )

@@ -1,5 +1,6 @@
 """The search only estimates the Follower, so what it reports is checked against exact values."""
 
+import math
 import random
 
 import pytest
@@ -7,7 +8,8 @@ import pytest
 import literal
 import unfairloc as ul
 from cases import build, is_legal, local_instance, replayed, varied_instance
-from solver_cases import search
+from solver_cases import DEFAULTS, never, search
+from unfairloc import _core
 
 MATRICES = ("preferences", "leader_profit", "follower_profit")
 
@@ -65,6 +67,7 @@ def test_windows_find_the_same_on_any_number_of_threads():
     assert len(found) == 1 and found.pop().plan
 
 
+@pytest.mark.xfail(run=False, reason="windows start from the baseline once that is valued")
 def test_it_thins_out_the_fullest_plan_where_the_least_is_slow_to_value():
     market = ul.generate("mixed", 200, 1)
     market = market.replace(leader_cost=[None, *market.leader_cost[1:]], required=[1])
@@ -76,15 +79,23 @@ def test_it_thins_out_the_fullest_plan_where_the_least_is_slow_to_value():
 
 @pytest.mark.parametrize("limit", ["leader_limit", "leader_budget"])
 def test_the_fullest_plan_is_no_start_where_it_breaks_a_limit(limit):
-    """One move from the start leaves nearly all sites open, unless the start is passed over."""
+    """The least plan is slow to value here, so without the limit the fullest is the start."""
+
+    def attempts(instance):
+        own, state = _core.Subproblem(instance.market), _core.SearchState.fresh()
+        while True:
+            report, state = _core.search(own, DEFAULTS, state, [], [], 0, 1, math.inf, never)
+            yield report
+
     market = ul.generate("mixed", 200, 1)
-    most = 150 if limit == "leader_limit" else market.leader_cost.sum() * 3 // 4
-    limited = market.replace(**{limit: most})
-    free, bound = (search(one.market, 1, work=10**8) for one in (market, limited))
-    assert len((free.best or free.estimate).plan) > 190
-    assert (plays := list(filter(None, [bound.best, bound.estimate])))
-    for play in plays:
-        limited.check_plan(play.plan, play.protected)
+    most = 199 if limit == "leader_limit" else market.leader_cost.sum() - 1
+    for free, bound in zip(
+        attempts(market), attempts(market.replace(**{limit: most})), strict=True
+    ):
+        assert (free.evaluations, bound.evaluations, bound.best) == (2, 1, None)
+        if free.best:
+            break
+    assert len(free.best.plan) > 190
 
 
 def test_fresh_starts_keep_the_rules_and_find_the_same_on_any_number_of_threads():

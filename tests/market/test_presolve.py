@@ -41,18 +41,26 @@ def test_cut_orders_and_merged_customers_keep_every_play(options):
     assert after < 0.8 * before
 
 
-def test_a_play_is_the_sum_of_its_regions():
-    rng, split = random.Random(0), 0
+def regions(instance):
+    labels = instance.site_regions
+    return [np.flatnonzero(labels == label).tolist() for label in range(labels.max() + 1)]
+
+
+@pytest.mark.parametrize("finest", [False, True], ids=["regions", "components"])
+def test_a_play_that_keeps_the_rivals_stores_is_the_sum_of_its_parts(finest):
+    rng, split, finer = random.Random(0), 0, 0
     for _ in range(300):
         data = local_instance(rng, (4, 12), options=True)
-        instance, moves, total = build(data), random_play(rng, data), np.zeros(2, int)
-        for label in range(instance.site_regions.max() + 1):
-            sites = np.flatnonzero(instance.site_regions == label).tolist()
+        instance, (*moves, opened) = build(data), random_play(rng, data)
+        moves, total = (*moves, sorted({*opened, *data["rival"]})), np.zeros(2, int)
+        parts = _core.components(instance.market) if finest else regions(instance)
+        for sites in parts:
             own = [[at for at, site in enumerate(sites) if site in move] for move in moves]
             total += units(_core.submarket(instance.market, sites), own)
-        assert tuple(total) == units(instance.market, moves), data
-        split += label > 0
-    assert split > 150
+        # A customer of a store that two components share counts for the Follower in both.
+        assert tuple(total)[: 2 - finest] == units(instance.market, moves)[: 2 - finest], data
+        split, finer = split + (len(parts) > 1), finer + (len(parts) > len(regions(instance)))
+    assert split > 150 and (finer > 10) == finest
 
 
 def test_a_site_that_earns_nothing_stays_while_it_is_in_the_way():

@@ -111,8 +111,12 @@ def states():
     root = _core.relax_root(whole, DEFAULTS, _core.RootState(CORE, True), *limits)[1]
     tree = _core.explore(whole, DEFAULTS, root.tree(MEMORY), None, 0, 1, inf, never)[1]
     block, sites, block_tree = _core.make_block(whole, root, [0, 1], MEMORY)
-    assert len(tree) and len(search.cuts(5))
-    return SimpleNamespace(**locals(), cuts=search.cuts(5))
+    larger = _core.Subproblem(ul.generate("classa", 12, 1).market)
+    cuts = _core.search(larger, DEFAULTS, _core.SearchState.fresh(), [], [], 3000, *limits)[1].cuts(
+        5
+    )
+    assert len(tree) and len(cuts)
+    return SimpleNamespace(**locals())
 
 
 CORE, LIMITS = MARKET.whole_market(), {"work": 1000, "seconds": 0.01, "stop": never}
@@ -139,8 +143,8 @@ def use_slacks(root, subproblem=STATES.whole):
 
 
 def use_cuts(pool, capacity=9):
-    (tree := STATES.root.tree(MEMORY)).add_cuts(pool, capacity)
-    use_tree(tree)
+    (tree := _core.RootState(STATES.larger.market, False).tree(MEMORY)).add_cuts(pool, capacity)
+    use_tree(tree, STATES.larger)
 
 
 def use_play(play):

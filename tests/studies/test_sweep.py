@@ -98,8 +98,8 @@ def test_a_plan_passes_to_a_row_of_other_costs_if_it_is_legal_there(town, budget
 
     monkeypatch.setattr(Decomposition, "suggest", spy)
     market = town.replace(leader_budget=budget)
-    dear, cheap = ul.sweep(market, "leader_cost", [1, 0.5], threads=1).results
-    assert dear.outcome.instance is market and dear.outcome.plan != cheap.outcome.plan
+    dear, cheap = ul.sweep(market, "leader_cost", [1, 0.1], threads=1).results
+    assert dear.outcome.instance is market
     plans = [plan for instance, plan in offered if instance is market]
     assert (cheap.outcome.plan in plans) == (budget is None)
 

@@ -59,7 +59,7 @@ def test_resuming_goes_on_where_it_stopped(market, check, halfway, path):
             path.write_bytes(halfway)
             result = ul.solve(market, checkpoint=path, executor=executor)
             check(result)
-            assert 0 < result.statistics.nodes and result.history[0].upper_bound <= saved
+            assert result.statistics.nodes > 0 and result.history[0].upper_bound <= saved
     again = ul.solve(market, checkpoint=path)
     check(again)
     assert again.statistics.nodes == 0
