@@ -108,5 +108,6 @@ void register_follower(py::module_& module);
 void register_subproblem(py::module_& module);
 void register_search(py::module_& module);
 void register_tree(py::module_& module);
+void register_robust(py::module_& module);
 
 }  // namespace unfairloc::bindings

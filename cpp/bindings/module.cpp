@@ -21,4 +21,5 @@ PYBIND11_MODULE(_core, module) {
     register_subproblem(module);
     register_search(module);
     register_tree(module);
+    register_robust(module);
 }

@@ -28,13 +28,6 @@ constexpr std::int64_t kWorkPerClockReading = 20'000;
 constexpr std::size_t kMostHeldBytes = std::size_t{64} << 20,
                       kMostIdleBytes = std::size_t{256} << 10;
 
-// Decides a free move, and what follows from it at the same site.
-void decide(Choices& choices, int move, bool make) {
-    choices[move] = make ? Choice::kYes : Choice::kNo;
-    if (make && is_opening(move)) choices[closing(site_of(move))] = Choice::kYes;
-    if (!make && !is_opening(move)) choices[opening(site_of(move))] = Choice::kNo;
-}
-
 }  // namespace
 
 bool Tree::run(Problem& problem, const Choices& choices, Shortlist& shortlist, WorkLimit work_limit,

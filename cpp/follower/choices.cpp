@@ -71,6 +71,15 @@ Money least_leader_revenue(const Market& market, const Choices& choices, Money e
     return revenue;
 }
 
+Choices choices_of(const Market& market, const Play& play) {
+    Choices made;
+    open_choices(market, play.plan, made);
+    std::ranges::replace(made, Choice::kFree, Choice::kNo);
+    for (const int site : play.closed) made[closing(site)] = Choice::kYes;
+    for (const int site : play.opened) made[opening(site)] = Choice::kYes;
+    return made;
+}
+
 Play to_play(const Market& market, const Plan& plan, const Choices& choices) {
     Play play;
     play.plan = plan;

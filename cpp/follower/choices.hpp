@@ -22,6 +22,13 @@ using Choices = std::vector<Choice>;
 // Everything that the rules leave open to the Follower against the plan.
 void open_choices(const Market& market, const Plan& plan, Choices& choices);
 
+// Decides a free move, and what follows from it at the same site.
+inline void decide(Choices& choices, int move, bool make) {
+    choices[move] = make ? Choice::kYes : Choice::kNo;
+    if (make && is_opening(move)) choices[closing(site_of(move))] = Choice::kYes;
+    if (!make && !is_opening(move)) choices[opening(site_of(move))] = Choice::kNo;
+}
+
 // Makes the moves that cost nothing and need no other. Without a limit, some pessimistic response
 // makes them all: they cannot harm the Follower or help the Leader.
 void make_free_moves(const Market& market, const Plan& plan, Choices& choices);
@@ -33,6 +40,9 @@ std::vector<Sites> undecided_groups(const Market& market, const Choices& choices
 // Leader, so this is the least that it can get. Stops counting once the sum reaches `enough`.
 Money least_leader_revenue(const Market& market, const Choices& choices,
                            Money enough = kUnavailable);
+
+// The moves of a play, none of them free.
+Choices choices_of(const Market& market, const Play& play);
 
 // The play in which the Follower makes the moves marked kYes, settled.
 Play to_play(const Market& market, const Plan& plan, const Choices& choices);

@@ -22,6 +22,14 @@ void sort_offers(Problem::Offer* begin, Problem::Offer* end) {
     if (!std::is_sorted(begin, end, richer)) std::sort(begin, end, before);
 }
 
+Money first_profit(const Market& market, int customer, const std::vector<Owner>& owners) {
+    for (int place = 0; place < market.reach(customer); ++place) {
+        if (owners[market.order(customer)[place]] == Owner::kLeader)
+            return market.leader_profits(customer)[place];
+    }
+    return 0;
+}
+
 }  // namespace
 
 void Problem::clear(int expected_customers) {
@@ -126,7 +134,7 @@ bool Problem::merge_last() {
 
 void Problem::finish() { begin_stage(kAlways, 0); }
 
-void Problem::build(const Market& market, const Plan& plan, const Choices& choices) {
+void Problem::build(const Market& market, const Plan& plan, const Choices& choices, int halvings) {
     clear(market.customers());
     const int spare_bits = 53 - static_cast<int>(std::bit_width(std::uint64_t(market.total())));
     shift = std::min(20, spare_bits);
@@ -151,7 +159,12 @@ void Problem::build(const Market& market, const Plan& plan, const Choices& choic
             variables[opener].needs = renumbered_[closing(site)];
     }
 
+    const auto owners = halvings == kNoSpite ? std::vector<Owner>() : site_owners(market, {plan, {}, {}});
     for (int customer = 0; customer < market.customers(); ++customer) {
+        if (halvings != kNoSpite) {
+            add_spiteful_customer(market, customer, owners, halvings);
+            continue;
+        }
         const Index* order = market.order(customer);
         const Money* profits = market.follower_profits(customer);
         Money secured = 0;
@@ -171,6 +184,41 @@ void Problem::build(const Market& market, const Plan& plan, const Choices& choic
     }
     finish();
     guess_prices();
+}
+
+Money Problem::spite_base(const Market& market, const Plan& plan) {
+    const std::vector<Owner> owners = site_owners(market, {plan, {}, {}});
+    Money sum = 0;
+    for (int customer = 0; customer < market.customers(); ++customer)
+        sum += first_profit(market, customer, owners);
+    return sum;
+}
+
+// A customer whom the Leader holds earns it at least the least profit among the plan's sites up to
+// the first that stands. The fall to there is an offer that is always open, in the stage before
+// that site. A site of the Follower's adds the whole first profit to its own offer.
+void Problem::add_spiteful_customer(const Market& market, int customer,
+                                    const std::vector<Owner>& owners, int halvings) {
+    const Money base = first_profit(market, customer, owners);
+    Money secured = 0, left = base;
+    bool gated = false, stands = false;
+    const auto offer = [&](Money profit, Money loss, int variable) {
+        profit = (profit + ((loss + (Money{1} << halvings) - 1) >> halvings)) << shift;
+        offers.push_back({profit, variable});
+        if (variable == kAlways && !gated) secured = std::max(secured, profit);
+    };
+    begin_stage(kAlways, 0);
+    for (int place = 0; place < market.reach(customer) && !stands; ++place) {
+        const int site = market.order(customer)[place], gate = renumbered_[closing(site)];
+        if (owners[site] == Owner::kLeader) left = std::min(left, market.leader_profits(customer)[place]);
+        if (gate != kAlways) offer(0, base - left, kAlways);
+        stands = gate == kRuledOut;
+        if (gate > kAlways) begin_stage(gate, 0), gated = true;
+        if (const int variable = renumbered_[opening(site)]; variable != kRuledOut)
+            offer(market.follower_profits(customer)[place], base, variable);
+    }
+    if (!stands) offer(0, base, kAlways);
+    end_customer(secured);
 }
 
 double Problem::spread(Money known_profit) const {

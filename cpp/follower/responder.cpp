@@ -38,19 +38,13 @@ void Responder::begin(Play first, std::size_t limit) {
     first.follower_profit = 0;
     if (!first.closed.empty() || !first.opened.empty()) check_moves(market_, first);
     for (int site = 0; site < market_.sites(); ++site) {
-        if (!market_.rival[site]) continue;
-        const auto at = std::ranges::lower_bound(first.opened, site);
-        if (at == first.opened.end() || *at != site) first.opened.insert(at, site);
+        if (market_.rival[site]) set_member(first.opened, site, true);
     }
     if (!first.closed.empty() || !first.opened.empty()) settle(market_, first);
     open_choices(market_, first.plan, choices_);
-    start_ = choices_;
-    std::ranges::replace(start_, Choice::kFree, Choice::kNo);
-    for (const int site : first.closed) start_[closing(site)] = Choice::kYes;
-    for (const int site : first.opened) start_[opening(site)] = Choice::kYes;
     work_ = 0;
     shortlist_.reset(&market_, limit);
-    shortlist_.offer(first.follower_profit, start_);
+    shortlist_.offer(first.follower_profit, choices_of(market_, first));
 }
 
 Play Responder::report(const Plan& plan, const Choices& response, bool exact, Money bound) const {

@@ -44,7 +44,7 @@ class Responder {
 
     const Market& market_;
     double responses_per_tree_;  // enumeration is the faster method up to this many
-    Choices choices_, start_;
+    Choices choices_;
     Shortlist shortlist_;
     Problem problem_;
     Tree tree_;

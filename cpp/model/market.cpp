@@ -40,6 +40,8 @@ void Terms::copy_site(const Terms& other, int site) {
     required.push_back(other.required[site]);
     existing.push_back(other.existing[site]);
     rival.push_back(other.rival[site]);
+    opening_spread.push_back(other.opening_spread.empty() ? 0 : other.opening_spread[site]);
+    closing_spread.push_back(other.closing_spread.empty() ? 0 : other.closing_spread[site]);
 }
 
 Market::Market(Orders orders, Terms terms) : Terms(std::move(terms)), orders_(std::move(orders)) {
@@ -47,6 +49,22 @@ Market::Market(Orders orders, Terms terms) : Terms(std::move(terms)), orders_(st
     check_orders();
     add_to_total(total_, most_leader_revenue_);
     add_to_total(total_, most_follower_revenue_);
+    add_spreads();
+}
+
+// They may take the total to below 2^53, which the Follower's tree can still hold.
+void Market::add_spreads() {
+    for (const auto& [spreads, costs] :
+         {std::pair(&opening_spread, &follower_cost), std::pair(&closing_spread, &closing_cost)}) {
+        if (spreads->empty()) spreads->resize(sites());
+        require(spreads->size() == costs->size(), "the shapes disagree");
+        for (int site = 0; site < sites(); ++site) {
+            Money& spread = (*spreads)[site];
+            if (!available((*costs)[site])) spread = 0;
+            require(spread >= 0 && spread < 2 * kMaxTotal - total_, "the amounts are too large to add");
+            total_ += spread;
+        }
+    }
 }
 
 void Market::check_terms() {

@@ -32,6 +32,9 @@ struct Terms {
     int leader_limit = kMaxSites;
     int follower_limit = kMaxSites;
     Money leader_budget = kUnavailable;
+    // Where the Follower's costs are uncertain, each may be this much more than it says above. Only
+    // worst cases look at it. The market fills in zeros if they are empty.
+    std::vector<Money> opening_spread = {}, closing_spread = {};
 
     // What the Leader's opening of a site takes from its budget.
     Money investment(int site) const { return existing[site] ? 0 : leader_cost[site]; }
@@ -46,7 +49,7 @@ struct Terms {
 
     void fields(auto& archive) {
         archive(leader_cost, follower_cost, closing_cost, protection_cost, required, existing,
-                rival, leader_limit, follower_limit, leader_budget);
+                rival, leader_limit, follower_limit, leader_budget, opening_spread, closing_spread);
     }
 };
 
@@ -107,7 +110,7 @@ class Market : public Terms {
     // Whether the Follower can run out of sites, which voids every argument that adds one.
     bool follower_limited() const { return follower_limited_; }
 
-    // Every customer's best p and best q, plus all finite costs: no sum in the game is larger.
+    // Every customer's best p and best q, plus all finite costs and spreads: no sum in the game is larger.
     Money total() const { return total_; }
 
     // What each party would earn from every customer's most profitable site.
@@ -123,6 +126,7 @@ class Market : public Terms {
     std::int64_t start(int customer) const { return orders_.starts[customer]; }
     void check_terms();
     void check_orders();
+    void add_spreads();
 
     Orders orders_;
     std::vector<Reach> reaches_;

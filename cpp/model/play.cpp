@@ -47,6 +47,17 @@ bool within_limits(const Terms& terms, const Plan& plan) {
     return used.sites <= terms.leader_limit && used.spent <= terms.leader_budget;
 }
 
+bool within_limits(const Terms& terms, const Play& play) {
+    return within_limits(terms, play.plan) && new_openings(terms, play.opened) <= terms.follower_limit;
+}
+
+void set_member(Sites& sites, int site, bool member) {
+    const auto at = std::ranges::lower_bound(sites, site);
+    const bool present = at != sites.end() && *at == site;
+    if (member && !present) sites.insert(at, site);
+    if (!member && present) sites.erase(at);
+}
+
 int new_openings(const Terms& terms, const Sites& opened) {
     return int(std::ranges::count_if(opened, [&](int site) { return !terms.rival[site]; }));
 }

@@ -51,6 +51,12 @@ Usage usage(const Terms& terms, const Plan& plan);
 // Whether the plan keeps to the Leader's limit and budget.
 bool within_limits(const Terms& terms, const Plan& plan);
 
+// The same, and whether the response keeps to the Follower's limit.
+bool within_limits(const Terms& terms, const Play& play);
+
+// Puts the site into the list, or takes it out.
+void set_member(Sites& sites, int site, bool member);
+
 // How many of the Follower's sites count against its limit.
 int new_openings(const Terms& terms, const Sites& opened);
 

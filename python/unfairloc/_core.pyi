@@ -43,6 +43,10 @@ class Market:
     closing_cost: Final[NDArray[np.int64]]
     protection_cost: Final[NDArray[np.int64]]
     required: Final[NDArray[np.uint8]]
+    opening_spread: Final[NDArray[np.int64]]  # by which an uncertain cost may be higher
+    closing_spread: Final[NDArray[np.int64]]
+    most_follower_revenue: Final[int]
+    total: Final[int]  # no sum in the game is larger
     existing: Final[NDArray[np.uint8]]
     rival: Final[NDArray[np.uint8]]  # open in every response that the core gives
     leader_limit: Final[int]
@@ -268,3 +272,46 @@ def make_block(
 
 def block_value(block: Subproblem, sites: Sites, market: Market, play: Play) -> int:
     """The block's objective at a play of the market."""
+
+# Uncertain costs. A play is exact here if its response is pessimistic at its corner: with its own
+# moves at their lowest costs, and all others at their highest.
+
+def with_ranges(
+    market: Market, factor: int, opening_error: ArrayLike, closing_error: ArrayLike
+) -> Market:
+    """All money times `factor`; the Follower's costs less their errors, and spreads twice those."""
+
+class RobustState:
+    def __init__(self, seed: int) -> None: ...
+    def proved(self) -> bool:
+        """Whether no costs in the range do more harm than the last play reported."""
+
+def robust_search(
+    subproblem: Subproblem,
+    params: object,
+    state: RobustState,
+    incumbent: Play,
+    donors: Sequence[Play],
+    improve: bool,
+    work: int,
+    seconds: float,
+    stop: Stop,
+) -> tuple[Report, RobustState]:
+    """A more harmful response; if `improve`, a better plan too. It replaces the incumbent."""
+
+def explore_robust(
+    subproblem: Subproblem,
+    params: object,
+    state: TreeState,
+    incumbent: Play | None,
+    seed: int,
+    work: int,
+    seconds: float,
+    stop: Stop,
+) -> tuple[Report, TreeState]:
+    """`explore` for the best worst case. Its best play is proved to be its plan's worst."""
+
+def closing_of(
+    subproblem: Subproblem, params: object, play: Play, site: int, seed: int, seconds: float
+) -> tuple[Play | None, bool]:
+    """An exact play that closes the site, if one is found; and whether that is decided."""

@@ -34,11 +34,6 @@ constexpr std::int64_t kLeastCheckWork = 6'000'000;
 constexpr std::int64_t kRefutedRoots = 2, kCertificateRoots = 100;
 constexpr std::int64_t kWorkPerCertificate = 6;  // between two, in multiples of the last
 
-bool legal(const Market& market, const Play& play) {
-    return within_limits(market, play.plan) &&
-           new_openings(market, play.opened) <= market.follower_limit;
-}
-
 }  // namespace
 
 void LnsState::check(const Market& market) const {
@@ -109,7 +104,7 @@ Changes Lns::anneal_window(int centre, Money setback, Random& random) {
     const auto moves =
         std::int64_t(effort * kMovesPerSite * std::min(movable, double(sites.size())));
     const Subgame game =
-        cut_subgame(market_, catchments_, uses_, std::move(sites), int(movable), state_.discount);
+        cut_subgame(market_, catchments_, *state_.current, std::move(sites), int(movable), state_.discount);
     const Catchments catchments(game.market);
     Memory memory;
     memory.record = game.play.leader_profit - setback;
@@ -134,13 +129,13 @@ void Lns::attempt(const Changes& changes, Money setback, double discount, Random
         wide.resize(market_.sites());
         std::iota(wide.begin(), wide.end(), 0);
     }
-    const Subgame game = cut_subgame(market_, catchments_, uses_, wide, int(wide.size()), discount);
+    const Subgame game = cut_subgame(market_, catchments_, *state_.current, wide, int(wide.size()), discount);
     report_.work += game.work;
     std::vector<Use> uses = uses_of(game.market, game.play);
     for (const auto& [site, use] : changes)
         uses[std::ranges::find(wide, site) - wide.begin()] = use;
     const Play guess = moves_of(game.market, uses);
-    if (!legal(game.market, guess)) return;
+    if (!within_limits(game.market, guess)) return;
     const Money least = game.play.leader_profit - setback;
     if (Play hoped = guess; settle(game.market, hoped), hoped.leader_profit < least) return;
 
@@ -160,11 +155,11 @@ void Lns::commit(const Changes& changes) {
     std::vector<Use> uses = uses_;
     for (const auto& [site, use] : changes) uses[site] = use;
     Play play = moves_of(market_, uses);
-    if (!legal(market_, play)) return;
+    if (!within_limits(market_, play)) return;
     settle(market_, play);
     report_.work += 10 * market_.customers();
     const double drift = kDrift * scale_ * std::sqrt(market_.sites() / 100.0);
-    const bool astray = state_.discount == 1 &&
+    const bool astray = state_.discount == 1 && !state_.dense &&
                         double(report_.value() - play.leader_profit) > drift &&
                         play.leader_profit < state_.current->leader_profit;
     go_to(astray ? *report_.best : play);

@@ -45,12 +45,12 @@ class Search {
         for (const Plan& plan : slice_.starts) {
             if (const Play play = value(plan, kStartRoots); play.exact) known.push_back(play);
         }
-        if (!report_.best || thinned_in_vain()) find_start();
+        if (!report_.best || untouched() || thinned_in_vain()) find_start();
         memory_.cuts = std::move(state_.cuts);
         if (report_.best && market_.sites() >= params_.lns_sites) {
             lns_.emplace(subproblem_, params_, state_.lns, memory_.cuts, report_, deadline_);
-            if (!state_.best || report_.value() > state_.best->leader_profit) lns_->restart();
-            for (const Play& donor : known) lns_->graft(donor);
+            if (state_.best && report_.value() > state_.best->leader_profit) lns_->restart();
+            for (const Play& donor : state_.lns.dense && state_.work == 0 ? std::vector<Play>() : known) lns_->graft(donor);
         }
         make_moves();
         if (lns_) lns_->certify(state_.work);
@@ -71,9 +71,15 @@ class Search {
         return play;
     }
 
+    // Whether nothing better than doing nothing is known, and this search has not begun.
+    bool untouched() const {
+        return state_.work == 0 && !anneals() &&
+               std::ranges::includes(baseline_plan(market_).open, report_.best->plan.open);
+    }
+
     bool thinned_in_vain() const {
         return state_.lns.dense && state_.lns.moves > kThinningMovesPerSite * market_.sites() &&
-               report_.value() < -outlay(market_, least_plan(market_));
+               report_.value() <= 0;
     }
 
     // Windows cannot begin without an exact play. Doing nothing leaves the Follower the most room,
@@ -83,12 +89,14 @@ class Search {
         const auto roots = std::int64_t(std::min<double>(kStartRoots * growth, kMostStartRoots));
         const std::optional<Plan> fullest = fullest_plan(market_);
         if (value(baseline_plan(market_), roots).exact || anneals()) {
-            state_.lns.dense = false;
+            state_.lns = {};
             return;
         }
-        // Under the Follower's limit a window's check already sees the whole market.
-        if (!report_.best && fullest && value(*fullest, roots).exact)
-            state_.lns.dense = !market_.follower_limited();
+        if (fullest && !state_.lns.current) {
+            // Under the Follower's limit a window's check already sees the whole market.
+            if (const Play play = value(*fullest, roots); play.exact)
+                state_.lns.current = play, state_.lns.dense = !market_.follower_limited();
+        }
         ++state_.failed_starts;
     }
 

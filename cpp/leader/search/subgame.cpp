@@ -71,7 +71,8 @@ void pin(Terms& terms, Use use) {
 }  // namespace
 
 Subgame cut_subgame(const Market& market, const Catchments& catchments,
-                    const std::vector<Use>& uses, Sites window, int movable, double discount) {
+                    const Play& whole, Sites window, int movable, double discount) {
+    const std::vector<Use> uses = uses_of(market, whole);
     std::vector<std::uint8_t> concerned(market.customers());
     for (const int site : window) {
         for (const Contact& contact : catchments.of(site)) concerned[contact.customer] = true;
@@ -106,8 +107,14 @@ Subgame cut_subgame(const Market& market, const Catchments& catchments,
         own.push_back(use);
     }
 
+    // A play may also have sites that are closed without being required.
+    Play part = moves_of(terms, own);
+    for (int at = 0; at < std::min(movable, int(window.size())); ++at) {
+        if (terms.required[at] || !std::ranges::binary_search(whole.closed, window[at])) continue;
+        for (Sites* sites : {&part.plan.open, &part.closed}) set_member(*sites, at, true);
+    }
+
     // The window may use what it does now, and what the limits leave over.
-    const Play whole = moves_of(market, uses), part = moves_of(terms, own);
     const Usage all = usage(market, whole.plan), inside = usage(terms, part.plan);
     terms.leader_limit = market.leader_limit - all.sites + inside.sites;
     if (market.follower_limited())
@@ -121,6 +128,20 @@ Subgame cut_subgame(const Market& market, const Catchments& catchments,
                     work};
     settle(subgame.market, subgame.play);
     return subgame;
+}
+
+Play Subgame::applied(const Market& whole_market, Play whole, const Play& other) const {
+    const auto replace = [&](Sites& all, const Sites& own) {
+        for (int at = 0; at < std::ssize(sites); ++at)
+            set_member(all, sites[at], std::ranges::binary_search(own, at));
+    };
+    replace(whole.plan.open, other.plan.open);
+    replace(whole.plan.protected_sites, other.plan.protected_sites);
+    replace(whole.closed, other.closed);
+    replace(whole.opened, other.opened);
+    settle(whole_market, whole);
+    whole.exact = false;
+    return whole;
 }
 
 Changes Subgame::changes(const Play& other) const {

@@ -18,11 +18,15 @@ struct Subgame {
 
     // The window's sites whose use differs in `other`, a play of this game.
     Changes changes(const Play& other) const;
+
+    // The whole market's play with the window's moves replaced by those of `other`, settled. All of
+    // the window must be movable.
+    Play applied(const Market& whole_market, Play whole, const Play& other) const;
 };
 
 // The Leader may move at the first `movable` sites of the window, and the Follower at all of them.
 // The Leader's revenue is multiplied by `discount`, which is at most 1.
 Subgame cut_subgame(const Market& market, const Catchments& catchments,
-                    const std::vector<Use>& uses, Sites window, int movable, double discount);
+                    const Play& whole, Sites window, int movable, double discount);
 
 }  // namespace unfairloc::leader

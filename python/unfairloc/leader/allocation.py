@@ -18,9 +18,8 @@ from unfairloc.errors import InputError
 from unfairloc.leader import knapsack, pricing
 from unfairloc.leader.component import FREE, NO_LIMITS, Component, Price, Usage, within
 from unfairloc.leader.decomposition import Decomposition
-from unfairloc.leader.subproblem import Subproblem, joined, whole_subproblem
+from unfairloc.leader.subproblem import Model, Subproblem, joined, whole_subproblem
 from unfairloc.leader.tasks.methods import Methods, Setup
-from unfairloc.market.instance import Instance
 
 _WORTHWHILE = 0.001  # of the bound: what a new price must promise, since its trees start afresh
 _SETTLING_MOVES = 200  # a site, which each search makes at a price before the next is chosen
@@ -43,8 +42,8 @@ def binding(market: _core.Market) -> tuple[bool, bool]:
 class ResourceAllocation(Decomposition):
     """The whole market is searched too, and its incumbent is the answer."""
 
-    def __init__(self, instance: Instance, components: Sequence[Component], setup: Setup) -> None:
-        super().__init__(instance, [whole_subproblem(instance.market)], setup)
+    def __init__(self, model: Model, components: Sequence[Component], setup: Setup) -> None:
+        super().__init__(model, [whole_subproblem(model.market)], setup)
         self.known, self.components = components, [one.free for one in components]
         market, self._binds = self.market, binding(self.market)
         self._limits: Usage = (

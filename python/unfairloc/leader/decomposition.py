@@ -6,11 +6,11 @@ from collections.abc import Sequence
 
 from unfairloc import _core
 from unfairloc.leader.component import FREE, Price, Usage
-from unfairloc.leader.subproblem import Subproblem, joined
+from unfairloc.leader.subproblem import Model, Subproblem, joined
 from unfairloc.leader.tasks.bounds import EstimatingBound
 from unfairloc.leader.tasks.methods import Methods, Setup
 from unfairloc.leader.tasks.task import Task
-from unfairloc.market.instance import Instance
+from unfairloc.results.outcome import Outcome
 
 _MOST_CELLS = 1_000_000  # of customers x sites for the paper's bound, unless the market is dense
 _SMALL = 16  # sites of a region that is proved sooner than it is searched
@@ -23,10 +23,13 @@ class Decomposition:
         parts: The subproblems whose incumbents make up the answer.
         components: The finest ones, on which a given plan is valued.
         methods: The tasks of each subproblem that has any.
+        scenario: A problem whose optimum bounds this one's, and which is solved alongside.
     """
 
-    def __init__(self, instance: Instance, parts: list[Subproblem], setup: Setup) -> None:
-        self.instance, self.market, self.setup = instance, instance.market, setup
+    def __init__(self, model: Model, parts: list[Subproblem], setup: Setup) -> None:
+        self.instance, self.market, self.scale = model.instance, model.market, model.scale
+        self.setup = setup
+        self.scenario: Decomposition | None = None
         self.parts = self.components = parts
         self.methods: dict[Subproblem, Methods] = {}
         self.baseline: _core.Play | None = None
@@ -116,6 +119,10 @@ class Decomposition:
     def component_bounds(self) -> list[tuple[int, bool]]:
         """What no plan beats in each component, and whether the incumbent is proved there."""
         return [(own.upper(), not own.gap()) for own in self.components]
+
+    def outcome(self, play: _core.Play) -> Outcome:
+        """A play in the user's terms."""
+        return Outcome(self.instance, play)
 
     def best(self) -> _core.Play:
         """The play to show."""

@@ -9,17 +9,16 @@ from typing import Any
 from unfairloc import _core
 from unfairloc.disk.paths import PathLike
 from unfairloc.leader import initial
-from unfairloc.leader.allocation import ResourceAllocation, binding
 from unfairloc.leader.backend.workers import Workers
-from unfairloc.leader.component import NO_LIMITS, Component
 from unfairloc.leader.decomposition import Decomposition
 from unfairloc.leader.estimate import WORK_FOR_A_START
-from unfairloc.leader.exchange import Exchange, same_but_for_limits
+from unfairloc.leader.exchange import Exchange
 from unfairloc.leader.loop import Loop
+from unfairloc.leader.presolve import presolved
 from unfairloc.leader.regions import regions_of
 from unfairloc.leader.run import Run
 from unfairloc.leader.saving import checkpointed
-from unfairloc.leader.subproblem import ENDLESS, subproblems_of, whole_subproblem
+from unfairloc.leader.subproblem import ENDLESS, Model
 from unfairloc.leader.tasks.methods import Setup
 from unfairloc.market.instance import Instance
 from unfairloc.results.outcome import Outcome
@@ -41,6 +40,7 @@ class Call:
         proof: Whether there are trees and blocks.
         moves: Of the search, for each market.
         estimating: The work and the share of the time for the paper's bound.
+        build: Makes another problem than the instance's own, given the initial plan.
     """
 
     reported: Mapping[str, float | int | str | None]
@@ -52,6 +52,7 @@ class Call:
     proof: bool = True
     moves: int = ENDLESS
     estimating: tuple[int, float] = int(WORK_FOR_A_START), 0.08
+    build: Callable[[Setup, _core.Plan | None], Decomposition] | None = None
 
 
 def new_run(time_limit: float | None, gap: float, params: object, progress: Any) -> Run:
@@ -73,11 +74,13 @@ def solve_all(
     threads = threads if call.executor is None else min(threads, usable_cores())
     start = initial.initial_plan(instances[0], call.initial)
     sites = sum(instance.num_sites for instance in instances)
-    run.problems = _presolved(instances, Setup(run.params, seed, sites, call.proof, call.moves))
+    setup = Setup(run.params, seed, sites, call.proof, call.moves)
+    models = [Model(one, one.market, one.scale) for one in instances]
+    run.problems = [call.build(setup, start)] if call.build else presolved(models, setup)
     for problem in run.problems:
         run.log.presolve(problem)
         problem.begin(call.estimating)
-    keeping = _KEEPING_SHARE * run.limit if instances[0].existing else 0
+    keeping = _KEEPING_SHARE * run.limit if instances[0].existing and not call.build else 0
     run.reserve += keeping if run.timed else 0
     interrupted = False
     try:
@@ -85,7 +88,7 @@ def solve_all(
             Workers(call.executor, most, run.params) as workers,
             checkpointed(run, call.checkpoint, threads),
         ):
-            for problem in run.problems:
+            for problem in () if call.build else run.problems:
                 initial.value_first(run, problem, start, threads)
             run.note("first plans")
             Loop(run, workers, Exchange(run.problems)).run()
@@ -102,34 +105,11 @@ def solve_all(
     return [_result(run, problem, reported) for problem in run.problems], interrupted
 
 
-def _presolved(instances: Sequence[Instance], setup: Setup) -> list[Decomposition]:
-    """Markets that differ only in the Leader's limits share what is known of their components."""
-    problems: list[Decomposition] = []
-    shared: list[Component] = []
-    for instance in instances:
-        market = instance.market
-        if problems and not same_but_for_limits(instance, problems[-1].instance):
-            shared = []
-        if market.follower_limited or not any(binding(market)):
-            problems.append(Decomposition(instance, subproblems_of(market), setup))
-            continue
-        free = _core.with_terms(market, market.leader_cost, market.protection_cost, *NO_LIMITS)
-        shared = shared or list(map(Component, subproblems_of(free)))
-        large = len(shared) > 1 or market.sites >= setup.params.decomposition_sites
-        if large and setup.proof:
-            problems.append(ResourceAllocation(instance, shared, setup))
-        else:
-            problems.append(Decomposition(instance, [whole_subproblem(market)], setup))
-            if len(shared) > 1:
-                problems[-1].components = [one.free for one in shared]
-    return problems
-
-
 def _result(run: Run, problem: Decomposition, reported: Mapping[str, Any]) -> Result:
     instance, now, best, hope = problem.instance, run.now(problem), problem.best(), problem.hope()
     better = best.leader_profit < hope.leader_profit <= problem.upper()
     return Result(
-        outcome=Outcome(instance, best),
+        outcome=problem.outcome(best),
         upper_bound=now.upper_bound,
         gap=now.gap,
         status=_status(run, problem),

@@ -36,7 +36,7 @@ def regions_of(problem: Decomposition, best: _core.Play) -> tuple[Region, ...]:
         done[at] &= solved
     if best.exact and problem.parts is problem.components:
         bounds = [min(bound, profit + slack) for bound, profit in zip(bounds, profits, strict=True)]
-    order, amount = np.argsort(labels, kind="stable"), problem.instance.scale.amount
+    order, amount = np.argsort(labels, kind="stable"), problem.scale.amount
     groups = np.split(order, np.cumsum(np.bincount(labels))[:-1])
     return tuple(
         Region(tuple(sites.tolist()), amount(profit), amount(max(bound, profit)), solved or proved)

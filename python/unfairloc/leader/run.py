@@ -136,13 +136,13 @@ class Run:
 
     def now(self, problem: Decomposition) -> Progress:
         """Its bounds."""
-        lower, upper = map(problem.instance.scale.amount, (problem.lower(), problem.upper()))
+        lower, upper = map(problem.scale.amount, (problem.lower(), problem.upper()))
         return Progress(self.elapsed(), lower, upper, self._phase, *proved_regions(problem))
 
     def note(self, source: str) -> None:
         """Enters in the histories and the log what has changed."""
         for row, problem in enumerate(self.problems):
-            history, amount = self.histories.setdefault(problem, []), problem.instance.scale.amount
+            history, amount = self.histories.setdefault(problem, []), problem.scale.amount
             last = history[-1] if history else None
             state = amount(problem.lower()), amount(problem.upper()), self._phase
             if last and (last.lower_bound, last.upper_bound, last.phase) == state:

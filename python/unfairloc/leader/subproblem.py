@@ -3,13 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from unfairloc import _core
+from unfairloc.market.instance import Instance
+from unfairloc.market.money import Scale
 from unfairloc.results.outcome import MOVES
 
 ENDLESS = 2**62
+
+
+@dataclass(frozen=True)
+class Model:
+    """An instance, and the market that is solved for it: its own, or one with uncertain costs."""
+
+    instance: Instance
+    market: _core.Market
+    scale: Scale
 
 
 class Subproblem:

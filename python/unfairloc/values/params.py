@@ -69,7 +69,7 @@ class Params:
     pricing_sites: int = 17
     knapsack_states: int = 3_000_000
     stress_window: int = 24
-    stress_nodes: int = 8
+    stress_nodes: int = 4
 
     def __post_init__(self) -> None:
         for field in fields(self):

@@ -24,6 +24,10 @@ class Setup:
     proof: bool = True
     moves: int = ENDLESS
 
+    def seed_for(self, subproblem: Subproblem) -> int:
+        """Of its tasks."""
+        return mixed(self.seed, subproblem.sites[0], len(subproblem.sites))
+
     def share(self, total: int, subproblem: Subproblem) -> int:
         """The subproblem's part."""
         return total if total >= ENDLESS else max(1, total * len(subproblem.sites) // self.sites)
@@ -50,7 +54,7 @@ class Methods:
     ) -> None:
         params, market = setup.params, subproblem.market
         self.subproblem, self.params = subproblem, params
-        self.seed = mixed(setup.seed, subproblem.sites[0], len(subproblem.sites))
+        self.seed = setup.seed_for(subproblem)
         self.memory = setup.share(params.node_memory << 19, subproblem)  # each for tree and blocks
         large = tree and market.sites - market.rival.sum() >= params.decomposition_sites
         self.blocks = large and blocks and params.decomposition and not market.follower_limited

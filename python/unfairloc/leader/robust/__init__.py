@@ -1,0 +1,1 @@
+"""Worst cases, and the plan with the best one, as uses of the loop."""
