@@ -55,10 +55,51 @@ def test_reading_that_takes_all_the_time_says_so(run):
 
 
 def test_the_line_counts_the_regions_proved_within_80_columns():
-    line = progress_line(ul.Progress(599.9, 1.7e9, 2.4e9, "search", 443, 425))
+    line = "599.9 s  " + progress_line(ul.Progress(599.9, 1.7e9, 2.4e9, "search", 443, 425))
     assert "425/443 regions proved" in line[:79] and "gap 29.17%" in line[:79]
     assert "regions" not in progress_line(ul.Progress(1, 2, 3, "proof"))
-    assert "factor 0.5 (2/5)" in progress_line(ul.SweepProgress(1, 2, 3, "proof", 1, 0, 0.5, 2, 5))
+
+
+def test_the_line_of_a_sweep_stays_on_the_widest_gap(monkeypatch):
+    lines = []
+    monkeypatch.setattr(display, "_REDRAW_SECONDS", 0)
+    monkeypatch.setattr("sys.stderr", SimpleNamespace(isatty=lambda: True))
+    monkeypatch.setattr(live_line, "draw", lambda line: lines.append(line.partition("  ")[2]))
+    with display.Display(None).progress() as show:
+        for row, lower in ((1, 1), (2, 3), (3, 2), (2, 4), (1, 4)):
+            show(ul.SweepProgress(1, lower, 4, "proof", factor=row / 2, row=row, rows=3))
+    assert lines[0] == lines[1] == lines[2] != lines[3]
+    assert lines[3] == "1/3 rows proved  widest gap 75.00% at factor 0.5  best 1  bound 4"
+    assert lines[4].startswith("2/3 rows proved  widest gap 50.00% at factor 1.5")
+
+
+@pytest.mark.parametrize("command", ["solve", "solve --search-only", "compare", "sweep"])
+def test_the_log_goes_to_standard_error_and_params_to_the_result(run, command):
+    line = f"{command} scenario.toml --json --param block_sites=7 --param exploration=1e-1"
+    done = run(f"{line} --param decomposition=False --log")
+    document = json.loads(done.stdout)
+    params = document.get("results", [document.get("defended", document)])[0]["params"]
+    assert ul.Params(**params) == ul.Params(block_sites=7, exploration=0.1, decomposition=False)
+    assert done.stderr.startswith("Presolve: 12 sites") and done.stderr.count("Ended after") == 1
+    assert ("market 2" in done.stderr) == (command in ("compare", "sweep"))
+    assert not run(line).stderr
+
+
+@pytest.mark.parametrize(
+    ("entries", "message"),
+    [
+        ("block_sites", "NAME=VALUE"),
+        ("block_site=3", "did you mean 'block_sites'"),
+        ("block_sites=", "params.block_sites"),
+        ("block_sites=1.5", "params.block_sites"),
+        ("block_sites=true", "params.block_sites"),
+        ("exploration=nan", "params.exploration"),
+        ("search=maybe", "params.search"),
+        ("search=true --param search=false", "twice"),
+    ],
+)
+def test_a_bad_param_is_refused(run, entries, message):
+    assert message in run(f"solve scenario.toml --param {entries}", code=2).stderr
 
 
 def test_a_narrow_terminal_never_shows_half_a_number(capsys, monkeypatch):

@@ -37,6 +37,14 @@ def test_differences_of_unproved_plans_say_so():
     assert all("not proved" in line for line in str(comparison).splitlines()[-2:])
 
 
+def test_progress_sees_one_gap_close():
+    seen = []
+    comparison = compare(ul.generate("city", 12, 1), progress=seen.append)
+    gaps = [now.gap for now in seen]
+    assert gaps == sorted(gaps, reverse=True) and gaps[0] > 0 == gaps[-1]
+    assert seen[-1].upper_bound == comparison.defended.upper_bound
+
+
 def test_ctrl_c_keeps_the_comparison_so_far():
     sent = []
 

@@ -12,6 +12,7 @@ from typing import TypeAlias
 import click
 
 from unfairloc.cli.display import Display
+from unfairloc.cli.options import Effort
 from unfairloc.cli.planning import Planning
 from unfairloc.disk.source import parsing, reading
 from unfairloc.disk.text import read_utf8
@@ -46,13 +47,11 @@ class Batch:
         self._checkpoint = checkpoint
         self._rows: dict[Cell, _Row] = _read_rows(table) if table and os.path.exists(table) else {}
 
-    def solve(
-        self, sources: Sequence[Path], time_limit: float | None, run: Callable[..., Result]
-    ) -> None:
+    def solve(self, sources: Sequence[Path], effort: Effort, run: Callable[..., Result]) -> None:
         """Solves what the table lacks, and prints it. A bad file does not stop the others."""
         try:
             for source in sources:
-                self._solve(source, Display(time_limit), run)
+                self._solve(source, Display(effort.time_limit, effort.log), run)
         finally:
             keys = dict.fromkeys(map(_file_key, sources))
             rows = [self._rows[key] for key in keys if key in self._rows]

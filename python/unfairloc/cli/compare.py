@@ -30,7 +30,7 @@ def command(
     Side by side: the best plan if no site could be closed, what that plan earns under sabotage,
     and the best plan under sabotage. Ctrl-C prints and saves the best plans so far.
     """
-    display = Display(effort.time_limit)
+    display = Display(effort.time_limit, effort.log)
     instance = display.read(planning, source)
     outputs.check_files([output], instance.sources)
 

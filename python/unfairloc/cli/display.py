@@ -1,16 +1,17 @@
 """The clock of one run, from the reading of its files on, and the live line that shows it."""
 
+import logging
 import math
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import replace
 from pathlib import Path
 
 from unfairloc.cli.planning import Planning
-from unfairloc.cli.terminal import live_line
+from unfairloc.cli.terminal import live_line, note
 from unfairloc.market.instance import Instance
 from unfairloc.results.result import Progress, Result
 from unfairloc.results.text import money, percent, short
@@ -24,8 +25,8 @@ _REDRAW_SECONDS = 0.1
 class Display:
     """Counts reading towards the time limit. It draws only if standard error is a terminal."""
 
-    def __init__(self, time_limit: float | None) -> None:
-        self._time_limit, self._began = time_limit, time.monotonic()
+    def __init__(self, time_limit: float | None, log: bool = False) -> None:
+        self._time_limit, self._log, self._began = time_limit, log, time.monotonic()
 
     def read(self, planning: Planning, source: Path) -> Instance:
         """The file's instance under the planning options."""
@@ -45,17 +46,21 @@ class Display:
 
     @contextmanager
     def progress(self) -> Iterator[Callable[[Progress], None] | None]:
-        """A callback that keeps the line up to date."""
-        drawn = -math.inf
+        """A callback that keeps the line up to date, unless the log takes its place."""
+        drawn, rows = -math.inf, {}
 
         def show(progress: Progress) -> None:
             nonlocal drawn
+            if isinstance(progress, SweepProgress):
+                rows[progress.row] = progress
             if self._seconds() - drawn >= _REDRAW_SECONDS:
                 drawn = self._seconds()
-                live_line.draw(progress_line(replace(progress, seconds=drawn)))
+                line = sweep_line(rows.values()) if rows else progress_line(progress)
+                live_line.draw(f"{drawn:.1f} s  {line}")
 
         try:
-            yield show if sys.stderr.isatty() else None
+            with _logging() if self._log else nullcontext():
+                yield show if sys.stderr.isatty() and not self._log else None
         finally:
             live_line.draw("")
 
@@ -65,15 +70,39 @@ class Display:
 
 def progress_line(progress: Progress) -> str:
     """The least telling part comes last, where a narrow terminal leaves it out."""
-    parts = [f"{progress.seconds:.1f} s"]
-    if isinstance(progress, SweepProgress):
-        value = progress.value
-        level = f"factor {progress.factor:g}" if value is None else f"at {level_text(value)}"
-        parts.append(f"{level} ({progress.row}/{progress.rows})")
-    parts += [progress.phase, f"best {money(progress.lower_bound)}", f"gap {percent(progress.gap)}"]
+    parts = [progress.phase, f"best {money(progress.lower_bound)}", f"gap {percent(progress.gap)}"]
     if progress.regions > 1:
         parts.append(f"{progress.proved_regions}/{progress.regions} regions proved")
     return "  ".join([*parts, f"bound {money(progress.upper_bound)}"])
+
+
+def sweep_line(rows: Collection[SweepProgress]) -> str:
+    """The rows take turns, so it counts those proved and shows the one furthest from a proof."""
+    widest, proved = max(rows, key=lambda row: row.gap), sum(row.gap == 0 for row in rows)
+    level = f"factor {widest.factor:g}" if widest.value is None else level_text(widest.value)
+    return (
+        f"{proved}/{widest.rows} rows proved  widest gap {percent(widest.gap)} at {level}  "
+        f"best {money(widest.lower_bound)}  bound {money(widest.upper_bound)}"
+    )
+
+
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        with suppress(OSError):  # a log that nobody reads any more must not cost the run
+            note(record.getMessage())
+
+
+@contextmanager
+def _logging() -> Iterator[None]:
+    logger, handler = logging.getLogger("unfairloc"), _Notes()
+    level = logger.level
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)
+        logger.removeHandler(handler)
 
 
 @contextmanager

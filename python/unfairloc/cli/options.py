@@ -5,6 +5,7 @@ import dataclasses
 import functools
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -12,7 +13,9 @@ import click
 
 from unfairloc.errors import InputError
 from unfairloc.market.instance import Instance
+from unfairloc.values.params import Params
 from unfairloc.values.typed import typed_amount
+from unfairloc.values.wording import check_keys, shown
 
 Decorator: TypeAlias = Callable[[Callable[..., Any]], Callable[..., Any]]
 
@@ -91,10 +94,29 @@ class Effort:
     gap: float
     seed: int
     threads: int | None
+    params: Params | None
+    log: bool
 
     def within(self, time_limit: float | None) -> dict[str, Any]:
         """As keywords, with the time that is left."""
-        return dataclasses.asdict(self) | {"time_limit": time_limit}
+        keywords = {name: value for name, value in vars(self).items() if name != "log"}
+        return keywords | {"time_limit": time_limit}
+
+
+def _params(_: click.Context, __: click.Parameter, entries: Sequence[str]) -> Params | None:
+    """``Params`` judges the values."""
+    given: dict[str, Any] = {}
+    for entry in entries:
+        name, equals, text = (part.strip() for part in entry.partition("="))
+        if not equals:
+            raise InputError(f"--param: expected NAME=VALUE, got {shown(entry)}")
+        check_keys([name], list(vars(Params())), "--param")
+        if name in given:
+            raise InputError(f"--param: {name} is given twice")
+        given[name] = {"true": True, "false": False}.get(text.lower(), text)
+        with suppress(ValueError):
+            given[name] = int(number) if (number := float(text)).is_integer() else number
+    return Params(**given) if given else None
 
 
 time_limit = click.option(
@@ -120,4 +142,13 @@ effort = bundle(
     click.option(
         "--threads", type=click.IntRange(min=1), metavar="N", help="Threads to use; by default all."
     ),
+    click.option(
+        "--param",
+        "params",
+        metavar="NAME=VALUE",
+        multiple=True,
+        callback=_params,
+        help="A setting of the solver, such as block_sites=12. May be repeated.",
+    ),
+    click.option("--log", is_flag=True, help="Show the solver's log in place of the live line."),
 )

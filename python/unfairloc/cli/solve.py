@@ -60,11 +60,13 @@ def command(
         check_files([table, checkpoint], [*sources, initial])
         # All that can change a row: the number of threads and the scheduler only change its speed.
         settings = {**method.keywords, "threads": None, "initial": initial and str(initial)}
+        if params := settings.pop("params"):  # without any, older tables keep their keys
+            settings["params"] = asdict(params)
         batch = Batch(table, planning, settings, checkpoint)
         with connected(scheduler) as client:
-            batch.solve(sources, effort.time_limit, partial(_run, method, initial, client))
+            batch.solve(sources, effort, partial(_run, method, initial, client))
         return
-    display = Display(effort.time_limit)
+    display = Display(effort.time_limit, effort.log)
     instance = display.read(planning, sources[0])
     outputs.check(instance, initial, also=checkpoint)
     with connected(scheduler) as client:
@@ -79,7 +81,7 @@ def command(
 def _method(
     effort: Effort, search_only: bool, iteration_limit: int | None, checkpoint: Path | None
 ) -> partial[Result]:
-    settings = asdict(effort)
+    settings = effort.within(effort.time_limit)
     if not search_only:
         if iteration_limit is not None:
             raise InputError("--iteration-limit needs --search-only")

@@ -104,7 +104,7 @@ def command(
     """Show how the best plan changes with a cost, a limit or the budget.
 
     Solves the market once for each factor on a cost, or each value of a limit or the budget;
-    --time-limit is for all together. Ctrl-C prints and saves the rows so far.
+    --time-limit is for all together. Ctrl-C prints and saves every row as it stands.
     """
     field = field or ("leader_budget" if values else "closing_cost")
     wrong, right = ("--factors", "--values") if field in LIMITS else ("--values", "--factors")
@@ -113,7 +113,7 @@ def command(
     if field in LIMITS and getattr(planning, field) is not None:
         raise InputError(f"--{field.replace('_', '-')} has no effect beside --values for {field}")
     factors = None if values else factors or [0.5, 0.75, 1, 1.5, 2]
-    display = Display(effort.time_limit)
+    display = Display(effort.time_limit, effort.log)
     instance = display.read(planning, source)
     wanted.check(instance)
     try:

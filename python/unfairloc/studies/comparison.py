@@ -84,8 +84,8 @@ def compare(
     """Solves the game without sabotage and with it, and plays the first plan in the second game.
 
     The arguments are those of ``solve``. ``time_limit`` covers all three steps. The two games share
-    the workers, and ``progress`` is called for both. Ctrl-C raises ``Interrupted``, which then also
-    has a ``comparison`` of the best plans so far.
+    the workers, and ``progress`` gets the one with the wider gap. Ctrl-C raises ``Interrupted``,
+    which then also has a ``comparison`` of the best plans so far.
     """
     market_of(instance)
     run = new_run(time_limit, gap, params, progress)
@@ -93,6 +93,12 @@ def compare(
     peace = instance.replace(closing_cost=None, protection_cost=None)
     call = Call({"method": "solve", "gap": run.gap}, seed, threads)
     exposed: list[Outcome] = []
+
+    def tell(*_: object) -> bool | None:
+        now = max(map(run.now, reversed(run.problems)), key=lambda one: one.gap)
+        return progress(now) if progress else None
+
+    run.progress = tell if progress else None
 
     def expose() -> None:
         """The defended plan is no worse than the exposed one."""

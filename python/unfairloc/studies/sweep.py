@@ -41,7 +41,7 @@ class SweepProgress(Progress):
 
 
 class SweepInterrupted(Interrupted):
-    """Ctrl-C during ``sweep``. ``sweep`` holds the rows so far, and ``result`` the last of them."""
+    """Ctrl-C during ``sweep``. ``sweep`` holds every row as it stands, and ``result`` one."""
 
     def __init__(self, sweep: Sweep, result: Result) -> None:
         super().__init__(result)
@@ -77,7 +77,7 @@ def sweep(
         progress: Called with a ``SweepProgress``. Returning true ends the sweep.
 
     Raises:
-        Interrupted: On Ctrl-C, with the rows so far in ``.sweep``.
+        Interrupted: On Ctrl-C, with every row as it stands in ``.sweep``.
     """
     run = new_run(time_limit, gap, params, progress)
     market_of(instance)

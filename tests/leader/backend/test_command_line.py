@@ -118,6 +118,10 @@ def test_a_batch_gives_one_table_and_repeats_only_what_changed(solved):
     assert solved[3:] == ["classa-9-1"] and rows()[::2] == first[::2]
     run(BATCH, "--seed", "1")
     assert len(solved) == 7 and len(rows()) == 3
+    assert not run(BATCH, "--seed", "1", "--log").stderr and len(solved) == 7
+    assert (
+        run(BATCH, "--seed", "1", "--param", "search=false", "--log").stderr and len(solved) == 10
+    )
 
 
 def test_an_interrupted_batch_resumes(solved, monkeypatch):
