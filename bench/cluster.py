@@ -1,4 +1,4 @@
-"""A proof on executors with a worker a core, against the core's own threads."""
+"""A proof on executors with a worker a core, against the solver's own threads."""
 
 import multiprocessing
 from collections.abc import Iterator

@@ -143,5 +143,12 @@ def digits(number: float) -> str:
     return f"{number:,.0f}" if number >= 100 else f"{number:.3g}"
 
 
+def primal_dual_integral(result: ul.Result) -> float:
+    """The gap, capped at 1, summed over the run's seconds. It is 1 until the first bounds."""
+    times = [0, *(step.seconds for step in result.history)]
+    gaps = [1, *(min(1, step.gap) for step in result.history)]
+    return float(np.dot(np.diff(times), gaps[:-1]))
+
+
 def profit(outcome: ul.Outcome) -> str:
     return f"{outcome.leader_profit:,.0f}" + ("" if outcome.exact else " (estimate)")

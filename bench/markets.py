@@ -8,7 +8,16 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import unfairloc as ul
-from bench.harness import Options, Row, alone, duration, peak_memory, profit, timed
+from bench.harness import (
+    Options,
+    Row,
+    alone,
+    duration,
+    peak_memory,
+    primal_dual_integral,
+    profit,
+    timed,
+)
 
 
 def measure(path: Path, options: Options) -> dict[str, object]:
@@ -23,6 +32,7 @@ def measure(path: Path, options: Options) -> dict[str, object]:
         "Bound": f"{result.upper_bound:,.0f}",
         "Gap": "proved" if result.status == "optimal" else f"{result.gap:.1%}",
         "Regions proved": f"{sum(r.proved for r in result.regions):,} of {len(result.regions):,}",
+        "Primal-dual integral": duration(primal_dual_integral(result)),
         "Read": duration(reading),
         "Solve": duration(solving),
         "Peak MiB": f"{peak_memory():,.0f}",

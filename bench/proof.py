@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 import unfairloc as ul
-from bench.harness import Options, Row, duration, profit, timed
+from bench.harness import Options, Row, duration, primal_dual_integral, profit, timed
 from bench.inputs import known
 
 
@@ -16,6 +16,7 @@ def attempt(instance: ul.Instance, limit: float, attained: float | None) -> dict
         "Profit": profit(result.outcome),
         "Bound": "proved" if result.status == "optimal" else f"{result.upper_bound:,.0f}",
         "Time": duration(seconds),
+        "Primal-dual integral": duration(primal_dual_integral(result)),
         "Nodes": f"{result.statistics.nodes:,}",
     }
 

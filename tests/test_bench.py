@@ -1,11 +1,12 @@
 """The benchmarks that need no baseline, on cases that are proved at once."""
 
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import unfairloc as ul
 from bench import centroid_proofs, local, markets
-from bench.harness import Options
+from bench.harness import Options, primal_dual_integral
 
 TOWN = Path(__file__).parents[1] / "examples" / "town"
 
@@ -28,4 +29,13 @@ def test_a_local_market_is_solved_from_its_file():
 
 def test_a_generated_centroid_is_proved():
     (row,) = centroid_proofs.rows(Options(sizes=[10], openings=[2], seeds=[1]))
-    assert (row["p = r"], row["Bound"]) == (2, "proved")
+    assert (row["p = r"], row["Bound"]) == (2, "proved") and row["Primal-dual integral"].endswith(
+        "s"
+    )
+
+
+def test_the_primal_dual_integral_holds_each_gap_until_the_next():
+    steps = (1, -5, 10), (3, 5, 10), (7, 9, 10), (17, 10, 10)
+    result = ul.Result.of(ul.evaluate(ul.generate("city", 4, 1), []))
+    result = replace(result, history=tuple(ul.Progress(*step, "proof") for step in steps))
+    assert primal_dual_integral(result) == 1 + 2 + 4 * 0.5 + 10 * 0.1
