@@ -168,9 +168,10 @@ class Instance(InstanceView):
                 sparse. Without it, distances come from the coordinates.
             site_columns, customer_columns, distance_columns: The keys of the scenario's sections,
                 such as ``{"name": "Store", "longitude": "lon", "latitude": "lat"}``.
-            **terms: The four costs, ``attractiveness``, ``required``, ``rival`` and ``demand``,
-                each a heading or a value for all rows, and by default the column of its own name;
-                the profit terms and ``ties`` of ``from_distances``; ``name`` and the limits.
+            **terms: The four costs, ``attractiveness``, ``required``, ``existing``, ``rival`` and
+                ``demand``, each a heading or a value for all rows, and by default the column of its
+                own name; the profit terms and ``ties`` of ``from_distances``; ``name``, the limits,
+                ``uncertainty``, ``currency``, ``period`` and ``distance_unit``.
 
         >>> sites = {"name": ["Mill", "Quay"], "x": [0, 4], "y": [0, 0], "rent": [5, 7]}
         >>> homes = {"x": [1], "y": [0], "demand": [10]}
