@@ -41,7 +41,9 @@ class Price:
         def raised(costs: np.typing.NDArray[np.int64], extra: int, paying: object) -> list[int]:
             marks = np.broadcast_to(np.asarray(paying), costs.shape) & (costs < _core.UNAVAILABLE)
             return [
-                cost + mark * (extra + self.money * cost // PARTS)
+                min(cost + extra + self.money * cost // PARTS, _core.UNAVAILABLE - 1)
+                if mark
+                else cost
                 for cost, mark in zip(costs.tolist(), marks.tolist(), strict=True)
             ]
 
