@@ -184,7 +184,7 @@ def _part(data: dict[str, Any]) -> SavedPart:
     sites, limits, tree, root = (data[key] for key in ("sites", "limits", "tree", "root"))
     return SavedPart(
         None if sites is None else _sites(sites),
-        None if limits is None else _pair(limits),
+        None if limits is None else _limits(limits),
         _pair(data["price"]),
         data["best"],
         _units(data["upper_bound"]),
@@ -216,6 +216,11 @@ def _sites(data: list[Any]) -> list[int]:
 def _pair(data: list[Any]) -> tuple[int, int]:
     first, second = (whole_number(_units(value), "limits or price") for value in data)
     return first, second
+
+
+def _limits(data: list[Any]) -> tuple[int, int]:
+    sites, budget = _pair(data)
+    return min(sites, _core.MAX_SITES), min(budget, _core.UNAVAILABLE)
 
 
 def _digest(document: dict[str, Any]) -> str:

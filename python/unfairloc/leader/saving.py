@@ -125,13 +125,14 @@ def _resume_tasks(methods: Methods, saved: SavedPart) -> None:
     if saved.tree:
         methods.plant(saved.tree.state(own.market, methods.memory))
     if saved.root and methods.root and methods.blocks:
+        sites = [site for one in saved.blocks for site in one.sites]
+        if len(set(sites)) < len(sites) or max(sites, default=0) >= len(own.sites):
+            raise InputError("blocks: a site is unknown, or is in two of them")
         methods.root.state = _core.RootState(saved.root)
         whole, blocks = methods.decompose(methods.root.state), []
         for one in saved.blocks:
             blocks.append(block := Block(whole, one.sites, one.cap))
             block.resume(one.tree.nodes, one.tree.cut_off)
-        if len({site for one in blocks for site in one.own}) < sum(len(one.own) for one in blocks):
-            raise InputError("blocks: two of them overlap")
         whole.begin(blocks)
 
 
