@@ -1,7 +1,9 @@
 """Stopping and resuming, and files that must not be resumed."""
 
+import base64
 import hashlib
 import json
+import math
 import random
 import shutil
 from concurrent.futures import ThreadPoolExecutor
@@ -10,12 +12,11 @@ from pathlib import Path
 import pytest
 
 import unfairloc as ul
-from cases import build, local_instance
-from solver_cases import NO_SEARCH, after
+from cases import build, local_instance, varied_instance
+from solver_cases import NO_SEARCH, after, finely, tiny, whole_optimum
 from unfairloc import _core
 from unfairloc.leader import saving
 
-TREE = ul.Params(search=False)
 SAMPLES = Path(__file__).parents[2] / "formats" / "v1"
 
 
@@ -45,10 +46,10 @@ def signed(document):
     return json.dumps(content | {"digest": hashlib.sha256(text.encode()).hexdigest()}).encode()
 
 
-def check_refused(market, path, content, message=None):
+def check_refused(market, path, content, message=None, params=None):
     path.write_bytes(content)
     with pytest.raises(ul.InputError, match=message) as caught:
-        ul.solve(market, checkpoint=path)
+        ul.solve(market, checkpoint=path, params=params)
     assert path.name in str(caught.value) and path.read_bytes() == content
 
 
@@ -66,18 +67,20 @@ def test_resuming_goes_on_where_it_stopped(market, check, halfway, path):
 
 
 @pytest.mark.parametrize("spread", [False, True])
-def test_every_periodic_save_can_be_resumed(spread, market, check, path, monkeypatch):
+def test_every_periodic_save_can_be_resumed(spread, path, monkeypatch):
+    optimum = ul.solve(market := ul.generate("classa", 16, 1)).upper_bound
     saves, write = [], saving.write_checkpoint
     monkeypatch.setattr(saving, "_SHORTEST_PAUSE", 0)
     monkeypatch.setattr(saving._Saver, "save_if_due", saving._Saver.save)
     monkeypatch.setattr(saving, "write_checkpoint", lambda state, *_: saves.append(state))
     with ThreadPoolExecutor(2) as pool:
         executor = pool if spread else None
-        ul.solve(market, checkpoint=path, threads=3, executor=executor, params=TREE)
+        ul.solve(market, checkpoint=path, threads=3, executor=executor, params=NO_SEARCH)
     unfinished = [one for one in saves if (tree := one.parts[0].tree) and len(tree.nodes) > 1]
     for state in unfinished[len(unfinished) // 2], unfinished[-1]:
         write(state, market, path)
-        check(ul.solve(market, checkpoint=path, time_limit=600, params=TREE))
+        result = ul.solve(market, checkpoint=path, time_limit=600, params=NO_SEARCH)
+        assert (result.status, result.upper_bound) == ("optimal", optimum)
 
 
 @pytest.mark.parametrize("error", [KeyboardInterrupt, ZeroDivisionError])
@@ -238,3 +241,108 @@ def test_the_version_2_sample_resumes(path):
     result = ul.solve(market, checkpoint=path)
     assert saved["version"] == 2 and any(part["limits"] for part in saved["parts"])
     assert result.status == "optimal" and result.upper_bound == ul.solve(market).upper_bound
+
+
+OLD = {
+    "v1": lambda: ul.generate("classa", 12, 1),
+    "v2": lambda: ul.generate("towns", 30, 1).replace(leader_limit=3),
+    "v3": lambda: ul.generate("city", 12, 2).replace(leader_limit=2, rival=[9], existing=[0]),
+}
+IN_BLOCKS = tiny(block_sites=3)
+
+
+@pytest.mark.parametrize("params", [ul.Params(), IN_BLOCKS], ids=["default", "in blocks"])
+@pytest.mark.parametrize("version", OLD)
+def test_a_sample_gives_its_plan_and_bound_at_once(version, params, path):
+    shutil.copy(SAMPLES.with_name(version) / "checkpoint.json", path)
+    market, saved = OLD[version](), json.loads(path.read_text())
+    whole = saved.get("parts", [saved])[0]["best"]["leader_profit"]
+    result = ul.solve(market, checkpoint=path, params=params)
+    first = result.history[0]
+    assert first.lower_bound >= market.scale.amount(whole)
+    assert first.upper_bound <= market.scale.amount(saved["upper_bound"])
+    assert (result.status, result.upper_bound) == ("optimal", ul.solve(market).upper_bound)
+
+
+def sample():
+    document = json.loads((SAMPLES.with_name("v3") / "checkpoint.json").read_text())
+    return document, next(part for part in document["parts"] if part["blocks"])
+
+
+def test_the_version_3_sample_resumes_with_its_price_and_blocks(path):
+    document, part = sample()
+    path.write_bytes(signed(document))
+    ul.solve(OLD["v3"](), checkpoint=path, params=IN_BLOCKS, progress=after(1))
+    again = json.loads(path.read_text())
+    (same,) = (one for one in again["parts"] if one["blocks"] and one["price"] == part["price"])
+    assert any(part["price"]) and again["price"] == document["price"] == part["price"]
+    for field in ("sites", "cap", "uses", "bounds"):
+        assert [one[field] for one in same["blocks"]] == [one[field] for one in part["blocks"]]
+
+
+@pytest.mark.parametrize("tree", [False, True])
+def test_prices_and_blocks_stop_and_resume_under_changing_params(tree, tmp_path, monkeypatch):
+    monkeypatch.setattr("os.fsync", lambda _: None)
+    rng, blocks, prices = random.Random(tree), 0, 0
+    for number in range(20):
+        make = rng.choice([local_instance, varied_instance])
+        market, path = build(finely(make(rng, (8, 12), options=True))), tmp_path / str(number)
+        optimum, lower, upper = whole_optimum(market), -math.inf, math.inf
+        for _ in range(6):
+            params = tiny(tree=tree, block_sites=rng.randint(2, 4))
+            params = rng.choice([params] * 5 + [NO_SEARCH])
+            result = ul.solve(
+                market, checkpoint=path, progress=after(rng.randint(2, 5)), params=params
+            )
+            assert lower <= result.history[0].lower_bound and result.history[0].upper_bound <= upper
+            lower, upper = result.history[-1].lower_bound, result.upper_bound
+            assert lower <= optimum <= upper
+            saved = json.loads(path.read_text())
+            blocks += any(part["blocks"] for part in saved["parts"])
+            prices += any(saved["price"] or ())
+        result = ul.solve(market, checkpoint=path, params=tiny())
+        assert (result.status, result.upper_bound) == ("optimal", optimum)
+    assert blocks > (2 if tree else 10) and prices > 2
+
+
+def places(item):
+    """Each container and key in a document; of a list, only its ends."""
+    keys = item if isinstance(item, dict) else {0, len(item) - 1} if item else ()
+    for key in keys:
+        yield item, key
+        if isinstance(item[key], dict | list):
+            yield from places(item[key])
+
+
+def test_anything_anywhere_under_a_good_digest_is_refused_or_resumed(path, monkeypatch):
+    """The digest cannot tell a forged bound from a true one, but nothing else may come out."""
+    monkeypatch.setattr("os.fsync", lambda _: None)
+    (document, _), market, refused = sample(), OLD["v3"](), 0
+    garbage = [None, True, -1, 99, 2**62, -(2**62), 10**30, 0.5, "", "AAAA", "\ud800", [], {}]
+    garbage += [[0], [0, 0], [2**62, 2**62], [[]], ["x"]]
+    for holder, key in list(places(document)):
+        sound = holder[key]
+        for holder[key] in garbage:
+            print(key, ascii(holder[key]))
+            path.write_bytes(content := signed(document))
+            try:
+                ul.solve(market, checkpoint=path, params=IN_BLOCKS, progress=after(2), threads=1)
+            except ul.InputError as error:
+                assert path.name in str(error) and path.read_bytes() == content
+                refused += 1
+        holder[key] = sound
+    assert refused > 500
+
+
+@pytest.mark.parametrize("change", ["overlap", "foreign root", "short root", "short node"])
+def test_blocks_that_do_not_fit_are_refused(change, path):
+    document, part = sample()
+    if change == "overlap":
+        part["blocks"] *= 2
+    elif change == "short node":
+        part["blocks"][0] |= {"bounds": [0], "uses": ["7"]}
+    else:
+        root = _core.RootState(ul.generate("city", 5, 1).market, True).slacks_only()
+        root = base64.b64decode(part["root"])[:-9] if change == "short root" else root
+        part["root"] = base64.b64encode(root).decode()
+    check_refused(OLD["v3"](), path, signed(document), params=IN_BLOCKS)
