@@ -1,3 +1,4 @@
+import ast
 import dataclasses
 import json
 import math
@@ -71,5 +72,8 @@ def test_every_row_of_a_study_has_it():
 
 
 @FIELDS
-def test_the_manual_names_it(field):
-    assert f"`{field.name}`" in (Path(__file__).parents[2] / "docs" / "api.md").read_text()
+def test_the_manual_has_its_default(field):
+    page = (Path(__file__).parents[2] / "docs" / "api.md").read_text()
+    rows = [line.split("|") for line in page.partition("### Params")[2].splitlines() if "|" in line]
+    defaults = next(row[2] for row in rows if f"`{field.name}`" in row[1])
+    assert field.default in ast.literal_eval(f"[{defaults.replace('`', '')}]")

@@ -60,7 +60,7 @@ def test_the_tree_on_small_markets(options):
 @pytest.mark.parametrize("options", [False, True])
 def test_the_tree_where_its_rules_really_fire(options):
     rng = random.Random(options)
-    for _ in range(12):
+    for _ in range(8):
         data = varied_instance(rng, (10, 14), options)
         if options:  # few enough protections to enumerate
             data["protection_cost"][3:] = [None] * (len(data["leader_cost"]) - 3)

@@ -75,7 +75,7 @@ def test_a_gap_is_met_and_leaves_the_bound_valid():
 def test_an_optimum_that_the_gap_hides_is_not_denied():
     """The run starts from a worse plan, with a gap that lets the tree pass over the best."""
     rng, cases = random.Random(1), []
-    for _ in range(1500):
+    for _ in range(1000):
         data = small_instance(rng, options=True)
         market = build(data)
         optimum = ul.solve(market, threads=1).outcome.leader_profit

@@ -115,11 +115,17 @@ def states():
     cuts = _core.search(larger, DEFAULTS, _core.SearchState.fresh(), [], [], 3000, *limits)[1].cuts(
         5
     )
+    ranged = _core.Subproblem(_core.with_ranges(CORE, 4, ONES, ONES))
+    play = _core.respond(ranged.market, [1], [], "auto", inf)
+    robust = _core.robust_search(
+        ranged, DEFAULTS, _core.RobustState(0), play, [], True, 999, inf, never
+    )[1]
     assert len(tree) and len(cuts)
     return SimpleNamespace(**locals())
 
 
 CORE, LIMITS = MARKET.whole_market(), {"work": 1000, "seconds": 0.01, "stop": never}
+ONES = np.ones(5, int)
 STATES = states()
 
 
@@ -147,6 +153,11 @@ def use_cuts(pool, capacity=9):
     use_tree(tree, STATES.larger)
 
 
+def use_robust(state, subproblem=STATES.ranged):
+    state.proved()
+    _core.robust_search(subproblem, DEFAULTS, state, STATES.play, [], True, *LIMITS.values())
+
+
 def use_play(play):
     use_search(STATES.search, plays=[play])
     use_tree(STATES.root.tree(MEMORY), incumbent=play)
@@ -154,7 +165,7 @@ def use_play(play):
 
 def core_calls():
     """Sound arguments. No garbage goes in `threads`, which the package caps before the core."""
-    market, play, ones = CORE, OUTCOME.play, np.ones(5, int)
+    market, play, ones = CORE, OUTCOME.play, ONES
     node, order = _core.root_node(market), MARKET.preferences.astype(np.uint16).ravel()
     plan = {"market": market, "plan": [1], "protected": []}
     fields = [np.arange(6) * 5, order, *[np.ones(25, int)] * 2, *[ones] * 4, ones == 0, 5, 5, 100]
@@ -187,6 +198,9 @@ def core_calls():
         return _core.assignment(market, restored), use_play(restored)
 
     task = {"subproblem": STATES.whole, "params": DEFAULTS}
+    ranged = task | {"subproblem": STATES.ranged}
+    robust = {"state": STATES.robust, "incumbent": STATES.play, "donors": [], "improve": True}
+    tree = {"state": _core.RootState(STATES.ranged.market, False).tree(MEMORY)}
     return {
         build_and_use: dict(enumerate(fields)),
         _core.replay: plan | {"closed": [], "opened": [2], "exact": False, "bound": 9},
@@ -241,6 +255,11 @@ def core_calls():
             "market": market,
             "play": play,
         },
+        _core.with_ranges: {"market": market, "factor": 4, "opening": ones, "closing": ones},
+        _core.RobustState: {"seed": 0},
+        _core.robust_search: ranged | robust | LIMITS,
+        _core.explore_robust: ranged | tree | {"incumbent": None, "seed": 0} | LIMITS,
+        _core.closing_of: ranged | {"play": STATES.play, "site": 1, "seed": 0, "seconds": 0.01},
         plant: {"market": market, "nodes": [node], "memory": MEMORY},
         plant_node: dict(enumerate(node)),
         change_tree: {"memory": MEMORY, "count": 1, "bound": 0, "other": STATES.tree},
@@ -279,6 +298,7 @@ USES = {
     "search": ("search", use_search),
     "root": ("root", use_root),
     "slacks": ("root", use_slacks),
+    "robust": ("robust", use_robust),
     "cuts": ("cuts", use_cuts),
     "report": ("report", lambda report: use_play(report.best)),
     "subproblem": ("whole", lambda own: use_tree(STATES.root.tree(MEMORY), own)),
@@ -311,6 +331,7 @@ def test_states_survive_another_market(sites):
             ("search", use_search),
             ("root", use_root),
             ("root", use_slacks),
+            ("robust", use_robust),
         ):
             with suppress(*REFUSALS):
                 use(pickle.loads(pickle.dumps(getattr(STATES, state))), subproblem)

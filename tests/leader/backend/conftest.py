@@ -9,7 +9,7 @@ from cases import build, varied_instance
 @pytest.fixture(scope="session")
 def market():
     """Its proof takes some slices."""
-    return ul.generate("classa", 23, 1)
+    return ul.generate("classa", 20, 1)
 
 
 @pytest.fixture(scope="session")

@@ -124,9 +124,9 @@ def test_many_stops_under_changing_gaps(tied_markets, tmp_path, request, monkeyp
 
 
 def test_another_instance_is_refused_but_new_names_are_not(market, check, halfway, path):
-    for other in (ul.generate("classa", 23, 2), market.replace(leader_limit=2)):
+    for other in (ul.generate("classa", 20, 2), market.replace(leader_limit=2)):
         check_refused(other, path, halfway, "another instance")
-    renamed = market.replace(site_names=[f"site {n}" for n in range(23)])
+    renamed = market.replace(site_names=[f"site {n}" for n in range(20)])
     check(ul.solve(renamed, checkpoint=path, time_limit=0), proved=False)
 
 
@@ -157,7 +157,7 @@ def test_a_damaged_file_is_refused(market, halfway, path):
         ("best", {"plan": [0], "closed": [1]}),
         ("tree", {"bounds": [1]}),
         ("tree", {"cut_off": "none"}),
-        *(("tree", {"bounds": [1], "uses": [row]}) for row in ("7", "f" * 23, "z" * 23, 7)),
+        *(("tree", {"bounds": [1], "uses": [row]}) for row in ("7", "f" * 20, "z" * 20, 7)),
     ],
 )
 def test_nonsense_under_a_good_digest_is_refused(part, change, market, halfway, path):

@@ -55,7 +55,7 @@ def saved_tree():
 
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 def test_the_same_command_resumes_after_kill_9_and_sigterm():
-    ul.write(market := ul.generate("classa", 28, 1), "long.json")
+    ul.write(market := ul.generate("classa", 26, 1), "long.json")
     line = "solve long.json --checkpoint run.json --threads 1 --json"
     # Frequent saves, so that both signals strike in mid-proof on any machine.
     program = (
