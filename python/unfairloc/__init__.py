@@ -21,10 +21,13 @@ from unfairloc.report.geojson import write_geojson
 from unfairloc.report.page import write_report
 from unfairloc.results.outcome import Assignment, Outcome, Owner, Shares
 from unfairloc.results.result import Progress, Region, Result, Statistics, Status
+from unfairloc.results.stress import Stress
 from unfairloc.results.table import Table
 from unfairloc.studies.comparison import Comparison, compare
 from unfairloc.studies.description import Description, describe
 from unfairloc.studies.sweep import Sweep, SweepProgress, sweep
+from unfairloc.studies.uncertain.robust import solve_robust
+from unfairloc.studies.uncertain.stressing import stress
 from unfairloc.studies.verification import Verification, verify
 from unfairloc.values.params import Params
 from unfairloc.values.version import __version__ as __version__
@@ -53,6 +56,7 @@ __all__ = [
     "SolverError",
     "Statistics",
     "Status",
+    "Stress",
     "Sweep",
     "SweepProgress",
     "Table",
@@ -70,6 +74,8 @@ __all__ = [
     "read_result",
     "search",
     "solve",
+    "solve_robust",
+    "stress",
     "sweep",
     "upper_bound",
     "verify",

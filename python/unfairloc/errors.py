@@ -16,7 +16,7 @@ class SolverError(RuntimeError):
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C during ``solve`` or ``search``. ``result`` is the ``Result`` so far."""
+    """Ctrl-C during a long call. ``result`` is the ``Result`` so far, or the ``Stress``."""
 
     def __init__(self, result: Any) -> None:
         super().__init__(result)

@@ -54,6 +54,13 @@ def checked_uncertainty(uncertainty: object, sites: int) -> Uncertainty:
     )
 
 
+def checked_share(given: object, field: str) -> float:
+    """One share in [0, 1), which may be text such as ``"5%"``."""
+    if isinstance(given, list | tuple) or getattr(given, "ndim", 0) > 0:
+        raise InputError(f"{field}: expected one share such as 0.05")
+    return float(np.max(_shares(given, field, 0)))
+
+
 def _shares(given: Any, field: str, sites: int) -> float | tuple[float, ...]:
     if isinstance(given, str):
         given = typed_share(given, field)

@@ -53,6 +53,7 @@ def region_table(
     baseline: OutcomeView | None,
     regions: Sequence[Region],
     whole: Region | None,
+    worst: OutcomeView | None,
 ) -> Table:
     """A row for each label of ``instance.site_regions``. ``whole`` is what is proved of all."""
     groups: dict[int, list[int]] = {}
@@ -65,6 +66,8 @@ def region_table(
     if before := comparable(outcome, baseline):
         profits = ([profits_among(one, part)[0] for one in (outcome, before)] for part in parts)
         columns["gain"] = [net(*pair) for pair in profits]
+    if worst:
+        columns["worst_profit"] = [profits_among(worst, part)[0] for part in parts]
     return finished(outcome, {"region": list(range(len(rows))), **columns})
 
 

@@ -12,6 +12,14 @@ from unfairloc.results import breakdown, change, summary
 from unfairloc.results.outcome import Outcome
 from unfairloc.results.regions import Region as Region
 from unfairloc.results.regions import region_table
+from unfairloc.results.stress import (
+    Cheaper,
+    Stress,
+    cheaper_text,
+    error_text,
+    stress_rows,
+    worst_text,
+)
 from unfairloc.results.table import Table
 from unfairloc.results.text import GLUE, ROOM, listing, money, percent, printable, short
 from unfairloc.values.params import Params
@@ -90,6 +98,10 @@ class Result:
     each thing that the result rests on and this run did not check, such as a checkpoint's bounds.
     ``baseline`` is the outcome of doing nothing: of the existing and required stores alone.
     ``params`` are the solver's settings.
+
+    If the result is ``robust``, its status, bounds and regions speak of worst cases: ``stress`` has
+    the plan's, and ``baseline_stress`` that of doing nothing. ``outcome`` is at the stated costs.
+    The commands add ``cheaper``: what the plan earns against a Follower whose costs are 5% lower.
     """
 
     outcome: Outcome
@@ -104,15 +116,26 @@ class Result:
     trusted: tuple[str, ...] = ()
     baseline: Outcome | None = None
     params: Params | None = None
+    robust: bool = False
+    stress: Stress | None = None
+    baseline_stress: Stress | None = None
+    cheaper: Cheaper | None = None
 
     @classmethod
-    def of(cls, subject: Result | Outcome) -> Result:
+    def of(cls, subject: Result | Outcome | Stress) -> Result:
         """A result as it is, or a lone outcome as a result that says nothing of the optimum."""
         if isinstance(subject, Result):
             return subject
+        if isinstance(subject, Stress):
+            return cls(subject.nominal, math.inf, math.inf, Status.EVALUATED, stress=subject)
         if not isinstance(subject, Outcome):
             raise InputError(f"expected a Result or an Outcome, got {shown(subject)}")
         return cls(subject, math.inf, math.inf, Status.EVALUATED)
+
+    @property
+    def judged(self) -> Outcome:
+        """The outcome that the bound is held against: the worst case if the result is robust."""
+        return self.stress.worst if self.robust and self.stress else self.outcome
 
     @property
     def gain(self) -> float | None:
@@ -129,10 +152,13 @@ class Result:
 
     def region_table(self) -> Table:
         """A row for each region: both parties' sites, demand and profits, and what is proved."""
-        sites, profit = tuple(range(self.outcome.instance.num_sites)), self.outcome.leader_profit
+        sites, profit = tuple(range(self.outcome.instance.num_sites)), self.judged.leader_profit
         whole = Region(sites, profit, self.upper_bound, self.status == Status.OPTIMAL)
         searched = self.status != Status.EVALUATED
-        return region_table(self.outcome, self.baseline, self.regions, whole if searched else None)
+        worst = self.stress.worst if self.stress else None
+        return region_table(
+            self.outcome, self.baseline, self.regions, whole if searched else None, worst
+        )
 
     def __repr__(self) -> str:
         return (
@@ -149,7 +175,8 @@ class Result:
 
 def status(result: Result) -> str:
     """Why the run ended, in words."""
-    return _STATUS[result.status]
+    text = _STATUS[result.status]
+    return text.replace("optimal", "best in the worst case") if result.robust else text
 
 
 def verdict(result: Result) -> str:
@@ -170,7 +197,7 @@ def work(statistics: Statistics) -> str:
 
 
 def _gap(result: Result) -> str:
-    return f"{'gap' if result.outcome.exact else 'estimated gap'} {percent(result.gap)}"
+    return f"{'gap' if result.judged.exact else 'estimated gap'} {percent(result.gap)}"
 
 
 def _rows(result: Result) -> summary.Rows:
@@ -179,8 +206,10 @@ def _rows(result: Result) -> summary.Rows:
         ("Status", status(result)),
         *summary.outcome_rows(result.outcome, ROOM, result.baseline),
     ]
+    rows += risk_rows(result) if result.robust else []
     if result.status not in ("optimal", "evaluated"):
-        rows.append(("Upper bound", f"{money(result.upper_bound)} ({_gap(result)})"))
+        of = " on any plan's worst case" if result.robust else ""
+        rows.append(("Upper bound", f"{money(result.upper_bound)}{of} ({_gap(result)})"))
     if len(result.regions) > 1:
         rows.append(("Regions", _regions(result)))
     if (estimate := result.estimate) and estimate.leader_profit <= result.upper_bound:
@@ -189,7 +218,24 @@ def _rows(result: Result) -> summary.Rows:
         rows.append(("May be better", f"{about} with {sites}"))
     if result.trusted:
         rows.append(("Taken on trust", printable(" ".join(result.trusted))))
+    rows += [] if result.robust else risk_rows(result)
     return [*rows, ("Run", work(result.statistics))]
+
+
+def risk_rows(result: Result) -> summary.Rows:
+    """What is known of the plan at other costs than the stated ones."""
+    rows = []
+    if cheaper := result.cheaper:
+        lower = error_text(cheaper.share)
+        text = f"if the Follower's costs are {lower} lower, the plan "
+        text += cheaper_text(result.outcome, cheaper)
+        text += "" if result.robust else f"; solve --uncertainty{GLUE}{lower} plans for that"
+        rows.append(("Cheaper Follower", text))
+    rows += stress_rows(result.stress) if result.stress else []
+    if today := result.baseline_stress:
+        name = summary.baseline_name(result.outcome.instance)
+        rows.append(("Baseline's worst", f"{name} earns {worst_text(today)}"))
+    return rows
 
 
 def _regions(result: Result) -> str:
