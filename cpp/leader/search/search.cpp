@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "leader/search/annealer.hpp"
+#include "leader/search/drop_heuristic.hpp"
 
 namespace unfairloc::leader {
 namespace {
@@ -16,14 +17,10 @@ constexpr std::int64_t kStartRoots = 8, kStartGrowth = 3, kMostStartRoots = 1 <<
 
 constexpr std::int64_t kThinningMovesPerSite = 200;  // within which a profit shows, if at all
 
-// Every site that the Leader may open, if its limit and its budget allow them all.
-std::optional<Plan> fullest_plan(const Market& market) {
-    Plan plan;
-    for (int site = 0; site < market.sites(); ++site) {
-        if (available(market.leader_cost[site])) plan.open.push_back(site);
-    }
-    return within_limits(market, plan) ? std::optional(plan) : std::nullopt;
-}
+// A dense start keeps this share of the sites, and then ever fewer while that earns more and the
+// Follower's answer stays quick.
+constexpr double kFirstDensity = 0.6, kThinning = 0.8;
+constexpr std::int64_t kDenseRoots = 100, kThinnerRoots = 4;
 
 class Search {
   public:
@@ -50,7 +47,9 @@ class Search {
         if (report_.best && market_.sites() >= params_.lns_sites) {
             lns_.emplace(subproblem_, params_, state_.lns, memory_.cuts, report_, deadline_);
             if (state_.best && report_.value() > state_.best->leader_profit) lns_->restart();
-            for (const Play& donor : state_.lns.dense && state_.work == 0 ? std::vector<Play>() : known) lns_->graft(donor);
+            for (const Play& donor :
+                 state_.lns.dense&& state_.work == 0 ? std::vector<Play>() : known)
+                lns_->graft(donor);
         }
         make_moves();
         if (lns_) lns_->certify(state_.work);
@@ -83,21 +82,33 @@ class Search {
     }
 
     // Windows cannot begin without an exact play. Doing nothing leaves the Follower the most room,
-    // and where that makes it slow to value they thin out the fullest plan.
+    // and where that makes it slow to value they start from a dense plan.
     void find_start() {
         const double growth = std::pow(kStartGrowth, double(state_.failed_starts));
         const auto roots = std::int64_t(std::min<double>(kStartRoots * growth, kMostStartRoots));
-        const std::optional<Plan> fullest = fullest_plan(market_);
         if (value(baseline_plan(market_), roots).exact || anneals()) {
             state_.lns = {};
             return;
         }
-        if (fullest && !state_.lns.current) {
-            // Under the Follower's limit a window's check already sees the whole market.
-            if (const Play play = value(*fullest, roots); play.exact)
-                state_.lns.current = play, state_.lns.dense = !market_.follower_limited();
-        }
+        if (!state_.lns.current) start_dense(std::max(roots, kDenseRoots));
         ++state_.failed_starts;
+    }
+
+    void start_dense(std::int64_t roots) {
+        Plan plan;
+        for (int site = 0; site < market_.sites(); ++site) {
+            if (available(market_.leader_cost[site])) plan.open.push_back(site);
+        }
+        std::optional<Play>& start = state_.lns.current;
+        for (double count = kFirstDensity * double(plan.open.size()); count >= 1;
+             count *= kThinning) {
+            drop_sites(market_, plan, std::size_t(count));
+            const Play play = value(plan, start ? kThinnerRoots : roots);
+            if (!play.exact || (start && play.leader_profit <= start->leader_profit)) break;
+            start = play;
+        }
+        // Under the Follower's limit a window's check already sees the whole market.
+        state_.lns.dense = start && !market_.follower_limited();
     }
 
     bool anneals() const {

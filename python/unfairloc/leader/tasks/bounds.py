@@ -43,9 +43,9 @@ class Root(Task):
 
     source, phase = "root", "bound"
 
-    def __init__(self, subproblem: Subproblem, params: Params, state: _core.RootState) -> None:
+    def __init__(self, subproblem: Subproblem, params: Params, state: _core.RootState, weight: float) -> None:
         super().__init__(params, 0)
-        self._subproblem, self.state = subproblem, state
+        self._subproblem, self.state, self._weight = subproblem, state, weight
 
     def solved(self) -> bool:
         """Whether the rounds are over."""
@@ -54,8 +54,11 @@ class Root(Task):
     def gap(self) -> int:
         return 0 if self.solved() else self._subproblem.gap()
 
+    def weight(self) -> float:
+        return self._weight
+
     def least_work(self) -> int:
-        return _WORK_PER_PAIR * self._subproblem.core.pairs
+        return _WORK_PER_PAIR * self._subproblem.core.pairs * bool(self.slices)
 
     def slice(self, work: int) -> Slice:
         return Slice("relax_root", self._subproblem.core, (self.state,), work)

@@ -13,6 +13,8 @@ from unfairloc.leader.tasks.task import Task, mixed
 from unfairloc.leader.tasks.tree import Tree
 from unfairloc.values.params import Params
 
+_LONE_ROOT_WEIGHT = 0.05  # where no proof follows, the search is what was asked for
+
 
 @dataclass(frozen=True)
 class Setup:
@@ -65,7 +67,8 @@ class Methods:
         self.search = Search(subproblem, params, self.seed, moves) if params.search else None
         self.root: Root | None = None
         if large if root is None else root:
-            self.root = Root(subproblem, params, _core.RootState(market, bool(self.blocks)))
+            state = _core.RootState(market, bool(self.blocks))
+            self.root = Root(subproblem, params, state, 1 if setup.proof else _LONE_ROOT_WEIGHT)
         self.tree: Tree | None = None
         self.decomposition: DecompositionBound | None = None
 

@@ -49,7 +49,7 @@ class Search(Task):
         return self.params.search_weight * ratio / (1 + _WANING * self.moves / self._allowed)
 
     def ready(self) -> bool:
-        started = not self.running or (self._subproblem.best and self.slices > 2 * self.running)
+        started = not self.running or (self._subproblem.best and self.slices > self.running)
         return bool(started) and self.moves_left > 0 and self.gap() > 0
 
     def least_work(self) -> int:
