@@ -137,9 +137,23 @@ bool CutWriter::write_local(const Deviation& deviation) {
     return program_.end_row(key(deviation));
 }
 
+// The flow that reaches the first opened site of a customer's, and finds no Leader there.
+void CutWriter::add_arrivals(int customer) {
+    const std::span<const FlowNetwork::Step> walk = network_.walk(customer);
+    const auto step = std::ranges::find_if(walk, [&](const FlowNetwork::Step& one) {
+        return one.site != FlowNetwork::kNoSite && marks_[one.site];
+    });
+    for (const int lane : {kEmptyLane, kFollowerLane}) {
+        if (step != walk.end() && has_lane(step->lanes, lane))
+            program_.add(step->column_of(lane), market_.follower_profits(customer)[step->place]);
+    }
+}
+
 // Each rise in a customer's best offer is earned unless a Leader's site stands before it, and each
 // such site costs the Follower the smaller of closing it and all the rises behind it. Counting only
-// some of the rises is valid too: it counts those that the guess leaves unblocked.
+// some of the rises is valid too: it counts those that the guess leaves unblocked. A customer with
+// none still pays where its walk arrives, or the Leader could buy slack by giving such customers
+// away.
 bool CutWriter::write_alone(const Deviation& deviation, const std::vector<float>& leading) {
     program_.add_follower_profit(-1);
     const auto may_close = [&](int site) { return available(market_.closing_cost[site]); };
@@ -169,6 +183,7 @@ bool CutWriter::write_alone(const Deviation& deviation, const std::vector<float>
                 if (falling) break;
             }
             revenue += best;
+            affected_[customer] = best == 0;
             for (int place = 0; place <= last; ++place)
                 at_stake_[order[place]] += best - with_leader_[place];
         }
@@ -183,6 +198,10 @@ bool CutWriter::write_alone(const Deviation& deviation, const std::vector<float>
     }
     for (int site = 0; site < market_.sites(); ++site)
         add_closing_cost(site, std::exchange(at_stake_[site], 0));
+    for (int customer = 0; customer < market_.customers(); ++customer) {
+        if (std::exchange(affected_[customer], 0) && market_.follower_limited())
+            add_arrivals(customer);
+    }
     for (const int site : deviation.opened) revenue -= market_.follower_cost[site];
     program_.add_constant(revenue);
     return program_.end_row(key(deviation));

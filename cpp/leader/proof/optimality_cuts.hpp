@@ -44,6 +44,7 @@ class CutWriter {
     bool write_local(const Deviation& deviation);
     bool write_alone(const Deviation& deviation, const std::vector<float>& leading);
     void write_affected_customer(int customer, bool may_lose);
+    void add_arrivals(int customer);
     void add_closing_cost(int site, Money at_stake);
     Money offer_behind(int customer, int place) const;
     int step_at(int customer, int place) const;

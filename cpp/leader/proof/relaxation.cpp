@@ -5,6 +5,8 @@
 #include <functional>
 #include <limits>
 
+#include "leader/proof/interchange.hpp"
+
 namespace unfairloc::leader {
 namespace {
 
@@ -59,6 +61,9 @@ bool Relaxation::retry(Deviation& deviation, double worthwhile) {
         const auto found = separator_.propose(area, deviation, kHopeless * worthwhile);
         if (!found || found->gain <= worthwhile) return false;
         deviation = found->deviation;
+    } else if (market_.follower_limited()) {
+        if (add_if_violated(deviation, worthwhile)) return true;
+        work_ += interchange(market_, leading_, deviation);
     }
     return add_if_violated(deviation, worthwhile);
 }

@@ -19,7 +19,7 @@ Method = Literal["estimating", "strengthened", "milp"]
 METHODS = get_args(Method)
 
 _STRENGTHENING_WORK = 400_000_000  # for each hundred sites: a second or two
-_SEARCH_WEIGHT = 0.3  # a plan only helps to prune
+_SEARCH_WEIGHT = 0.1  # a plan only helps to prune
 
 
 @dataclass(frozen=True)

@@ -50,7 +50,7 @@ class Params:
     shortest_slice: float = 2.0
     longest_slice: float = 1000.0
     exploration: float = 0.05
-    search_weight: float = 2.0
+    search_weight: float = 0.7
     annealing_sites: int = 128
     lns_sites: int = 40
     restart_moves: int = 4000

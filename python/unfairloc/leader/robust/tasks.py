@@ -12,7 +12,7 @@ from unfairloc.leader.tasks.tree import Tree
 from unfairloc.values.params import Params
 
 _WORK_PER_SITE = 500_000  # a look or two at each store
-_WEIGHT = 6  # times that of a search: it runs alone, and until it ends the plan's value is a guess
+_WEIGHT = 16  # times that of a search: it runs alone, and until it ends the plan's value is a guess
 _MOST_DONORS = 4
 
 

@@ -39,7 +39,7 @@ class Methods:
     """The tasks of one subproblem. A large one has its root solved first, for tree and blocks.
 
     Args:
-        tree, root: Whether it has these tasks. By default a large one has a root.
+        tree, root: Whether it has these tasks. By default it has a root if it has blocks.
         blocks: Whether it may be bounded in blocks, which leave the Leader's limits to a price.
         largest: The sites of its largest component, if it has several.
     """
@@ -66,7 +66,7 @@ class Methods:
             moves = min(moves, market.sites * (largest or market.sites) ** 3)
         self.search = Search(subproblem, params, self.seed, moves) if params.search else None
         self.root: Root | None = None
-        if large if root is None else root:
+        if self.blocks if root is None else root:
             state = _core.RootState(market, bool(self.blocks))
             self.root = Root(subproblem, params, state, 1 if setup.proof else _LONE_ROOT_WEIGHT)
         self.tree: Tree | None = None

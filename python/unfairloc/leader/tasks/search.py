@@ -13,7 +13,7 @@ _WORK_PER_SITE, _QUICK_SITES = 200_000, 40  # some dozens of moves; less on fewe
 _CERTIFICATES = 5  # a slice lasts at least as long as so many
 _WANING = 5  # by which its weight is divided as its moves run out
 _CUTS_PASSED = 5  # to the tree, whose own pool they must not flood
-_MOST_RATIO = 4  # of the bound to the profit, by which a plan's gain counts for more
+_MOST_RATIO = 3.5  # of the bound to the profit, by which a plan's gain counts for more
 
 
 class Search(Task):
@@ -43,9 +43,9 @@ class Search(Task):
         return self._subproblem.gap()
 
     def weight(self) -> float:
-        """A gain is seen against the profit, and a fall against the bound."""
+        """Where the bound is far above the profit, it says little, and a better plan is the news."""
         lower, upper = self._subproblem.lower(), self._subproblem.upper()
-        ratio = max(1, min(_MOST_RATIO, upper / max(1, lower)))
+        ratio = max(1, min(_MOST_RATIO, upper / max(1, lower))) ** 2
         return self.params.search_weight * ratio / (1 + _WANING * self.moves / self._allowed)
 
     def ready(self) -> bool:
