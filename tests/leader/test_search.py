@@ -67,8 +67,7 @@ def test_windows_find_the_same_on_any_number_of_threads():
     assert len(found) == 1 and found.pop().plan
 
 
-@pytest.mark.xfail(run=False, reason="windows start from the baseline once that is valued")
-def test_it_thins_out_the_fullest_plan_where_the_least_is_slow_to_value():
+def test_it_starts_from_a_dense_plan_where_the_least_is_slow_to_value():
     market = ul.generate("mixed", 200, 1)
     market = market.replace(leader_cost=[None, *market.leader_cost[1:]], required=[1])
     found = ul.search(market, iteration_limit=5000).outcome
@@ -78,24 +77,14 @@ def test_it_thins_out_the_fullest_plan_where_the_least_is_slow_to_value():
 
 
 @pytest.mark.parametrize("limit", ["leader_limit", "leader_budget"])
-def test_the_fullest_plan_is_no_start_where_it_breaks_a_limit(limit):
-    """The least plan is slow to value here, so without the limit the fullest is the start."""
-
-    def attempts(instance):
-        own, state = _core.Subproblem(instance.market), _core.SearchState.fresh()
-        while True:
-            report, state = _core.search(own, DEFAULTS, state, [], [], 0, 1, math.inf, never)
-            yield report
-
+def test_a_dense_start_keeps_to_a_limit(limit):
+    """The least plan is slow to value here, so the start is a plan that has been thinned out."""
     market = ul.generate("mixed", 200, 1)
-    most = 199 if limit == "leader_limit" else market.leader_cost.sum() - 1
-    for free, bound in zip(
-        attempts(market), attempts(market.replace(**{limit: most})), strict=True
-    ):
-        assert (free.evaluations, bound.evaluations, bound.best) == (2, 1, None)
-        if free.best:
-            break
-    assert len(free.best.plan) > 190
+    most = 100 if limit == "leader_limit" else market.leader_cost.sum() / 2
+    market = market.replace(**{limit: most})
+    own, state = _core.Subproblem(market.market), _core.SearchState.fresh()
+    start = _core.search(own, DEFAULTS, state, [], [], 0, 1, math.inf, never)[0].best
+    assert len(start.plan) > 50 and market.check_plan(start.plan, ())
 
 
 def test_fresh_starts_keep_the_rules_and_find_the_same_on_any_number_of_threads():

@@ -9,6 +9,7 @@ choice of known plays gives a plan. The chosen boxes are solved and split until 
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -16,7 +17,7 @@ from dataclasses import dataclass, replace
 from unfairloc import _core
 from unfairloc.errors import InputError
 from unfairloc.leader import knapsack, pricing
-from unfairloc.leader.component import FREE, NO_LIMITS, Component, Price, Usage, within
+from unfairloc.leader.component import FREE, NO_LIMITS, Component, Price, Usage, outlays, within
 from unfairloc.leader.decomposition import Decomposition
 from unfairloc.leader.subproblem import Model, Subproblem, joined, whole_subproblem
 from unfairloc.leader.tasks.methods import Methods, Setup
@@ -50,7 +51,8 @@ class ResourceAllocation(Decomposition):
             market.leader_limit if self._binds[0] else NO_LIMITS[0],
             market.leader_budget if self._binds[1] else NO_LIMITS[1],
         )
-        self._priced_limits = pricing.most_sites(market), self._limits[1]
+        affordable = bisect_right(outlays(market), market.leader_budget)
+        self._priced_limits = min(market.leader_limit, affordable), self._limits[1]
         self._largest = max(one.market.sites for one in components)
         self._priced: list[Subproblem] = []
         self._boxes = [[_Box(self._counted(one.least), self._limits)] for one in components]
@@ -74,7 +76,10 @@ class ResourceAllocation(Decomposition):
         if one is None or (limits is None and len(sites) == self.market.sites):
             return super().methods_at(sites, limits, price)
         limits = limits or self._limits
-        if priced := limits == self._priced_limits and price == self.price:
+        if (
+            priced := one.tightened(limits) == one.tightened(self._priced_limits)
+            and price == self.price
+        ):
             return self.methods_of(one.subproblem(limits, price), priced)
         most = [
             own if on else no for own, on, no in zip(limits, self._binds, NO_LIMITS, strict=True)

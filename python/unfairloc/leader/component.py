@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from dataclasses import dataclass
+from itertools import accumulate
 from typing import TypeAlias
 
 import numpy as np
@@ -19,6 +21,12 @@ PARTS = 1024  # of a unit, in which money is priced
 def within(usage: Usage, limits: Usage) -> bool:
     """Whether neither limit is passed."""
     return usage[0] <= limits[0] and usage[1] <= limits[1]
+
+
+def outlays(market: _core.Market) -> list[int]:
+    """The least that one new site costs, that two do, and so on."""
+    new = (market.leader_cost < _core.UNAVAILABLE) & (market.existing == 0)
+    return list(accumulate(sorted(market.leader_cost[new].tolist())))
 
 
 @dataclass(frozen=True)
@@ -68,7 +76,12 @@ class Component:
         self.plays: dict[Usage, _core.Play] = {}
         self.subproblems: dict[tuple[Usage, Price], Subproblem] = {(NO_LIMITS, FREE): free}
         self.least = _core.usage(self.market, np.flatnonzero(self.market.required).tolist(), ())
+        self._outlays = outlays(self.market)
         self._seen: dict[Subproblem, _core.Play] = {}
+
+    def tightened(self, limits: Usage) -> Usage:
+        """The same limits, with no more sites than the money buys."""
+        return min(limits[0], bisect_right(self._outlays, limits[1])), limits[1]
 
     def subproblem(self, limits: Usage, price: Price = FREE) -> Subproblem:
         """It is made if it is new, and given what is known.
@@ -76,6 +89,7 @@ class Component:
         Raises:
             InputError: If the price takes the market's money beyond what the core can add.
         """
+        limits = self.tightened(limits)
         if (own := self.subproblems.get((limits, price))) is None:
             own = Subproblem(self.free.sites, price.charged(self.market, limits))
             self.subproblems[limits, price] = own
@@ -90,6 +104,7 @@ class Component:
 
     def bound(self, limits: Usage) -> int:
         """No plan within the limits earns more."""
+        limits = self.tightened(limits)
         return min(
             own.upper() + price.of(limits)
             for (most, price), own in self.subproblems.items()

@@ -12,13 +12,6 @@ from unfairloc.leader.component import PARTS, Component, Price, Usage, within
 _LEANING = 1e-3  # of prices that are equally good, the highest leaves the fewest sites in question
 
 
-def most_sites(market: _core.Market) -> int:
-    """The Leader's limit, or fewer if the budget cannot buy as many."""
-    new = (market.leader_cost < _core.UNAVAILABLE) & (market.existing == 0)
-    affordable = np.cumsum(np.sort(market.leader_cost[new])) <= market.leader_budget
-    return min(market.leader_limit, int(affordable.sum()))
-
-
 def dual_value(components: Sequence[Component], limits: Usage, price: Price) -> int:
     """What the Lagrangian bound at this price is, at the least."""
     return price.of(limits) + sum(

@@ -43,7 +43,9 @@ class Root(Task):
 
     source, phase = "root", "bound"
 
-    def __init__(self, subproblem: Subproblem, params: Params, state: _core.RootState, weight: float) -> None:
+    def __init__(
+        self, subproblem: Subproblem, params: Params, state: _core.RootState, weight: float
+    ) -> None:
         super().__init__(params, 0)
         self._subproblem, self.state, self._weight = subproblem, state, weight
 

@@ -43,7 +43,7 @@ class Search(Task):
         return self._subproblem.gap()
 
     def weight(self) -> float:
-        """Where the bound is far above the profit, it says little, and a better plan is the news."""
+        """A bound far above the profit says little, and a better plan is then the news."""
         lower, upper = self._subproblem.lower(), self._subproblem.upper()
         ratio = max(1, min(_MOST_RATIO, upper / max(1, lower))) ** 2
         return self.params.search_weight * ratio / (1 + _WANING * self.moves / self._allowed)
