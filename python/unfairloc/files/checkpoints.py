@@ -107,6 +107,8 @@ class Checkpoint:
     price: tuple[int, int] | None = None
     version: int = VERSION
     alike: str | None = None
+    ranges: str | None = None  # a digest of the uncertain costs, for a robust plan
+    scenario: Checkpoint | None = None  # the ordinary problem that is solved beside that
 
 
 def saved_moves(play: _core.Play | None) -> dict[str, Any] | None:
@@ -120,12 +122,30 @@ def write_checkpoint(checkpoint: Checkpoint, instance: Instance, path: Path) -> 
         "format": FORMAT,
         "version": VERSION,
         **identity.provenance(instance),
-        "upper_bound": checkpoint.upper_bound,
-        "price": checkpoint.price,
-        "parts": list(map(_part_document, checkpoint.parts)),
+        **_state_document(checkpoint),
     }
     with atomic_write(path) as file:
         file.write(json.dumps({**document, "digest": _digest(document)}).encode() + b"\n")
+
+
+def _state_document(state: Checkpoint) -> dict[str, Any]:
+    parts = list(map(_part_document, state.parts))
+    robust = {
+        "ranges": state.ranges,
+        "scenario": state.scenario and _state_document(state.scenario),
+    }
+    return {"upper_bound": state.upper_bound, "price": state.price, "parts": parts} | (
+        robust if state.ranges else {}
+    )
+
+
+def _state(data: dict[str, Any], version: int, instance: Instance) -> Checkpoint:
+    parts = [{**data, "region": None, "limits": None}] if version == 1 else data["parts"]
+    saved = [_part(one if version == VERSION else _upgraded(one, instance)) for one in parts]
+    price, ranges = data.get("price"), data.get("ranges")
+    scenario = _state(data["scenario"] | {"ranges": None}, version, instance) if ranges else None
+    bound = _units(data["upper_bound"])
+    return Checkpoint(bound, saved, price and _pair(price), version, None, ranges, scenario)
 
 
 @contextmanager
@@ -144,16 +164,11 @@ def read_checkpoint(path: Path, instance: Instance) -> Checkpoint:
     _check_intact(document)
     alike = identity.difference(document, instance, "checkpoint")
     with parsing("a checkpoint"):
-        whole = {**document, "region": None, "limits": None}
-        parts = [whole] if document["version"] == 1 else document["parts"]
-        version, price = document["version"], document.get("price")
-        saved = [_part(one if version == VERSION else _upgraded(one, instance)) for one in parts]
+        saved = _state(document, document["version"], instance)
         if not alike:
-            return Checkpoint(
-                _units(document["upper_bound"]), saved, price and _pair(price), version
-            )
+            return saved
         unknown, unit = _core.UNAVAILABLE, identity.saved_resolution(document, instance)
-        for one in saved:
+        for one in saved.parts:
             whole_market = one.sites is None or len(one.sites) == instance.num_sites
             if (
                 whole_market
@@ -165,9 +180,10 @@ def read_checkpoint(path: Path, instance: Instance) -> Checkpoint:
                 if abs(error) > identity.slack(document, instance):
                     raise InputError(f"is a checkpoint of {identity.ANOTHER}")
     moves = [
-        replace(one, upper_bound=unknown, searched=False, tree=None, root=None) for one in saved
+        replace(one, upper_bound=unknown, searched=False, tree=None, root=None)
+        for one in saved.parts
     ]
-    return Checkpoint(unknown, moves, price and _pair(price), version, alike)
+    return replace(saved, upper_bound=unknown, parts=moves, alike=alike, scenario=None)
 
 
 def _upgraded(part: dict[str, Any], instance: Instance) -> dict[str, Any]:

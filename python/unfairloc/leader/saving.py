@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import hashlib
 import os
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import astuple
+from dataclasses import astuple, replace
 from pathlib import Path
 
 from unfairloc import _core
@@ -28,6 +29,7 @@ from unfairloc.leader.allocation import binding
 from unfairloc.leader.component import Price
 from unfairloc.leader.decomposition import Decomposition
 from unfairloc.leader.initial import respond_all
+from unfairloc.leader.robust.tasks import RobustSubproblem
 from unfairloc.leader.run import Run
 from unfairloc.leader.subproblem import Subproblem
 from unfairloc.leader.tasks.blocks import Block
@@ -65,7 +67,31 @@ def checkpointed(run: Run, checkpoint: PathLike | None, threads: int) -> Iterato
 
 def _resume(run: Run, saved: Checkpoint, path: Path, threads: int) -> None:
     """The plays are valued again. The bounds cannot be, short of repeating the proof."""
-    (problem,), plays = run.problems, []
+    (problem,) = run.problems
+    if saved.ranges != _ranges(problem):
+        raise InputError("is a checkpoint of another uncertainty, or of a run with none")
+    if problem.scenario and saved.scenario:
+        _resume_problem(run, problem.scenario, saved.scenario, threads)
+    checked = _resume_problem(run, problem, saved, threads)
+    run.trusted.append(
+        f"Only the plans of the checkpoint {path.name} are used, since {saved.alike}."
+        if saved.alike
+        else f"The bounds reached before this run are those in the checkpoint {path.name}."
+    )
+    if not checked:
+        run.trusted.append("The checkpoint's plan could not be valued again in time.")
+
+
+def _ranges(problem: Decomposition) -> str | None:
+    market = problem.market
+    ends = market.follower_cost, market.opening_spread, market.closing_cost, market.closing_spread
+    text = repr([problem.scale.exponent, *(costs.tolist() for costs in ends)])
+    return hashlib.sha256(text.encode()).hexdigest() if problem.scenario else None
+
+
+def _resume_problem(run: Run, problem: Decomposition, saved: Checkpoint, threads: int) -> bool:
+    """Returns whether every play has been checked. A worst case is checked by its task."""
+    plays = []
     if saved.price:
         problem.set_price(Price(*saved.price))
     for one in saved.parts:
@@ -80,7 +106,10 @@ def _resume(run: Run, saved: Checkpoint, path: Path, threads: int) -> None:
             continue  # under other ``Params`` the limits were shared out
         else:
             raise InputError("parts: one does not belong to this instance")
-        if best := one.play(own.market, bool(saved.alike)):
+        best = one.play(own.market, bool(saved.alike))
+        if best and isinstance(own, RobustSubproblem):
+            own.start_from(best)
+        elif best:
             plays.append((own, best))
     guesses, unchecked = [(own.market, play) for own, play in plays], 0
     answers = respond_all(guesses, run.remaining() / 2, threads)
@@ -92,13 +121,7 @@ def _resume(run: Run, saved: Checkpoint, path: Path, threads: int) -> None:
         unchecked += play is claimed
         _offer(problem, own, play)
     problem.tighten(saved.upper_bound)
-    run.trusted.append(
-        f"Only the plans of the checkpoint {path.name} are used, since {saved.alike}."
-        if saved.alike
-        else f"The bounds reached before this run are those in the checkpoint {path.name}."
-    )
-    if unchecked:
-        run.trusted.append("The checkpoint's plan could not be valued again in time.")
+    return not unchecked
 
 
 def _offer(problem: Decomposition, own: Subproblem, play: _core.Play) -> None:
@@ -147,7 +170,9 @@ def _state(problem: Decomposition) -> Checkpoint:
         tree = _tree(methods.tree) if methods.tree and own.gap() else None
         state = saved_moves(own.best), own.upper(), own.searched, tree, root, blocks
         parts.append(SavedPart(list(own.sites), limits, astuple(price), *state))
-    return Checkpoint(problem.upper(), parts, astuple(problem.price) if problem.price else None)
+    saved = Checkpoint(problem.upper(), parts, astuple(problem.price) if problem.price else None)
+    scenario = _state(problem.scenario) if problem.scenario else None
+    return replace(saved, ranges=_ranges(problem), scenario=scenario)
 
 
 def _tree(task: BranchAndCut) -> SavedTree:

@@ -9,19 +9,14 @@ from unfairloc.leader.allocation import binding
 from unfairloc.leader.decomposition import Decomposition
 from unfairloc.leader.presolve import presolved
 from unfairloc.leader.robust.ranges import Ranges
-from unfairloc.leader.robust.tasks import RobustSubproblem, RobustTree, WorstCaseSearch
+from unfairloc.leader.robust.tasks import RobustSubproblem, RobustTree, WorstCaseSearch, unproved
 from unfairloc.leader.subproblem import ENDLESS, Model, Subproblem, subproblems_of, whole_subproblem
 from unfairloc.leader.tasks.methods import Methods, Setup
 from unfairloc.leader.tasks.task import Task
-from unfairloc.results.outcome import MOVES, Outcome
+from unfairloc.results.outcome import Outcome
 
 # Without a time limit, a worst case that is not proved gets this work, and more for each site.
 _LEAST_WORK, _WORK_PER_SITE = 200_000_000, 20_000_000
-
-
-def _guess(market: _core.Market, play: _core.Play) -> _core.Play:
-    plan, protected, closed, opened = (getattr(play, move) for move in MOVES)
-    return _core.replay(market, plan, protected, closed, opened, False)
 
 
 class _Uncertain(Decomposition):
@@ -37,7 +32,7 @@ class _Uncertain(Decomposition):
     def start_from(self, play: _core.Play) -> None:
         """Its plan, and its response as a first guess."""
         for part in self.robust:
-            part.guess = part.share_of(_guess(self.market, play))
+            part.start_from(part.share_of(play))
 
 
 class WorstCase(_Uncertain):
@@ -108,7 +103,7 @@ class RobustProblem(_Uncertain):
             part.tighten(other.upper())
             if other.best and other.best is not self._passed.get(other) and part.gap():
                 self._passed[other] = other.best
-                part.offer(_guess(part.market, other.best))
+                part.offer(unproved(part.market, other.best))
                 changed = True
         return changed
 

@@ -16,6 +16,11 @@ _WEIGHT = 16  # times that of a search: it runs alone, and until it ends the pla
 _MOST_DONORS = 4
 
 
+def unproved(market: _core.Market, play: _core.Play) -> _core.Play:
+    """The same moves in this market, with no claim that the response is the right one."""
+    return _core.replay(market, play.plan, play.protected, play.closed, play.opened, False)
+
+
 class RobustSubproblem(Subproblem):
     """Its incumbent is a plan with the most harmful response found, so its value may still fall.
 
@@ -32,6 +37,10 @@ class RobustSubproblem(Subproblem):
         self.donors: list[_core.Play] = []
         self._first: _core.Play | None = None  # the first plan, with the most harm found so far
         self._safe: _core.Play | None = None  # the best play that is proved
+
+    def start_from(self, play: _core.Play) -> None:
+        """Its plan, and its response as a first guess."""
+        self.guess = unproved(self.market, play)
 
     def valued(self) -> bool:
         return self.proved
@@ -135,6 +144,5 @@ class RobustTree(Tree):
 
     def take_in(self, report: _core.Report, before: int) -> float:
         if play := report.estimate:
-            moves = play.plan, play.protected, play.closed, play.opened
-            self.subproblem.offer(_core.replay(self.subproblem.market, *moves, False))
+            self.subproblem.offer(unproved(self.subproblem.market, play))
         return super().take_in(report, before)
