@@ -13,6 +13,7 @@ from unfairloc.cli import (
     init,
     plot,
     solve,
+    stress,
     sweep,
     verify,
 )
@@ -22,6 +23,7 @@ from unfairloc.values.version import __version__
 _COMMANDS = (
     solve,
     evaluate,
+    stress,
     bound,
     check,
     compare,

@@ -63,7 +63,8 @@ class Batch:
         try:
             with reading(source):
                 instance = display.read(self._planning, source)
-                key = _key(instance.fingerprint, instance.site_names, self._settings)
+                shares = [] if instance.uncertainty is None else [repr(instance.uncertainty)]
+                key = _key(instance.fingerprint, instance.site_names, self._settings, *shares)
                 known = self._rows.get(_file_key(source), {})
                 if known.get("run_key") == key and known["status"] in _FINISHED:
                     return
@@ -90,7 +91,7 @@ class Batch:
 
 
 def _cells(result: Result) -> _Row:
-    outcome = result.outcome
+    outcome = result.judged
     return {
         "status": str(result.status),
         "leader_profit": outcome.leader_profit,

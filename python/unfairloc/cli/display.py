@@ -13,13 +13,15 @@ from pathlib import Path
 from unfairloc.cli.planning import Planning
 from unfairloc.cli.terminal import live_line, note
 from unfairloc.market.instance import Instance
-from unfairloc.results.result import Progress, Result
+from unfairloc.results.result import Progress, Result, Status
 from unfairloc.results.text import money, percent, short
 from unfairloc.studies.sweep import SweepProgress
 from unfairloc.studies.sweep_result import level_text
+from unfairloc.studies.uncertain.stressing import with_cheaper
 from unfairloc.values.wording import warn
 
 _REDRAW_SECONDS = 0.1
+_CHEAPER_SHARE, _CHEAPER_SECONDS = 0.03, 20.0  # of the time limit, and at most
 
 
 class Display:
@@ -33,12 +35,25 @@ class Display:
         with busy(f"reading {short(source.name)}"):
             instance = planning.read(source)
         if self._time_limit and not self.left():
-            warn(f"reading took {self._seconds():.1f} s, which leaves nothing of --time-limit")
+            warn(f"reading took {self.seconds():.1f} s, which leaves nothing of --time-limit")
         return instance
 
     def left(self) -> float | None:
         """The time limit for what comes next."""
-        return None if self._time_limit is None else max(0.0, self._time_limit - self._seconds())
+        return None if self._time_limit is None else max(0.0, self._time_limit - self.seconds())
+
+    def for_the_run(self) -> float | None:
+        """The same, less a little for ``with_cheaper``."""
+        left = self.left()
+        return left and left - min(_CHEAPER_SECONDS, _CHEAPER_SHARE * left)
+
+    def with_cheaper(self, result: Result, threads: int | None = None) -> Result:
+        """The result with its profit against a cheaper Follower, unless the user is leaving."""
+        if result.status == Status.INTERRUPTED:
+            return result
+        with busy("trying a cheaper Follower"), suppress(KeyboardInterrupt):
+            return with_cheaper(result, self.left(), threads)
+        return result
 
     def noted(self, result: Result) -> Result:
         """The result with the time limit as it was given, and not as reading left it."""
@@ -53,8 +68,8 @@ class Display:
             nonlocal drawn
             if isinstance(progress, SweepProgress):
                 rows[progress.row] = progress
-            if self._seconds() - drawn >= _REDRAW_SECONDS:
-                drawn = self._seconds()
+            if self.seconds() - drawn >= _REDRAW_SECONDS:
+                drawn = self.seconds()
                 line = sweep_line(rows.values()) if rows else progress_line(progress)
                 live_line.draw(f"{drawn:.1f} s  {line}")
 
@@ -64,7 +79,8 @@ class Display:
         finally:
             live_line.draw("")
 
-    def _seconds(self) -> float:
+    def seconds(self) -> float:
+        """Since the command began."""
         return time.monotonic() - self._began
 
 

@@ -1,7 +1,7 @@
 """``unfairloc evaluate``."""
 
 import time
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import click
@@ -18,15 +18,50 @@ from unfairloc.results.result import Statistics
 from unfairloc.values.wording import listed
 
 
+@dataclass(frozen=True)
+class GivenPlan:
+    """The flags that name a plan, in one of three ways."""
+
+    plan: tuple[str, ...]
+    open: tuple[str, ...]
+    shut: tuple[str, ...]
+    protected: tuple[str, ...]
+    plan_from: Path | None
+
+    def __post_init__(self) -> None:
+        ways = self.plan, self.open or self.shut, self.plan_from
+        if sum(map(bool, ways)) != 1 or (self.plan_from and self.protected):
+            raise InputError(
+                "give either --plan NAMES, or --open and --shut (each with any --protected), "
+                "or --plan-from RESULT"
+            )
+
+    def moves(self, instance: Instance) -> tuple[tuple[int, ...], tuple[int, ...]]:
+        """The legal plan, and its protected sites."""
+        if self.plan_from:
+            return read_plan(self.plan_from, instance)
+        if self.plan:
+            return options.moves(instance, self.plan, self.protected)
+        chosen = _changed(instance, self.open, self.shut)
+        return instance.check_plan(chosen, options.sites(instance, self.protected, "--protected"))
+
+
+plan_flags = options.bundle(
+    "given",
+    GivenPlan,
+    options.plan,
+    options.names("--open", "Instead of --plan: sites to add to the existing and required stores."),
+    options.names("--shut", "Instead of --plan: existing stores to give up."),
+    options.protected,
+    click.option(
+        "--plan-from", type=options.FILE, metavar="RESULT", help="Take both from a saved result."
+    ),
+)
+
+
 @click.command("evaluate")
 @planning.instance
-@options.plan
-@options.names("--open", "Instead of --plan: sites to add to the existing and required stores.")
-@options.names("--shut", "Instead of --plan: existing stores to give up.")
-@options.protected
-@click.option(
-    "--plan-from", type=options.FILE, metavar="RESULT", help="Take both from a saved result."
-)
+@plan_flags
 @click.option(
     "--method",
     type=click.Choice(METHODS),
@@ -38,31 +73,17 @@ from unfairloc.values.wording import listed
 @planning.flags
 def command(
     source: Path,
-    plan: tuple[str, ...],
-    open: tuple[str, ...],
-    shut: tuple[str, ...],
-    protected: tuple[str, ...],
-    plan_from: Path | None,
+    given: GivenPlan,
     method: Method,
     time_limit: float | None,
     outputs: Outputs,
     planning: Planning,
 ) -> None:
     """Show the Follower's response to a plan, and what both earn."""
-    if sum(map(bool, (plan, open or shut, plan_from))) != 1 or (plan_from and protected):
-        raise InputError(
-            "give either --plan NAMES, or --open and --shut (each with any --protected), "
-            "or --plan-from RESULT"
-        )
     display = Display(time_limit)
     instance = display.read(planning, source)
-    if plan_from:
-        sites, guarded = read_plan(plan_from, instance)
-    else:
-        chosen = options.sites(instance, plan, "--plan") if plan else _changed(instance, open, shut)
-        guarded = options.sites(instance, protected, "--protected")
-        sites, guarded = instance.check_plan(chosen, guarded)
-    outputs.check(instance, plan_from)
+    sites, guarded = given.moves(instance)
+    outputs.check(instance, given.plan_from)
     start = time.perf_counter()
     with busy("finding the Follower's response"):
         outcome = evaluate(
@@ -74,7 +95,7 @@ def command(
         statistics=Statistics(time.perf_counter() - start, evaluations=int(outcome.exact)),
         settings={"method": method, "time_limit": time_limit},
     )
-    outputs.deliver(planning.noted(result))
+    outputs.deliver(planning.noted(display.with_cheaper(result)))
 
 
 def _changed(instance: Instance, open: tuple[str, ...], shut: tuple[str, ...]) -> set[int]:

@@ -13,6 +13,7 @@ import click
 
 from unfairloc.errors import InputError
 from unfairloc.market.instance import Instance
+from unfairloc.market.uncertainty import checked_share
 from unfairloc.values.params import Params
 from unfairloc.values.typed import typed_amount
 from unfairloc.values.wording import check_keys, shown
@@ -39,6 +40,22 @@ class Amount(click.types.FloatParamType):
         if not number >= 0:
             self.fail(f"{value!r} is not a number of 0 or more.", param, ctx)
         return number
+
+
+class Share(click.ParamType[float]):
+    """A share from 0 to below 1, as ``5%`` or ``0.05``."""
+
+    name = "share"
+
+    def convert(
+        self, value: Any, param: click.Parameter | None, ctx: click.Context | None
+    ) -> float:
+        return checked_share(value, param.opts[0] if param else self.name)
+
+
+def uncertainty(help: str) -> Decorator:
+    """The option for one share on all of the Follower's costs."""
+    return click.option("--uncertainty", type=Share(), help=help)
 
 
 def names(flag: str, help: str, **settings: Any) -> Decorator:

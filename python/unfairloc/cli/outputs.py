@@ -18,9 +18,11 @@ from unfairloc.market.instance import Instance
 from unfairloc.plot import canvas, plot_bounds, plot_map
 from unfairloc.report import page
 from unfairloc.report.geojson import site_points, write_geojson
+from unfairloc.results import summary
 from unfairloc.results.drawing import points
-from unfairloc.results.result import Result, Status
+from unfairloc.results.result import Result, Status, risk_rows
 from unfairloc.results.table import Table
+from unfairloc.studies.uncertain.stressing import with_stress
 
 _MARGINS_SECONDS = 60.0
 
@@ -81,12 +83,15 @@ class Outputs:
     plot: Path | None
     margins: bool
     margins_time_limit: float | None
+    stress_time_limit: float | None
     plot_bounds: Path | None = None
 
-    def check(self, instance: Instance, *inputs: Path | None, also: Path | None = None) -> None:
+    def check(
+        self, instance: Instance, *inputs: Path | None, also: Iterable[Path | None] = ()
+    ) -> None:
         """Raises now whatever ``deliver`` could be expected to raise after a long run."""
         files = [value for value in vars(self).values() if isinstance(value, Path)]
-        check_files((*files, also), (*instance.sources, *inputs))
+        check_files((*files, *also), (*instance.sources, *inputs))
         check_plots(instance, self.plot, self.plot_bounds)
         if self.report:
             page.check_report(self.report)
@@ -100,7 +105,7 @@ class Outputs:
     def refuse(self, reason: str) -> None:
         """Raises ``InputError`` if any of them was asked for."""
         for field, value in vars(self).items():
-            if value and field != "margins_time_limit":
+            if value and not field.endswith("_time_limit"):
                 raise InputError(f"--{field.removeprefix('as_').replace('_', '-')} {reason}")
 
     def deliver(self, result: Result) -> None:
@@ -118,7 +123,12 @@ class Outputs:
             (self.plot_bounds, partial(canvas.save, plot_bounds, result)),
             (self.site_table, lambda path: sites().write_csv(path)),
             (self.margins and not self.as_json, lambda _: click.echo(f"\n{sites()}")),
-            (self.report, lambda path: page.write_page(result, with_margins(), path, self._tiles)),
+            (
+                self.report,
+                lambda path: page.write_page(
+                    self._stressed(result), with_margins(), path, self._tiles
+                ),
+            ),
         )
 
     @property
@@ -129,9 +139,16 @@ class Outputs:
     def _print(self, result: Result) -> None:
         if self.as_json:
             click.echo(json_text(result_document(result)), nl=False)
+        elif result.status != Status.EVALUATED or result.baseline:
+            click.echo(result)
         else:
-            bare = result.status == Status.EVALUATED and not result.baseline
-            click.echo(result.outcome if bare else result)
+            rows = [*summary.outcome_rows(result.outcome), *risk_rows(result)]
+            click.echo(result.stress or summary.as_text(result.outcome, rows))
+
+    def _stressed(self, result: Result) -> Result:
+        seconds = page.STRESS_SECONDS if self.stress_time_limit is None else self.stress_time_limit
+        with busy("testing the plan against wrong costs"):
+            return with_stress(result, 0 if result.status == Status.INTERRUPTED else seconds)
 
     def _with_margins(self, result: Result) -> Table:
         seconds = self.margins_time_limit
@@ -182,5 +199,11 @@ def flags(*more: options.Decorator) -> options.Decorator:
             type=options.Amount(),
             metavar="SECONDS",
             help="Time for all the margins together: 60 with --margins, else 10 for --report.",
+        ),
+        click.option(
+            "--stress-time-limit",
+            type=options.Amount(),
+            metavar="SECONDS",
+            help="Time for the report's stress test, if the run made none: 5 by default.",
         ),
     )

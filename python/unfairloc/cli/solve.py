@@ -1,6 +1,5 @@
 """``unfairloc solve``."""
 
-from collections.abc import Callable
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
@@ -19,10 +18,16 @@ from unfairloc.errors import InputError, Interrupted
 from unfairloc.leader import solving
 from unfairloc.market.instance import Instance
 from unfairloc.results.result import Result
+from unfairloc.studies.uncertain.robust import solve_robust
+from unfairloc.values.wording import warn
 
 
 @click.command("solve")
 @click.argument("sources", metavar="INSTANCE...", type=options.FILE, nargs=-1, required=True)
+@options.uncertainty(
+    "Plan for the worst case if the Follower's costs may be this far off, such as 5%; "
+    "0 ignores the file's."
+)
 @options.effort
 @click.option("--search-only", is_flag=True, help="Run the search and no proof.")
 @click.option(
@@ -39,6 +44,7 @@ from unfairloc.results.result import Result
 @planning.flags
 def command(
     sources: tuple[Path, ...],
+    uncertainty: float | None,
     effort: Effort,
     search_only: bool,
     iteration_limit: int | None,
@@ -55,6 +61,8 @@ def command(
     in turn, and give one table.
     """
     method = _method(effort, search_only, iteration_limit, checkpoint)
+    if search_only and uncertainty:
+        raise InputError("--uncertainty has no effect with --search-only; give --time-limit")
     if len(sources) > 1 or table:
         outputs.refuse("needs a single instance and no --table")
         check_files([table, checkpoint], [*sources, initial])
@@ -62,20 +70,21 @@ def command(
         settings = {**method.keywords, "threads": None, "initial": initial and str(initial)}
         if params := settings.pop("params"):  # without any, older tables keep their keys
             settings["params"] = asdict(params)
+        settings |= {} if uncertainty is None else {"uncertainty": uncertainty}
         batch = Batch(table, planning, settings, checkpoint)
         with connected(scheduler) as client:
-            batch.solve(sources, effort, partial(_run, method, initial, client))
+            batch.solve(sources, effort, partial(_run, method, uncertainty, initial, client))
         return
     display = Display(effort.time_limit, effort.log)
     instance = display.read(planning, sources[0])
-    outputs.check(instance, initial, also=checkpoint)
+    outputs.check(instance, initial, also=[checkpoint])
     with connected(scheduler) as client:
         try:
-            result = _run(method, initial, client, instance, checkpoint, display)
+            result = _run(method, uncertainty, initial, client, instance, checkpoint, display)
         except Interrupted as interruption:
             outputs.deliver(planning.noted(display.noted(interruption.result)))
             raise
-        outputs.deliver(planning.noted(display.noted(result)))
+        outputs.deliver(planning.noted(display.noted(display.with_cheaper(result, effort.threads))))
 
 
 def _method(
@@ -93,14 +102,20 @@ def _method(
 
 
 def _run(
-    method: Callable[..., Result],
+    method: partial[Result],
+    uncertainty: float | None,
     initial: Path | None,
     client: Any,
     instance: Instance,
     checkpoint: Path | None,
     display: Display,
 ) -> Result:
-    more = {"initial": initial, "executor": client, "time_limit": display.left()}
+    more = {"initial": initial, "executor": client, "time_limit": display.for_the_run()}
     more |= {"checkpoint": checkpoint} if checkpoint else {}
+    if shares := instance.uncertainty if uncertainty is None else uncertainty:
+        if method.func is solving.search:
+            warn("--search-only plans for the stated costs, and not for the file's uncertainty")
+        else:
+            method = partial(solve_robust, uncertainty=shares, **method.keywords)
     with display.progress() as progress:
         return method(instance, progress=progress, **more)

@@ -19,7 +19,7 @@ from unfairloc.market.instance import Instance
 from unfairloc.market.money import COSTS
 from unfairloc.market.rules import LIMITS
 from unfairloc.plot import canvas, plot_sweep
-from unfairloc.studies.sweep import Sweep, SweepInterrupted, sweep
+from unfairloc.studies.sweep import FIELDS, Sweep, SweepInterrupted, sweep
 
 
 @dataclass(frozen=True)
@@ -57,14 +57,16 @@ def _numbers(
             "--values: commas separate the values here; write 5M,10M or '5,000,000;10,000,000'"
         )
     kind = options.Amount(money=option.name == "values")
-    return [kind.convert(part, option, context) for part in parts]
+    shares = option.name == "values" and context.params.get("field") == "uncertainty"
+    return [(options.Share() if shares else kind).convert(part, option, context) for part in parts]
 
 
 @click.command("sweep")
 @planning.instance
 @click.option(
     "--field",
-    type=click.Choice((*COSTS, *LIMITS)),
+    type=click.Choice(FIELDS),
+    is_eager=True,  # --values is read by it
     help="What to vary: by default closing_cost, and with --values leader_budget.",
 )
 @click.option(
@@ -77,7 +79,8 @@ def _numbers(
     "--values",
     metavar="AMOUNTS",
     callback=_numbers,
-    help="The limits or budgets to try, such as 0,5M,10M; none is no limit.",
+    help="The limits or budgets to try, such as 0,5M,10M; none is no limit. "
+    "For the uncertainty, shares: 0,2%,5%,10% by default.",
 )
 @options.effort
 @scheduler.option
@@ -101,14 +104,15 @@ def command(
     wanted: _Outputs,
     planning: Planning,
 ) -> None:
-    """Show how the best plan changes with a cost, a limit or the budget.
+    """Show how the best plan changes with a cost, a limit, the budget or the uncertainty.
 
     Solves the market once for each factor on a cost, or each value of a limit or the budget;
     --time-limit is for all together. Ctrl-C prints and saves every row as it stands.
     """
     field = field or ("leader_budget" if values else "closing_cost")
-    wrong, right = ("--factors", "--values") if field in LIMITS else ("--values", "--factors")
-    if (field in LIMITS and (factors or not values)) or (field in COSTS and values):
+    values = values or ([0, 0.02, 0.05, 0.1] if field == "uncertainty" else None)
+    wrong, right = ("--values", "--factors") if field in COSTS else ("--factors", "--values")
+    if (field not in COSTS and (factors or not values)) or (field in COSTS and values):
         raise InputError(f"--field {field} takes {right}, and no {wrong}")
     if field in LIMITS and getattr(planning, field) is not None:
         raise InputError(f"--{field.replace('_', '-')} has no effect beside --values for {field}")
@@ -136,7 +140,9 @@ def command(
 
 def _document(found: Sweep, planning: Planning) -> dict[str, Any]:
     names = found.results[0].outcome.instance.site_names
-    changes: list[dict[str, Any]] = [{found.field: value} for value in found.values]
+    changes: list[dict[str, Any]] = [
+        {found.field: value} for value in found.values if found.field in LIMITS
+    ]
     given = [replace(planning, **change) for change in changes] or [planning] * len(found.results)
     return {
         "format": "unfairloc-sweep",
@@ -145,6 +151,7 @@ def _document(found: Sweep, planning: Planning) -> dict[str, Any]:
         "factors": found.factors,
         "values": found.values,
         "always": [names[site] for site in found.always],
+        **({"table": found.table().rows()} if found.field == "uncertainty" else {}),
         "results": [
             result_document(flags.noted(row))
             for flags, row in zip(given, found.results, strict=True)

@@ -9,7 +9,7 @@ from unfairloc.cli import options, outputs, planning
 from unfairloc.cli.display import Display, busy
 from unfairloc.cli.planning import Planning
 from unfairloc.cli.terminal import Exit
-from unfairloc.files.results import outcome_document
+from unfairloc.files.outcomes import outcome_document
 from unfairloc.results.text import printable
 from unfairloc.studies.verification import verify
 

@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, TypeAlias
 
 from unfairloc.errors import InputError
+from unfairloc.market.uncertainty import UNCERTAIN_COSTS
 from unfairloc.results.outcome import MOVES
 from unfairloc.results.result import Status
 from unfairloc.values.fields import flag, text, whole_number
@@ -15,6 +16,7 @@ from unfairloc.values.wording import check_keys, shown
 
 FORMAT = "unfairloc-result"
 VERSION = 1
+ROBUST_VERSION = 2  # its status and bounds speak of worst cases, which a reader must know
 
 _Check: TypeAlias = Callable[[Any, str], Any]  # takes a value and its place; gives the value to use
 
@@ -23,12 +25,14 @@ def checked(document: dict[str, Any]) -> dict[str, Any]:
     """The known fields of a parsed result file, each of the right type."""
     if document.get("format") != FORMAT:
         raise InputError(f'is not a result file: it lacks "format": "{FORMAT}"')
-    if (version := whole_number(document.get("version"), "version")) != VERSION:
-        raise InputError(f"version: this release reads version {VERSION}, not {shown(version)}")
-    fields: dict[str, Any] = _record(
-        _RESULT, params=None, regions=[], trusted=[], baseline=None, gain=None
-    )(document, "")
-    return fields | {key: document.get(key) for key in ("instance", "unfairloc")}
+    if (version := whole_number(document.get("version"), "version")) not in (
+        VERSION,
+        ROBUST_VERSION,
+    ):
+        raise InputError(f"version: this release reads versions 1 and 2, not {shown(version)}")
+    absent = dict.fromkeys(("params", "baseline", "gain", "cheaper", "stress", "baseline_stress"))
+    fields: dict[str, Any] = _record(_RESULT, regions=[], trusted=[], **absent)(document, "")
+    return fields | {key: document.get(key) for key in ("version", "instance", "unfairloc")}
 
 
 def _expect(holds: bool, what: str, value: object, place: str) -> None:
@@ -59,6 +63,16 @@ def _params(value: Any, place: str) -> Params:
     """Settings that this release does not have are passed over."""
     known = {field.name for field in dataclasses.fields(Params)}
     return Params(**{key: one for key, one in _settings(value, place).items() if key in known})
+
+
+def _amounts(value: Any, place: str) -> dict[str, float]:
+    _expect(isinstance(value, dict), "an object", value, place)
+    return {key: _number(amount, f"{place}[{shown(key)}]") for key, amount in value.items()}
+
+
+def _cost(value: Any, place: str) -> str:
+    check_keys([text(value, place)], UNCERTAIN_COSTS, place)
+    return str(value)
 
 
 def _or_null(check: _Check, meaning: object) -> _Check:
@@ -107,12 +121,42 @@ _STATISTICS: dict[str, _Check] = {
     "seconds": _number,
     **dict.fromkeys(("iterations", "evaluations", "nodes"), whole_number),
 }
+_CHEAPER: dict[str, _Check] = {
+    **dict.fromkeys(("share", "leader_profit"), _number),
+    **dict.fromkeys(("closed", "opened"), _list(text)),
+    "exact": flag,
+}
+_DRAWS: dict[str, _Check] = {
+    "profits": _list(_number),
+    "closings": _list(whole_number),
+    **dict.fromkeys(("asked", "seed"), whole_number),
+    "demand": _number,
+}
+_FALL: dict[str, _Check] = {
+    "site": text,
+    "error": _or_null(_number, math.inf),
+    "proved": flag,
+    "together": _list(text),
+    "loss": _number,
+}
+_LEVER = {"costs": _list(_record({"cost": _cost, "site": text})), "recovers": _number}
+_STRESS: dict[str, _Check] = {
+    "uncertainty": lambda value, _: value,  # checked against the instance's sites
+    "exact": flag,
+    "worst": _record(_OUTCOME),
+    "market": _record(dict.fromkeys(UNCERTAIN_COSTS, _amounts)),
+    "draws": _record(_DRAWS),
+    "falls": _list(_record(_FALL)),
+    "levers": _list(_record(_LEVER)),
+}
 _RESULT: dict[str, _Check] = {
     "status": _status,
     **_OUTCOME,
     **dict.fromkeys(("upper_bound", "gap"), _or_null(_number, math.inf)),
     **dict.fromkeys(("estimate", "baseline"), _or_null(_record(_OUTCOME), None)),
     "gain": _or_null(_number, None),
+    "cheaper": _or_null(_record(_CHEAPER), None),
+    **dict.fromkeys(("stress", "baseline_stress"), _or_null(_record(_STRESS), None)),
     "fingerprint": text,
     "settings": _settings,
     "params": _or_null(_params, None),

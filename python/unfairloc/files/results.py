@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import math
+from collections.abc import Callable
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -13,16 +14,16 @@ from unfairloc.disk.jsonfile import load_json
 from unfairloc.disk.paths import PathLike, as_path
 from unfairloc.disk.source import reading
 from unfairloc.errors import InputError
-from unfairloc.files import identity, result_fields
+from unfairloc.files import identity, result_fields, stresses
+from unfairloc.files.outcomes import check_amounts, outcome_document, outcome_of, replayed
 from unfairloc.market.instance import Instance, market_of
-from unfairloc.results.change import has_stores
-from unfairloc.results.outcome import MOVES, Outcome
+from unfairloc.results.outcome import Outcome
 from unfairloc.results.result import Progress, Region, Result, Statistics, Status, relative_gap
+from unfairloc.results.stress import Stress
 from unfairloc.results.text import money
 from unfairloc.values import settings
 from unfairloc.values.wording import warn
 
-_PROFITS = ("leader_profit", "follower_profit")
 _SECONDS = 10  # for valuing again the plan of a file whose game differs
 
 
@@ -30,8 +31,8 @@ class MismatchError(InputError):
     """A well-formed result that does not hold for the instance."""
 
 
-def write_result(result: Result | Outcome, path: PathLike) -> None:
-    """Saves a result, or a lone outcome, as JSON. The instance's own files are never replaced."""
+def write_result(result: Result | Outcome | Stress, path: PathLike) -> None:
+    """Saves a result, an outcome or a stress as JSON. The instance's files are never replaced."""
     result = Result.of(result)
     check_writable(path, result.outcome.instance.sources)
     write_json(result_document(result), path)
@@ -84,7 +85,15 @@ def read_plan(path: PathLike, instance: Instance) -> tuple[tuple[int, ...], tupl
 
 def check_claims(result: Result) -> None:
     """Raises ``InputError`` if the status, the bound and the gap contradict the outcome."""
-    profit, bound, exact = result.outcome.leader_profit, result.upper_bound, result.outcome.exact
+    profit, bound, exact = result.judged.leader_profit, result.upper_bound, result.judged.exact
+    for field in ("stress", "baseline_stress"):
+        if stress := getattr(result, field):
+            with reading(field):
+                stresses.check_stress(stress)
+    if result.robust and not result.stress:
+        raise InputError("stress: a robust result needs one")
+    if result.robust and result.stress and result.status == "optimal" and not result.stress.exact:
+        raise InputError('status: "optimal" needs a proved worst case')
     if result.status == Status.OPTIMAL and not (exact and bound == profit):
         raise InputError('status: "optimal" needs an exact leader_profit that equals upper_bound')
     if exact and bound < profit:
@@ -99,7 +108,7 @@ def result_document(result: Result) -> dict[str, Any]:
     instance = result.outcome.instance
     return {
         "format": result_fields.FORMAT,
-        "version": result_fields.VERSION,
+        "version": result_fields.ROBUST_VERSION if result.robust else result_fields.VERSION,
         "status": str(result.status),
         **outcome_document(result.outcome),
         "upper_bound": result.upper_bound,
@@ -107,6 +116,10 @@ def result_document(result: Result) -> dict[str, Any]:
         "estimate": result.estimate and outcome_document(result.estimate),
         "gain": result.gain,
         "baseline": result.baseline and outcome_document(result.baseline),
+        "cheaper": result.cheaper and stresses.cheaper_document(result.cheaper, instance),
+        "stress": result.stress and stresses.stress_document(result.stress),
+        "baseline_stress": result.baseline_stress
+        and stresses.stress_document(result.baseline_stress),
         "trusted": list(result.trusted),
         "regions": [
             vars(region) | {"sites": [instance.site_names[site] for site in region.sites]}
@@ -117,19 +130,6 @@ def result_document(result: Result) -> dict[str, Any]:
         "params": result.params and asdict(result.params),
         "statistics": asdict(result.statistics),
         "history": [asdict(progress) for progress in result.history],
-    }
-
-
-def outcome_document(outcome: Outcome) -> dict[str, Any]:
-    """The moves by name, and the amounts."""
-    names = outcome.instance.site_names
-    amounts = (*_PROFITS, "follower_bound", "opening_cost", "protection_cost", "closing_cost")
-    changes = ("added", "shut", "entered") if has_stores(outcome.instance) else ()
-    return {
-        **{move: [names[site] for site in getattr(outcome, move)] for move in MOVES},
-        **{change: [names[site] for site in getattr(outcome, change)] for change in changes},
-        **{amount: getattr(outcome, amount) for amount in amounts},
-        "exact": outcome.exact,
     }
 
 
@@ -162,8 +162,8 @@ def _load(path: PathLike) -> dict[str, Any]:
 def _without_proof(data: dict[str, Any], instance: Instance, reason: str) -> Result:
     """The saved moves as an estimate, if they earn here what the file says."""
     try:
-        outcome = _replayed(data | {"exact": False, "follower_bound": math.inf}, instance)
-        _check_amounts(data, outcome, identity.slack(data, instance))
+        outcome = replayed(data | {"exact": False, "follower_bound": math.inf}, instance)
+        check_amounts(data, outcome, identity.slack(data, instance))
     except InputError as error:
         raise InputError(f"is a result of {identity.ANOTHER} ({error})") from None
     note = (
@@ -182,8 +182,15 @@ def _without_proof(data: dict[str, Any], instance: Instance, reason: str) -> Res
 
 
 def _result(data: dict[str, Any], instance: Instance) -> Result:
+    outcome = outcome_of(data, instance)
+    baseline = data["baseline"] and _baseline(data["baseline"], instance)
+
+    def part(field: str, read: Callable[[Any, Outcome], Any], of: Outcome | None) -> Any:
+        with reading(field):
+            return read(data[field], of) if data[field] and of else None
+
     return Result(
-        outcome=_outcome(data, instance),
+        outcome=outcome,
         upper_bound=data["upper_bound"],
         gap=data["gap"],
         status=data["status"],
@@ -191,10 +198,14 @@ def _result(data: dict[str, Any], instance: Instance) -> Result:
         history=tuple(Progress(**entry) for entry in data["history"]),
         settings=data["settings"],
         params=data["params"],
-        estimate=data["estimate"] and _outcome(data["estimate"], instance),
+        estimate=data["estimate"] and outcome_of(data["estimate"], instance),
         regions=_regions(data["regions"], instance),
         trusted=tuple(data["trusted"]),
-        baseline=data["baseline"] and _baseline(data["baseline"], instance),
+        baseline=baseline,
+        robust=data["version"] == result_fields.ROBUST_VERSION,
+        stress=part("stress", stresses.stress_of, outcome),
+        baseline_stress=part("baseline_stress", stresses.stress_of, baseline),
+        cheaper=part("cheaper", stresses.cheaper_of, outcome),
     )
 
 
@@ -209,32 +220,5 @@ def _regions(entries: list[dict[str, Any]], instance: Instance) -> tuple[Region,
 
 def _baseline(data: dict[str, Any], instance: Instance) -> Outcome | None:
     """``None`` if the instance lists other stores of today, which need not change the game."""
-    outcome = _outcome(data, instance)
+    outcome = outcome_of(data, instance)
     return outcome if (outcome.plan, outcome.protected) == (instance.baseline_plan, ()) else None
-
-
-def _outcome(data: dict[str, Any], instance: Instance) -> Outcome:
-    outcome = _replayed(data, instance)
-    _check_amounts(data, outcome, 0)
-    least, most = outcome.follower_profit, data["follower_bound"]
-    if most < least or (outcome.exact and most != least):
-        raise InputError(f"follower_bound: {most!r} does not fit a follower_profit of {least!r}")
-    return outcome
-
-
-def _replayed(data: dict[str, Any], instance: Instance) -> Outcome:
-    plan, protected = instance.check_plan(data["plan"], data["protected"])
-    closed, opened = (instance.select_sites(data[move], move) for move in ("closed", "opened"))
-    bound = max(0, min(instance.scale.units(data["follower_bound"]), _core.MAX_TOTAL))
-    market = instance.valuing_market
-    try:
-        play = _core.replay(market, plan, protected, closed, opened, data["exact"], bound)
-    except ValueError as error:
-        raise InputError(f"the Follower's moves break the rules: {error} (by index)") from None
-    return Outcome(instance, play)
-
-
-def _check_amounts(data: dict[str, Any], outcome: Outcome, slack: float) -> None:
-    for field in (*_PROFITS, "opening_cost", "protection_cost", "closing_cost"):
-        if abs(data[field] - (actual := getattr(outcome, field))) > slack:
-            raise InputError(f"{field}: is given as {data[field]!r}, but the moves make {actual!r}")

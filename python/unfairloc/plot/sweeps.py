@@ -12,8 +12,10 @@ from unfairloc.plot import canvas
 from unfairloc.results import summary
 from unfairloc.results.drawing import FOLLOWER, LEADER, NEUTRAL
 from unfairloc.results.result import Result
-from unfairloc.results.text import money, rounded
+from unfairloc.results.stress import error_text
+from unfairloc.results.text import GLUE, listing, money, rounded
 from unfairloc.studies.sweep_result import Sweep
+from unfairloc.studies.uncertain.safety import SafetySweep
 from unfairloc.values.arrays import Floats
 from unfairloc.values.wording import counted, shown
 
@@ -21,7 +23,9 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_TICKS = 10
+_TITLE_ROOM = 40
 _NAMES = {
+    "uncertainty": "How far the Follower's costs may be off",
     "leader_budget": "The Leader's budget",
     "leader_limit": "The Leader's limit",
     "follower_limit": "The Follower's limit",
@@ -33,7 +37,8 @@ def plot_sweep(sweep: Sweep, ax: Axes | None = None) -> Axes:
 
     Against factors, which are evenly spaced so that 0 and infinity have a place, it adds the
     Follower's profit; against values, what each step gains. Where a plan is not proved optimal, a
-    bar reaches up to its bound. An estimate is a lone hollow mark.
+    bar reaches up to its bound. An estimate is a lone hollow mark. Against the uncertainty it
+    adds the worst cases, and then the bars start from those.
     """
     if not isinstance(sweep, Sweep):
         raise InputError(f"expected a Sweep, got {shown(sweep)}")
@@ -47,7 +52,11 @@ def plot_sweep(sweep: Sweep, ax: Axes | None = None) -> Axes:
     ax.plot(x, np.where(exact, leader, np.nan), "s-", color=LEADER, lw=2, label="Leader's profit")
     if not exact.all():
         ax.plot(x[~exact], leader[~exact], "s", color=LEADER, mfc="white", label="Only estimated")
-    if sweep.values:
+    if isinstance(sweep, SafetySweep):
+        ax.lines[0].set_label("Profit at the stated costs")
+        leader = np.array([result.judged.leader_profit for result in results])
+        _draw_worst(ax, sweep, x, leader)
+    elif sweep.values:
         _mark_steps(ax, sweep, dict(zip(levels, zip(x, leader, strict=True), strict=True)))
     else:
         follower = np.where(exact, [outcome.follower_profit for outcome in outcomes], np.nan)
@@ -72,6 +81,16 @@ def _places(values: list[float]) -> Floats:
     return np.minimum(values, finite[-1] + step, dtype=float)
 
 
+def _draw_worst(ax: Axes, sweep: SafetySweep, x: Floats, worst: Floats) -> None:
+    rows = sorted(dict(zip(sweep.values, sweep.unhedged, strict=True)).items())
+    stresses = [*sweep.unhedged, *(result.stress for result in sweep.results)]
+    label = "Worst case" if all(one and one.exact for one in stresses) else "Worst case found"
+    ax.plot(x, worst, "v--", color=LEADER, lw=2, mfc="white", label=label)
+    unhedged = [stress.worst.leader_profit for _, stress in rows]
+    label += f" of the plan for {error_text(rows[0][0])}"
+    ax.plot(x, unhedged, "x-.", color=FOLLOWER, lw=2, label=label)
+
+
 def _mark_steps(ax: Axes, sweep: Sweep, points: dict[float, tuple[float, float]]) -> None:
     gains = dict(zip(sweep.values, sweep.step_gains, strict=True))
     for value, gain in gains.items() if len(gains) <= _MOST_TICKS else ():
@@ -86,6 +105,7 @@ def _label(ax: Axes, sweep: Sweep, x: Floats, rows: list[tuple[float, Result]]) 
     ticks = []
     for level, result in rows:
         value = "no limit" if level == math.inf else rounded(level)
+        value = error_text(level) if isinstance(sweep, SafetySweep) else value
         count = len(result.outcome.added)
         size = f"{count:,} new" if instance.existing else counted(count, "site")
         ticks.append(f"{value if sweep.values else f'{level:g}'}\n{size}")
@@ -100,4 +120,8 @@ def _label(ax: Axes, sweep: Sweep, x: Floats, rows: list[tuple[float, Result]]) 
     ax.legend()
     common = counted(len(set(sweep.always).difference(instance.existing)), "site")
     lead = "What each further step gains" if sweep.values else f"{common} opened in every plan"
+    if isinstance(sweep, SafetySweep):
+        new = sorted(set(sweep.always).difference(instance.existing))
+        named = listing(instance.site_names, new, _TITLE_ROOM).replace(GLUE, " ")
+        lead = f"The price of safety. Opened in every plan: {named}"
     canvas.set_title(ax, summary.heading(instance), lead)

@@ -71,7 +71,7 @@ def _plan(outcome: Outcome, ours: Sequence[SiteRow]) -> Card:
     if not ours:
         return Card(question, "Nowhere", "leader", [Sentence("This plan opens no site.")])
     card = Card(question, f"At {len(ours):,} of {counted(instance.num_sites, 'site')}", "leader")
-    _name(card, ours, "", "The largest by revenue: ")
+    name_sites(card, ours, "", "The largest by revenue: ")
     _duties(card, outcome, ours)
     return card
 
@@ -83,13 +83,13 @@ def _changes(result: Result, ours: Sequence[SiteRow]) -> Card:
     moves = ", ".join(f"{verb} {count:,}" for verb, count in counts.items() if count)
     card = Card("What do you change?", moves.capitalize() or "Nothing", "leader")
     if new:
-        _name(card, new, "Open ", "The largest new stores: ")
+        name_sites(card, new, "Open ", "The largest new stores: ")
     if new and new[0].taken_from_own is not None:
-        revenue = _about(outcome, sum(row.revenue for row in new))
-        taken = _about(outcome, sum(row.taken_from_own or 0 for row in new))
+        revenue = about(outcome, sum(row.revenue for row in new))
+        taken = about(outcome, sum(row.taken_from_own or 0 for row in new))
         card.say(f"New revenue of {revenue} takes {taken} from your own stores.")
     if shut:
-        _name(card, shut, "Shut ", "Shut among others ")
+        name_sites(card, shut, "Shut ", "Shut among others ")
     if lost := lost_anyway(outcome, result.baseline):
         card.say(f"The rival would have closed {lost:,} of these.")
     _duties(card, outcome, ours)
@@ -102,7 +102,7 @@ def _duties(card: Card, outcome: Outcome, ours: Sequence[SiteRow]) -> None:
     if required := outcome.instance.required:
         card.say(f"The plan had to include {counted(len(required), 'site')}.")
     if guarded := [row for row in ours if row.state == "protected"]:
-        _name(card, guarded, "You protect ", f"You protect {len(guarded):,}, among them ")
+        name_sites(card, guarded, "You protect ", f"You protect {len(guarded):,}, among them ")
 
 
 def _gain(result: Result, ours: Sequence[SiteRow]) -> Card:
@@ -115,7 +115,7 @@ def _gain(result: Result, ours: Sequence[SiteRow]) -> Card:
         return earnings
     instance = outcome.instance
     card = Card("What do you gain?", summary.periodic(instance, summary.signed(gain)), "leader")
-    now, before = (_about(outcome, one.leader_profit) for one in (outcome, baseline))
+    now, before = (about(outcome, one.leader_profit) for one in (outcome, baseline))
     name = summary.baseline_name(instance)
     card.say(f"Once the rival has moved, your profit is {now}, against {before} for {name}.")
     opens, closes = counted(len(baseline.entered), "store"), len(baseline.closed) or "none"
@@ -128,10 +128,10 @@ def _gain(result: Result, ours: Sequence[SiteRow]) -> Card:
 def _earnings(outcome: Outcome, ours: Sequence[SiteRow]) -> Card:
     card = Card("What do you earn?", _profit(outcome, outcome.leader_profit), "leader")
     keeping = " and keeping" if outcome.instance.existing else ""
-    costs = f"{_about(outcome, outcome.opening_cost)} for opening{keeping}"
+    costs = f"{about(outcome, outcome.opening_cost)} for opening{keeping}"
     if outcome.protected:
-        costs += f" and {_about(outcome, outcome.protection_cost)} for protection"
-    revenue = _about(outcome, sum(row.revenue for row in ours))
+        costs += f" and {about(outcome, outcome.protection_cost)} for protection"
+    revenue = about(outcome, sum(row.revenue for row in ours))
     card.say(f"That is your profit once the rival has moved: revenue of {revenue}, less {costs}.")
     card.say(f"You serve {share(outcome.shares.leader)} of {whole(outcome)}.")
     return card
@@ -144,8 +144,8 @@ def _response(outcome: Outcome, ours: Sequence[SiteRow], theirs: Sequence[SiteRo
     closes = f"{len(closed):,}" if closed else "none"
     card = Card("What does the rival do?", f"Opens {opens}, closes {closes} of yours", "follower")
     if closed:
-        pays = f"It pays {_about(outcome, outcome.closing_cost)} to close "
-        _name(card, closed, pays, f"{pays}them, including ")
+        pays = f"It pays {about(outcome, outcome.closing_cost)} to close "
+        name_sites(card, closed, pays, f"{pays}them, including ")
     if 0 < len(theirs) <= _ALL_NAMED:
         card.say("It opens ", theirs)
     earns = _profit(outcome, outcome.follower_profit)
@@ -155,9 +155,9 @@ def _response(outcome: Outcome, ours: Sequence[SiteRow], theirs: Sequence[SiteRo
     if exposed and outcome.exact:
         weakest = min(exposed, key=lambda row: row.margin)
         if all(row.margin_found for row in exposed):
-            lead = f"Nearest to being closed, by a margin of {_about(outcome, weakest.margin)}: "
+            lead = f"Nearest to being closed, by a margin of {about(outcome, weakest.margin)}: "
         else:
-            lead = f"The least closing margin is at most {_about(outcome, weakest.margin)}, as at "
+            lead = f"The least closing margin is at most {about(outcome, weakest.margin)}, as at "
         card.say(lead, [weakest])
     return card
 
@@ -170,12 +170,16 @@ def _certainty(result: Result) -> Card:
             "Time ran out before the rival's best reply was found. It may earn up to "
             f"{rounded(outcome.follower_bound)}, and your profit may be far lower or higher."
         )
+    elif result.status == Status.OPTIMAL and result.robust:
+        trust = ", in part on trust" if result.trusted else ""
+        card = Card(question, f"Proved safest{trust}", "open" if trust else "proved")
+        card.say("No plan earns more in its worst case. Some may at the stated costs.")
     elif result.status == Status.OPTIMAL:
         trust = ", in part on trust" if result.trusted else ""
         card = Card(question, f"Proved best{trust}", "open" if trust else "proved")
         card.say("No plan earns more: the gap is 0. The rival's best reply is proved too.")
     else:
-        gap = f"Not proved best; gap\xa0{percent(result.gap)}"
+        gap = f"Not proved {'safest' if result.robust else 'best'}; gap\xa0{percent(result.gap)}"
         given = result.status == Status.EVALUATED
         card = Card(question, "Exact for this plan" if given else gap, "open")
         card.say("Your profit is exact, against the rival's best reply.")
@@ -189,7 +193,8 @@ def _limits(card: Card, result: Result) -> None:
     if result.status == Status.EVALUATED:
         card.say("The plan was given; no better one was looked for.")
     elif result.status != Status.OPTIMAL and math.isfinite(result.upper_bound):
-        card.say(f"A better plan may exist, but none earns more than {money(result.upper_bound)}.")
+        most = money(result.upper_bound) + (" in its worst case" if result.robust else "")
+        card.say(f"A better plan may exist, but none earns more than {most}.")
     if len(result.regions) > 1 and result.status == Status.OPTIMAL:
         card.say(f"That holds in all {len(result.regions):,} regions.")
     elif len(result.regions) > 1:
@@ -210,11 +215,13 @@ def _profit(outcome: Outcome, amount: float) -> str:
     return text if outcome.exact else f"about {text} (estimate)"
 
 
-def _about(outcome: Outcome, amount: float) -> str:
+def about(outcome: Outcome, amount: float) -> str:
+    """An amount as a sentence gives it."""
     return summary.priced(outcome.instance, rounded(amount))
 
 
-def _name(card: Card, rows: Sequence[SiteRow], every: str, some: str) -> None:
+def name_sites(card: Card, rows: Sequence[SiteRow], every: str, some: str) -> None:
+    """Says ``every`` and all the sites, or ``some`` and the first few."""
     if len(rows) <= _ALL_NAMED:
         card.say(every, rows)
     else:

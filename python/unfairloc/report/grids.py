@@ -11,6 +11,7 @@ from unfairloc.results.change import has_stores
 from unfairloc.results.margins import lone_margins
 from unfairloc.results.outcome import Outcome
 from unfairloc.results.result import Result, relative_gap
+from unfairloc.results.stress import Stress, error_text, most_often_closed
 from unfairloc.results.summary import baseline_name
 from unfairloc.results.table import Table
 from unfairloc.results.text import amounts, percent, printable, share
@@ -106,9 +107,9 @@ def site_rows(outcome: Outcome, table: Table) -> list[SiteRow]:
     return rows
 
 
-def site_grid(outcome: Outcome, rows: Sequence[SiteRow]) -> Grid:
+def site_grid(result: Result, rows: Sequence[SiteRow]) -> Grid:
     """The sites in use, then the others."""
-    instance = outcome.instance
+    outcome, instance = result.outcome, result.outcome.instance
     unused = sorted(set(range(instance.num_sites)).difference(row.site for row in rows))
     sites = [*(row.site for row in rows), *unused]
     roles = [row.role for row in rows] + ["unused"] * len(unused)
@@ -120,6 +121,7 @@ def site_grid(outcome: Outcome, rows: Sequence[SiteRow]) -> Grid:
         "Cost": _numbers([row.cost for row in rows]),
         "Profit": _numbers([row.revenue - row.cost for row in rows]),
         **_threats(rows, outcome.exact),
+        **(_falls(result.stress, rows) if result.stress else {}),
     }
     columns = {
         "Site": [Entry(printable(instance.site_names[site])) for site in sites],
@@ -154,6 +156,7 @@ def region_grid(result: Result) -> Grid:
         f"Rival's {served}": "follower_demand",
         **({"Your gain": "gain"} if "gain" in table else {}),
         "Your profit": "leader_profit",
+        **({"In the worst case": "worst_profit"} if "worst_profit" in table else {}),
         "Rival's profit": "follower_profit",
     }
     columns = {
@@ -162,9 +165,11 @@ def region_grid(result: Result) -> Grid:
         **{heading: _numbers(table[column]) for heading, column in numbers.items()},
     }
     if any(bound is not None for bound in table["upper_bound"]):
-        columns["No plan earns you more than"] = _numbers(table["upper_bound"])
+        most = "No plan's worst case is above" if result.robust else "No plan earns you more than"
+        columns[most] = _numbers(table["upper_bound"])
     if any(table["status"]):
-        pairs = zip(table["leader_profit"], table["upper_bound"], table["status"], strict=True)
+        profits = table["worst_profit" if result.robust else "leader_profit"]
+        pairs = zip(profits, table["upper_bound"], table["status"], strict=True)
         columns["Gap"] = [_gap(*pair) for pair in pairs]
     return Grid(columns, table["region"], [status or "" for status in table["status"]])
 
@@ -194,6 +199,26 @@ def _threats(rows: Sequence[SiteRow], exact: bool) -> dict[str, list[Entry]]:
         "Closing margin": [amount for amount, _ in pairs],
         "Margin / cost to close": [part for _, part in pairs],
     }
+
+
+def _falls(stress: Stress, rows: Sequence[SiteRow]) -> dict[str, list[Entry]]:
+    """The stress test's figures for the stores that stand; nothing if none was found to fall."""
+    risky, often, none = set(stress.at_risk), dict(most_often_closed(stress)), (Entry(), Entry())
+    entries = {
+        fall.site: (
+            Entry(
+                ("" if fall.proved else "at most ") + error_text(fall.error),
+                fall.error,
+                "loss" if fall.site in risky else "",
+            ),
+            Entry(share(often[fall.site]), often[fall.site]) if fall.site in often else Entry(),
+        )
+        for fall in stress.falls
+        if 0 < fall.error < math.inf
+    }
+    pairs = [entries.get(row.site, none) if row.owner == "leader" else none for row in rows]
+    headings = ("Falls at an error of", "Closed in draws") if entries else ()
+    return {heading: [pair[at] for pair in pairs] for at, heading in enumerate(headings)}
 
 
 def _margin(row: SiteRow, amount: Entry, exact: bool) -> tuple[Entry, Entry]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,7 @@ _LONGEST_NAME = 60
 _DIGITS = 7  # of a coordinate, counted from the width of the map
 
 
-def map_data(outcome: Outcome) -> dict[str, Any] | None:
+def map_data(outcome: Outcome, at_risk: Sequence[int]) -> dict[str, Any] | None:
     """Columns of sites and of dots, for the page's script; nothing without coordinates."""
     instance = outcome.instance
     if instance.site_coordinates is None or not instance.num_sites:
@@ -34,6 +35,7 @@ def map_data(outcome: Outcome) -> dict[str, Any] | None:
         "firm": has_stores(instance),
         "hasDemand": instance.demand is not None,
         "sites": {**_xy(sites, decimals), "region": instance.site_regions.tolist()},
+        "atRisk": list(at_risk),
         "dots": _dots(outcome, customers, decimals),
     }
 

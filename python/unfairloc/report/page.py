@@ -14,18 +14,21 @@ from unfairloc.disk.atomic import atomic_write, check_writable
 from unfairloc.disk.paths import PathLike, as_path
 from unfairloc.errors import InputError
 from unfairloc.follower.evaluation import with_baseline
-from unfairloc.report import answer, chart, grids, inputs, mapping
+from unfairloc.report import answer, chart, grids, inputs, mapping, risk
 from unfairloc.results import drawing, summary, text
 from unfairloc.results.change import has_stores
 from unfairloc.results.outcome import Outcome
 from unfairloc.results.result import Result
+from unfairloc.results.stress import Stress
 from unfairloc.results.table import Table
+from unfairloc.studies.uncertain.stressing import with_cheaper, with_stress
 from unfairloc.values import fields, settings
 from unfairloc.values.extras import optional_module
 from unfairloc.values.version import __version__
 from unfairloc.values.wording import counted, shown
 
 MARGINS_SECONDS = 10.0
+STRESS_SECONDS = 5.0
 
 _EXTRA = "unfairloc[report]"
 _COLOURS = {
@@ -49,20 +52,23 @@ class Tiles(NamedTuple):
 
 
 def write_report(
-    result: Result | Outcome,
+    result: Result | Outcome | Stress,
     path: PathLike,
     *,
     margins_time_limit: float | None = MARGINS_SECONDS,
+    stress_time_limit: float | None = STRESS_SECONDS,
     tiles: str | None = None,
     tiles_credit: str | None = None,
 ) -> None:
     """Saves one page with the answer in words, a map, tables, the bounds and the inputs.
 
     Args:
-        result: A result, or a lone outcome.
+        result: A result, a lone outcome, or a stress.
         path: Where to save it; the name ends in ``.html``.
         margins_time_limit: Seconds for all closing margins. Those not found in time are shown as
             "at most" an amount that is quick to find.
+        stress_time_limit: Seconds for a stress test, if the result has none: at the instance's
+            uncertainty, or else at 5%. With 0 there is none.
         tiles: The address of a background map that a reader may turn on, with ``{z}``, ``{x}`` and
             ``{y}``. Until then the page asks the network for nothing.
         tiles_credit: The credit that the map's source asks for; by default the server's name.
@@ -72,7 +78,10 @@ def write_report(
     check_writable(path, result.outcome.instance.sources)
     if margins_time_limit is not None:
         settings.not_negative(margins_time_limit, "margins_time_limit")
-    result = with_baseline(result, MARGINS_SECONDS)
+    if stress_time_limit is not None:
+        settings.not_negative(stress_time_limit, "stress_time_limit")
+    result = with_cheaper(with_baseline(result, MARGINS_SECONDS), MARGINS_SECONDS)
+    result = with_stress(result, stress_time_limit)
     sites = result.site_table(margins=True, time_limit=margins_time_limit)
     write_page(result, sites, path, background)
 
@@ -89,7 +98,7 @@ def write_page(result: Result, sites: Table, path: PathLike, tiles: Tiles | None
     jinja, leaflet = _libraries()
     instance, rows = result.outcome.instance, grids.site_rows(result.outcome, sites)
     tiles = tiles if instance.geographic else None
-    points = mapping.map_data(result.outcome)
+    points = mapping.map_data(result.outcome, result.stress.at_risk if result.stress else ())
     scripts = [_asset("tables.js")]
     styles = [_asset("page.css")]
     if points:
@@ -104,8 +113,9 @@ def write_page(result: Result, sites: Table, path: PathLike, tiles: Tiles | None
         "result": result,
         "instance": instance,
         "cards": answer.cards(result, rows),
+        "risks": risk.risk_cards(result, rows),
         "whole": answer.whole(result.outcome),
-        "sites": grids.site_grid(result.outcome, rows),
+        "sites": grids.site_grid(result, rows),
         "unfinished": result.outcome.exact
         and any(row.state == "standing" and not row.margin_found for row in rows),
         "regions": grids.region_grid(result),

@@ -25,6 +25,7 @@ from unfairloc.results.text import GLUE, ROOM, listing, money, percent, printabl
 from unfairloc.values.params import Params
 from unfairloc.values.wording import counted, shown
 
+_LEADING = ("Uncertainty", "Worst case", "Baseline's worst")
 _STATUS = {
     "optimal": "optimal (proved)",
     "gap_limit": "stopped at the gap limit; not proved optimal",
@@ -202,11 +203,16 @@ def _gap(result: Result) -> str:
 
 def _rows(result: Result) -> summary.Rows:
     """The outcome, how far from the optimum it can be, and the work done."""
+    risks = risk_rows(result)
     rows = [
         ("Status", status(result)),
         *summary.outcome_rows(result.outcome, ROOM, result.baseline),
     ]
-    rows += risk_rows(result) if result.robust else []
+    if result.robust:  # what the plan was chosen for comes first
+        at = [label for label, _ in rows].index("Leader's profit")
+        rows[at] = rows[at][0], f"{rows[at][1]} at the stated costs"
+        rows[at + 1 : at + 1] = [row for row in risks if row[0] in _LEADING]
+        risks = [row for row in risks if row[0] not in _LEADING]
     if result.status not in ("optimal", "evaluated"):
         of = " on any plan's worst case" if result.robust else ""
         rows.append(("Upper bound", f"{money(result.upper_bound)}{of} ({_gap(result)})"))
@@ -218,8 +224,7 @@ def _rows(result: Result) -> summary.Rows:
         rows.append(("May be better", f"{about} with {sites}"))
     if result.trusted:
         rows.append(("Taken on trust", printable(" ".join(result.trusted))))
-    rows += [] if result.robust else risk_rows(result)
-    return [*rows, ("Run", work(result.statistics))]
+    return [*rows, *risks, ("Run", work(result.statistics))]
 
 
 def risk_rows(result: Result) -> summary.Rows:

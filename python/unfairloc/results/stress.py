@@ -9,11 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from unfairloc.market.uncertainty import Uncertainty
-from unfairloc.results import summary
+from unfairloc.results import markup, summary
 from unfairloc.results.change import net
 from unfairloc.results.outcome import Outcome
 from unfairloc.results.table import Cell, Table
-from unfairloc.results.text import ROOM, listing, money, share, short
+from unfairloc.results.text import ROOM, fields, listing, money, share, short
 from unfairloc.values.wording import counted
 
 COST_WORDS = {"follower_cost": "opening", "closing_cost": "closing"}
@@ -176,14 +176,16 @@ class Stress:
         ]
 
     def __str__(self) -> str:
-        return summary.as_text(self.nominal, self._rows())
+        return f"{summary.heading(self.nominal.instance)}\n{fields(self._rows())}"
 
     def _repr_html_(self) -> str:
-        return summary.as_html(self.nominal, self._rows())
+        return markup.grid(summary.heading(self.nominal.instance), (), self._rows())
 
 
 def _proof(fall: Fall) -> str:
-    return "proved" if fall.proved else "found" if fall.error < math.inf else "none found"
+    if fall.error == math.inf:
+        return "stands, proved" if fall.proved else "none found"
+    return "proved" if fall.proved else "found"
 
 
 def largest_share(uncertainty: Uncertainty) -> float:
@@ -234,7 +236,7 @@ def lever_text(stress: Stress, lever: Lever) -> str:
         for cost, site in lever.costs
     ]
     recovers = summary.priced(instance, money(lever.recovers))
-    return f"the cost of {' and of '.join(costs)}: as stated, it recovers {recovers}"
+    return f"the cost of {' and of '.join(costs)}: if as stated, {recovers} less is lost"
 
 
 def first_fall(stress: Stress) -> tuple[Fall, bool] | None:
@@ -253,11 +255,14 @@ def stress_rows(stress: Stress) -> summary.Rows:
         ("Worst case", worst_text(stress)),
     ]
     if lost := sorted(set(stress.worst.closed).difference(nominal.closed)):
-        rows.append(("It also closes", listing(names, lost)))
+        rows.append(("Stores then lost", listing(names, lost)))
     if stress.draws.asked:
         rows.append(("Random draws", draws_text(stress)))
-    if often := _most_often(stress):
-        rows.append(("Most often closed", often))
+    if often := most_often_closed(stress)[:_MOST_LEVERS]:
+        parts = (f"{short(names[site], 30)} in {share(part)}" for site, part in often)
+        rows.append(("Most often closed", ", ".join(parts)))
+    if set(stress.at_risk).difference(lost):
+        rows.append(("Stores at risk", listing(names, stress.at_risk)))
     if first := first_fall(stress):
         rows.append(("First to fall", _fall_text(stress, *first)))
     for at, lever in enumerate(stress.levers[:_MOST_LEVERS]):
@@ -265,14 +270,12 @@ def stress_rows(stress: Stress) -> summary.Rows:
     return rows
 
 
-def _most_often(stress: Stress) -> str:
-    nominal, draws = stress.nominal, stress.draws
-    counts = zip(draws.closings, nominal.plan, strict=False)
-    ranked = sorted((-count, site) for count, site in counts if count and site in nominal.standing)
-    return ", ".join(
-        f"{short(nominal.instance.site_names[site], 30)} in {share(-count / len(draws))}"
-        for count, site in ranked[:_MOST_LEVERS]
-    )
+def most_often_closed(stress: Stress) -> list[tuple[int, float]]:
+    """The stores that stand at the stated costs and not in all draws, each with its share."""
+    draws, standing = stress.draws, set(stress.nominal.standing)
+    counts = zip(stress.nominal.plan, draws.closings, strict=False)
+    often = [(site, count / len(draws)) for site, count in counts if count and site in standing]
+    return sorted(often, key=lambda pair: -pair[1])
 
 
 def _fall_text(stress: Stress, fall: Fall, proved: bool) -> str:
@@ -288,5 +291,5 @@ def cheaper_text(nominal: Outcome, cheaper: Cheaper) -> str:
     """What the plan then earns, and how many more stores it loses."""
     amount = summary.priced(nominal.instance, money(cheaper.leader_profit))
     lost: Sequence[int] = sorted(set(cheaper.closed).difference(nominal.closed))
-    closes = f" and loses {counted(len(lost), 'store')} more" if lost else ""
+    closes = f" and loses {counted(len(lost), 'more store')}" if lost else ""
     return f"earns {amount if cheaper.exact else f'about {amount} (estimate)'}{closes}"

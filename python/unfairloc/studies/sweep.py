@@ -1,4 +1,4 @@
-"""How the best plan changes with a cost, a limit or the budget."""
+"""How the best plan changes with a cost, a limit, the budget or the uncertainty."""
 
 from __future__ import annotations
 
@@ -17,15 +17,20 @@ from unfairloc.leader.driver import Call, new_run, solve_all
 from unfairloc.market.instance import Instance, market_of
 from unfairloc.market.money import COSTS, budget
 from unfairloc.market.rules import LIMITS
+from unfairloc.market.uncertainty import checked_share
 from unfairloc.results.result import Progress, Result
 from unfairloc.studies.sweep_result import Sweep as Sweep
 from unfairloc.studies.sweep_result import level_text
+from unfairloc.studies.uncertain.safety import safety_sweep
+from unfairloc.studies.uncertain.stressing import Effort
 from unfairloc.values import fields, settings
 from unfairloc.values.params import Params
 from unfairloc.values.wording import check_keys, shown, warn
 
 if TYPE_CHECKING:
     from distributed import Client
+
+FIELDS = (*COSTS, *LIMITS, "uncertainty")
 
 _MOST_ROWS = 10_000
 
@@ -68,8 +73,8 @@ def sweep(
     Args:
         instance: The market.
         field: With ``factors``: ``"closing_cost"``, ``"leader_cost"``, ``"follower_cost"`` or
-            ``"protection_cost"``. With ``values``: ``"leader_budget"``, ``"leader_limit"`` or
-            ``"follower_limit"``.
+            ``"protection_cost"``. With ``values``: ``"leader_budget"``, ``"leader_limit"``,
+            ``"follower_limit"``, or ``"uncertainty"``, for which each row is a ``solve_robust``.
         factors: Numbers from 0 to infinity. What is free or unavailable stays so at any factor.
         values: As ``Instance`` takes them: ``None`` is no limit, and a budget may be ``"20M"``.
         time_limit: For all rows together: they share the workers, their plans and their bounds.
@@ -82,15 +87,23 @@ def sweep(
     run = new_run(time_limit, gap, params, progress)
     market_of(instance)
     levels = _levels(field, factors, values)
-    markets = (_limited if field in LIMITS else _scaled)(instance, field, levels)
-    order = list(markets)
+    uncertain = field == "uncertainty"
+    markets = (
+        {} if uncertain else (_limited if field in LIMITS else _scaled)(instance, field, levels)
+    )
+    order = list(markets) or sorted(set(levels))
 
     def tell(row: int, step: Progress) -> bool | None:
-        level: dict[str, Any] = {"value" if field in LIMITS else "factor": order[row]}
+        level: dict[str, Any] = {"factor" if field in COSTS else "value": order[row]}
         place = SweepProgress(**vars(step), row=row + 1, rows=len(order), **level)
         return progress(place) if progress else None
 
     run.progress = tell if progress else None
+    if uncertain:
+        safety, ctrl_c = safety_sweep(instance, levels, Effort(run, seed, threads, executor))
+        if ctrl_c:
+            raise SweepInterrupted(safety, safety.results[-1]) from None
+        return safety
     call = Call({"method": "solve", "gap": run.gap}, seed, threads, executor)
     found, ctrl_c = solve_all(run, list(markets.values()), call)
     rows = tuple(found[order.index(level)] for level in levels)
@@ -106,14 +119,14 @@ def sweep(
 
 def _levels(field: str, factors: object, values: object) -> list[float]:
     """The factors or the values, whichever the field takes, as numbers."""
-    check_keys([field], (*COSTS, *LIMITS), "field")
+    check_keys([field], FIELDS, "field")
     name, given, other = (
-        ("values", values, factors) if field in LIMITS else ("factors", factors, values)
+        ("factors", factors, values) if field in COSTS else ("values", values, factors)
     )
     if given is None or other is not None:
         raise InputError(
-            f"{field} is swept over {name} alone: a cost takes factors, and a limit or the budget "
-            f"takes values"
+            f"{field} is swept over {name} alone: a cost takes factors, and a limit, the budget "
+            f"or the uncertainty takes values"
         )
     if isinstance(given, str | bytes) or not np.iterable(given):
         raise InputError(f"{name}: expected a list of numbers, got {shown(given)}")
@@ -123,6 +136,8 @@ def _levels(field: str, factors: object, values: object) -> list[float]:
         raise InputError(f"{name}: expected at most {_MOST_ROWS:,} numbers; each is a solve")
     if field in COSTS:
         return [settings.not_negative(factor, name) for factor in entries]
+    if field == "uncertainty":
+        return [checked_share(share, name) for share in entries]
     with reading(name):
         limits = [
             budget(v) if field == "leader_budget" else fields.limit(v, field) for v in entries

@@ -98,15 +98,19 @@ class Sweep:
             )
             brief = {column: cells for column, cells in brief.items() if column not in idle}
             brief |= {column: table[column] for column in _IF_ANY if any(table[column])}
-        brief["proof"] = tuple(map(_proof, self.results))
+        brief["proof"] = tuple(map(proof_text, self.results))
         title = f"{'values of' if self.values else 'factors on'} {self.field}"
         return f"{heading(instance)}; {title}\n{Table(brief)}\n\n{fields(self._notes())}"
+
+    def _common(self) -> tuple[str, str]:
+        instance = self._instance
+        label = "New in every plan" if instance.existing else "In every plan"
+        return label, listing(instance.site_names, sorted({*self.always} - {*instance.existing}))
 
     def _notes(self) -> list[tuple[str, str]]:
         instance, names = self._instance, self._instance.site_names
         if not self.values:
-            label = "New in every plan" if instance.existing else "In every plan"
-            return [(label, listing(names, sorted(set(self.always) - set(instance.existing))))]
+            return [self._common()]
         notes = [
             (f"Opens at {level_text(value)}", listing(names, result.outcome.added))
             for value, result in zip(self.values, self.results, strict=True)
@@ -157,7 +161,8 @@ def _change(result: Result, step_gain: float | None) -> dict[str, Cell]:
     }
 
 
-def _proof(result: Result) -> str:
-    if not result.outcome.exact:
+def proof_text(result: Result) -> str:
+    """How far a row is proved."""
+    if not result.judged.exact:
         return "estimate"
     return "optimal" if result.status == Status.OPTIMAL else f"gap {percent(result.gap)}"

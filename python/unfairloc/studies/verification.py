@@ -11,8 +11,10 @@ from unfairloc.errors import InputError
 from unfairloc.files.results import MismatchError, check_claims, read_claims
 from unfairloc.follower.evaluation import evaluate
 from unfairloc.market.instance import Instance, market_of
+from unfairloc.market.uncertainty import UNCERTAIN_COSTS
 from unfairloc.results.outcome import Outcome
 from unfairloc.results.result import Result
+from unfairloc.results.stress import Stress
 from unfairloc.values import settings
 
 
@@ -35,16 +37,20 @@ class Verification:
 
 
 def verify(
-    instance: Instance, result: Result | Outcome | PathLike, *, time_limit: float | None = None
+    instance: Instance,
+    result: Result | Outcome | Stress | PathLike,
+    *,
+    time_limit: float | None = None,
 ) -> Verification:
     """Recomputes the value of a result's plan in HiGHS, and compares both profits exactly.
 
-    This confirms what the plan earns, and the baseline if the Leader has stores in it. It does not
-    prove again that no other plan earns more.
+    This confirms what the plan earns, and the baseline if the Leader has stores in it. Of a worst
+    case it confirms that the market lies in the range, and what the plan earns there. It does not
+    prove again that no other plan earns more, or that no other market does more harm.
 
     Args:
         instance: The market, with the planning options that the result was made with.
-        result: A result, an outcome, or the path of a result file.
+        result: A result, an outcome, a stress, or the path of a result file.
         time_limit: Seconds, after which the verdict is ``"undecided"``.
 
     Raises:
@@ -57,15 +63,23 @@ def verify(
     except MismatchError as error:
         return Verification("mismatch", str(error))
     check, today = _checked(claims.outcome, end), claims.baseline
-    if not (check and today and today.plan and today.exact and today != claims.outcome):
-        return check
-    second = _checked(today, end)
-    if second.verdict == "mismatch":
-        return Verification("mismatch", f"for the baseline, {second.reason}", check.outcome)
-    note = (
-        "The baseline is confirmed too." if second else "Time ran out before the baseline's turn."
-    )
-    return replace(check, reason=f"{check.reason} {note}")
+    others = {
+        "the worst case": claims.stress and claims.stress.worst,
+        "the baseline": today if today and today.plan and today != claims.outcome else None,
+        "the baseline's worst case": claims.baseline_stress and claims.baseline_stress.worst,
+    }
+    for name, claim in others.items():
+        needed = claims.stress and claim is claims.stress.worst
+        if not (check and claim and (claim.exact or needed)):
+            continue
+        further = _checked(claim, end)
+        if further.verdict == "mismatch" or (needed and not further):
+            return Verification(further.verdict, f"for {name}, {further.reason}", check.outcome)
+        late = f"Time ran out before {name}'s turn."
+        note = f"{name.capitalize()} is confirmed too." if further else late
+        note += " Other markets were not looked at." if needed else ""
+        check = replace(check, reason=f"{check.reason} {note}")
+    return check
 
 
 def _checked(claim: Outcome, end: float) -> Verification:
@@ -76,8 +90,8 @@ def _checked(claim: Outcome, end: float) -> Verification:
     return _judged(claim, found)
 
 
-def _claimed(instance: Instance, result: Result | Outcome | PathLike) -> Result:
-    if not isinstance(result, Result | Outcome):
+def _claimed(instance: Instance, result: Result | Outcome | Stress | PathLike) -> Result:
+    if not isinstance(result, Result | Outcome | Stress):
         return read_claims(result, instance)[0]
     result = Result.of(result)
     theirs = result.outcome.instance
@@ -85,6 +99,11 @@ def _claimed(instance: Instance, result: Result | Outcome | PathLike) -> Result:
         if theirs is not instance and instance.fingerprint != theirs.fingerprint:
             raise InputError("the result is of another instance")
         check_claims(result)
+        for stress in filter(None, (result.stress, result.baseline_stress)):
+            market = stress.worst.instance
+            costs = {cost: getattr(market, cost) for cost in UNCERTAIN_COSTS}
+            if instance.replace(**costs).digest != market.digest:
+                raise InputError("the worst market differs in more than the Follower's costs")
     except InputError as error:
         raise MismatchError(str(error)) from None
     return result

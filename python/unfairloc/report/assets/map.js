@@ -15,6 +15,7 @@ for (const row of siteGrid.rows) {
   site.name = row.cells[0].textContent;
   layers[row.cells[1].classList[1]].push(site);
 }
+layers.risk = data.atRisk.map((site) => sites[site]);
 const everything = [...sites, ...dots];
 const hidden = new Set();
 let inView = { sites: [], dots: [] };
@@ -157,7 +158,7 @@ function visit(members, site) {
 function addSwitch(kind, label, mark) {
   const box = Object.assign(element("input"), { type: "checkbox", checked: true });
   const icon = mark ? element("canvas") : "";
-  if (mark) paint(surface(icon, 20, 20), mark, [{ px: 10, py: 10, radius: mark.edge ? 6 : 4 }]);
+  if (mark) paint(surface(icon, 20, 20), mark, [{ px: 10, py: 10, radius: mark.edge && mark !== MARKS.risk ? 6 : 4 }]);
   box.addEventListener("change", () => {
     hidden[box.checked ? "delete" : "add"](kind);
     redraw();
@@ -176,7 +177,7 @@ function offerTiles(box) {
   });
 }
 
-for (const kind of [...IN_USE, "unused", "dot1", "dot2", "dot0"]) {
+for (const kind of [...IN_USE, "risk", "unused", "dot1", "dot2", "dot0"]) {
   if (layers[kind].length) addSwitch(kind, (data.firm && MARKS[kind].asNew) || MARKS[kind].label, MARKS[kind]);
 }
 addSwitch("names", "Names");

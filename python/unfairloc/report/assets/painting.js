@@ -28,6 +28,7 @@ const MARKS = {
   opened: { label: "Rival's sites", asNew: "Rival's new stores", shape: "triangle", fill: colour("follower"), edge: "#3d2a00" },
   standing: { label: "Your sites", asNew: "Your new stores", shape: "square", fill: colour("leader"), edge: "#001e30" },
   protected: { label: "Protected", asNew: "New and protected", shape: "star", fill: colour("leader"), edge: "#001e30" },
+  risk: { label: "At risk", fill: "#b3261e22", edge: colour("bad"), size: 2, line: 1.8 },
   shut: { label: "To shut", shape: "bar", fill: colour("ink"), edge: "#fff" },
   closed: { label: "Closed by the rival", shape: "cross", fill: colour("bad"), edge: "#fff" },
 };

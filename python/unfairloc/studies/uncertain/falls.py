@@ -16,9 +16,10 @@ from unfairloc.leader.robust.ranges import Ranges
 from unfairloc.leader.subproblem import Subproblem
 from unfairloc.market.uncertainty import UNCERTAIN_COSTS, cost_shares
 from unfairloc.results.stress import Fall, largest_share
-from unfairloc.studies.uncertain.harm import Harm, guess_in
+from unfairloc.studies.uncertain.harm import Harm, corner_of, guess_in, repriced
 from unfairloc.values.params import Params
 
+_QUICK_ROOTS = 100  # the Follower's work in the quick pass, in multiples of its root's
 STEPS = 50  # of the grid up to the uncertainty itself; it goes on to twice that
 
 
@@ -60,12 +61,18 @@ class Falls:
             self._note(part, play, 0)
 
     def search(self, seconds: float) -> None:
-        """First the stores that the worst case closes, since these are sure to repay the time."""
+        """First the stores that the worst case closes, since these are sure to repay the time.
+
+        A quick pass tries only the lowest costs, and the corners of the falls that are known."""
         end = time.monotonic() + seconds
         for part, play in self._harm.worst.items():
             self._note(part, play, STEPS)
         stores = list(self._stores.values())
-        self._bisect([store for store in stores if store.play], end, 0.6 * seconds)
+        known = [store for store in stores if store.play]
+        self._bisect(known, end, 0.6 * seconds, quick=True)
+        for store in known:
+            store.stands = {step: sure for step, sure in store.stands.items() if sure or not step}
+        self._bisect(known, end, 0.2 * seconds)
         self._bisect(stores, end, seconds)
 
     def falls(self) -> tuple[Fall, ...]:
@@ -91,44 +98,48 @@ class Falls:
             if step < (store := self._stores[part.sites[number]]).step:
                 store.step, store.play = step, play
 
-    def _bisect(self, stores: Iterable[_Store], end: float, seconds: float) -> None:
+    def _bisect(
+        self, stores: Iterable[_Store], end: float, seconds: float, quick: bool = False
+    ) -> None:
         """The lowest step first, since the first falls matter most."""
         end = min(end, time.monotonic() + seconds)
         while time.monotonic() < end:
             steps = [(store.next_step(self._last), store) for store in stores]
             if not (lowest := min((step for step, _ in steps if step), default=None)):
                 return
-            self._try(lowest, [store for step, store in steps if step == lowest], end)
+            self._try(lowest, [store for step, store in steps if step == lowest], end, quick)
 
-    def _try(self, step: int, stores: list[_Store], end: float) -> None:
+    def _try(self, step: int, stores: list[_Store], end: float, quick: bool) -> None:
         try:
             market = self._market(step)
         except InputError:  # beyond the range, a cost that the core leaves out might be paid
-            market = None
+            for store in stores:
+                store.stands[step] = False
+            return
         cores: dict[Subproblem, _core.Subproblem] = {}
+        tried: list[_core.Play] = []
         for store in sorted(stores, key=lambda store: len(store.part.sites)):
             part, decided = store.part, False
-            if time.monotonic() >= end:
-                return
-            if market and part not in cores:
+            if part not in cores and time.monotonic() < end:
                 cores[part] = _core.Subproblem(_core.submarket(market, part.sites))
-            for start in filter(None, [self._harm.stated[part], store.play]) if market else ():
-                if store.step > step and not decided:
-                    decided = self._close(store, cores[part], start, step, end)
+            for start in filter(None, [self._harm.stated[part], store.play]):
+                if (left := end - time.monotonic()) <= 0:
+                    return
+                if store.step <= step or decided or any(start is one for one in tried):
+                    continue
+                core, guess = cores[part], guess_in(cores[part].market, start)
+                if quick:
+                    tried.append(start)
+                    found = _response(core.market, guess, start is store.play, left)
+                else:
+                    arguments = self._params, guess, store.number, self._seed, left
+                    found, decided = _core.closing_of(core, *arguments)
+                if found:
+                    self._note(part, play := guess_in(part.market, found), step)
+                    if step <= STEPS:
+                        self._harm.note_in(part, play)
             if store.step > step and (decided or time.monotonic() < end):
                 store.stands[step] = decided
-
-    def _close(
-        self, store: _Store, core: _core.Subproblem, start: _core.Play, step: int, end: float
-    ) -> bool:
-        guess, left = guess_in(core.market, start), max(0.0, end - time.monotonic())
-        found, decided = _core.closing_of(core, self._params, guess, store.number, self._seed, left)
-        if found:
-            play = guess_in(store.part.market, found)
-            self._note(store.part, play, step)
-            if step <= STEPS:
-                self._harm.note_in(store.part, play)
-        return decided
 
     def _market(self, step: int) -> _core.Market:
         harm, instance = self._harm, self._harm.nominal.instance
@@ -140,6 +151,16 @@ class Falls:
             distinct, places = np.unique(own, return_inverse=True)
             scaled[cost] = np.array([_scaled(share, step) for share in distinct.tolist()])[places]
         return Ranges(instance, scaled, valuing=True).market
+
+
+def _response(
+    market: _core.Market, guess: _core.Play, at_corner: bool, seconds: float
+) -> _core.Play | None:
+    """At the lowest costs or at the guess's corner, if it is quick to prove."""
+    if at_corner and market.total <= _core.MAX_TOTAL:
+        market = repriced(market, *corner_of(market, guess))
+    play = _core.respond_from(market, guess_in(market, guess), seconds, 1, _QUICK_ROOTS)
+    return play if play.exact else None
 
 
 def _scaled(share: float, step: int) -> float:

@@ -21,6 +21,15 @@ def guess_in(market: _core.Market, play: _core.Play) -> _core.Play:
     return _core.replay(market, plan, protected, closed, opened, False)
 
 
+def corner_of(market: _core.Market, play: _core.Play) -> tuple[Array, Array]:
+    """The opening and closing costs at which the play's moves are cheapest, and others dearest."""
+    opening = market.follower_cost + market.opening_spread
+    closing = market.closing_cost + market.closing_spread
+    opening[list(play.opened)] = market.follower_cost[list(play.opened)]
+    closing[list(play.closed)] = market.closing_cost[list(play.closed)]
+    return opening, closing
+
+
 def repriced(
     market: _core.Market, opening: Array, closing: Array, rows: Sequence[Array] = ()
 ) -> _core.Market:

@@ -12,7 +12,7 @@ from unfairloc import _core
 from unfairloc.leader.subproblem import Subproblem
 from unfairloc.market.uncertainty import UNCERTAIN_COSTS
 from unfairloc.results.stress import Lever
-from unfairloc.studies.uncertain.harm import Harm, guess_in, repriced
+from unfairloc.studies.uncertain.harm import Harm, corner_of, guess_in, repriced
 
 _Cost: TypeAlias = tuple[int, int]  # its place in UNCERTAIN_COSTS, and its site in the component
 
@@ -45,9 +45,8 @@ class _Corner:
         self._market, self._play, self._end, self._threads = part.market, play, end, threads
         lowest = np.array([part.market.follower_cost, part.market.closing_cost])
         self._spread = np.array([part.market.opening_spread, part.market.closing_spread])
-        self._stated, self._costs = lowest + self._spread // 2, lowest + self._spread
-        for move in _moves(play):
-            self._costs[move] = lowest[move]
+        self._stated = lowest + self._spread // 2
+        self._costs = np.array(corner_of(part.market, play))
 
     def levers(self, stated: _core.Play) -> Iterator[tuple[Sequence[_Cost], int]]:
         """Single costs, the widest ranges first, and one for each attack: a move that an earlier

@@ -1,0 +1,112 @@
+"""`solve_robust` against enumeration, and the price of safety."""
+
+import random
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+import cases
+import literal
+import uncertain_cases as uc
+import unfairloc as ul
+from solver_cases import after
+from unfairloc.files.results import check_claims
+from unfairloc.plot import plot_sweep
+
+PARAMS = {"usual": None, "tree": ul.Params(search=False), "windows": uc.WINDOWS}
+
+
+@pytest.mark.parametrize("way", PARAMS)
+def test_the_best_worst_case_is_that_of_enumeration(way):
+    rng = random.Random(way)
+    for _ in range(60):
+        data = uc.market(rng, 4)
+        instance, shares = cases.build(data), uc.uncertainty(rng, data)
+        result = ul.solve_robust(instance, shares, params=PARAMS[way])
+        worsts = {plan: uc.worst(data, *plan, shares) for plan in literal.plans(data)}
+        chosen, truth = result.outcome, max(worsts.values())
+        assert result.status == "optimal" and result.stress.exact, (data, shares)
+        assert uc.witnessed(result.stress, instance) == result.upper_bound == truth, (data, shares)
+        assert worsts[chosen.plan, chosen.protected] == truth, (data, shares)
+        assert sum(region.leader_profit for region in result.regions) == truth
+        if today := instance.baseline_plan:
+            assert result.baseline_stress.worst.leader_profit == worsts[today, ()]
+
+
+HOLDS = {
+    "preferences": [[2, 0, 3, 1], [0, 1, 3, 2], [3, 0, 1, 2], [1, 2, 3, 0], [3, 1, 0, 2]],
+    "leader_profit": [[2, 3, 0, 1], [0, 3, 0, 4], [4, 3, 3, 4], [3, 1, 5, 2], [2, 2, 2, 4]],
+    "follower_profit": [[3, 1, 0, 2], [2, 1, 3, 0], [1, 1, 3, 3], [1, 3, 3, 1], [0, 2, 1, 2]],
+    "leader_cost": [1, 0, 0, 0],
+    "follower_cost": [5, 7, 4, 6],
+    "closing_cost": [4, 3, None, 1],
+}
+
+
+@pytest.mark.parametrize("way", PARAMS)
+def test_the_robust_plan_may_hold_a_store_that_falls_at_the_lowest_costs(way):
+    worsts = {plan: uc.worst(HOLDS, *plan, 0.5) for plan in literal.plans(HOLDS)}
+    instance = cases.build(HOLDS)
+    lowest = instance.replace(**{cost: getattr(instance, cost) / 2 for cost in uc.COSTS})
+    best = [plan for plan, value in worsts.items() if value == max(worsts.values())]
+    assert all(ul.evaluate(lowest, plan).closed for plan, _ in best)
+    result = ul.solve_robust(instance, 0.5, params=PARAMS[way])
+    assert result.status == "optimal" and (result.outcome.plan, ()) in best
+
+
+def test_the_seed_alone_fixes_an_untimed_result():
+    instance = ul.generate("towns", 20, 1)
+    with ThreadPoolExecutor(2) as pool:
+        ways = {"threads": 1}, {"threads": 3}, {"executor": pool}
+        first, *others = (ul.solve_robust(instance, 0.1, **way) for way in ways)
+    assert first.status == "optimal" and [one.stress for one in others] == [first.stress] * 2
+
+
+@pytest.mark.parametrize("calls", [0, 1, 3, 6])
+def test_a_run_that_is_cut_short_is_valid_and_no_worse_than_the_baseline(calls):
+    rng = random.Random(calls)
+    for _ in range(25):
+        data = uc.market(rng, 4)
+        ending = {"progress": after(calls)} if calls else {"time_limit": 0}
+        result = ul.solve_robust(cases.build(data), 0.25, **ending)
+        check_claims(result)
+        truth = max(uc.worst(data, *plan, 0.25) for plan in literal.plans(data))
+        own, found = result.outcome, result.stress.worst.leader_profit
+        assert result.upper_bound >= truth and str(result)
+        assert not result.stress.exact or found == uc.worst(data, own.plan, own.protected, 0.25)
+        if result.status == "optimal":
+            assert found == truth
+        elif today := result.baseline_stress:
+            assert found >= today.worst.leader_profit
+
+
+def test_ctrl_c_keeps_the_result():
+    def interrupt(progress):
+        if progress.lower_bound > 0:
+            raise KeyboardInterrupt
+
+    with pytest.raises(ul.Interrupted) as caught:
+        ul.solve_robust(ul.generate("towns", 60, 1), 0.1, progress=interrupt)
+    result = caught.value.result
+    assert result.status == "interrupted" and result.robust
+    assert 0 < result.stress.worst.leader_profit <= result.upper_bound
+
+
+def test_the_price_of_safety():
+    instance, levels, seen = ul.generate("towns", 20, 1), [0.2, 0, "10%"], set()
+    found = ul.sweep(
+        instance, "uncertainty", values=levels, progress=lambda now: seen.add(now.value)
+    )
+    table, best = found.table(), ul.solve(instance).outcome.leader_profit
+    assert table["uncertainty"] == (0.2, 0, 0.1) and seen == {0, 0.1, 0.2}
+    for row in table.rows():
+        share = row["uncertainty"]
+        assert row["worst_profit"] == ul.solve_robust(instance, share).upper_bound
+        assert row["price"] == pytest.approx(best - row["leader_profit"])
+        unhedged = ul.stress(instance, found.results[1].outcome.plan, share, draws=0)
+        assert row["unhedged_worst"] == unhedged.worst.leader_profit <= row["worst_profit"]
+    assert all(instance.site_names[site] in str(found) for site in found.always)
+    lines = {line.get_label(): line.get_ydata() for line in plot_sweep(found).lines}
+    assert list(lines["Worst case"]) == sorted(table["worst_profit"], reverse=True)
+    with pytest.raises(ul.InputError, match=r"values: .*share"):
+        ul.sweep(instance, "uncertainty", values=[5])
