@@ -14,6 +14,7 @@ from bench.harness import CORES, FAMILIES, Options, Row, duration
 TOPICS = (
     *("markets", "local", "evaluate", "estimating", "orders", "uflp", "growth", "hard", "auto"),
     *("strengthened", "proof", "quality", "seeds", "centroid", "centroid_proofs", "cluster"),
+    "uncertain",
 )
 
 

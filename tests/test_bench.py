@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import unfairloc as ul
-from bench import centroid_proofs, local, markets
+from bench import centroid_proofs, local, markets, uncertain
 from bench.harness import Options, primal_dual_integral
 
 TOWN = Path(__file__).parents[1] / "examples" / "town"
@@ -25,6 +25,12 @@ def test_a_local_market_is_solved_from_its_file():
     (row,) = local.rows(Options(sizes=[8], per_site=60))
     best = ul.solve(ul.generate("towns", 8, 1)).outcome.leader_profit
     assert (row["Sites"], row["Profit"], row["Gap"]) == ("8", f"{best:,.0f}", "proved")
+
+
+def test_both_calls_under_uncertainty_give_a_row():
+    (row,) = uncertain.rows(Options(sizes=[8]))
+    best = ul.solve_robust(ul.generate("towns", 8, 1), 0.05).upper_bound
+    assert row["Worst case"] == row["Afresh"] == f"{best:,.0f}, proved"
 
 
 def test_a_generated_centroid_is_proved():

@@ -41,7 +41,8 @@ def errors(data, shares, scale=1):
     for cost in COSTS:
         own = shares.get(cost, 0) if isinstance(shares, dict) else shares
         pairs = zip(np.broadcast_to(own, sites).tolist(), data[cost], strict=True)
-        found += [Fraction(repr(share)) * scale * (amount or 0) for share, amount in pairs]
+        for share, amount in pairs:
+            found.append(Fraction(repr(float(Fraction(repr(share)) * scale))) * (amount or 0))
     return found
 
 

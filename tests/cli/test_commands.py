@@ -49,7 +49,7 @@ def test_a_saved_plan_starts_a_run_even_of_a_changed_market(run):
 def test_evaluate(run, outcome, method):
     line = "evaluate scenario.toml --protection-cost 30_000 --protected Market -o r.json --method"
     done = run(line, method, "--plan", "Quarry, Bridge,Castle", "--plan", "Harbour,Market")
-    assert done.stdout == f"{outcome}\n"
+    assert done.stdout.startswith(f"{outcome}\nCheaper Follower ")
     assert read_result("r.json", outcome.instance).outcome == outcome
 
 

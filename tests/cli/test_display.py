@@ -44,7 +44,7 @@ def test_reading_counts_towards_the_time_limit(run, monkeypatch, line, module, f
 
     monkeypatch.setattr(module, function, spy)
     run(f"{line} --time-limit 160")
-    assert limits == [60]
+    assert limits in ([60], [58.2])  # `solve` leaves a little for a cheaper Follower
 
 
 @pytest.mark.usefixtures("slow_reading")

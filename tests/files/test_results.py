@@ -107,8 +107,8 @@ def test_an_edited_result_is_a_mismatch(result, town, changes, message):
 
 def test_a_later_version_is_refused_and_an_added_field_is_not(result, town):
     assert read_result(saved(result, comment="mine"), town) == result
-    with pytest.raises(ul.InputError, match="reads version 1, not 2"):
-        verify(town, saved(result, version=2))
+    with pytest.raises(ul.InputError, match="reads versions 1 and 2, not 3"):
+        verify(town, saved(result, version=3))
 
 
 def test_verify_confirms_files_results_and_outcomes(result, town):

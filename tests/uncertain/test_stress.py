@@ -13,7 +13,7 @@ import cases
 import literal
 import uncertain_cases as uc
 import unfairloc as ul
-from solver_cases import magnified
+from solver_cases import magnified, scaled
 from unfairloc import _core
 from unfairloc.leader.robust.ranges import Ranges
 from unfairloc.results.stress import largest_share
@@ -41,9 +41,9 @@ def test_the_worst_case_is_that_of_enumeration_and_replays(params):
     assert harmed > 15
 
 
-def test_money_as_large_as_the_core_holds():
+def test_money_so_large_that_the_draws_need_a_coarser_unit():
     for data, plan, protected, _ in plans(2, 40):
-        large, _ = magnified(data)
+        large = scaled(data, magnified(data)[1] // 4 * 2)
         found = ul.stress(cases.build(large), plan, 0.5, protected=protected, draws=3, demand=0.9)
         assert len(found.draws) == 3 and found.worst.leader_profit <= found.nominal.leader_profit
 

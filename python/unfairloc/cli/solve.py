@@ -80,7 +80,9 @@ def command(
     outputs.check(instance, initial, also=[checkpoint])
     with connected(scheduler) as client:
         try:
-            result = _run(method, uncertainty, initial, client, instance, checkpoint, display)
+            result = _run(
+                method, uncertainty, initial, client, instance, checkpoint, display, alone=True
+            )
         except Interrupted as interruption:
             outputs.deliver(planning.noted(display.noted(interruption.result)))
             raise
@@ -109,8 +111,10 @@ def _run(
     instance: Instance,
     checkpoint: Path | None,
     display: Display,
+    alone: bool = False,
 ) -> Result:
-    more = {"initial": initial, "executor": client, "time_limit": display.for_the_run()}
+    seconds = display.for_the_run() if alone else display.left()
+    more = {"initial": initial, "executor": client, "time_limit": seconds}
     more |= {"checkpoint": checkpoint} if checkpoint else {}
     if shares := instance.uncertainty if uncertainty is None else uncertainty:
         if method.func is solving.search:

@@ -49,11 +49,12 @@ def plot_sweep(sweep: Sweep, ax: Axes | None = None) -> Axes:
     ax = canvas.axes(ax)
     exact = np.array([outcome.exact for outcome in outcomes])
     leader = np.array([outcome.leader_profit for outcome in outcomes])
-    ax.plot(x, np.where(exact, leader, np.nan), "s-", color=LEADER, lw=2, label="Leader's profit")
+    stated = " at the stated costs" if isinstance(sweep, SafetySweep) else ""
+    label = f"Leader's profit{stated}"
+    ax.plot(x, np.where(exact, leader, np.nan), "s-", color=LEADER, lw=2, label=label)
     if not exact.all():
         ax.plot(x[~exact], leader[~exact], "s", color=LEADER, mfc="white", label="Only estimated")
     if isinstance(sweep, SafetySweep):
-        ax.lines[0].set_label("Profit at the stated costs")
         leader = np.array([result.judged.leader_profit for result in results])
         _draw_worst(ax, sweep, x, leader)
     elif sweep.values:
@@ -65,7 +66,13 @@ def plot_sweep(sweep: Sweep, ax: Axes | None = None) -> Axes:
         b.leader_profit if (b := r.baseline) and b.plan and b.exact else np.nan for r in results
     ]
     if not np.isnan(today).all():
-        ax.plot(x, today, ".:", color=NEUTRAL, label=summary.baseline_name(instance).capitalize())
+        ax.plot(
+            x,
+            today,
+            ".:",
+            color=NEUTRAL,
+            label=summary.baseline_name(instance).capitalize() + stated,
+        )
     bounds = np.array([result.upper_bound for result in results])
     if (gaps := exact & (leader < bounds) & (bounds < math.inf)).any():
         bars = x[gaps], leader[gaps], bounds[gaps]

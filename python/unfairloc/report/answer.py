@@ -26,10 +26,11 @@ _ENDINGS = {
 
 @dataclass(frozen=True)
 class Sentence:
-    """Words, and then any sites, which the page links to the map."""
+    """Words, and then any sites, which the page links to the map, or something to type."""
 
     words: str
     sites: Sequence[SiteRow] = ()
+    typed: str = ""
 
 
 @dataclass(frozen=True)

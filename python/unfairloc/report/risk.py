@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 
-from unfairloc.report.answer import Card, about, name_sites
+from unfairloc.report.answer import Card, Sentence, about, name_sites
 from unfairloc.report.grids import SiteRow
 from unfairloc.results import summary
 from unfairloc.results.result import Result
@@ -56,7 +56,8 @@ def _cheaper(result: Result, cheaper: Cheaper, ours: Sequence[SiteRow]) -> Card:
     card.say(f"At the stated costs you earn {about(outcome, outcome.leader_profit)}.")
     _lost(card, ours, cheaper.closed)
     if not result.robust:
-        card.say(f"To plan for such errors, solve with --uncertainty\xa0{lower}.")
+        flag = f"--uncertainty {lower}"
+        card.sentences.append(Sentence("To plan for such errors, solve with ", typed=flag))
     return card
 
 
@@ -82,7 +83,7 @@ def _worst(result: Result, stress: Stress, ours: Sequence[SiteRow]) -> Card:
 def _likely(stress: Stress, ours: Sequence[SiteRow]) -> Card:
     risky, draws, outcome = len(stress.at_risk), stress.draws, stress.nominal
     sure = all(fall.proved for fall in stress.falls)
-    answer = counted(risky, "store") if risky else "None" if sure else "None found"
+    answer = counted(risky, "store") if risky else "Not one" if sure else "Not one found"
     card = Card("Which stores are at risk?", answer, "doubt" if risky else "open")
     if (first := first_fall(stress)) and first[0].error < math.inf:
         fall, found = first[0], "" if first[1] else " found"
@@ -104,7 +105,7 @@ def _levers(stress: Stress) -> Card:
     levers, names = stress.levers[:_MOST_LEVERS], stress.nominal.instance.site_names
     count = sum(len(lever.costs) for lever in levers)
     card = Card(
-        "What should you find out?", counted(count, "cost") if count else "No one cost", "open"
+        "What should you find out?", counted(count, "cost") if count else "No single cost", "open"
     )
     for lever in levers:
         costs = (f"{COST_WORDS[cost]} at {printable(names[site])}" for cost, site in lever.costs)
@@ -113,7 +114,7 @@ def _levers(stress: Stress) -> Card:
             f"market leaves you {about(stress.nominal, lever.recovers)} more."
         )
     if not levers:
-        harm = "None was found that undoes the harm by itself."
+        harm = "No cost was found that undoes the harm by itself."
         card.say(
             harm if stress.loss > 0 else "No error in the range was found to cost you anything."
         )

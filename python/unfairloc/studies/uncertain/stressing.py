@@ -223,9 +223,9 @@ def with_stress(result: Result, time_limit: float | None) -> Result:
         test = StressTest(
             nominal, USUAL_SHARE if given is None else given, Effort(clock, 0, None, None)
         )
-    except InputError:  # as in `with_cheaper`
+        test.draw(3 * _FIRST_DRAWS)
+        test.search(_SEARCH * 2 / 3)
+        test.explain()
+        return replace(result, stress=test.stress())
+    except InputError:  # at the ends of the ranges, the amounts are more than the core can hold
         return result
-    test.draw(3 * _FIRST_DRAWS)
-    test.search(_SEARCH * 2 / 3)
-    test.explain()
-    return replace(result, stress=test.stress())
