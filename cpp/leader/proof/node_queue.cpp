@@ -14,6 +14,10 @@ std::size_t bytes_of(const Node& node) {
     return 200 + node.domains.size() + (node.warm_start ? node.warm_start->bytes() / 2 : 0);
 }
 
+std::size_t fork_bytes_of(const Node& node) {
+    return node.warm_start ? sizeof(WarmStart::Fork) * node.warm_start->forks.size() / 2 : 0;
+}
+
 }  // namespace
 
 void Node::check(const Market& market) const {
@@ -30,34 +34,44 @@ Node root_node(const Market& market) {
     return {root_domains(market), bound, nullptr};
 }
 
-void NodeQueue::insert(Node node) {
+void NodeQueue::insert(std::uint64_t number, Node node) {
     bytes_ += bytes_of(node);
-    by_bound_.emplace(node.bound, next_);
-    nodes_.emplace(next_++, std::move(node));
+    by_bound_.emplace(node.bound, number);
+    if (fork_bytes_of(node) > 0) warm_.emplace(node.bound, number);
+    fork_bytes_ += fork_bytes_of(node);
+    nodes_.emplace(number, std::move(node));
 }
 
-void NodeQueue::push(Node node) {
-    if (bytes_ > most_bytes_ && node.warm_start && !node.warm_start->forks.empty()) {
-        const WarmStart& start = *node.warm_start;
-        node.warm_start = std::make_shared<WarmStart>(
-            WarmStart{start.sites, {}, start.extras, start.rows, start.cuts});
-    }
-    insert(std::move(node));
-}
-
-Node NodeQueue::pop() {
-    const std::uint64_t number = full() ? nodes_.rbegin()->first : by_bound_.rbegin()->second;
+Node NodeQueue::remove(std::uint64_t number) {
     Node node = std::move(nodes_.extract(number).mapped());
     by_bound_.erase({node.bound, number});
+    warm_.erase({node.bound, number});
     bytes_ -= bytes_of(node);
+    fork_bytes_ -= fork_bytes_of(node);
     return node;
 }
 
+void NodeQueue::push(Node node) {
+    insert(next_++, std::move(node));
+    while (fork_bytes_ > most_fork_bytes_) {
+        const std::uint64_t number = warm_.begin()->second;
+        Node last = remove(number);
+        const WarmStart& start = *last.warm_start;
+        last.warm_start = std::make_shared<WarmStart>(
+            WarmStart{start.sites, {}, start.extras, start.rows, start.cuts});
+        insert(number, std::move(last));
+    }
+}
+
+Node NodeQueue::pop() {
+    return remove(full() ? nodes_.rbegin()->first : by_bound_.rbegin()->second);
+}
+
 NodeQueue NodeQueue::take(std::size_t count) {
-    NodeQueue batch(most_bytes_);
+    NodeQueue batch(most_fork_bytes_);
     batch.depth_first_ = full();
     batch.discarded_ = discarded_;
-    while (batch.size() < count && size() > 0) batch.insert(pop());
+    while (batch.size() < count && size() > 0) batch.push(pop());
     return batch;
 }
 

@@ -31,8 +31,8 @@ Node root_node(const Market& market);
 // deep.
 class NodeQueue {
   public:
-    // Warm starts lose their forks past so many bytes, and the queue is full at twice as many.
-    explicit NodeQueue(std::uint64_t bytes) : most_bytes_(bytes) {}
+    // The warm starts' forks hold at most so many bytes: the lowest bounds lose theirs first.
+    explicit NodeQueue(std::uint64_t bytes) : most_fork_bytes_(bytes) {}
     NodeQueue() = default;
 
     void push(Node node);
@@ -55,19 +55,22 @@ class NodeQueue {
     template <typename Archive>
     void fields(Archive& archive) {
         std::vector<Node> all = nodes();
-        archive(most_bytes_, depth_first_, discarded_, all);
+        archive(most_fork_bytes_, depth_first_, discarded_, all);
         if (!nodes_.empty()) return;
-        for (Node& node : all) insert(std::move(node));
+        for (Node& node : all) push(std::move(node));
     }
 
   private:
-    void insert(Node node);
-    bool full() const { return depth_first_ || bytes_ > 2 * most_bytes_; }
+    static constexpr std::uint64_t kMostBytes = std::uint64_t{128} << 20;  // without the forks
 
-    std::uint64_t most_bytes_ = 0, bytes_ = 0, next_ = 0;
+    void insert(std::uint64_t number, Node node);
+    Node remove(std::uint64_t number);
+    bool full() const { return depth_first_ || bytes_ > kMostBytes; }
+
+    std::uint64_t most_fork_bytes_ = 0, fork_bytes_ = 0, bytes_ = 0, next_ = 0;
     bool depth_first_ = false;  // it was taken from a full queue
     std::map<std::uint64_t, Node> nodes_;
-    std::set<std::pair<Money, std::uint64_t>> by_bound_;
+    std::set<std::pair<Money, std::uint64_t>> by_bound_, warm_;  // all, and those with forks
     Money discarded_ = -kUnavailable;
 };
 

@@ -22,8 +22,8 @@ float WarmStart::protection(int site) const {
 }
 
 std::size_t WarmStart::bytes() const {
-    return sizeof(Lanes) * sites.size() + sizeof(Fork) * forks.size() +
-           sizeof(Extra) * extras.size() + 16 * (rows.size() + cuts.size());
+    return sizeof(Lanes) * sites.size() + sizeof(Extra) * extras.size() +
+           16 * (rows.size() + cuts.size());
 }
 
 void WarmStart::check(const Market& market) const {

@@ -33,7 +33,7 @@ struct WarmStart {
     float multiplier(std::uint64_t key) const;
     const Extra* extra(int key, int site) const;
     float protection(int site) const;
-    std::size_t bytes() const;
+    std::size_t bytes() const;  // without the forks
     void check(const Market& market) const;
 
     void fields(auto& archive) { archive(sites, forks, extras, rows, cuts); }

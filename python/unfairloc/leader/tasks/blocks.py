@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import math
+from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -13,6 +13,13 @@ from unfairloc.leader.tasks.tree import BranchAndCut
 from unfairloc.values.params import Params
 
 _MOST_SHARE = 0.75  # of the subproblem's sites in one block; beyond that its own tree is as good
+_MOST_GROWTH = 2  # of a merged block, over the size of the partition
+_LAST_SHARE = 0.15  # of the gap: open blocks that could close no more are not waited for
+_STEP = 0.05  # of what a block's bound could still fall: a move that counts
+_WEIGHT = 3  # a block's bound falls in steps, with long pauses between
+_PATIENCE, _LEAST_WORK = 1.6, 10_000  # times its work at the last move, or times that for each pair
+_SIZE_POWER = 4  # by which a tree's work is taken to grow
+_NEGLIGIBLE = 200  # a merger must promise one part in so many of the gap
 
 
 class Block(BranchAndCut):
@@ -26,13 +33,14 @@ class Block(BranchAndCut):
     source = "decomposition"
 
     def __init__(self, whole: DecompositionBound, own: Sequence[int], cap: int = 0) -> None:
-        memory = whole.memory * len(own) // len(whole.subproblem.sites)
+        memory = 2 * whole.memory * len(own) // len(whole.subproblem.sites)  # half are soon solved
         self._memory = memory
         core, self.sites, state = _core.make_block(whole.subproblem.core, whole.root, own, memory)
         super().__init__(core, state, whole.params, mixed(*own))
         self._whole, self.own, self.cap = whole, own, cap
         self.incumbent = -_core.UNAVAILABLE  # its objective at the best play
         self.value = cap
+        self._work, self._moved_at, self._moved_to = 0, _LEAST_WORK * self.core.pairs, 0
 
     def resume(self, nodes: Sequence[_core.Node], cut_off: int) -> None:
         """With these open nodes."""
@@ -48,11 +56,17 @@ class Block(BranchAndCut):
 
     def gap(self) -> float:
         room = self.value - max(self.state.discarded(), self.value - self._whole.gap())
-        return credit(room, self._whole.gap(), self._whole.subproblem.gap())
+        return room and credit(
+            room + self._whole.waiting, self._whole.gap(), self._whole.subproblem.gap()
+        )
+
+    def weight(self) -> float:
+        return _WEIGHT
 
     def solved(self) -> bool:
-        """Whether its bound can fall no further."""
-        return not self.running and (self.finished() or self.value <= self.state.discarded())
+        """Whether its bound can fall no further, or has hardly moved over most of its work."""
+        done = self.finished() or self.value <= self.state.discarded()
+        return done or self._work > _PATIENCE * self._moved_at
 
     def slice(self, work: int) -> Slice:
         return Slice("explore", self.core, (self.batch(), None, self.seed()), work)
@@ -63,14 +77,19 @@ class Block(BranchAndCut):
         closed = credit(
             fall, whole.gap() + max(0, min(before, 0) - self.cap), whole.subproblem.gap()
         )
-        whole.review()
+        self._work += report.work
+        if abs(self._moved_to - self.bound()) > _STEP * (self.bound() - self.state.discarded()):
+            self._moved_at, self._moved_to = max(self._moved_at, self._work), self.bound()
+        if self in whole.blocks:
+            whole.review()
         return closed
 
 
 class DecompositionBound:
     """One tree over a large subproblem would multiply the blocks' work; this adds it.
 
-    Solved blocks merge where that promises most, and keep the sum of their bounds meanwhile.
+    Solved blocks merge where that promises most, and keep the sum of their bounds meanwhile. When
+    little is left to gain so, a partition into larger blocks takes over, with other borders.
     """
 
     def __init__(
@@ -79,12 +98,15 @@ class DecompositionBound:
         self.subproblem, self.root, self.params, self.memory = subproblem, root, params, memory
         self._root_bound = self._bound = root.slack_bound() or 0
         self._aim: _core.Play | None = None
+        self._size = params.block_sites
+        self.waiting = 0  # each open block's part of the gap, which larger blocks wait to take on
+        self._at_incumbent: dict[frozenset[int], int] = {}  # the objectives of possible mergers
         self.blocks: list[Block] = []
 
     def begin(self, blocks: Sequence[Block] = ()) -> None:
         """With these blocks, which must not overlap, or else with small ones."""
-        groups = _core.partition(self.subproblem.market, self.params.block_sites)
-        self.blocks = list(blocks) or [Block(self, own) for own in groups]
+        groups = _core.partition(self.subproblem.market, self._size)
+        self.blocks, self._aim = list(blocks) or [Block(self, own) for own in groups], None
         self.review()
 
     @cached_property
@@ -101,29 +123,48 @@ class DecompositionBound:
         self._bound = self._root_bound + sum(block.value for block in self.blocks)
         self.subproblem.tighten(self._bound)
         if (best := self.subproblem.best) is not self._aim and best:
-            self._aim = best
+            self._aim, self._at_incumbent = best, {}
             for block in self.blocks:
                 block.aim_at(best)
-        while self.gap() and (pair := self._best_merger()):
-            merged = Block(
-                self, sorted([*pair[0].own, *pair[1].own]), pair[0].value + pair[1].value
-            )
-            if best:
-                merged.aim_at(best)
-            self.blocks = [*(block for block in self.blocks if block not in pair), merged]
+        while self.gap() and self._merge():
+            pass
+        self.waiting = self.gap() // max(1, sum(not one.solved() for one in self.blocks))
+        larger = self._size + self._size // 2 + 1
+        if larger <= _MOST_SHARE * len(self.subproblem.sites) and self._exhausted():
+            self._size = larger
+            self.begin()
 
-    def _best_merger(self) -> tuple[Block, Block] | None:
-        """The solved neighbours that share most sites for their size."""
-        solved = [block for block in self.blocks if block.solved()]
+    def _exhausted(self) -> bool:
+        """Whether the open blocks could close only a small part of the gap."""
+        room = sum(one.value - one.state.discarded() for one in self.blocks if not one.solved())
+        return room < _LAST_SHARE * self.gap()
+
+    def _merge(self) -> bool:
+        """Merges the two solved neighbours that promise most for their size, if any do.
+
+        They promise what their bounds exceed the merged block's objective at the incumbent by.
+        """
+        solved = [block for block in self.blocks if block.solved() and not block.running]
         owner = {site: block for block in solved for site in block.own}
-        most, best, top = _MOST_SHARE * len(self.subproblem.sites), None, 0.0
+        merits = {}
         for block in solved:
-            shared: dict[Block, int] = {}
-            for site in block.sites:
-                if (other := owner.get(site, block)) is not block:
-                    shared[other] = shared.get(other, 0) + 1
-            for other, count in shared.items():
+            for other, shared in Counter(owner.get(site, block) for site in block.sites).items():
                 size = len(block.own) + len(other.own)
-                if size <= most and (merit := count / math.sqrt(size) ** 3) > top:
-                    best, top = (block, other), merit
-        return best
+                if other is not block and size <= _MOST_GROWTH * self._size:
+                    merits[block, other] = self._promise(block, other) * shared / size**_SIZE_POWER
+        if not merits or max(merits.values()) <= 0:
+            return False
+        pair = max(merits, key=merits.__getitem__)
+        self.blocks = [*(block for block in self.blocks if block not in pair), self._merged(*pair)]
+        return True
+
+    def _merged(self, one: Block, other: Block) -> Block:
+        merged = Block(self, sorted([*one.own, *other.own]), one.value + other.value)
+        if self._aim:
+            merged.aim_at(self._aim)
+        return merged
+
+    def _promise(self, one: Block, other: Block) -> int:
+        if (key := frozenset((*one.own, *other.own))) not in self._at_incumbent:
+            self._at_incumbent[key] = self._merged(one, other).incumbent
+        return one.value + other.value - self._at_incumbent[key] - self.gap() // _NEGLIGIBLE

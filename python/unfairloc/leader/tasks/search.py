@@ -12,6 +12,7 @@ from unfairloc.values.params import Params
 _WORK_PER_SITE, _QUICK_SITES = 200_000, 40  # some dozens of moves; less on fewer sites
 _CERTIFICATES = 5  # a slice lasts at least as long as so many
 _WANING = 5  # by which its weight is divided as its moves run out
+_YOUTH, _YOUNG_MOVES = 6, 1500  # a search counts for more until it has made so many moves a site
 _CUTS_PASSED = 5  # to the tree, whose own pool they must not flood
 _MOST_RATIO = 3.5  # of the bound to the profit, by which a plan's gain counts for more
 
@@ -46,7 +47,10 @@ class Search(Task):
         """A bound far above the profit says little, and a better plan is then the news."""
         lower, upper = self._subproblem.lower(), self._subproblem.upper()
         ratio = max(1, min(_MOST_RATIO, upper / max(1, lower))) ** 2
-        return self.params.search_weight * ratio / (1 + _WANING * self.moves / self._allowed)
+        youth = 1 + _YOUTH / (1 + self.moves / (_YOUNG_MOVES * self._sites))
+        return (
+            self.params.search_weight * ratio * youth / (1 + _WANING * self.moves / self._allowed)
+        )
 
     def ready(self) -> bool:
         started = not self.running or (self._subproblem.best and self.slices > self.running)

@@ -11,6 +11,7 @@ from unfairloc.leader.tasks.task import Slice, Task, credit
 from unfairloc.values.params import Params
 
 _WORK_PER_PAIR = 1000  # a few nodes
+_LEAST_WEIGHT = 0.5  # of a tree that lags behind: it may still be the first to end
 
 
 class BranchAndCut(Task):
@@ -76,6 +77,10 @@ class Tree(BranchAndCut):
 
     def gap(self) -> int:
         return self.subproblem.gap()
+
+    def weight(self) -> float:
+        """Less while its bound lags behind another, which is then likely to stay ahead."""
+        return max(_LEAST_WEIGHT, credit(1, self.bound() - self.subproblem.lower(), self.gap()))
 
     def slice(self, work: int) -> Slice:
         own = self.subproblem
