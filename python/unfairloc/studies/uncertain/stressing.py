@@ -164,7 +164,10 @@ class StressTest:
         call = Call({}, effort.seed, effort.threads, effort.executor)
         found, ctrl_c = worst_case(run, self.nominal.instance, harm.uncertainty, harm.play(), call)
         effort.clock.stopped |= run.stopped
-        self.adopt(found.outcome, found.status == Status.OPTIMAL)
+        if found.outcome.exact or not self.worst.exact or self.worst is self.nominal:
+            self.adopt(found.outcome, found.status == Status.OPTIMAL)
+        else:  # time ran out before it had checked its start again
+            harm.note(found.outcome.play)
         if ctrl_c:
             raise KeyboardInterrupt
 
