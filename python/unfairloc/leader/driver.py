@@ -40,6 +40,7 @@ class Call:
         proof: Whether there are trees and blocks.
         moves: Of the search, for each market.
         estimating: The work and the share of the time for the paper's bound.
+        keep_existing: Whether stores of today are put back where that costs nothing.
         build: Makes another problem than the instance's own, given the initial plan.
     """
 
@@ -52,6 +53,7 @@ class Call:
     proof: bool = True
     moves: int = ENDLESS
     estimating: tuple[int, float] = int(WORK_FOR_A_START), 0.08
+    keep_existing: bool = True
     build: Callable[[Setup, _core.Plan | None], Decomposition] | None = None
 
 
@@ -80,7 +82,7 @@ def solve_all(
     for problem in run.problems:
         run.log.presolve(problem)
         problem.begin(call.estimating)
-    keeping = _KEEPING_SHARE * run.limit if instances[0].existing and not call.build else 0
+    keeping = _KEEPING_SHARE * run.limit if instances[0].existing and call.keep_existing else 0
     run.reserve += keeping if run.timed else 0
     interrupted = False
     try:
@@ -93,7 +95,7 @@ def solve_all(
             run.note("first plans")
             Loop(run, workers, Exchange(run.problems)).run()
         for problem in run.problems if keeping and not run.stopped else ():
-            initial.keep_existing(problem, keeping / len(instances), threads)
+            initial.keep_existing(problem, keeping / len(instances))
         Exchange(run.problems)(0)
         if then:
             then()

@@ -105,7 +105,7 @@ def respond_all(
     return [answers[at] for at in range(len(guesses))]
 
 
-def keep_existing(problem: Decomposition, seconds: float, threads: int) -> None:
+def keep_existing(problem: Decomposition, seconds: float) -> None:
     """Puts back the existing stores whose shutting gains nothing, as far as time allows.
 
     The solver leaves out a store that the Follower would close; a firm need not spare it the cost.
@@ -122,8 +122,4 @@ def keep_existing(problem: Decomposition, seconds: float, threads: int) -> None:
             lost = [site for site in group if market.closing_cost[site] < _core.UNAVAILABLE]
             opened = sorted(set(best.opened) - (set(group) - set(lost)))
             moves = sorted([*best.plan, *group]), best.protected, sorted([*best.closed, *lost])
-            guess = _core.replay(market, *moves, opened, False)
-            play = _core.respond_from(market, guess, left, threads, _BASELINE_ROOTS)
-            if play.exact and play.leader_profit >= best.leader_profit:
-                part.best = None
-                part.offer(play)
+            part.prefer(_core.replay(market, *moves, opened, False), problem.setup.params, left)

@@ -11,8 +11,10 @@ from unfairloc import _core
 from unfairloc.market.instance import Instance
 from unfairloc.market.money import Scale
 from unfairloc.results.outcome import MOVES
+from unfairloc.values.params import Params
 
 ENDLESS = 2**62
+_QUICK_ROOTS = 1000  # of the Follower's work, in multiples of its root's
 
 
 @dataclass(frozen=True)
@@ -77,6 +79,12 @@ class Subproblem:
                 self.estimate = play
         elif not self.best or play.leader_profit > self.best.leader_profit:
             self.best, self._lower = play, max(self._floor, play.leader_profit)
+
+    def prefer(self, guess: _core.Play, params: Params, seconds: float) -> None:
+        """Makes the guess's plan the incumbent if it is soon seen to earn no less."""
+        play = _core.respond_from(self.market, guess, seconds, 1, _QUICK_ROOTS)
+        if play.exact and play.leader_profit >= self.lower():
+            self.best, self._lower = play, play.leader_profit
 
     def shown(self) -> _core.Play:
         """The best play. It is exact unless time ran out before any was valued."""

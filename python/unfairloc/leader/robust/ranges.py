@@ -8,6 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from unfairloc import _core
+from unfairloc.disk.source import reading
 from unfairloc.errors import InputError
 from unfairloc.market.instance import Instance
 from unfairloc.market.money import Scale
@@ -41,6 +42,14 @@ class Ranges:
         opening, closing = ([math.floor(error * 10**digits) for error in own] for own in errors)
         self.market = _core.with_ranges(market, 10**digits, opening, closing)
         self.scale = Scale(instance.scale.exponent - digits)
+        if self.market.total > _core.MAX_TOTAL:  # refuse now what could not be shown afterwards
+            with reading("at the highest costs of the uncertainty"):
+                instance.replace(
+                    **{
+                        cost: getattr(instance, cost) * (1 + own)
+                        for cost, own in zip(UNCERTAIN_COSTS, shares, strict=True)
+                    }
+                )
 
     def outcome(self, play: _core.Play) -> Outcome:
         """The play at its corner: its own moves are cheapest there, and all others dearest."""

@@ -29,7 +29,9 @@ def worst_case(
     def build(setup: Setup, _: _core.Plan | None) -> Decomposition:
         return WorstCase(ranges, play, setup, run.timed)
 
-    (result,), interrupted = solve_all(run, [instance], replace(call, build=build))
+    (result,), interrupted = solve_all(
+        run, [instance], replace(call, build=build, keep_existing=False)
+    )
     return result, interrupted
 
 

@@ -14,6 +14,7 @@ from unfairloc.values.params import Params
 _WORK_PER_SITE = 500_000  # a look or two at each store
 _WEIGHT = 16  # times that of a search: it runs alone, and until it ends the plan's value is a guess
 _MOST_DONORS = 4
+_LAST_LOOKS = 3  # times the first slice's work, for a plan that only adds stores of today
 
 
 def unproved(market: _core.Market, play: _core.Play) -> _core.Play:
@@ -65,6 +66,19 @@ class RobustSubproblem(Subproblem):
             if other and other.leader_profit > self.lower():
                 self.donors.append(play)
                 self._set(other, other is self._safe)
+
+    def prefer(self, guess: _core.Play, params: Params, seconds: float) -> None:
+        """A proved incumbent gives way only to a proved one. A gain would be harm overlooked."""
+        limits = _WORK_PER_SITE * _LAST_LOOKS * len(self.sites), seconds, lambda: False
+        report, state = _core.robust_search(
+            self.core, params, _core.RobustState(0), guess, [], False, *limits
+        )
+        if (
+            (play := report.best)
+            and play.leader_profit == self.lower()
+            and state.proved() >= self.proved
+        ):
+            self._set(play, state.proved())
 
     def _set(self, play: _core.Play, proved: bool) -> None:
         self.best, self._lower, self.proved = play, play.leader_profit, proved
