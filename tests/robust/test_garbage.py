@@ -72,6 +72,7 @@ SOUND = {
     "threads": 1,
     "field": "closing_cost",
     "factors": [2],
+    "uncertainty": 0.05,
 }
 FUNCTIONS = [item for item in map(vars(ul).get, ul.__all__) if inspect.isfunction(item)]
 

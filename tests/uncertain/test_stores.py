@@ -1,8 +1,10 @@
 """What a firm with stores is told under uncertain costs."""
 
-import pytest
+import random
 
 import unfairloc as ul
+from cases import build, small_instance
+from solver_cases import magnified
 
 
 def test_a_free_store_that_falls_anyway_is_kept():
@@ -14,8 +16,12 @@ def test_a_free_store_that_falls_anyway_is_kept():
 
 
 def test_ranges_that_cannot_be_added_up_are_refused_before_the_run():
-    cost, seen = 3 * 2**49 + 1, []
-    market = ul.Instance([[0]], [[1]], [[2**51]], 1, cost, None)
-    with pytest.raises(ul.InputError, match="highest costs"):
-        ul.solve_robust(market, 0.5, progress=seen.append)
-    assert not seen
+    rng, refused = random.Random(0), 0
+    for _ in range(30):
+        market, seen = build(magnified(small_instance(rng))[0]), []
+        try:
+            ul.solve_robust(market, 0.5, progress=seen.append)
+        except ul.InputError as error:
+            assert "highest costs" in str(error) and not seen
+            refused += 1
+    assert refused

@@ -128,8 +128,8 @@ Money DeviationGain::overlap(std::span<const Contact> offers,
     return loss;
 }
 
-// The gain from closing every site of the Leader's and having only these. A closure holds too few
-// sites to see that against a dense plan.
+// The gain from closing every site of the Leader's and having only these. The heuristic holds too
+// few sites to see that against a dense plan.
 Money DeviationGain::close_all(std::span<const int> sites, std::span<const Contact> offers) const {
     Money gain = -play_.follower_profit();
     for (int site = 0; site < market_.sites(); ++site) {
@@ -167,7 +167,7 @@ const DeviationGain::Yield& DeviationGain::value(std::span<const int> sites, boo
         gain += give_up(offers, closed, over, added);
         if (gain >= 0 && yield_.given_up.size() > 1) gain -= overlap(offers, closed);
     } else if (closed == 0 && !alone) {
-        gain = -1;  // the state's Follower has tried this already
+        gain = -1;  // the play's Follower has tried this already
     }
     if (const Money all = alone ? close_all(sites, offers) : -1; all > std::max<Money>(gain, -1)) {
         gain = all;

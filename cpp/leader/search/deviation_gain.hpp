@@ -6,7 +6,7 @@
 
 namespace unfairloc::leader {
 
-// Values deviations on a state.
+// Values deviations on a play.
 class DeviationGain {
   public:
     struct Yield {

@@ -103,8 +103,8 @@ Changes Lns::anneal_window(int centre, Money setback, Random& random) {
     Sites sites = catchments_.around({&centre, 1}, int(kRingGrowth * movable + kRingSites), random);
     const auto moves =
         std::int64_t(effort * kMovesPerSite * std::min(movable, double(sites.size())));
-    const Subgame game =
-        cut_subgame(market_, catchments_, *state_.current, std::move(sites), int(movable), state_.discount);
+    const Subgame game = cut_subgame(market_, catchments_, *state_.current, std::move(sites),
+                                     int(movable), state_.discount);
     const Catchments catchments(game.market);
     Memory memory;
     memory.record = game.play.leader_profit - setback;
@@ -129,7 +129,8 @@ void Lns::attempt(const Changes& changes, Money setback, double discount, Random
         wide.resize(market_.sites());
         std::iota(wide.begin(), wide.end(), 0);
     }
-    const Subgame game = cut_subgame(market_, catchments_, *state_.current, wide, int(wide.size()), discount);
+    const Subgame game =
+        cut_subgame(market_, catchments_, *state_.current, wide, int(wide.size()), discount);
     report_.work += game.work;
     std::vector<Use> uses = uses_of(game.market, game.play);
     for (const auto& [site, use] : changes)

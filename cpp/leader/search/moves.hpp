@@ -19,7 +19,7 @@ class MoveGenerator {
     // May be empty, or break a limit.
     const Changes& draw();
 
-    // A legal state on which the Leader has about `density` of the sites, as limits allow.
+    // A legal play on which the Leader has about `density` of the sites, as limits allow.
     std::vector<Use> scatter(double density);
 
   private:

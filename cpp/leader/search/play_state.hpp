@@ -49,7 +49,7 @@ class PlayState {
     void undo();
     const std::vector<std::pair<int, Customer>>& touched() const { return journal_; }
 
-    // The play that the state shows, with its profits recomputed from the rules.
+    // The play, with its profits recomputed from the rules.
     Play play() const;
 
   private:

@@ -10,7 +10,7 @@ class QuickResponse {
   public:
     QuickResponse(const Market& market, const Catchments& catchments);
 
-    // Takes the state from its last mark, where the Follower was content, to such a state again.
+    // Takes the play from its last mark, where the Follower was content, to such a play again.
     // It stays out of sites that gain it less than `leniency` times their cost.
     void run(PlayState& state, double leniency);
 

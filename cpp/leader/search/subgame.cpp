@@ -70,8 +70,8 @@ void pin(Terms& terms, Use use) {
 
 }  // namespace
 
-Subgame cut_subgame(const Market& market, const Catchments& catchments,
-                    const Play& whole, Sites window, int movable, double discount) {
+Subgame cut_subgame(const Market& market, const Catchments& catchments, const Play& whole,
+                    Sites window, int movable, double discount) {
     const std::vector<Use> uses = uses_of(market, whole);
     std::vector<std::uint8_t> concerned(market.customers());
     for (const int site : window) {

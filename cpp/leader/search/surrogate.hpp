@@ -16,7 +16,7 @@ class Surrogate {
     Violations& violations() { return violations_; }
     const Violations& violations() const { return violations_; }
 
-    // How far the Follower could do better than the state shows, as far as is known.
+    // How far the Follower could do better than the play shows, as far as is known.
     double violation() const { return violation_; }
     double score(double penalty) const {
         return double(play_.leader_profit()) - penalty * violation_;
@@ -26,7 +26,7 @@ class Surrogate {
     // parts of the estimate come first, and most changes are refused by those.
     bool attempt(const Changes& changes, double penalty, double least);
 
-    // Goes to a legal state, whatever its score.
+    // Goes to a legal play, whatever its score.
     void load(const std::vector<Use>& uses);
 
     // Tries the deviations that quick reviews passed over.
@@ -35,10 +35,10 @@ class Surrogate {
     // Tries only the deviations that were just learnt.
     void reconsider_learnt();
 
-    // Whether the estimate already sees most of what `answer` gains over the state's `play`.
+    // Whether the estimate already sees most of what `answer` gains over `play`.
     bool explains(const Play& play, const Play& answer) const;
 
-    // Follower's entries that gain less than this share of their cost count as violation, and are
+    // Follower's entries that gain less than this share of their cost count as a violation, and are
     // not made. That turns the cliff of losing a region into a slope.
     double leniency = 0;
 

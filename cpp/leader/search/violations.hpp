@@ -6,7 +6,7 @@
 
 namespace unfairloc::leader {
 
-// Estimates what closing would gain the Follower on a state, by trying deviations: one from every
+// Estimates what closing would gain the Follower on a play, by trying deviations: one from every
 // single site, and those learnt from exact responses.
 class Violations {
   public:
@@ -17,10 +17,10 @@ class Violations {
     const CutPool& pool() const { return pool_; }
     static std::size_t capacity(const Market& market) { return market.sites() + 100; }
 
-    // Tries the deviations near the state's changes since its mark, less those that have long
+    // Tries the deviations near the play's changes since its mark, less those that have long
     // failed; if `thorough`, all that are near any change since the last thorough review. Stops
     // once the violation exceeds `tolerated`. Returns true, at once, if it found a response that
-    // closes nothing and is better for the Follower: the state then shows it.
+    // closes nothing and is better for the Follower: the play then shows it.
     bool review(bool thorough, double tolerated);
 
     // What the deviations of the last review gain together, counting no site twice; positive even
@@ -33,7 +33,7 @@ class Violations {
     // A site that the last review found in violation, or -1.
     int violated_site(Random& random) const { return kept_.empty() ? -1 : random.pick(kept_).site; }
 
-    // Keeps or discards the last review, as the state is marked or undone.
+    // Keeps or discards the last review, as the play is marked or undone.
     void keep();
     void discard() { violation_ = kept_violation_; }
 
@@ -46,7 +46,7 @@ class Violations {
         double gain;
     };
 
-    // The slot of an entry that the state's Follower has not made.
+    // The slot of an entry that the play's Follower has not made.
     static constexpr int kEntry = -1;
 
     // A slot is a site, or follows them with a place in the pool.
