@@ -80,6 +80,10 @@ void check_plan(const Market& market, const Plan& plan) {
 
 void check_moves(const Market& market, const Play& play) {
     check_plan(market, play.plan);
+    for (const Money profit : {play.leader_profit, play.follower_profit}) {
+        if (profit > 2 * kMaxTotal || profit < -2 * kMaxTotal)
+            throw std::invalid_argument("profit: is beyond any market's");
+    }
     check_sites(play.closed, market.closing_cost, "closed");
     check_sites(play.opened, market.follower_cost, "opened");
     for (const int site : play.closed) {
