@@ -20,7 +20,8 @@ Market with_ranges(const Market& market, Money factor, const Array<Money>& openi
                           &terms.follower_cost, &terms.closing_cost, &terms.protection_cost}) {
         for (Money& amount : *amounts) amount *= available(amount) ? factor : 1;
     }
-    terms.leader_budget = market.leader_budget <= market.total() ? factor * market.leader_budget : kUnavailable;
+    terms.leader_budget =
+        market.leader_budget <= market.total() ? factor * market.leader_budget : kUnavailable;
     const auto widen = [](Money& cost, Money& spread, Money error) {
         error = available(cost) ? std::clamp<Money>(error, 0, cost) : 0;
         cost -= error, spread = 2 * error;
@@ -33,8 +34,8 @@ Market with_ranges(const Market& market, Money factor, const Array<Money>& openi
 }
 
 auto robust_search(const leader::Subproblem& subproblem, const py::object& settings,
-                   const RobustState& before, Play incumbent, std::vector<Play> donors, bool improve,
-                   std::int64_t work, double seconds, const py::function& stop) {
+                   const RobustState& before, Play incumbent, std::vector<Play> donors,
+                   bool improve, std::int64_t work, double seconds, const py::function& stop) {
     const leader::Params params = params_of(settings);
     const leader::RobustSlice slice{std::move(incumbent), std::move(donors), improve,
                                     std::clamp<std::int64_t>(work, 1, kMaxTotal)};
@@ -44,8 +45,9 @@ auto robust_search(const leader::Subproblem& subproblem, const py::object& setti
 }
 
 auto explore_robust(const leader::Subproblem& subproblem, const py::object& settings,
-                    const leader::TreeState& before, std::optional<Play> incumbent, std::uint64_t seed,
-                    std::int64_t work, double seconds, const py::function& stop) {
+                    const leader::TreeState& before, std::optional<Play> incumbent,
+                    std::uint64_t seed, std::int64_t work, double seconds,
+                    const py::function& stop) {
     const leader::Params params = params_of(settings);
     const leader::TreeSlice slice{std::move(incumbent), work, seed};
     return run_slice(before, seconds, stop, [&](leader::TreeState& state, Deadline& deadline) {

@@ -159,7 +159,8 @@ void Problem::build(const Market& market, const Plan& plan, const Choices& choic
             variables[opener].needs = renumbered_[closing(site)];
     }
 
-    const auto owners = halvings == kNoSpite ? std::vector<Owner>() : site_owners(market, {plan, {}, {}});
+    const auto owners =
+        halvings == kNoSpite ? std::vector<Owner>() : site_owners(market, {plan, {}, {}});
     for (int customer = 0; customer < market.customers(); ++customer) {
         if (halvings != kNoSpite) {
             add_spiteful_customer(market, customer, owners, halvings);
@@ -210,7 +211,8 @@ void Problem::add_spiteful_customer(const Market& market, int customer,
     begin_stage(kAlways, 0);
     for (int place = 0; place < market.reach(customer) && !stands; ++place) {
         const int site = market.order(customer)[place], gate = renumbered_[closing(site)];
-        if (owners[site] == Owner::kLeader) left = std::min(left, market.leader_profits(customer)[place]);
+        if (owners[site] == Owner::kLeader)
+            left = std::min(left, market.leader_profits(customer)[place]);
         if (gate != kAlways) offer(0, base - left, kAlways);
         stands = gate == kRuledOut;
         if (gate > kAlways) begin_stage(gate, 0), gated = true;

@@ -62,7 +62,8 @@ struct Problem {
     // The whole problem against `plan`, given `choices`. With spite, the Follower also earns at
     // least 2^-`halvings` of what the Leader's revenue falls short of `spite_base`.
     static constexpr int kNoSpite = -1;
-    void build(const Market& market, const Plan& plan, const Choices& choices, int halvings = kNoSpite);
+    void build(const Market& market, const Plan& plan, const Choices& choices,
+               int halvings = kNoSpite);
 
     // What each customer's favourite among the plan's sites would earn the Leader.
     static Money spite_base(const Market& market, const Plan& plan);
@@ -89,7 +90,8 @@ struct Problem {
     void clear(int expected_customers);
     void begin_stage(int gate, Money price);
     void end_customer(Money secured);
-    void add_spiteful_customer(const Market& market, int customer, const std::vector<Owner>& owners, int halvings);
+    void add_spiteful_customer(const Market& market, int customer, const std::vector<Owner>& owners,
+                               int halvings);
     bool merge_last();
     void finish();
     void guess_prices();

@@ -61,7 +61,8 @@ void Market::add_spreads() {
         for (int site = 0; site < sites(); ++site) {
             Money& spread = (*spreads)[site];
             if (!available((*costs)[site])) spread = 0;
-            require(spread >= 0 && spread < 2 * kMaxTotal - total_, "the amounts are too large to add");
+            require(spread >= 0 && spread < 2 * kMaxTotal - total_,
+                    "the amounts are too large to add");
             total_ += spread;
         }
     }

@@ -110,7 +110,8 @@ class Market : public Terms {
     // Whether the Follower can run out of sites, which voids every argument that adds one.
     bool follower_limited() const { return follower_limited_; }
 
-    // Every customer's best p and best q, plus all finite costs and spreads: no sum in the game is larger.
+    // Every customer's best p and best q, plus all finite costs and spreads: no sum in the game is
+    // larger.
     Money total() const { return total_; }
 
     // What each party would earn from every customer's most profitable site.

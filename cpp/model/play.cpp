@@ -48,7 +48,8 @@ bool within_limits(const Terms& terms, const Plan& plan) {
 }
 
 bool within_limits(const Terms& terms, const Play& play) {
-    return within_limits(terms, play.plan) && new_openings(terms, play.opened) <= terms.follower_limit;
+    return within_limits(terms, play.plan) &&
+           new_openings(terms, play.opened) <= terms.follower_limit;
 }
 
 void set_member(Sites& sites, int site, bool member) {
