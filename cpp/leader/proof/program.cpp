@@ -65,7 +65,7 @@ void Program::add_costs() {
     }
 }
 
-// A walk that is cut short may end anywhere further on. The block' sizes add up to less than 2^58.
+// A walk that is cut short may end anywhere further on. A block's amounts add up to at most 2^58.
 void Program::add_block_objective() {
     for (int site = 0; site < market_.sites(); ++site) {
         for (int lane = 0; lane < kLanes; ++lane) {

@@ -24,7 +24,7 @@ Initial: TypeAlias = Sites | Outcome | Result | PathLike
 
 _GRACE_SECONDS = 0.05  # granted even past the time limit
 # The Follower's work, in multiples of its root's. An empty plan earns 0 whatever the response.
-_BASELINE_ROOTS, _EMPTY_ROOTS = 1000, 20
+_BASELINE_ROOTS, EMPTY_ROOTS = 1000, 20
 
 
 def initial_plan(instance: Instance, initial: Initial | None) -> _core.Plan | None:
@@ -54,7 +54,7 @@ def value_first(run: Run, problem: Decomposition, plan: _core.Plan | None, threa
     instance = problem.instance
     today = instance.baseline_plan
     seconds = run.remaining() / len(run.problems) / (2 if today else 20)
-    roots = _BASELINE_ROOTS if today else _EMPTY_ROOTS
+    roots = _BASELINE_ROOTS if today else EMPTY_ROOTS
     problem.baseline = _secure(problem, instance.worth_paying((today, ())), seconds, threads, roots)
     if problem.baseline.plan != today:  # some store costs more than the core can hold
         guess = _core.replay(instance.valuing_market, today, (), (), (), False)

@@ -140,6 +140,12 @@ def replayed(market: _core.Market, play: _core.Play) -> _core.Play:
     return _core.replay(market, plan, protected, closed, opened, play.exact)
 
 
+def guess_in(market: _core.Market, play: _core.Play) -> _core.Play:
+    """The same moves in another market with the same sites, as a guess at the response."""
+    plan, protected, closed, opened = (getattr(play, move) for move in MOVES)
+    return _core.replay(market, plan, protected, closed, opened, False)
+
+
 def joined(market: _core.Market, plays: Sequence[tuple[Subproblem, _core.Play]]) -> _core.Play:
     """A play of each subproblem as one of the whole market, with its profits recomputed there."""
     plan, protected, closed, opened = (

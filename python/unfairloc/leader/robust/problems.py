@@ -9,8 +9,15 @@ from unfairloc.leader.allocation import binding
 from unfairloc.leader.decomposition import Decomposition
 from unfairloc.leader.presolve import presolved
 from unfairloc.leader.robust.ranges import Ranges
-from unfairloc.leader.robust.tasks import RobustSubproblem, RobustTree, WorstCaseSearch, unproved
-from unfairloc.leader.subproblem import ENDLESS, Model, Subproblem, subproblems_of, whole_subproblem
+from unfairloc.leader.robust.tasks import RobustSubproblem, RobustTree, WorstCaseSearch
+from unfairloc.leader.subproblem import (
+    ENDLESS,
+    Model,
+    Subproblem,
+    guess_in,
+    subproblems_of,
+    whole_subproblem,
+)
 from unfairloc.leader.tasks.methods import Methods, Setup
 from unfairloc.leader.tasks.task import Task
 from unfairloc.results.outcome import Outcome
@@ -103,7 +110,7 @@ class RobustProblem(_Uncertain):
             part.tighten(other.upper())
             if other.best and other.best is not self._passed.get(other) and part.gap():
                 self._passed[other] = other.best
-                part.offer(unproved(part.market, other.best))
+                part.offer(guess_in(part.market, other.best))
                 changed = True
         return changed
 

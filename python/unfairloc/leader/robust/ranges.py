@@ -14,6 +14,7 @@ from unfairloc.market.instance import Instance
 from unfairloc.market.money import Scale
 from unfairloc.market.uncertainty import UNCERTAIN_COSTS, cost_shares
 from unfairloc.results.outcome import MOVES, Outcome
+from unfairloc.values.arrays import Array
 
 _MOST_DIGITS = 6  # by which the unit is made finer, so that the ends of the ranges are exact
 
@@ -55,11 +56,9 @@ class Ranges:
         """The play at its corner: its own moves are cheapest there, and all others dearest."""
         market, instance, costs = self.market, self.instance, {}
         spreads = market.opening_spread, market.closing_spread
-        for cost, spread, made in zip(
-            UNCERTAIN_COSTS, spreads, (play.opened, play.closed), strict=True
+        for cost, spread, units in zip(
+            UNCERTAIN_COSTS, spreads, corner_of(market, play), strict=True
         ):
-            units = getattr(market, cost) + spread
-            units[list(made)] -= spread[list(made)]
             matters = spread > 0
             if cost == "closing_cost":
                 matters &= np.isin(np.arange(market.sites), play.plan)
@@ -74,6 +73,15 @@ class Ranges:
         if play.exact and not same:  # its unit is another, which may have rounded something
             found = _core.respond_from(own, found, math.inf, 1)
         return Outcome(corner, found)
+
+
+def corner_of(market: _core.Market, play: _core.Play) -> tuple[Array, Array]:
+    """The opening and closing costs at which the play's moves are cheapest, and others dearest."""
+    opening = market.follower_cost + market.opening_spread
+    closing = market.closing_cost + market.closing_spread
+    opening[list(play.opened)] = market.follower_cost[list(play.opened)]
+    closing[list(play.closed)] = market.closing_cost[list(play.closed)]
+    return opening, closing
 
 
 def _errors(

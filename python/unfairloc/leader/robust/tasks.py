@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from unfairloc import _core
-from unfairloc.leader.subproblem import ENDLESS, Subproblem
+from unfairloc.leader.subproblem import ENDLESS, Subproblem, guess_in
 from unfairloc.leader.tasks.task import Slice, Task
 from unfairloc.leader.tasks.tree import Tree
 from unfairloc.values.params import Params
@@ -15,11 +15,6 @@ _WORK_PER_SITE = 500_000  # a look or two at each store
 _WEIGHT = 16  # times that of a search: it runs alone, and until it ends the plan's value is a guess
 _MOST_DONORS = 4
 _LAST_LOOKS = 3  # times the first slice's work, for a plan that only adds stores of today
-
-
-def unproved(market: _core.Market, play: _core.Play) -> _core.Play:
-    """The same moves in this market, with no claim that the response is the right one."""
-    return _core.replay(market, play.plan, play.protected, play.closed, play.opened, False)
 
 
 class RobustSubproblem(Subproblem):
@@ -41,7 +36,7 @@ class RobustSubproblem(Subproblem):
 
     def start_from(self, play: _core.Play) -> None:
         """Its plan, and its response as a first guess."""
-        self.guess = unproved(self.market, play)
+        self.guess = guess_in(self.market, play)
 
     def valued(self) -> bool:
         return self.proved
@@ -158,5 +153,5 @@ class RobustTree(Tree):
 
     def take_in(self, report: _core.Report, before: int) -> float:
         if play := report.estimate:
-            self.subproblem.offer(unproved(self.subproblem.market, play))
+            self.subproblem.offer(guess_in(self.subproblem.market, play))
         return super().take_in(report, before)

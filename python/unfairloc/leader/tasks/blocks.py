@@ -105,8 +105,10 @@ class DecompositionBound:
 
     def begin(self, blocks: Sequence[Block] = ()) -> None:
         """With these blocks, which must not overlap, or else with small ones."""
-        groups = _core.partition(self.subproblem.market, self._size)
-        self.blocks, self._aim = list(blocks) or [Block(self, own) for own in groups], None
+        self.blocks = list(blocks) or [
+            Block(self, own) for own in _core.partition(self.subproblem.market, self._size)
+        ]
+        self._aim = None
         self.review()
 
     @cached_property

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from typing import Any
 
 from unfairloc import _core
 from unfairloc.leader.subproblem import Subproblem
@@ -87,11 +86,7 @@ class Tree(BranchAndCut):
         if own.cuts:
             self.state.add_cuts(own.cuts, self.params.cut_pool_size)
             own.cuts = None
-        return Slice("explore", self.core, self.arguments(), work)
-
-    def arguments(self) -> tuple[Any, ...]:
-        """Of the next slice."""
-        return self.batch(), self.subproblem.best, self.seed()
+        return Slice("explore", self.core, (self.batch(), own.best, self.seed()), work)
 
     def take_in(self, report: _core.Report, before: int) -> float:
         own, lower = self.subproblem, self.subproblem.lower()

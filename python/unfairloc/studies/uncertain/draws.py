@@ -8,9 +8,10 @@ import time
 import numpy as np
 
 from unfairloc import _core
+from unfairloc.leader.subproblem import guess_in
 from unfairloc.market.game import rows_of
 from unfairloc.results.stress import Draws
-from unfairloc.studies.uncertain.harm import Harm, guess_in, repriced
+from unfairloc.studies.uncertain.harm import Harm, repriced
 from unfairloc.values.arrays import Array
 
 _MOST_BITS = 20  # by which the unit is made finer, so that a draw seldom meets a tie

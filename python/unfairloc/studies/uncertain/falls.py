@@ -12,11 +12,11 @@ import numpy as np
 
 from unfairloc import _core
 from unfairloc.errors import InputError
-from unfairloc.leader.robust.ranges import Ranges
-from unfairloc.leader.subproblem import Subproblem
+from unfairloc.leader.robust.ranges import Ranges, corner_of
+from unfairloc.leader.subproblem import Subproblem, guess_in
 from unfairloc.market.uncertainty import UNCERTAIN_COSTS, cost_shares
 from unfairloc.results.stress import Fall, largest_share
-from unfairloc.studies.uncertain.harm import Harm, corner_of, guess_in, repriced
+from unfairloc.studies.uncertain.harm import Harm, repriced
 from unfairloc.values.params import Params
 
 _QUICK_ROOTS = 100  # the Follower's work in the quick pass, in multiples of its root's

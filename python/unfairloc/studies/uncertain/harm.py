@@ -8,26 +8,11 @@ import numpy as np
 
 from unfairloc import _core
 from unfairloc.leader.robust.ranges import Ranges
-from unfairloc.leader.subproblem import Subproblem, joined, subproblems_of
+from unfairloc.leader.subproblem import Subproblem, guess_in, joined, subproblems_of
 from unfairloc.market.game import rows_of
 from unfairloc.market.uncertainty import Uncertainty
-from unfairloc.results.outcome import MOVES, Outcome
+from unfairloc.results.outcome import Outcome
 from unfairloc.values.arrays import Array
-
-
-def guess_in(market: _core.Market, play: _core.Play) -> _core.Play:
-    """The same moves in another market with the same sites, as a guess at the response."""
-    plan, protected, closed, opened = (getattr(play, move) for move in MOVES)
-    return _core.replay(market, plan, protected, closed, opened, False)
-
-
-def corner_of(market: _core.Market, play: _core.Play) -> tuple[Array, Array]:
-    """The opening and closing costs at which the play's moves are cheapest, and others dearest."""
-    opening = market.follower_cost + market.opening_spread
-    closing = market.closing_cost + market.closing_spread
-    opening[list(play.opened)] = market.follower_cost[list(play.opened)]
-    closing[list(play.closed)] = market.closing_cost[list(play.closed)]
-    return opening, closing
 
 
 def repriced(

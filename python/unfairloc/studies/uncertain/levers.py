@@ -9,10 +9,11 @@ from typing import TypeAlias
 import numpy as np
 
 from unfairloc import _core
-from unfairloc.leader.subproblem import Subproblem
+from unfairloc.leader.robust.ranges import corner_of
+from unfairloc.leader.subproblem import Subproblem, guess_in
 from unfairloc.market.uncertainty import UNCERTAIN_COSTS
 from unfairloc.results.stress import Lever
-from unfairloc.studies.uncertain.harm import Harm, corner_of, guess_in, repriced
+from unfairloc.studies.uncertain.harm import Harm, repriced
 
 _Cost: TypeAlias = tuple[int, int]  # its place in UNCERTAIN_COSTS, and its site in the component
 

@@ -10,7 +10,7 @@ from unfairloc import _core
 from unfairloc.disk.paths import PathLike
 from unfairloc.errors import Interrupted
 from unfairloc.leader.driver import Call, new_run
-from unfairloc.leader.initial import Initial
+from unfairloc.leader.initial import EMPTY_ROOTS, Initial
 from unfairloc.leader.robust.solving import robust_plan
 from unfairloc.leader.solving import ProgressCallback
 from unfairloc.market.instance import Instance
@@ -27,7 +27,6 @@ if TYPE_CHECKING:
 
 # Each stage's share of the time that is left when it begins.
 _PLAN, _NOMINAL, _BASELINE, _DRAWS, _SEARCH = 0.84, 0.4, 0.2, 0.08, 0.7
-_EMPTY_ROOTS = 20  # the Follower's work against no stores, in multiples of its root's
 
 
 def solve_robust(
@@ -103,7 +102,7 @@ def _tests(
         return chosen, StressTest(effort.evaluate(instance, today, _NOMINAL), shares, effort)
     guess = _core.replay(instance.valuing_market, (), (), (), (), False)
     seconds = effort.seconds(_DRAWS)
-    play = _core.respond_from(instance.valuing_market, guess, seconds, effort.cores(), _EMPTY_ROOTS)
+    play = _core.respond_from(instance.valuing_market, guess, seconds, effort.cores(), EMPTY_ROOTS)
     return chosen, StressTest(Outcome(instance, play), shares, effort)
 
 

@@ -14,6 +14,7 @@ from unfairloc.leader.robust.ranges import Ranges
 from unfairloc.leader.robust.solving import worst_case
 from unfairloc.leader.run import Run
 from unfairloc.leader.solving import ProgressCallback
+from unfairloc.leader.subproblem import guess_in
 from unfairloc.market.instance import Instance, Sites, market_of
 from unfairloc.market.uncertainty import Uncertainty, checked_share, checked_uncertainty
 from unfairloc.results.outcome import Outcome
@@ -21,7 +22,7 @@ from unfairloc.results.result import Result, Status
 from unfairloc.results.stress import Cheaper, Lever, Stress
 from unfairloc.studies.uncertain.draws import Sampler
 from unfairloc.studies.uncertain.falls import Falls
-from unfairloc.studies.uncertain.harm import Harm, guess_in
+from unfairloc.studies.uncertain.harm import Harm
 from unfairloc.studies.uncertain.levers import levers_of
 from unfairloc.values import settings
 from unfairloc.values.fields import whole_number
