@@ -2,7 +2,6 @@
 
 #include "bindings/bindings.hpp"
 #include "leader/robust/robust_search.hpp"
-#include "leader/robust/robust_tree.hpp"
 
 namespace unfairloc::bindings {
 namespace {
@@ -44,17 +43,6 @@ auto robust_search(const leader::Subproblem& subproblem, const py::object& setti
     });
 }
 
-auto explore_robust(const leader::Subproblem& subproblem, const py::object& settings,
-                    const leader::TreeState& before, std::optional<Play> incumbent,
-                    std::uint64_t seed, std::int64_t work, double seconds,
-                    const py::function& stop) {
-    const leader::Params params = params_of(settings);
-    const leader::TreeSlice slice{std::move(incumbent), work, seed};
-    return run_slice(before, seconds, stop, [&](leader::TreeState& state, Deadline& deadline) {
-        return leader::RobustTree(subproblem, params, state, slice, deadline).run();
-    });
-}
-
 auto closing_of(const leader::Subproblem& subproblem, const py::object& settings, const Play& play,
                 int site, std::uint64_t seed, double seconds) {
     check_moves(subproblem.market, play);
@@ -83,7 +71,6 @@ void register_robust(py::module_& module) {
         .def("proved", method(&RobustState::proved));
     module.def("with_ranges", &with_ranges);
     module.def("robust_search", &robust_search);
-    module.def("explore_robust", &explore_robust);
     module.def("closing_of", &closing_of);
 }
 

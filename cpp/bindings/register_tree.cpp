@@ -4,6 +4,7 @@
 #include "leader/proof/block.hpp"
 #include "leader/proof/block_tree.hpp"
 #include "leader/proof/partition.hpp"
+#include "leader/robust/robust_tree.hpp"
 
 namespace unfairloc::bindings {
 namespace {
@@ -37,6 +38,7 @@ TreeState unpack_tree(const Market& market, const std::vector<Packed>& packed,
     return tree_of(std::move(nodes), bytes);
 }
 
+template <typename Tree>
 auto explore(const leader::Subproblem& subproblem, const py::object& settings,
              const TreeState& before, std::optional<Play> incumbent, std::uint64_t seed,
              std::int64_t work, double seconds, const py::function& stop) {
@@ -45,7 +47,7 @@ auto explore(const leader::Subproblem& subproblem, const py::object& settings,
     return run_slice(before, seconds, stop, [&](TreeState& state, Deadline& deadline) {
         if (subproblem.block)
             return leader::BlockTree(subproblem, params, state, slice, deadline).run();
-        return leader::PlanTree(subproblem, params, state, slice, deadline).run();
+        return Tree(subproblem, params, state, slice, deadline).run();
     });
 }
 
@@ -125,7 +127,8 @@ void register_tree(py::module_& module) {
             return tree_of({root.node}, bytes);
         });
     module.def("root_node", [](const Market& market) { return pack(leader::root_node(market)); });
-    module.def("explore", &explore);
+    module.def("explore", &explore<leader::PlanTree>);
+    module.def("explore_robust", &explore<leader::RobustTree>);
     module.def("relax_root", &relax_root);
     module.def("tie", &leader::tie);
     module.def("partition", &leader::partition);

@@ -17,7 +17,7 @@ Money BlockObjective::value(const Market& market, const std::vector<Use>& uses) 
             sum += amounts[place][taken = lane(market.order(customer)[place])];
         if (taken == kEmptyLane) sum += with_nobody[customer];
     }
-    return sum;
+    return sum >> shift;
 }
 
 const Catchments& Subproblem::catchments() const {
@@ -38,8 +38,8 @@ Subproblem::Subproblem(std::shared_ptr<const Market> own, std::optional<BlockObj
     add(block->with_nobody);
     if (std::ssize(block->sites) != market.sites() ||
         std::ssize(block->complete) != market.sites() || std::ssize(block->own) != market.sites() ||
-        block->depth < 0 || block->depth > kMaxTotal ||
-        std::ssize(block->pairs) != market.pairs() ||
+        block->shift < 0 || block->shift > BlockObjective::kMostShift || block->depth < 0 ||
+        block->depth > kMaxTotal || std::ssize(block->pairs) != market.pairs() ||
         std::ssize(block->with_nobody) != market.customers() ||
         size > double(BlockObjective::kMostTotal))
         throw std::invalid_argument("a block's objective does not fit its market");

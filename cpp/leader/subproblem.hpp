@@ -32,9 +32,13 @@ struct BlockObjective {
     // A tree explores this far below its best leaf, so that the leaves hold all near-optimal plans.
     Money depth = 0;
 
+    // The amounts count in 2^-shift of a unit, and their sum is rounded down to whole units.
+    static constexpr int kMostShift = 20;
+    int shift = 0;
+
     Money value(const Market& market, const std::vector<Use>& uses) const;
 
-    void fields(auto& archive) { archive(sites, pairs, with_nobody, complete, own, depth); }
+    void fields(auto& archive) { archive(sites, pairs, with_nobody, complete, own, depth, shift); }
 };
 
 // What a task works on. Immutable, so any number of threads may share it.

@@ -303,17 +303,8 @@ def robust_search(
 ) -> tuple[Report, RobustState]:
     """A more harmful response; if `improve`, a better plan too. It replaces the incumbent."""
 
-def explore_robust(
-    subproblem: Subproblem,
-    params: object,
-    state: TreeState,
-    incumbent: Play | None,
-    seed: int,
-    work: int,
-    seconds: float,
-    stop: Stop,
-) -> tuple[Report, TreeState]:
-    """`explore` for the best worst case. Its best play is proved to be its plan's worst."""
+# `explore` for the best worst case. Its best play is proved to be its plan's worst.
+explore_robust = explore
 
 def closing_of(
     subproblem: Subproblem, params: object, play: Play, site: int, seed: int, seconds: float

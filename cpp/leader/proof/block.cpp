@@ -13,7 +13,8 @@ constexpr int kWidth = FlowNetwork::kWidth;
 // Of a deviation's sites. It is above a half, so that no two blocks take the same row.
 constexpr double kLeastInside = 0.6;
 
-constexpr Money kDepthDivisor = 256;  // of a site's money
+constexpr Money kDepthDivisor = 256;    // of a site's money
+constexpr double kFineEnough = 0x1p36;  // units in all of a block's terms
 
 class BlockWriter {
   public:
@@ -114,6 +115,7 @@ class BlockWriter {
     // Rounding up keeps a bound on these amounts a bound on the slacks. Amounts that are too large
     // to add up make an objective of 0, which says nothing.
     Money rounded(double amount) {
+        amount = std::ldexp(amount, objective_.shift);
         total_ += std::abs(amount) + 1;
         return fits() ? static_cast<Money>(std::ceil(amount)) : 0;
     }
@@ -131,10 +133,16 @@ class BlockWriter {
     // A fork's lanes are events of its customer's walk: it goes on, or it ends there; where the
     // walk is cut short, it ends there or later, and with the Leader also if it ends with nobody.
     void write_objective() {
+        // Where money is counted in few units, rounding each amount to one would lose the bound.
+        while (objective_.shift < BlockObjective::kMostShift &&
+               std::ldexp(size_, objective_.shift) < kFineEnough)
+            ++objective_.shift;
+        const double upwards = 1 - std::ldexp(1, -objective_.shift);  // the sum is rounded down
         for (const int site : sites_) {
             const double* lanes = &columns_[kWidth * site];
-            const double constant =
-                site == sites_.front() ? columns_[kWidth * market_.sites()] + rounding_margin() : 0;
+            const double constant = site == sites_.front() ? columns_[kWidth * market_.sites()] +
+                                                                 rounding_margin() + upwards
+                                                           : 0;
             objective_.sites.push_back({rounded(lanes[0] + constant), rounded(lanes[1] + constant),
                                         rounded(lanes[2] + constant)});
             objective_.complete.push_back(complete_[site]);

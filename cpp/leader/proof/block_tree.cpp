@@ -43,7 +43,7 @@ void BlockTree::park(Node node) {
     node.attempts = 0;
     for (int site = 0; site < market_.sites(); ++site) {
         const Domain domain = node.domains[site];
-        if (!block_->own[site] || !(domain & kMayLead) || surely(domain, kMayLead)) continue;
+        if (!block_->own[site] || !undecided(domain)) continue;
         const bool leads = node.warm_start->sites[site][kLeaderLane] > 0.5f;
         const Domain kept = leads ? kMayLead : static_cast<Domain>(~kMayLead);
         if (seen[site] & domain & ~kept) continue;

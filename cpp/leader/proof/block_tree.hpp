@@ -1,20 +1,19 @@
 #pragma once
 
-#include "leader/proof/tree.hpp"
+#include "leader/proof/branch_and_cut.hpp"
 
 namespace unfairloc::leader {
 
-// The tree of plans over a block's objective. A node whose relaxation has a whole solution that no
-// cut is found against is a leaf: it is parked, and its play is reported as an estimate. So is a
-// node no higher than a leaf.
-class BlockTree : public PlanTree {
+// Branch and cut over a block's objective. A node whose relaxation has a whole solution that no
+// cut is found against is a leaf: it is parked, and its play is reported as an estimate. A node
+// no higher than a leaf is only parked.
+class BlockTree : public BranchAndCut {
   public:
-    using PlanTree::PlanTree;
+    using BranchAndCut::BranchAndCut;
 
   protected:
     Money reached() const override { return -kUnavailable; }
     bool resolve(Node& node, Stage stage) override;
-    void propose(const Play&) override {}
 
   private:
     bool cut_off(Node& node);

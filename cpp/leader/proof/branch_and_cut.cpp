@@ -10,6 +10,10 @@ constexpr std::size_t kCandidates = 4;
 constexpr double kRivalling = 0.7;  // of the best split's lower fall: less, and a split is given up
 constexpr double kLeastFall = 0.01;  // added to each, so that a product of two tells splits apart
 
+constexpr double kSamplingShare = 0.05;  // of the work goes to responses to rounded solutions
+constexpr int kCheckRoots = 5;           // of the Follower's work on a whole solution
+constexpr float kWhole = 0.98f;          // a share that counts as decided
+
 // The share of the way from `before` to below `least` that the node's bound has gone.
 double closed(Money before, const Node& node, Money least) {
     return std::min(1.0, double(before - node.bound) / double(before - least + 1));
@@ -30,7 +34,8 @@ BranchAndCut::BranchAndCut(const Subproblem& subproblem, const Params& params, T
       slice_(slice),
       deadline_(deadline),
       relaxation_(subproblem, params, state.cuts, slice.seed, deadline),
-      block_(subproblem.block ? &*subproblem.block : nullptr) {
+      block_(subproblem.block ? &*subproblem.block : nullptr),
+      responder_(market_) {
     state.check(market_);
     if (slice.incumbent) check_moves(market_, *slice.incumbent);
 }
@@ -91,6 +96,58 @@ void BranchAndCut::visit(Node node) {
     for (Node& child : branch(node, least)) {
         if (child.bound >= least) state_.nodes.push(std::move(child));
     }
+}
+
+bool BranchAndCut::is_whole(const Node& node) {
+    const auto whole = [](const auto& lanes) { return std::ranges::max(lanes) > kWhole; };
+    return std::ranges::all_of(node.warm_start->sites, whole);
+}
+
+std::optional<Play> BranchAndCut::sample(const Node& node, bool now) {
+    if (!now && double(response_work_) >= kSamplingShare * double(work())) return std::nullopt;
+    return answer(rounded(node), {(now ? kCheckRoots : 1) * follower::root_work(market_)});
+}
+
+// The play nearest to the relaxation's solution, as far as the limits allow.
+Play BranchAndCut::rounded(const Node& node) const {
+    const WarmStart& solution = *node.warm_start;
+    std::vector<std::pair<float, int>> wanted;
+    float total = 0.5;
+    for (int site = 0; site < market_.sites(); ++site) {
+        if (market_.required[site] || !(node.domains[site] & kMayLead)) continue;
+        wanted.emplace_back(-solution.sites[site][kLeaderLane], site);
+        total += solution.sites[site][kLeaderLane];
+    }
+    std::ranges::sort(wanted);
+    wanted.resize(std::min(wanted.size(), static_cast<std::size_t>(total)));
+    Play play{least_plan(market_), {}, {}};
+    const auto try_adding = [&](Sites& sites, int site) {
+        const auto at = sites.insert(std::ranges::upper_bound(sites, site), site);
+        if (!within_limits(market_, play.plan)) sites.erase(at);
+    };
+    for (const auto& [share, site] : wanted) try_adding(play.plan.open, site);
+    for (const int site : play.plan.open) {
+        const Domain domain = node.domains[site];
+        if (domain & kMayBeProtected &&
+            (!(domain & kMayBeUnprotected) || solution.protection(site) > 0.5f))
+            try_adding(play.plan.protected_sites, site);
+    }
+    for (int site = 0; site < market_.sites() && !market_.follower_limited(); ++site) {
+        if (solution.sites[site][kFollowerLane] > 0.5f &&
+            !std::ranges::binary_search(play.plan.open, site))
+            play.opened.push_back(site);
+    }
+    return play;
+}
+
+Play BranchAndCut::answer(const Play& guess, follower::WorkLimit limit) {
+    const Play play = responder_.respond_from(guess, limit, deadline_);
+    const std::int64_t work = 2 * responder_.work() + 100 * market_.customers();
+    response_work_ += work;
+    report_.work += work;
+    ++report_.evaluations;
+    if (!deadline_.expired()) relaxation_.learn(guess, play);
+    return play;
 }
 
 }  // namespace unfairloc::leader

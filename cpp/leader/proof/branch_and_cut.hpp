@@ -1,5 +1,6 @@
 #pragma once
 
+#include "follower/responder.hpp"
 #include "leader/incumbent.hpp"
 #include "leader/proof/branching.hpp"
 #include "leader/proof/relaxation.hpp"
@@ -47,6 +48,17 @@ class BranchAndCut {
     Money needed() const { return std::max(reached(), state_.nodes.discarded()) + 1; }
     std::int64_t work() const { return report_.work + relaxation_.work(); }
 
+    // The Follower's response, from which the cut pool learns.
+    Play answer(const Play& guess, follower::WorkLimit limit);
+
+    // Answers the play nearest to the node's solution, if `now` or while that is a small share of
+    // the work.
+    std::optional<Play> sample(const Node& node, bool now = false);
+    Play rounded(const Node& node) const;
+
+    // Whether the node's solution gives each site one use.
+    static bool is_whole(const Node& node);
+
     const Market& market_;
     TreeState& state_;
     const TreeSlice& slice_;
@@ -59,6 +71,9 @@ class BranchAndCut {
     bool relax(Node& node, Money least, bool feasible);
     std::array<Node, 2> branch(const Node& node, Money least);
     void visit(Node node);
+
+    follower::Responder responder_;
+    std::int64_t response_work_ = 0;
 };
 
 }  // namespace unfairloc::leader

@@ -6,7 +6,7 @@ namespace unfairloc::leader {
 
 // A question about a site's use. A choice is that, and an answer.
 struct Split {
-    int choice;          // the first of its two
+    int choice;          // the first of its two; a site's first question is about the Leader
     float surprises[2];  // how far each answer lies from the parent's solution
     double score, experience;
 

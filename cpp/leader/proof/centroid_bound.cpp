@@ -28,8 +28,6 @@ constexpr float kOwnShare = 0.3f;  // of a Leader's site's customers, that a sub
 constexpr std::size_t kCandidates = 10;
 constexpr int kProbePivots = 20;
 
-bool undecided(Domain domain) { return domain & kMayLead && !surely(domain, kMayLead); }
-
 std::vector<double> costs_of(const Market& market, double unit) {
     std::vector<double> costs;
     for (int site = 0; site < market.sites(); ++site) {
@@ -206,7 +204,7 @@ double CentroidBound::probe(int site, double share) {
     return lp_.objective() - std::max(least_, lp.objective()) + 0.1 * kTolerance;
 }
 
-std::vector<Node> CentroidBound::split(const Node& node) {
+std::array<Node, 2> CentroidBound::split(const Node& node) {
     Sites sites;
     for (int site = 0; site < market_.sites(); ++site) {
         if (undecided(node.domains[site])) sites.push_back(site);
@@ -219,10 +217,7 @@ std::vector<Node> CentroidBound::split(const Node& node) {
         const double score = probe(site, 0) * probe(site, 1);
         if (score > best) best = score, chosen = site;
     }
-    std::vector<Node> children(2, node);
-    children[0].domains[chosen] &= static_cast<Domain>(~kMayLead);
-    children[1].domains[chosen] &= kMayLead;
-    return children;
+    return Split{PseudoCosts::kKinds * chosen, {}, 0, 0}.children(node);
 }
 
 }  // namespace unfairloc::leader

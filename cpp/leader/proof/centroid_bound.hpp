@@ -3,9 +3,9 @@
 #include <map>
 #include <memory>
 
+#include "leader/proof/branching.hpp"
 #include "leader/proof/dual_simplex.hpp"
 #include "leader/proof/interchange.hpp"
-#include "leader/proof/node_queue.hpp"
 #include "model/deadline.hpp"
 
 namespace unfairloc::leader {
@@ -28,7 +28,7 @@ class CentroidBound {
     void relax(Node& node, Money needed, Deadline& deadline);
 
     // After `relax`: two nodes that share out one whose plan is not fixed.
-    std::vector<Node> split(const Node& node);
+    std::array<Node, 2> split(const Node& node);
 
     std::int64_t work() const { return work_ + lp_.work() + interchange_.work(); }
 

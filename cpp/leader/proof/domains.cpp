@@ -32,7 +32,7 @@ bool plan_is_fixed(const Market& market, const Domains& domains) {
     for (int site = 0; site < market.sites(); ++site) {
         const Domain domain = domains[site];
         if (domain & kMayBeProtected && domain != kMayBeProtected) return false;
-        if (domain & kMayLead && !surely(domain, kMayLead) && !market.required[site]) return false;
+        if (undecided(domain) && !market.required[site]) return false;
     }
     return true;
 }

@@ -19,6 +19,9 @@ inline constexpr Domain kMayBeEmpty = bit(Use::kEmpty), kMayFollow = bit(Use::kF
 
 constexpr bool surely(Domain domain, Domain uses) { return (domain & ~uses) == 0; }
 
+// Whether some plans have the site and some do not.
+constexpr bool undecided(Domain domain) { return domain & kMayLead && !surely(domain, kMayLead); }
+
 constexpr unsigned lanes_of(Domain domain) { return (domain & 7u) | (domain >> 1 & 4u); }
 constexpr bool has_lane(unsigned lanes, int lane) { return lanes >> lane & 1; }
 

@@ -17,8 +17,9 @@ constexpr double kImpossible = -std::numeric_limits<double>::infinity();
 double ProximalLpSolver::price_columns() {
     reduced_.resize(program_.columns());
     double size = 0;
+    const double unit = program_.objective_unit();
     for (int column = 0; column < program_.columns(); ++column)
-        size += std::abs(reduced_[column] = static_cast<double>(program_.objective()[column]));
+        size += std::abs(reduced_[column] = unit * double(program_.objective()[column]));
     for (int index = 0; index < std::ssize(rows_); ++index) {
         const double multiplier = rows_[index].multiplier;
         if (multiplier == 0) continue;

@@ -12,13 +12,17 @@
 namespace unfairloc::leader {
 namespace {
 
-// Two children share a warm start.
+// Two children share their parent's warm start, until one is solved.
+std::size_t owners(const Node& node) { return node.surprise > 0 ? 2 : 1; }
+
 std::size_t bytes_of(const Node& node) {
-    return 200 + node.domains.size() + (node.warm_start ? node.warm_start->bytes() / 2 : 0);
+    return 200 + node.domains.size() +
+           (node.warm_start ? node.warm_start->bytes() / owners(node) : 0);
 }
 
 std::size_t fork_bytes_of(const Node& node) {
-    return node.warm_start ? sizeof(WarmStart::Fork) * node.warm_start->forks.size() / 2 : 0;
+    return node.warm_start ? sizeof(WarmStart::Fork) * node.warm_start->forks.size() / owners(node)
+                           : 0;
 }
 
 }  // namespace
@@ -106,11 +110,13 @@ Domains NodeQueue::parked_uses(int sites) const {
 
 void NodeQueue::restrict(const Domains& uses) {
     std::vector<Node> all = open_nodes();
-    while (size() > 0) pop();
     for (Node& node : all) {
         if (node.domains.size() != uses.size())
             throw std::invalid_argument("the uses do not belong to this tree");
         std::ranges::transform(node.domains, uses, node.domains.begin(), std::bit_and<Domain>());
+    }
+    while (size() > 0) pop();
+    for (Node& node : all) {
         if (std::ranges::count(node.domains, 0) == 0) push(std::move(node));
     }
 }

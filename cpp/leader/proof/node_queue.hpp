@@ -14,7 +14,7 @@ struct Node {
     Money bound = 0;  // on their objective
     std::shared_ptr<const WarmStart> warm_start;
     int choice = -1;     // the branch that made it, for the pseudo-costs
-    float surprise = 0;  // how far that branch lay from its parent's solution
+    float surprise = 0;  // how far that branch lies from its parent's solution; 0 once solved
     int attempts = 0;    // at valuing its plan, which each get more work
 
     // Throws std::invalid_argument unless it is a node of this market's tree.

@@ -46,6 +46,7 @@ class Program {
     const Domains& domains() const { return *domains_; }
     int columns() const { return static_cast<int>(objective_.size()); }
     const std::vector<Money>& objective() const { return objective_; }
+    double objective_unit() const { return block_ ? 1.0 / (1 << block_->shift) : 1; }
     const std::vector<Extra>& extras() const { return extras_; }
 
     int rows() const { return static_cast<int>(keys_.size()); }

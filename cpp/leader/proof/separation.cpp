@@ -200,7 +200,7 @@ std::vector<float> Separator::shared_payments(const Sites& cleared) {
 }
 
 // The sum of deviations that lie apart is a weaker row than its parts, a longer one, and one that
-// ties blocks together. So it is cut at its weak links, as finely as keeps most of its gain.
+// ties blocks together. So it is cut at its weak links, as finely as keeps enough of its gain.
 std::vector<Separator::Proposal> Separator::parts(const Proposal& whole, double worthwhile) {
     const Sites &cleared = whole.deviation.cleared, &opened = whole.deviation.opened;
     const std::vector<float> shared = shared_payments(cleared);

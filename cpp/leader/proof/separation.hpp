@@ -20,8 +20,9 @@ class Separator {
     // Call whenever the solution has changed.
     void begin();
 
-    // Deviations that change only sites of the area and gain more than `worthwhile`, from a start
-    // within it. A start that loses more than `hopeless` is not improved.
+    // The parts of a deviation that changes only sites of the area and gains more than
+    // `worthwhile`, from a start within it. A start that loses more than `hopeless` is not
+    // improved.
     std::vector<Proposal> propose(Sites area, const Deviation& start, double worthwhile,
                                   double hopeless);
 

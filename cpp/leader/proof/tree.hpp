@@ -1,6 +1,5 @@
 #pragma once
 
-#include "follower/responder.hpp"
 #include "leader/proof/branch_and_cut.hpp"
 #include "leader/proof/centroid_bound.hpp"
 
@@ -21,23 +20,11 @@ class PlanTree : public BranchAndCut {
     virtual bool evaluate(const Plan& plan, int attempts);
     virtual void propose(const Play& play) { report_.offer(without_losses(market_, play)); }
 
-    // The Follower's response, from which the cut pool learns.
-    Play answer(const Play& guess, follower::WorkLimit limit);
-
-    // Answers the play nearest to the node's solution, if `now` or while that is a small share of
-    // the work.
-    void sample(const Node& node, bool now = false);
-    Play rounded(const Node& node) const;
-
-    // Whether the node's solution gives each site one use.
-    static bool is_whole(const Node& node);
-
   private:
+    void learn_from(const std::optional<Play>& play);
     void split_by_centroid_bound(Node& node);
 
-    follower::Responder responder_;
     const std::unique_ptr<CentroidBound> centroid_;
-    std::int64_t response_work_ = 0;
 };
 
 }  // namespace unfairloc::leader

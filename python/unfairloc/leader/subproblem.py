@@ -46,7 +46,8 @@ class Subproblem:
         self.cuts: _core.CutPool | None = None
         self.searched = False
         self._numbers = {site: at for at, site in enumerate(sites)}
-        self._upper, self.uses = _core.root_node(market)
+        self._upper, self.all_uses = _core.root_node(market)
+        self.uses = self.all_uses
         # Whatever the Follower does, the required sites alone lose only their cost.
         self._required = np.flatnonzero(market.required).tolist()
         self._floor = self._lower = -int(market.leader_cost[self._required].sum())
@@ -137,14 +138,12 @@ def whole_subproblem(market: _core.Market) -> Subproblem:
 
 def replayed(market: _core.Market, play: _core.Play) -> _core.Play:
     """The same moves on other terms for the Leader, which do not change the response."""
-    plan, protected, closed, opened = (getattr(play, move) for move in MOVES)
-    return _core.replay(market, plan, protected, closed, opened, play.exact)
+    return _core.replay(market, play.plan, play.protected, play.closed, play.opened, play.exact)
 
 
 def guess_in(market: _core.Market, play: _core.Play) -> _core.Play:
     """The same moves in another market with the same sites, as a guess at the response."""
-    plan, protected, closed, opened = (getattr(play, move) for move in MOVES)
-    return _core.replay(market, plan, protected, closed, opened, False)
+    return _core.replay(market, play.plan, play.protected, play.closed, play.opened, False)
 
 
 def joined(market: _core.Market, plays: Sequence[tuple[Subproblem, _core.Play]]) -> _core.Play:

@@ -30,22 +30,25 @@ class Block(BranchAndCut):
     Attributes:
         sites: Its own, and those that their customers reach.
         cap: A bound that was known before its tree began.
-        border: The money that passes between its own sites and the others.
     """
 
     source = "decomposition"
 
     def __init__(self, whole: DecompositionBound, own: Sequence[int], cap: int = 0) -> None:
-        memory = 2 * whole.memory * len(own) // len(whole.subproblem.sites)  # half are soon solved
-        self._memory = memory
-        core, self.sites, state = _core.make_block(whole.subproblem.core, whole.root, own, memory)
+        subproblem = whole.subproblem
+        self._memory = 2 * whole.memory * len(own) // len(subproblem.sites)  # half are soon solved
+        core, self.sites, state = _core.make_block(subproblem.core, whole.root, own, self._memory)
         super().__init__(core, state, whole.params, mixed(*own))
         self._whole, self.own, self.cap = whole, own, cap
-        foreign = sorted(set(self.sites).difference(own))
-        self.border = _core.tie(whole.subproblem.market, own, foreign)
         self.incumbent = -_core.UNAVAILABLE  # its objective at the best play
         self.value = cap
         self._work, self._moved_at, self._moved_to = 0, _LEAST_WORK * self.core.pairs, 0
+
+    @cached_property
+    def border(self) -> float:
+        """The money that passes between its own sites and the others."""
+        foreign = sorted(set(self.sites).difference(self.own))
+        return _core.tie(self._whole.subproblem.market, self.own, foreign)
 
     def resume(self, nodes: Sequence[_core.Node], cut_off: int) -> None:
         """With these open nodes."""

@@ -72,7 +72,7 @@ class Tree(BranchAndCut):
         self, subproblem: Subproblem, state: _core.TreeState, params: Params, seed: int
     ) -> None:
         super().__init__(subproblem.core, state, params, seed)
-        self.subproblem, self._all_uses = subproblem, _core.root_node(subproblem.market)[1]
+        self.subproblem = subproblem
 
     def gap(self) -> int:
         return self.subproblem.gap()
@@ -87,7 +87,7 @@ class Tree(BranchAndCut):
             self.state.add_cuts(own.cuts, self.params.cut_pool_size)
             own.cuts = None
         batch = self.batch()
-        if own.uses != self._all_uses:
+        if own.uses != own.all_uses:
             batch.restrict(own.uses)
             batch.discard(own.lower())
         return Slice("explore", self.core, (batch, own.best, self.seed()), work)
