@@ -86,7 +86,7 @@ std::array<Node, 2> Split::children(const Node& parent) const {
     std::array<Node, 2> nodes{parent, parent};
     const Domain uses = kQuestions[choice % PseudoCosts::kKinds / 2];
     for (const int answer : {0, 1}) {
-        nodes[answer].choice = choice + answer;
+        nodes[answer].choice = choice + answer, nodes[answer].attempts = 0;
         nodes[answer].surprise = surprises[answer];
         nodes[answer].domains[choice / PseudoCosts::kKinds] &=
             answer ? uses : static_cast<Domain>(~uses);

@@ -89,7 +89,8 @@ void Lns::improve_window(std::uint64_t seed, std::int64_t earlier_work) {
     Random random(seed);
     const int centre = draw_centre(random);
     const auto setback = Money(-kSetback * scale_ * std::log(random.unit()));
-    attempt(anneal_window(centre, setback, random), setback, state_.discount, random);
+    attempt(anneal_window(centre, setback, random), setback, state_.discount, state_.check_roots,
+            random);
     if (report_.work - certified_at_ >= kWorkPerCertificate * state_.certificate_work)
         certify(earlier_work);
 }
@@ -120,7 +121,8 @@ Changes Lns::anneal_window(int centre, Money setback, Random& random) {
 
 // Keeps the changes, with the Follower's answer to them, if that is proved in the wider window and
 // leaves the Leader little worse off.
-void Lns::attempt(const Changes& changes, Money setback, double discount, Random& random) {
+void Lns::attempt(const Changes& changes, Money setback, double discount, double roots,
+                  Random& random) {
     if (changes.empty() || deadline_.expired()) return;
     Sites wide;
     for (const auto& [site, use] : changes) wide.push_back(site);
@@ -142,8 +144,7 @@ void Lns::attempt(const Changes& changes, Money setback, double discount, Random
 
     const std::int64_t root = follower::root_work(game.market);
     const auto limit =
-        state_.dense ? root
-                     : std::max(kLeastCheckWork, std::int64_t(state_.check_roots * double(root)));
+        state_.dense ? root : std::max(kLeastCheckWork, std::int64_t(roots * double(root)));
     follower::Responder responder(game.market);
     const Play answer = without_losses(
         game.market, responder.respond_from(guess, {limit, kRefutedRoots * root}, deadline_));
@@ -187,13 +188,14 @@ void Lns::certify(std::int64_t earlier_work) {
     state_.check_roots = std::clamp(factor * state_.check_roots, kFewestRoots, kMostRoots);
 }
 
+// The donor has a certificate, so its patches get the longest check.
 void Lns::graft(const Play& donor) {
     const std::vector<Use> wanted = uses_of(market_, donor);
     for (const Sites& patch : catchments_.patches(uses_, wanted)) {
         Changes changes;
         for (const int site : patch) changes.emplace_back(site, wanted[site]);
         Random random(patch.front());
-        attempt(changes, 0, 1, random);
+        attempt(changes, 0, 1, kMostRoots, random);
     }
 }
 

@@ -54,7 +54,8 @@ class Lns {
   private:
     int draw_centre(Random& random);
     Changes anneal_window(int centre, Money setback, Random& random);
-    void attempt(const Changes& changes, Money setback, double discount, Random& random);
+    void attempt(const Changes& changes, Money setback, double discount, double roots,
+                 Random& random);
     void commit(const Changes& changes);
     void go_to(const Play& play);
     bool crowded() const;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "leader/search/annealer.hpp"
 #include "leader/search/drop_heuristic.hpp"
@@ -86,6 +87,8 @@ class Search {
     void find_start() {
         const double growth = std::pow(kStartGrowth, double(state_.failed_starts));
         const auto roots = std::int64_t(std::min<double>(kStartRoots * growth, kMostStartRoots));
+        if (std::exchange(state_.from_full_plan, false) && value(full_plan(), kDenseRoots).exact)
+            return;
         if (value(baseline_plan(market_), roots).exact || anneals()) {
             state_.lns = {};
             return;
@@ -94,11 +97,18 @@ class Search {
         ++state_.failed_starts;
     }
 
-    void start_dense(std::int64_t roots) {
+    // All sites, as far as the limits allow.
+    Plan full_plan() const {
         Plan plan;
         for (int site = 0; site < market_.sites(); ++site) {
             if (available(market_.leader_cost[site])) plan.open.push_back(site);
         }
+        drop_sites(market_, plan, plan.open.size());
+        return plan;
+    }
+
+    void start_dense(std::int64_t roots) {
+        Plan plan = full_plan();
         std::optional<Play>& start = state_.lns.current;
         for (double count = kFirstDensity * double(plan.open.size()); count >= 1;
              count *= kThinning) {

@@ -11,11 +11,13 @@ struct SearchState {
     std::int64_t work = 0, moves = 0;
     std::int64_t runs = 0, annealing_moves = 0;  // on the whole market
     std::int64_t failed_starts = 0;              // tries at a first exact play
+    bool from_full_plan = false;  // it is to start from all sites, not from the baseline
     LnsState lns;
     CutPool cuts;
 
     void fields(auto& archive) {
-        archive(seed, best, work, moves, runs, annealing_moves, failed_starts, lns, cuts);
+        archive(seed, best, work, moves, runs, annealing_moves, failed_starts, from_full_plan, lns,
+                cuts);
     }
 };
 

@@ -13,6 +13,7 @@ _WORK_PER_SITE, _QUICK_SITES = 200_000, 40  # some dozens of moves; less on fewe
 _CERTIFICATES = 5  # a slice lasts at least as long as so many
 _WANING = 5  # by which its weight is divided as its moves run out
 _YOUTH, _YOUNG_MOVES = 3, 1500  # a search counts for more until it has made so many moves a site
+_LARGE_RESTART, _LARGE_WAIT = 0.15, 0.1  # of `restart_moves`; of that, the moves before it begins
 _CUTS_PASSED = 5  # to the tree, whose own pool they must not flood
 _MOST_RATIO = 3.5  # of the bound to the profit, by which a plan's gain counts for more
 
@@ -22,7 +23,8 @@ class Search(Task):
 
     Each goes on from the incumbent, and takes its own better patches along. Windows seldom change
     which party holds most of a market, so on a mid-sized one most moves go to fresh starts, whose
-    better patches are then taken over too.
+    better patches are then taken over too. A large one gets one fresh start, from all sites: it is
+    far easier to thin out a city that is held than to win one.
     """
 
     source = phase = "search"
@@ -34,6 +36,8 @@ class Search(Task):
         self._subproblem, self._sites = subproblem, len(subproblem.sites)
         self._allowed, self.moves_left, self.moves = moves, moves, 0
         self._work = self._restart_moves = 0
+        self._large = self._sites > params.annealing_sites
+        self._restart_length = params.restart_moves * self._sites * _LARGE_RESTART**self._large
         self._latest = _core.SearchState.fresh()
         self._chains: deque[_core.SearchState] = deque()
         self._restarts: deque[_core.SearchState] = deque()
@@ -63,18 +67,23 @@ class Search(Task):
         )
 
     def _restart_is_due(self) -> bool:
-        params, first = self.params, self.params.restart_moves * self._sites
+        if self._large:
+            due = self.moves >= _LARGE_WAIT * self._restart_length and not self._restarting
+            due = due and self._restart_moves < self._restart_length
+        else:
+            later = self.moves - self._restart_length
+            due = self._restart_moves < self.params.restart_share * later
         return (
-            params.lns_sites <= self._sites <= params.annealing_sites
-            and self._restart_moves < params.restart_share * (self.moves - first)
-            and self.moves_left > first / 2
+            due
+            and self._sites >= self.params.lns_sites
+            and self.moves_left > self._restart_length / 2
             and not (self._donors or self._subproblem.starts)
         )
 
     def slice(self, work: int) -> Slice:
         own, plays, starts = self._subproblem, [], []
         if restarting := self._restart_is_due():
-            idle, model = self._restarts, _core.SearchState.fresh()
+            idle, model = self._restarts, _core.SearchState.fresh(self._large)
         else:
             idle, model = self._chains, self._latest
             plays, self._donors = [*filter(None, [own.best]), *self._donors], []
@@ -103,8 +112,8 @@ class Search(Task):
         else:
             self._restarting.remove(id(done))
             self._restart_moves += report.iterations
-            if state.moves < self.params.restart_moves * self._sites:
+            if unfinished := state.moves < self._restart_length:
                 self._restarts.append(state)
-            elif state.best:
+            if state.best and (self._large or not unfinished):
                 self._donors.append(state.best)
         return before - self.gap()
