@@ -234,9 +234,10 @@ int Tree::pick_variable(const Node& node) const {
         const Problem::Variable& variable = problem.variables[at];
         if (node.choices[variable.move] != Choice::kFree) continue;
         const double share = variable.share;
-        const double doubt = share * share * (1 - share) + 1e-4;
-        const double score = doubt * double(variable.cost + variable.most_gain + 1) *
-                             (at > problem.openings ? kClosingWeight : 1);
+        // An opening is best decided where it is nearly made, and a closing where it is half made.
+        const double doubt =
+            (at > problem.openings ? kClosingWeight : share) * share * (1 - share) + 1e-4;
+        const double score = doubt * double(variable.cost + variable.most_gain + 1);
         if (score > best_score) best = at, best_score = score;
     }
     return best;

@@ -83,7 +83,7 @@ class Search(Task):
     def slice(self, work: int) -> Slice:
         own, plays, starts = self._subproblem, [], []
         if restarting := self._restart_is_due():
-            idle, model = self._restarts, _core.SearchState.fresh(self._large)
+            idle, model = self._restarts, _core.SearchState.fresh(from_full_plan=True)
         else:
             idle, model = self._chains, self._latest
             plays, self._donors = [*filter(None, [own.best]), *self._donors], []
