@@ -8,7 +8,10 @@ namespace unfairloc::leader {
 namespace {
 
 constexpr int kRoundSweeps = 40, kLastSweeps = 200;
-constexpr int kEmptyRoundWeight = 4;  // a round that finds no cut counts as so many
+
+// A round counts as several if it finds no cut, or lowers the bound by less than this share.
+constexpr int kIdleRoundWeight = 6;
+constexpr double kLeastFall = 4e-4;
 
 void add_rows(const Relaxation& relaxation, Slacks& slacks) {
     const Program& program = relaxation.program();
@@ -91,8 +94,11 @@ Report relax_root(const Subproblem& subproblem, const Params& params, RootState&
     for (bool first = true; state.rounds < params.root_cut_rounds && !deadline.expired() &&
                             (relaxation.work() < work || (first && root.warm_start));
          first = false) {
-        state.rounds += relaxation.separate(true) ? 1 : kEmptyRoundWeight;
+        const double before = double(root.bound);
+        const bool found = relaxation.separate(true);
         relaxation.sweep(kRoundSweeps, root);
+        const bool fell = before - double(root.bound) > kLeastFall * std::abs(before);
+        state.rounds += found && fell ? 1 : kIdleRoundWeight;
     }
     if (state.rounds >= params.root_cut_rounds) {
         const Money bound = relaxation.sweep(kLastSweeps, root);

@@ -30,7 +30,7 @@ class Params:
         check_sites: The sites around a change in which the Follower answers it exactly.
         first_temperature, last_temperature: Of annealing, as shares of a site's worth.
         cut_pool_size: The deviations that a tree keeps trying.
-        root_cut_rounds: Rounds of separation at the root of a large subproblem.
+        root_cut_rounds: Of separation at a large subproblem's root. One that gains little counts 6.
         lp_sweeps: Iterations of the linear solver between two looks at a node's bound.
         node_memory: MiB for the open nodes of all trees, past which they lose their warm starts.
         decomposition_sites: A subproblem of at least so many sites is also bounded in blocks.
@@ -61,7 +61,7 @@ class Params:
     first_temperature: float = 0.2
     last_temperature: float = 0.045
     cut_pool_size: int = 40
-    root_cut_rounds: int = 20
+    root_cut_rounds: int = 70
     lp_sweeps: int = 20
     node_memory: int = 512
     decomposition_sites: int = 60
