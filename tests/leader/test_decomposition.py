@@ -109,6 +109,31 @@ def test_blocks_that_merge_give_a_valid_bound_without_the_tree(money, limited, m
     assert merged > 5 and lowered > 2
 
 
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_a_block_loses_little_where_money_is_counted_in_few_units(seed):
+    """One block of all sites reaches the optimum, but for the rounding of its objective."""
+    market = ul.generate("classa", 14, seed).market
+    optimum, (root, blocks) = explore(market)[0].best.leader_profit, bounds(market, 14, None)
+    assert optimum <= blocks <= optimum + 3 < root
+
+
+def test_a_city_stays_in_one_block_and_a_road_does_not():
+    def sizes(reach):
+        orders = [sorted(range(24), key=lambda site: abs(site - home)) for home in range(24)]
+        earned = [[100 * (site in order[:reach]) for site in range(24)] for order in orders]
+        market = ul.Instance(
+            preferences=orders,
+            leader_profit=earned,
+            follower_profit=earned,
+            leader_cost=1,
+            follower_cost=1,
+            closing_cost=1,
+        )
+        return [len(own) for own in _core.partition(market.market, 6)]
+
+    assert max(sizes(reach=2)) <= 6 < max(sizes(reach=12))
+
+
 def test_a_follower_limit_gets_no_blocks():
     market = ul.generate("city", 9, 1).replace(follower_limit=1)
     with pytest.raises(ul.InputError, match="block"):

@@ -98,6 +98,30 @@ def test_fresh_starts_keep_the_rules_and_find_the_same_on_any_number_of_threads(
     assert one.outcome.leader_profit == ul.solve(instance).outcome.leader_profit > 0
 
 
+@pytest.mark.parametrize("options", [False, True])
+def test_a_start_from_all_sites_is_legal_and_exactly_valued(options):
+    rng, larger = random.Random(options), 0
+    for _ in range(150):
+        data = varied_instance(rng, (5, 8), options)
+        market = build(data).market
+        own, state = _core.Subproblem(market), _core.SearchState.fresh(from_full_plan=True)
+        start = _core.search(own, DEFAULTS, state, [], [], 0, 1, math.inf, never)[0].best
+        again = _core.respond(market, start.plan, start.protected, "enumerate", math.inf)
+        assert start.exact and start.leader_profit == again.leader_profit, data
+        larger += len(start.plan) > len(search(market, 0).best.plan)
+    assert larger > 30
+
+
+def test_a_large_subproblem_gets_one_fresh_start(monkeypatch):
+    market, made, fresh = ul.generate("city", 30, 1), [], _core.SearchState.fresh
+    params = ul.Params(annealing_sites=10, lns_sites=10, restart_moves=1000)
+    monkeypatch.setattr(_core.SearchState, "fresh", lambda **how: made.append(how) or fresh(**how))
+    one = ul.search(market, iteration_limit=30_000, params=params, threads=1)
+    assert made.count({"from_full_plan": True}) == 1
+    three = ul.search(market, iteration_limit=30_000, params=params, threads=3)
+    assert one.outcome == three.outcome == ul.evaluate(market, one.outcome.plan)
+
+
 def test_a_graft_takes_the_better_patches_of_two_plays():
     instance = build(local_instance(random.Random(3), (80, 80)))
     best = ul.solve(instance).outcome

@@ -10,6 +10,10 @@ constexpr std::size_t kCandidates = 4;
 constexpr double kRivalling = 0.7;  // of the best split's lower fall: less, and a split is given up
 constexpr double kLeastFall = 0.01;  // added to each, so that a product of two tells splits apart
 
+// A block's objective ignores many of its border sites, so its best nodes tie by the thousand. It
+// plunges within this fraction of its depth, or it would never reach a leaf.
+constexpr Money kPlunge = 4;
+
 constexpr double kSamplingShare = 0.05;  // of the work goes to responses to rounded solutions
 constexpr int kCheckRoots = 5;           // of the Follower's work on a whole solution
 constexpr float kWhole = 0.98f;          // a share that counts as decided
@@ -44,7 +48,7 @@ Report BranchAndCut::run() {
     for (; state_.nodes.size() > 0 && !deadline_.expired() &&
            (report_.nodes == 0 || work() < slice_.work);
          ++report_.nodes)
-        visit(state_.nodes.pop());
+        visit(state_.nodes.pop(block_ ? block_->depth / kPlunge : 0));
     state_.nodes.discard(reached());
     report_.work = work();
     return report_;

@@ -74,8 +74,10 @@ void NodeQueue::push(Node node) {
     }
 }
 
-Node NodeQueue::pop() {
-    return remove(full() ? nodes_.rbegin()->first : by_bound_.rbegin()->second);
+Node NodeQueue::pop(Money slack) {
+    const auto [highest, best] = *by_bound_.rbegin();
+    const auto& [newest, node] = *nodes_.rbegin();
+    return remove(full() || node.bound + slack > highest ? newest : best);
 }
 
 NodeQueue NodeQueue::take(std::size_t count) {

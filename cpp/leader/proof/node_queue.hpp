@@ -39,7 +39,9 @@ class NodeQueue {
     NodeQueue() = default;
 
     void push(Node node);
-    Node pop();
+
+    // It plunges: the newest node comes first if it is less than `slack` below the highest.
+    Node pop(Money slack = 0);
 
     // Keeps a node that is not to be split. It counts towards the bound, but is not handed out.
     void park(Node node);

@@ -87,8 +87,11 @@ class Search {
     void find_start() {
         const double growth = std::pow(kStartGrowth, double(state_.failed_starts));
         const auto roots = std::int64_t(std::min<double>(kStartRoots * growth, kMostStartRoots));
-        if (std::exchange(state_.from_full_plan, false) && value(full_plan(), kDenseRoots).exact)
-            return;
+        if (std::exchange(state_.from_full_plan, false)) {
+            Plan plan = full_plan();
+            drop_sites(market_, plan, plan.open.size());  // to what the limits allow
+            if (value(plan, kDenseRoots).exact) return;
+        }
         if (value(baseline_plan(market_), roots).exact || anneals()) {
             state_.lns = {};
             return;
@@ -97,13 +100,11 @@ class Search {
         ++state_.failed_starts;
     }
 
-    // All sites, as far as the limits allow.
     Plan full_plan() const {
         Plan plan;
         for (int site = 0; site < market_.sites(); ++site) {
             if (available(market_.leader_cost[site])) plan.open.push_back(site);
         }
-        drop_sites(market_, plan, plan.open.size());
         return plan;
     }
 

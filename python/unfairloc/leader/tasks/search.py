@@ -22,9 +22,9 @@ class Search(Task):
     """Several chains of annealing and windows may run at once.
 
     Each goes on from the incumbent, and takes its own better patches along. Windows seldom change
-    which party holds most of a market, so on a mid-sized one most moves go to fresh starts, whose
-    better patches are then taken over too. A large one gets one fresh start, from all sites: it is
-    far easier to thin out a city that is held than to win one.
+    which party holds a city, and it is far easier to thin out one that is held than to win one. So
+    fresh starts begin from all sites, and their better patches are taken over too. A mid-sized
+    subproblem gives them most of its moves, and a large one has a single, short one.
     """
 
     source = phase = "search"
@@ -83,17 +83,19 @@ class Search(Task):
     def slice(self, work: int) -> Slice:
         own, plays, starts = self._subproblem, [], []
         if restarting := self._restart_is_due():
-            idle, model = self._restarts, _core.SearchState.fresh(from_full_plan=True)
+            idle = self._restarts
         else:
-            idle, model = self._chains, self._latest
+            idle = self._chains
             plays, self._donors = [*filter(None, [own.best]), *self._donors], []
             starts, own.starts = own.starts, []
-        state = idle.popleft() if idle else model.fork(self.seed())
+        if not idle:
+            model = _core.SearchState.fresh(from_full_plan=True) if restarting else self._latest
+            idle.append(model.fork(self.seed()))
         moves = self.moves_left
         if self._work:  # leave some for the other chains
             moves = min(moves, 1000 + 4 * work * self.moves // self._work)
         self.moves_left -= moves
-        job = Slice("search", own.core, (state, plays, starts, moves), work)
+        job = Slice("search", own.core, (idle.popleft(), plays, starts, moves), work)
         if restarting:
             self._restarting.add(id(job))
         return job
