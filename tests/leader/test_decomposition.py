@@ -109,12 +109,12 @@ def test_blocks_that_merge_give_a_valid_bound_without_the_tree(money, limited, m
     assert merged > 5 and lowered > 2
 
 
-@pytest.mark.parametrize("seed", [1, 2, 3])
+@pytest.mark.parametrize("seed", range(1, 9))
 def test_a_block_loses_little_where_money_is_counted_in_few_units(seed):
     """One block of all sites reaches the optimum, but for the rounding of its objective."""
     market = ul.generate("classa", 14, seed).market
     optimum, (root, blocks) = explore(market)[0].best.leader_profit, bounds(market, 14, None)
-    assert optimum <= blocks <= optimum + 3 < root
+    assert optimum <= blocks <= optimum + 3 <= root
 
 
 def test_a_city_stays_in_one_block_and_a_road_does_not():

@@ -29,8 +29,10 @@ bool BlockTree::resolve(Node& node, Stage stage) {
 // The Follower's answer in the block overlooks the customers outside it, so it only proposes cuts.
 bool BlockTree::cut_off(Node& node) {
     if (node.attempts++ >= kMostRounds) return false;
-    if (!relaxation_.separate(true) && !(sample(node, true), relaxation_.separate(true)))
-        return false;
+    if (!relaxation_.separate(true)) {
+        const Play answer = *sample(node, true);
+        if (!relaxation_.separate(true) && !relaxation_.cut_by(answer)) return false;
+    }
     relaxation_.sweep(kSweeps, node);
     relaxation_.keep_warm_start(node);
     return true;

@@ -5,8 +5,8 @@
 namespace unfairloc::leader {
 namespace {
 
-constexpr double kReliable = 12;  // the experience from which pseudo-costs alone choose a split
-constexpr std::size_t kCandidates = 4;
+constexpr double kReliable = 4;  // the experience from which pseudo-costs alone choose a split
+constexpr std::size_t kCandidates = 2;
 constexpr double kRivalling = 0.7;  // of the best split's lower fall: less, and a split is given up
 constexpr double kLeastFall = 0.01;  // added to each, so that a product of two tells splits apart
 

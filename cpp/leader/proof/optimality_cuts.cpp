@@ -15,7 +15,8 @@ CutWriter::CutWriter(const Market& market, const Catchments& catchments, Program
       at_stake_(market.sites()),
       with_follower_(market.sites() + 1),
       with_leader_(market.sites() + 1),
-      blocking_(market.sites()) {}
+      blocking_(market.sites()),
+      probing_(market.sites()) {}
 
 void CutWriter::begin() {
     int possible = 0;
@@ -85,6 +86,8 @@ void CutWriter::write_affected_customer(int customer, bool may_lose) {
             if (mark) leader = std::max({before, mark & kOpened ? own : 0, behind});
             follower = std::max({before, mark == kCleared ? 0 : own, behind});
             loses = loses && (!falling || mark == kCleared);
+        } else if (!falling || before == 0) {
+            leader = follower = std::max(before, offer_behind(customer, step.place - 1));
         }
         const Money change = follower - step.most_follower;
         with_leader_[at] = leader;

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "leader/deviation.hpp"
+#include "leader/proof/probing.hpp"
 #include "leader/proof/program.hpp"
 
 namespace unfairloc::leader {
@@ -17,7 +18,8 @@ class CutWriter {
     // Call after every Program::build.
     void begin();
 
-    // The rows of single moves at a site: enter it, close it, close and take it, give it up.
+    // The rows of single moves at a site: enter it, close it, close and take it, give it up. One
+    // more holds at 0 the endings that probing on the first three rules out.
     void write_single_moves(int site);
 
     // The key of a deviation's row: above those of single moves.
@@ -42,6 +44,7 @@ class CutWriter {
     enum Mark : std::uint8_t { kCleared = 1, kOpened = 2 };
 
     void write_entry(int site);
+    Money price_entry(const Contact& contact);
     void write_closing(int site, bool taking);
     void write_exit(int site);
     bool write_local(const Deviation& deviation);
@@ -62,6 +65,8 @@ class CutWriter {
     std::vector<int> customers_;
     std::vector<Money> at_stake_, with_follower_, with_leader_;
     std::vector<float> blocking_;
+    Probing probing_;
+    std::vector<Probing::Item> impossible_;
 };
 
 }  // namespace unfairloc::leader

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <iterator>
 #include <limits>
 
 namespace unfairloc::leader {
@@ -50,12 +51,15 @@ void Relaxation::learn(const Play& expected, const Play& better) {
         pool_.add(std::move(deviation), params_.cut_pool_size);
 }
 
+Sites Relaxation::area_of(const Deviation& deviation) {
+    return catchments_.around(deviation.cleared, int(deviation.cleared.size()) + kMargin, random_);
+}
+
 // A deviation is first fitted to the present solution, and becomes what was found.
 bool Relaxation::retry(Deviation& deviation, double worthwhile) {
     if (!deviation.alone) {
-        const Sites area =
-            catchments_.around(deviation.cleared, int(deviation.cleared.size()) + kMargin, random_);
-        const auto found = separator_.propose(area, deviation, worthwhile, kHopeless * worthwhile);
+        const auto found =
+            separator_.propose(area_of(deviation), deviation, worthwhile, kHopeless * worthwhile);
         if (found.empty()) return false;
         deviation = std::ranges::max_element(found, {}, &Separator::Proposal::gain)->deviation;
     } else if (market_.follower_limited()) {
@@ -127,9 +131,18 @@ bool Relaxation::add_if_violated(Deviation deviation, double worthwhile) {
     return true;
 }
 
-// Small deviations come first among those that gain alike: their rows are short.
-std::vector<Separator::Proposal> Relaxation::propose_deviations(bool thorough, double worthwhile) {
+// Small deviations come first among those that gain alike: their rows are short. A thorough look
+// also starts from the cuts that bind, since the solution has mostly just stepped around them.
+std::vector<Separator::Proposal> Relaxation::propose_deviations(const Deviations& binding,
+                                                                bool thorough, double worthwhile) {
     std::vector<Separator::Proposal> proposals;
+    const auto add = [&](std::vector<Separator::Proposal> found) {
+        std::ranges::move(found, std::back_inserter(proposals));
+    };
+    for (const auto& cut : binding) {
+        if (thorough && !cut->alone && !deadline_.expired())
+            add(separator_.propose(area_of(*cut), *cut, worthwhile, double(kUnavailable)));
+    }
     const int starts =
         thorough ? market_.sites() : int(kStartsPerSite * market_.sites() + random_.unit());
     for (int start = 0; start < starts && !deadline_.expired(); ++start) {
@@ -137,8 +150,7 @@ std::vector<Separator::Proposal> Relaxation::propose_deviations(bool thorough, d
         if (!available(market_.follower_cost[centre]) || !program_.complete(centre)) continue;
         const double size = kLeastArea * std::pow(kMostArea / kLeastArea, random_.unit());
         const Sites area = catchments_.around({&centre, 1}, int(size), random_);
-        for (auto& found : separator_.propose(area, {false, {centre}, area}, worthwhile, HUGE_VAL))
-            proposals.push_back(std::move(found));
+        add(separator_.propose(area, {false, {centre}, area}, worthwhile, HUGE_VAL));
     }
     std::ranges::stable_sort(proposals, std::greater(), [](const Separator::Proposal& one) {
         return one.gain / std::sqrt(double(one.deviation.cleared.size()));
@@ -156,6 +168,7 @@ bool Relaxation::separate(bool thorough) {
     const std::int64_t before = separator_.work();
     const bool separating = writer_.has_room(1) && affordable();
     if (separating) separator_.begin();
+    const Deviations binding = binding_cuts();
     int added = 0;
     std::ranges::stable_sort(pool_.cuts, {}, &Cut::rest);
     for (Cut& known : pool_.cuts) {
@@ -170,7 +183,7 @@ bool Relaxation::separate(bool thorough) {
         known.rest = std::min(known.misses, kLongestRest);
     }
     int room = 1 + int(kNewRowsPerSite * market_.sites());
-    for (auto& [gain, deviation] : separating ? propose_deviations(thorough, worthwhile)
+    for (auto& [gain, deviation] : separating ? propose_deviations(binding, thorough, worthwhile)
                                               : std::vector<Separator::Proposal>()) {
         if (room-- == 0 || deadline_.expired()) break;
         if (!add_if_violated(deviation, worthwhile / 2)) continue;
@@ -180,6 +193,19 @@ bool Relaxation::separate(bool thorough) {
     if (thorough) thorough_work_ += separator_.work() - before;
     lp_.add_rows();
     return added > 0;
+}
+
+bool Relaxation::cut_by(const Play& response) {
+    const std::vector<Use> uses = uses_of(market_, response);
+    Deviation deviation;
+    for (int site = 0; site < market_.sites(); ++site) {
+        if (!program_.complete(site) || leads(uses[site])) continue;
+        deviation.cleared.push_back(site);
+        if (uses[site] == Use::kFollower) deviation.opened.push_back(site);
+    }
+    const bool added = add_if_violated(std::move(deviation), 0);
+    lp_.add_rows();
+    return added;
 }
 
 // Rules out the uses that would take `bound` below what is needed.
@@ -212,11 +238,18 @@ Money Relaxation::sweep(int sweeps, Node& node) {
     return rounded_down(bound_);
 }
 
+// The solver must have taken in all of the rows.
+Deviations Relaxation::binding_cuts() const {
+    Deviations cuts;
+    for (const auto& [row, deviation] : written_) {
+        if (lp_.multiplier(row) > 0) cuts.push_back(deviation);
+    }
+    return cuts;
+}
+
 void Relaxation::keep_warm_start(Node& node) const {
     auto start = std::make_shared<WarmStart>(lp_.warm_start());
-    for (const auto& [row, deviation] : written_) {
-        if (lp_.multiplier(row) > 0) start->cuts.push_back(deviation);
-    }
+    start->cuts = binding_cuts();
     node.warm_start = std::move(start);
 }
 

@@ -32,6 +32,10 @@ class Relaxation {
     bool separate(bool thorough);
     void keep_warm_start(Node& node) const;
 
+    // Adds the cut of going over to this response wherever the market has a site's customers, if
+    // it is violated at all. Separation overlooks a response that gains only a little.
+    bool cut_by(const Play& response);
+
     const Program& program() const { return program_; }
     const ProximalLpSolver& lp() const { return lp_; }
     const auto& written() const { return written_; }
@@ -46,7 +50,10 @@ class Relaxation {
   private:
     bool retry(Deviation& deviation, double worthwhile);
     bool write_rows(const WarmStart* start, Domains& narrowed);
-    std::vector<Separator::Proposal> propose_deviations(bool thorough, double worthwhile);
+    std::vector<Separator::Proposal> propose_deviations(const Deviations& binding, bool thorough,
+                                                        double worthwhile);
+    Deviations binding_cuts() const;
+    Sites area_of(const Deviation& deviation);
     bool add_if_violated(Deviation deviation, double worthwhile);
     void read_shares();
     void narrow(Domains& domains, double bound, Money needed) const;

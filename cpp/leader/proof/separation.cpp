@@ -56,10 +56,7 @@ void Separator::begin() {
                 return has_lane(step.lanes, lane) ? lp_.value(step.column_of(lane)) : 0;
             };
             const float following = flow(kFollowerLane), ending = following + flow(kLeaderLane);
-            // A walk that is cut short counts as ending before its last place, whatever is done
-            // there.
-            endings[depth = step.place] = {step.site == FlowNetwork::kNoSite ? -ending : ending,
-                                           following * float(step.most_follower)};
+            endings[depth = step.place] = {ending, following * float(step.most_follower)};
         }
         depths_[customer] = depth;
         payments_[customer] = payment(customer);
@@ -78,8 +75,7 @@ inline Separator::Payment Separator::payment(int customer) {
     float walking = 1, displaced = 0, amount = 0;
     int place = 0;
     for (; place < reach; ++place) {
-        auto [flow, earned] = endings[place];
-        if (flow < 0) amount += earned, walking = flow = earned = 0;
+        const auto [flow, earned] = endings[place];
         const State state = states_[order[place]];
         if (state == kOpened) {
             amount += (walking + displaced) * float(market_.follower_profits(customer)[place]);

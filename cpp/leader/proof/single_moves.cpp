@@ -5,7 +5,17 @@
 namespace unfairloc::leader {
 namespace {
 
-enum SingleMove : std::uint64_t { kEntry, kClosing, kTaking, kExit, kSingleMoves };
+// An entry's knapsack is also rounded to halves and to thirds of its capacity.
+constexpr int kMostParts = 3;
+
+enum SingleMove : std::uint64_t {
+    kEntry,
+    kClosing = kMostParts,
+    kTaking,
+    kExit,
+    kProbed,
+    kSingleMoves
+};
 
 std::uint64_t single_key(int site, SingleMove move) { return kSingleMoves * site + move; }
 
@@ -35,24 +45,67 @@ void CutWriter::write_single_moves(int site) {
         if (opens) write_closing(site, true);
     }
     if (domain(site) & kMayFollow && program_.complete(site)) write_exit(site);
+    for (const Probing::Item& item : impossible_) program_.add(item.column, item.amount);
+    program_.end_row(single_key(site, kProbed));
+    impossible_.clear();
+}
+
+// Sets what an entry gains from the customer at each end of its walk. Returns the least that it
+// gains if the site is empty.
+Money CutWriter::price_entry(const Contact& contact) {
+    const std::span<const FlowNetwork::Step> walk = network_.walk(contact.customer);
+    Money least = walk[0].place >= contact.place ? contact.follower_profit : 0;
+    for (std::size_t at = 0; at < walk.size(); ++at) {
+        const bool behind = walk[at].place > contact.place;
+        with_leader_[at] = behind ? contact.follower_profit : 0;
+        with_follower_[at] = std::max<Money>(0, with_leader_[at] - walk[at].most_follower);
+        if (behind) least = std::min(least, with_follower_[at]);
+    }
+    return least;
 }
 
 // Moves that only add must lose at least one unit: had they broken even, making them would give a
 // larger pessimistic response, and the tree looks for a largest one.
+//
+// Where a few customers fill the knapsack, it is written again with what is sure taken out, and all
+// amounts rounded down to multiples of a divisor: a Chvatal-Gomory cut.
 void CutWriter::write_entry(int site) {
-    for (const auto& [customer, place, profit] : catchments_.of(site)) {
-        if (place > farthest_) break;
-        const std::span<const FlowNetwork::Step> walk = network_.walk(customer);
-        if (place >= walk.back().place || profit == 0) continue;
-        for (std::size_t at = 0; at < walk.size(); ++at) {
-            const Money offer = walk[at].place > place ? profit : 0;
-            with_leader_[at] = offer;
-            with_follower_[at] = std::max<Money>(0, offer - walk[at].most_follower);
+    const auto for_each_passer = [&](const auto& visit) {
+        for (const Contact& contact : catchments_.of(site)) {
+            if (contact.place > farthest_) break;
+            const std::span<const FlowNetwork::Step> walk = network_.walk(contact.customer);
+            if (contact.place >= walk.back().place || contact.follower_profit == 0) continue;
+            visit(contact, walk, price_entry(contact));
+            program_.add_walk(contact.customer, with_follower_.data(), with_leader_.data());
         }
-        program_.add_walk(customer, with_follower_.data(), with_leader_.data());
-    }
-    program_.add_site(site, kEmptyLane, 1 - market_.follower_cost[site]);
+    };
+    const Money capacity = market_.follower_cost[site] - 1;
+    Money room = capacity, largest = 0;
+    for_each_passer([&](const Contact& contact, const auto& walk, Money least) {
+        const auto behind =
+            std::ranges::upper_bound(walk, contact.place, {}, &FlowNetwork::Step::place);
+        probing_.add(walk, behind - walk.begin(), walk.size() - 1, contact.follower_profit);
+        room -= least, largest = std::max(largest, contact.follower_profit - least);
+    });
+    program_.add_site(site, kEmptyLane, -capacity);
     program_.end_row(single_key(site, kEntry));
+    probing_.probe(capacity, impossible_);
+
+    for (int parts = 2; parts <= kMostParts && room > 0; ++parts) {
+        const Money divisor = room / parts + 1;
+        if (largest < divisor) continue;
+        const auto rounded = [&](Money amount) {
+            return std::max<Money>(0, amount) / divisor * divisor;
+        };
+        for_each_passer([&](const Contact&, const auto& walk, Money least) {
+            for (std::size_t at = 0; at < walk.size(); ++at) {
+                with_leader_[at] = rounded(with_leader_[at] - least);
+                with_follower_[at] = rounded(with_follower_[at] - least);
+            }
+        });
+        program_.add_site(site, kEmptyLane, -rounded(room));
+        program_.end_row(single_key(site, SingleMove(kEntry + parts - 1)));
+    }
 }
 
 void CutWriter::write_closing(int site, bool taking) {
@@ -66,11 +119,14 @@ void CutWriter::write_closing(int site, bool taking) {
                                : std::max(taking * profit, offer_behind(customer, place));
         program_.add(network_.walk(customer)[step].column_of(kLeaderLane), gain);
         at_stake += gain;
+        if (!(domain(site) & kMayBeProtected))
+            probing_.add(network_.walk(customer), step, step, gain);
     }
     const Money cost = market_.closing_cost[site] + (taking ? market_.follower_cost[site] : 0);
     program_.add_site(site, kLeaderLane, 1 - cost);
     program_.add_protection(site, -std::max<Money>(0, at_stake + 1 - cost));
     program_.end_row(single_key(site, taking ? kTaking : kClosing));
+    probing_.probe(cost - 1, impossible_);
 }
 
 void CutWriter::write_exit(int site) {
