@@ -31,7 +31,7 @@ py::tuple bound(const Market& market, double seconds, double work, int threads,
         seconds,
         [&](Deadline& deadline) { found = estimating::estimate(market, work, threads, deadline); },
         [&] { return stop && py::bool_((*stop)()); });
-    return py::make_tuple(found.bound, found.plan, found.exact);
+    return py::make_tuple(found.bound, py::tuple(py::cast(found.plan)), found.exact);
 }
 
 // The same as a task's only slice.

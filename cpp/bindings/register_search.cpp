@@ -29,14 +29,14 @@ void register_search(py::module_& module) {
                  state.seed = seed;
                  return state;
              })
-        .def_static(
-            "fresh",
-            [](bool from_full_plan) {
-                SearchState state;
-                state.from_full_plan = from_full_plan;
-                return state;
-            },
-            py::arg("from_full_plan") = false)
+        .def_static("fresh", [] { return SearchState(); })
+        .def_static("restart",
+                    [](double subsidy, double moves) {
+                        SearchState state;
+                        state.from_full_plan = true;
+                        state.lns.subsidy = subsidy, state.lns.fading = subsidy / moves;
+                        return state;
+                    })
         .def_property_readonly("best", [](const SearchState& state) { return state.best; })
         .def_readonly("moves", &SearchState::moves)
         .def_property_readonly("certificate_work",

@@ -160,7 +160,7 @@ def estimating_subsets(
 
 def estimating_bound(
     market: Market, seconds: float, work: float, threads: int, stop: Callable[[], object] | None
-) -> tuple[int, list[int], bool]:
+) -> tuple[int, tuple[int, ...], bool]:
     """A bound, the estimating problem's best plan, and whether they are B(X0) and X0."""
 
 Sites: TypeAlias = Sequence[int]
@@ -193,7 +193,10 @@ class CutPool:
 
 class SearchState:
     @staticmethod
-    def fresh(from_full_plan: bool = False) -> SearchState: ...
+    def fresh() -> SearchState: ...
+    @staticmethod
+    def restart(subsidy: float, moves: float) -> SearchState:
+        """From all sites, with that share added to the Leader's revenue, fading over the moves."""
     def fork(self, seed: int) -> SearchState: ...
     def cuts(self, count: int) -> CutPool:
         """So many of the deviations that paid last."""
@@ -216,7 +219,7 @@ def search(
 
 def estimate(
     subproblem: Subproblem, params: object, work: int, seconds: float, stop: Stop
-) -> tuple[Report, tuple[int, list[int], bool]]:
+) -> tuple[Report, tuple[int, tuple[int, ...], bool]]:
     """`estimating_bound` as a slice."""
 
 class TreeState:

@@ -9,9 +9,8 @@ from hypothesis import strategies as st
 import literal
 from cases import build, small_instance, with_options
 from money_cases import MONEY, converted
-from unfairloc import InputError, estimating_subsets, generate
+from unfairloc import InputError, _core, estimating_subsets, generate
 from unfairloc.leader.bounds import Bound, upper_bound
-from unfairloc.leader.estimate import estimating_bound
 
 randoms = st.randoms(use_true_random=True)
 METHODS = ["estimating", "milp"]
@@ -119,6 +118,10 @@ def test_optimal_under_options_and_awkward_money(method, count):
         assert bound.value == values[mask_of(bound.plan)] == max(values.values()), data
 
 
+def estimating_bound(instance, work, stop=None, threads=2):
+    return _core.estimating_bound(instance.whole_market(), math.inf, work, threads, stop)
+
+
 def test_valid_wherever_the_work_ends():
     rng, stopped = random.Random(0), 0
     for case in range(120):
@@ -126,7 +129,7 @@ def test_valid_wherever_the_work_ends():
         instance, values = build(data), every_value(data)
         optimum = max(values.values())
         for work in [*np.geomspace(1, 1e5, 40), math.inf]:
-            units, plan, exact = estimating_bound(instance, math.inf, work=work)
+            units, plan, exact = estimating_bound(instance, work)
             assert instance.scale.amount(units) >= optimum >= values[mask_of(plan)], data
             assert not exact or instance.scale.amount(units) == values[mask_of(plan)], data
             stopped += not exact
@@ -168,14 +171,14 @@ def test_no_time_still_gives_a_finite_bound_and_a_legal_plan(method):
 
 def test_stop_ends_the_search_and_its_errors_surface():
     instance = generate("mixed", 150, 1)
-    assert not estimating_bound(instance, math.inf, lambda: True, work=math.inf)[2]
+    assert not estimating_bound(instance, math.inf, lambda: True)[2]
     with pytest.raises(ZeroDivisionError):
-        estimating_bound(instance, math.inf, lambda: 1 / 0, work=math.inf)
+        estimating_bound(instance, math.inf, lambda: 1 / 0)
 
 
 def test_unfinished_work_repeats_on_any_number_of_threads():
     instance = generate("city", 150, 1)
-    one, two = (estimating_bound(instance, math.inf, work=3e6, threads=n) for n in (1, 2))
+    one, two = (estimating_bound(instance, 3e6, threads=n) for n in (1, 2))
     assert one == two and not one[2]
 
 

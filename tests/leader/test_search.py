@@ -8,7 +8,7 @@ import pytest
 import literal
 import unfairloc as ul
 from cases import build, is_legal, local_instance, replayed, varied_instance
-from solver_cases import DEFAULTS, never, search
+from solver_cases import DEFAULTS, magnified, never, search
 from unfairloc import _core
 
 MATRICES = ("preferences", "leader_profit", "follower_profit")
@@ -104,7 +104,7 @@ def test_a_start_from_all_sites_is_legal_and_exactly_valued(options):
     for _ in range(150):
         data = varied_instance(rng, (5, 8), options)
         market = build(data).market
-        own, state = _core.Subproblem(market), _core.SearchState.fresh(from_full_plan=True)
+        own, state = _core.Subproblem(market), _core.SearchState.restart(0, 1)
         start = _core.search(own, DEFAULTS, state, [], [], 0, 1, math.inf, never)[0].best
         again = _core.respond(market, start.plan, start.protected, "enumerate", math.inf)
         assert start.exact and start.leader_profit == again.leader_profit, data
@@ -112,12 +112,40 @@ def test_a_start_from_all_sites_is_legal_and_exactly_valued(options):
     assert larger > 30
 
 
+@pytest.mark.parametrize("largest", [False, True])
+@pytest.mark.parametrize("options", [False, True])
+def test_a_subsidised_start_reports_the_true_profit(options, largest):
+    """Its windows see a higher revenue, which must not show in a play or overflow a market."""
+    rng, params = random.Random(options), ul.Params(annealing_sites=1, lns_sites=1)
+    for _ in range(100):
+        data = varied_instance(rng, (5, 8), options)
+        market = build(magnified(data)[0] if largest else data).market
+        own, state = _core.Subproblem(market), _core.SearchState.restart(0.3, 10**9)
+        best = _core.search(own, params, state, [], [], 500, 10**9, math.inf, never)[0].best
+        again = _core.respond(market, best.plan, best.protected, "enumerate", math.inf)
+        assert best.exact and best.leader_profit == again.leader_profit, data
+
+
+def test_a_fading_subsidy_leads_fresh_starts_to_better_plans_on_thin_margins():
+    own, moves = _core.Subproblem(ul.generate("classa", 100, 2).market), 120_000
+
+    def profit(subsidy, seed):
+        state = _core.SearchState.restart(subsidy, 0.6 * moves).fork(seed)
+        report = _core.search(own, DEFAULTS, state, [], [], moves, 10**12, math.inf, never)[0]
+        return report.best.leader_profit
+
+    subsidised, plain = (sum(profit(share, seed) for seed in range(3)) for share in (0.2, 0))
+    assert subsidised > plain
+
+
 def test_a_large_subproblem_gets_one_fresh_start(monkeypatch):
-    market, made, fresh = ul.generate("city", 30, 1), [], _core.SearchState.fresh
-    params = ul.Params(annealing_sites=10, lns_sites=10, restart_moves=1000)
-    monkeypatch.setattr(_core.SearchState, "fresh", lambda **how: made.append(how) or fresh(**how))
+    market, made, restart = ul.generate("city", 30, 1), [], _core.SearchState.restart
+    params = ul.Params(annealing_sites=10, lns_sites=10, restart_moves=400)
+    monkeypatch.setattr(
+        _core.SearchState, "restart", lambda *how: made.append(how) or restart(*how)
+    )
     one = ul.search(market, iteration_limit=30_000, params=params, threads=1)
-    assert made.count({"from_full_plan": True}) == 1
+    assert len(made) == 1
     three = ul.search(market, iteration_limit=30_000, params=params, threads=3)
     assert one.outcome == three.outcome == ul.evaluate(market, one.outcome.plan)
 

@@ -164,6 +164,11 @@ def use_play(play):
     use_tree(STATES.root.tree(MEMORY), incumbent=play)
 
 
+def use_restart(subsidy, moves):
+    state, params = _core.SearchState.restart(subsidy, moves), ul.Params(lns_sites=1)
+    _core.search(STATES.whole, params, state, [], [], 300, 10**6, 1, never)
+
+
 def core_calls():
     """Sound arguments. No garbage goes in `threads`, which the package caps before the core."""
     market, play, ones = CORE, OUTCOME.play, ONES
@@ -259,6 +264,7 @@ def core_calls():
         },
         _core.with_ranges: {"market": market, "factor": 4, "opening": ones, "closing": ones},
         _core.RobustState: {"seed": 0},
+        use_restart: {"subsidy": 0.3, "moves": 9.0},
         _core.robust_search: ranged | robust | LIMITS,
         _core.explore_robust: ranged | tree | {"incumbent": None, "seed": 0} | LIMITS,
         _core.closing_of: ranged | {"play": STATES.play, "site": 1, "seed": 0, "seconds": 0.01},

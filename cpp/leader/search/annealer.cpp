@@ -11,9 +11,9 @@ namespace {
 constexpr double kMild = 0.07;
 constexpr double kRepairing = 0.05;
 constexpr double kFirstPenalty = 2.0;  // the weight of violation in the score
-constexpr double kLastPenalty = 6.0;
-constexpr double kLeniency = 5.0;                          // divided by the penalty
-constexpr double kLenientShare = 0.7, kDenseShare = 0.25;  // of the windows
+constexpr double kLastPenalty = 8.0;
+constexpr double kLeniency = 4.0;                         // divided by the penalty
+constexpr double kLenientShare = 0.7, kDenseShare = 0.5;  // of the windows
 constexpr int kMovesPerStep = 16;  // between changes of temperature and looks at the clock
 constexpr int kWorkPerMove = 100;  // of drawing it, and of marking or undoing the play
 constexpr double kStrict = 30;     // the penalty with which finished work is compared

@@ -18,6 +18,8 @@ constexpr double kRingGrowth = 1.5, kRingSites = 12;
 // sites.
 constexpr double kMovesPerSite = 9, kMovesPerEffort = 400, kMostEffort = 30;
 
+constexpr double kMostSubsidy = 0.5;
+
 constexpr int kDraws = 4;  // of a centre, of which the least visited is taken
 
 // As shares of a site's worth: what a window may lose on average, and how far the play of a hundred
@@ -82,15 +84,22 @@ int Lns::draw_centre(Random& random) {
 }
 
 // While a limit binds, windows see the Leader's revenue at a growing discount. The weakest sites
-// then go, and make room for better ones elsewhere.
+// then go, and make room for better ones elsewhere. A subsidy does the opposite: what is left to
+// the Follower is hard to win back, so a fresh start first learns to hold a market with few sites.
+double Lns::revenue_weight() const {
+    const double subsidy = state_.subsidy - state_.fading * double(state_.moves);
+    const bool fits = market_.total() < kMaxTotal / 2;
+    return state_.discount * (fits && subsidy > 0 ? 1 + std::min(subsidy, kMostSubsidy) : 1);
+}
+
 void Lns::improve_window(std::uint64_t seed, std::int64_t earlier_work) {
     const double step = 1 - std::min(0.02, 3.0 / market_.sites());
     state_.discount = std::clamp(state_.discount * (crowded() ? step : 1 / step), 0.05, 1.0);
     Random random(seed);
     const int centre = draw_centre(random);
     const auto setback = Money(-kSetback * scale_ * std::log(random.unit()));
-    attempt(anneal_window(centre, setback, random), setback, state_.discount, state_.check_roots,
-            random);
+    const Changes changes = anneal_window(centre, setback, random);
+    attempt(changes, setback, revenue_weight(), state_.check_roots, random);
     if (report_.work - certified_at_ >= kWorkPerCertificate * state_.certificate_work)
         certify(earlier_work);
 }
@@ -105,7 +114,7 @@ Changes Lns::anneal_window(int centre, Money setback, Random& random) {
     const auto moves =
         std::int64_t(effort * kMovesPerSite * std::min(movable, double(sites.size())));
     const Subgame game = cut_subgame(market_, catchments_, *state_.current, std::move(sites),
-                                     int(movable), state_.discount);
+                                     int(movable), revenue_weight());
     const Catchments catchments(game.market);
     Memory memory;
     memory.record = game.play.leader_profit - setback;
@@ -121,7 +130,7 @@ Changes Lns::anneal_window(int centre, Money setback, Random& random) {
 
 // Keeps the changes, with the Follower's answer to them, if that is proved in the wider window and
 // leaves the Leader little worse off.
-void Lns::attempt(const Changes& changes, Money setback, double discount, double roots,
+void Lns::attempt(const Changes& changes, Money setback, double weight, double roots,
                   Random& random) {
     if (changes.empty() || deadline_.expired()) return;
     Sites wide;
@@ -132,7 +141,7 @@ void Lns::attempt(const Changes& changes, Money setback, double discount, double
         std::iota(wide.begin(), wide.end(), 0);
     }
     const Subgame game =
-        cut_subgame(market_, catchments_, *state_.current, wide, int(wide.size()), discount);
+        cut_subgame(market_, catchments_, *state_.current, wide, int(wide.size()), weight);
     report_.work += game.work;
     std::vector<Use> uses = uses_of(game.market, game.play);
     for (const auto& [site, use] : changes)
@@ -161,7 +170,7 @@ void Lns::commit(const Changes& changes) {
     settle(market_, play);
     report_.work += 10 * market_.customers();
     const double drift = kDrift * scale_ * std::sqrt(market_.sites() / 100.0);
-    const bool astray = state_.discount == 1 && !state_.dense &&
+    const bool astray = revenue_weight() == 1 && !state_.dense &&
                         double(report_.value() - play.leader_profit) > drift &&
                         play.leader_profit < state_.current->leader_profit;
     go_to(astray ? *report_.best : play);

@@ -14,6 +14,7 @@ struct LnsState {
     std::vector<int> visits;      // by site
     std::int64_t moves = 0;
     double discount = 1;
+    double subsidy = 0, fading = 0;     // a share of the revenue, and what it loses with each move
     double check_roots = 3.5;           // the Follower's work in a window's check
     std::int64_t certificate_work = 0;  // the last time
     std::int64_t failed_certificates = 0;
@@ -25,7 +26,7 @@ struct LnsState {
     void check(const Market& market) const;
 
     void fields(auto& archive) {
-        archive(current, visits, moves, discount, check_roots, certificate_work,
+        archive(current, visits, moves, discount, subsidy, fading, check_roots, certificate_work,
                 failed_certificates, dense);
     }
 };
@@ -54,11 +55,12 @@ class Lns {
   private:
     int draw_centre(Random& random);
     Changes anneal_window(int centre, Money setback, Random& random);
-    void attempt(const Changes& changes, Money setback, double discount, double roots,
+    void attempt(const Changes& changes, Money setback, double weight, double roots,
                  Random& random);
     void commit(const Changes& changes);
     void go_to(const Play& play);
     bool crowded() const;
+    double revenue_weight() const;
 
     const Market& market_;
     const Catchments& catchments_;

@@ -71,7 +71,7 @@ void pin(Terms& terms, Use use) {
 }  // namespace
 
 Subgame cut_subgame(const Market& market, const Catchments& catchments, const Play& whole,
-                    Sites window, int movable, double discount) {
+                    Sites window, int movable, double weight) {
     const std::vector<Use> uses = uses_of(market, whole);
     std::vector<std::uint8_t> concerned(market.customers());
     for (const int site : window) {
@@ -83,7 +83,7 @@ Subgame cut_subgame(const Market& market, const Catchments& catchments, const Pl
     }
 
     for (Money& profit : cutter.orders.leader_profits)
-        profit = std::llround(double(profit) * discount);
+        profit = std::llround(double(profit) * weight);
 
     Terms terms;
     std::vector<Use> own;

@@ -25,8 +25,8 @@ struct Subgame {
 };
 
 // The Leader may move at the first `movable` sites of the window, and the Follower at all of them.
-// The Leader's revenue is multiplied by `discount`, which is at most 1.
+// The Leader's revenue is multiplied by `weight`.
 Subgame cut_subgame(const Market& market, const Catchments& catchments, const Play& whole,
-                    Sites window, int movable, double discount);
+                    Sites window, int movable, double weight);
 
 }  // namespace unfairloc::leader

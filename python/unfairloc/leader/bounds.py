@@ -6,18 +6,20 @@ import math
 from dataclasses import dataclass
 from typing import Literal, get_args
 
+from unfairloc import _core
 from unfairloc.leader.driver import Call, solve_all
-from unfairloc.leader.estimate import WORK_FOR_A_BOUND, estimating_bound
 from unfairloc.leader.run import Run
 from unfairloc.leader.subproblem import ENDLESS
 from unfairloc.market.instance import Instance, market_of
 from unfairloc.values import settings
+from unfairloc.values.cores import usable_cores
 from unfairloc.values.params import Params
 from unfairloc.values.wording import check_keys
 
 Method = Literal["estimating", "strengthened", "milp"]
 METHODS = get_args(Method)
 
+_ESTIMATING_WORK = 10**10  # pairs looked at, so that it ends alike on every machine
 _STRENGTHENING_WORK = 400_000_000  # for each hundred sites: a second or two
 _SEARCH_WEIGHT = 0.1  # a plan only helps to prune
 
@@ -64,8 +66,10 @@ def upper_bound(
 
         units, plan, exact = milp_bound(instance.whole_market(), seconds)
     else:
-        work = WORK_FOR_A_BOUND if time_limit is None else math.inf
-        units, plan, exact = estimating_bound(instance, seconds, work=work)
+        work = _ESTIMATING_WORK if time_limit is None else math.inf
+        units, plan, exact = _core.estimating_bound(
+            instance.whole_market(), seconds, work, usable_cores(), None
+        )
     return Bound(instance.scale.amount(units), plan, exact)
 
 
@@ -74,7 +78,7 @@ def _strengthened(instance: Instance, time_limit: float | None) -> Bound:
     run = Run(time_limit, 0, Params(search_weight=_SEARCH_WEIGHT), None)
     if not run.timed:
         run.work_limit = _STRENGTHENING_WORK * max(1, instance.num_sites / 100)
-    estimating = ENDLESS if run.timed else int(WORK_FOR_A_BOUND), 0.5
+    estimating = ENDLESS if run.timed else _ESTIMATING_WORK, 0.5
     results, interrupted = solve_all(run, [instance], Call({}, estimating=estimating))
     if interrupted:
         raise KeyboardInterrupt

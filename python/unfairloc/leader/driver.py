@@ -11,7 +11,6 @@ from unfairloc.disk.paths import PathLike
 from unfairloc.leader import initial
 from unfairloc.leader.backend.workers import Workers
 from unfairloc.leader.decomposition import Decomposition
-from unfairloc.leader.estimate import WORK_FOR_A_START
 from unfairloc.leader.exchange import Exchange
 from unfairloc.leader.loop import Loop
 from unfairloc.leader.presolve import presolved
@@ -52,7 +51,7 @@ class Call:
     checkpoint: PathLike | None = None
     proof: bool = True
     moves: int = ENDLESS
-    estimating: tuple[int, float] = int(WORK_FOR_A_START), 0.08
+    estimating: tuple[int, float] = 500_000_000, 0.08  # a second or two
     keep_existing: bool = True
     build: Callable[[Setup, _core.Plan | None], Decomposition] | None = None
 

@@ -53,7 +53,7 @@ class Params:
     search_weight: float = 0.7
     annealing_sites: int = 128
     lns_sites: int = 40
-    restart_moves: int = 4000
+    restart_moves: int = 1600
     restart_share: float = 0.7
     smallest_window: int = 8
     largest_window: int = 23

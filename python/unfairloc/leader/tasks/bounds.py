@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from unfairloc import _core
 from unfairloc.leader.subproblem import Subproblem
@@ -22,7 +22,7 @@ class EstimatingBound(Task):
         market: _core.Market,
         params: Params,
         limits: tuple[int, float],
-        then: Callable[[int, list[int]], None],
+        then: Callable[[int, Sequence[int]], None],
     ) -> None:
         super().__init__(params, 0)
         self._slice, self._then = Slice("estimate", _core.Subproblem(market), (), *limits), then
@@ -33,7 +33,9 @@ class EstimatingBound(Task):
     def slice(self, work: int) -> Slice:
         return self._slice
 
-    def fold(self, done: Slice, report: _core.Report, state: tuple[int, list[int], bool]) -> int:
+    def fold(
+        self, done: Slice, report: _core.Report, state: tuple[int, Sequence[int], bool]
+    ) -> int:
         self._then(*state[:2])
         return 0
 

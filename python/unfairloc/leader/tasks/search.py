@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
+from itertools import cycle
 
 from unfairloc import _core
 from unfairloc.leader.subproblem import ENDLESS, Subproblem
@@ -13,7 +14,9 @@ _WORK_PER_SITE, _QUICK_SITES = 200_000, 40  # some dozens of moves; less on fewe
 _CERTIFICATES = 5  # a slice lasts at least as long as so many
 _WANING = 5  # by which its weight is divided as its moves run out
 _YOUTH, _YOUNG_MOVES = 3, 1500  # a search counts for more until it has made so many moves a site
-_LARGE_RESTART, _LARGE_WAIT = 0.15, 0.1  # of `restart_moves`; of that, the moves before it begins
+_LARGE_RESTART, _LARGE_WAIT = 0.4, 0.1  # of `restart_moves`; of that, the moves before it begins
+_SUBSIDIES = 0.3, 0.3, 0.1  # of the Leader's revenue, for one fresh start after another
+_SUBSIDISED = 0.6  # of its moves, over which that fades
 _CUTS_PASSED = 5  # to the tree, whose own pool they must not flood
 _MOST_RATIO = 3.5  # of the bound to the profit, by which a plan's gain counts for more
 
@@ -24,7 +27,8 @@ class Search(Task):
     Each goes on from the incumbent, and takes its own better patches along. Windows seldom change
     which party holds a city, and it is far easier to thin out one that is held than to win one. So
     fresh starts begin from all sites, and their better patches are taken over too. A mid-sized
-    subproblem gives them most of its moves, and a large one has a single, short one.
+    subproblem gives them most of its moves, and subsidises them; a large one has a single, short
+    one.
     """
 
     source = phase = "search"
@@ -41,6 +45,7 @@ class Search(Task):
         self._latest = _core.SearchState.fresh()
         self._chains: deque[_core.SearchState] = deque()
         self._restarts: deque[_core.SearchState] = deque()
+        self._subsidies = cycle([0.0] if self._large else _SUBSIDIES)
         self._donors: list[_core.Play] = []
         self._restarting: set[int] = set()  # the slices out that belong to fresh starts
 
@@ -80,6 +85,9 @@ class Search(Task):
             and not (self._donors or self._subproblem.starts)
         )
 
+    def _restart(self) -> _core.SearchState:
+        return _core.SearchState.restart(next(self._subsidies), _SUBSIDISED * self._restart_length)
+
     def slice(self, work: int) -> Slice:
         own, plays, starts = self._subproblem, [], []
         if restarting := self._restart_is_due():
@@ -89,8 +97,7 @@ class Search(Task):
             plays, self._donors = [*filter(None, [own.best]), *self._donors], []
             starts, own.starts = own.starts, []
         if not idle:
-            model = _core.SearchState.fresh(from_full_plan=True) if restarting else self._latest
-            idle.append(model.fork(self.seed()))
+            idle.append((self._restart() if restarting else self._latest).fork(self.seed()))
         moves = self.moves_left
         if self._work:  # leave some for the other chains
             moves = min(moves, 1000 + 4 * work * self.moves // self._work)
