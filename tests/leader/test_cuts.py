@@ -75,7 +75,8 @@ def test_where_few_sites_open_so_that_walks_are_long(falling, options):
         for field, costs in ("leader", (20, 60)), ("follower", (95, 130)), ("closing", (0, 35)):
             data[f"{field}_cost"] = [rng.randint(*costs) for _ in range(16)]
         data = with_options(rng, data) if options else data
-        data["required"] = data.get("required", [])[:1]  # so that there are few plans
+        for field, most in ("required", 1), ("existing", 3):  # so that there are few plans
+            data[field] = data.get(field, [])[:most]
         data["leader_limit"] = len(data["required"]) + 1
         check_root_and_tree(data)
 

@@ -9,9 +9,9 @@ namespace unfairloc::leader {
 // A node's linear relaxation: maximise `objective` over the network's flows and some extra
 // columns, all between 0 and 1, subject to rows of the form "sum <= 0". All of it is exact.
 //
-// A customer adds at most twice its best profit to a column, once a row, and a site's columns get
-// its costs or what is at stake there: below 2^54 in all. Only the constant column collects such
-// amounts from many sites, up to 2^15 times as much. A row whose constant would pass 2^60 is
+// A customer adds at most three times its best profit to a column in one row, and a site's columns
+// get its costs or what is at stake there: below 2^54 in all. Only the constant column collects
+// such amounts from many sites, up to 2^15 times as much. A row whose constant would pass 2^60 is
 // dropped.
 class Program {
   public:
