@@ -10,6 +10,8 @@ import unfairloc as ul
 from cases import build, is_legal, local_instance, replayed, varied_instance
 from solver_cases import DEFAULTS, magnified, never, search
 from unfairloc import _core
+from unfairloc.leader.subproblem import whole_subproblem
+from unfairloc.leader.tasks.search import Search
 
 MATRICES = ("preferences", "leader_profit", "follower_profit")
 
@@ -148,6 +150,21 @@ def test_a_large_subproblem_gets_one_fresh_start(monkeypatch):
     assert len(made) == 1
     three = ul.search(market, iteration_limit=30_000, params=params, threads=3)
     assert one.outcome == three.outcome == ul.evaluate(market, one.outcome.plan)
+
+
+def test_suggested_plans_are_tried_and_do_not_crowd_out_the_fresh_starts():
+    own = whole_subproblem(ul.generate("classa", 12, 1).market)
+    params = ul.Params(lns_sites=10, restart_moves=20)
+    task, tried, fresh = Search(own, params, 0), 0, 0
+    for _ in range(60):
+        own.starts.append(([0], []))
+        job = task.slice(100_000)
+        _, plays, starts, _ = job.arguments
+        report, state = _core.search(own.core, params, *job.arguments, job.work, math.inf, never)
+        task.fold(job, report, state)
+        tried, fresh = tried + len(starts), fresh + report.iterations * (not plays)
+    assert tried > 50
+    assert fresh / task.moves == pytest.approx(params.restart_share, abs=0.1)
 
 
 def test_a_graft_takes_the_better_patches_of_two_plays():

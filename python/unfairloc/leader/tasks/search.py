@@ -18,7 +18,7 @@ _LARGE_RESTART, _LARGE_WAIT = 0.4, 0.1  # of `restart_moves`; of that, the moves
 _SUBSIDIES = 0.3, 0.3, 0.1  # of the Leader's revenue, for one fresh start after another
 _SUBSIDISED = 0.6  # of its moves, over which that fades
 _CUTS_PASSED = 5  # to the tree, whose own pool they must not flood
-_MOST_RATIO = 3.5  # of the bound to the profit, by which a plan's gain counts for more
+_MOST_RATIO = 2.3  # of the bound to the profit, by which a plan's gain counts for more
 
 
 class Search(Task):
@@ -55,7 +55,7 @@ class Search(Task):
     def weight(self) -> float:
         """A bound far above the profit says little, and a better plan is then the news."""
         lower, upper = self._subproblem.lower(), self._subproblem.upper()
-        ratio = max(1, min(_MOST_RATIO, upper / max(1, lower))) ** 2
+        ratio = max(1, min(_MOST_RATIO, upper / max(1, lower))) ** 3
         youth = 1 + _YOUTH / (1 + self.moves / (_YOUNG_MOVES * self._sites))
         return (
             self.params.search_weight * ratio * youth / (1 + _WANING * self.moves / self._allowed)
@@ -75,14 +75,14 @@ class Search(Task):
         if self._large:
             due = self.moves >= _LARGE_WAIT * self._restart_length and not self._restarting
             due = due and self._restart_moves < self._restart_length
-        else:
+            due = due and not (self._donors or self._subproblem.starts)
+        else:  # donors and suggested plans wait, or they would take every other slice
             later = self.moves - self._restart_length
             due = self._restart_moves < self.params.restart_share * later
         return (
             due
             and self._sites >= self.params.lns_sites
             and self.moves_left > self._restart_length / 2
-            and not (self._donors or self._subproblem.starts)
         )
 
     def _restart(self) -> _core.SearchState:
