@@ -1,5 +1,6 @@
 """`solve_robust` against enumeration, and the price of safety."""
 
+import math
 import random
 from concurrent.futures import ThreadPoolExecutor
 
@@ -9,8 +10,10 @@ import cases
 import literal
 import uncertain_cases as uc
 import unfairloc as ul
-from solver_cases import after
+from solver_cases import DEFAULTS, MEMORY, after, never
+from unfairloc import _core
 from unfairloc.files.results import check_claims
+from unfairloc.leader.robust.ranges import Ranges
 from unfairloc.plot import plot_sweep
 
 PARAMS = {"usual": None, "tree": ul.Params(search=False), "windows": uc.WINDOWS}
@@ -31,6 +34,27 @@ def test_the_best_worst_case_is_that_of_enumeration(way):
         assert sum(region.leader_profit for region in result.regions) == truth
         if today := instance.baseline_plan:
             assert result.baseline_stress.worst.leader_profit == worsts[today, ()]
+
+
+def test_every_play_that_the_tree_reports_is_its_plans_worst_case():
+    """Node by node and with no incumbent, so that no better play hides a wrong one."""
+    rng, harmed = random.Random(0), 0
+    for _ in range(400):
+        data = uc.market(rng, 4)
+        instance = cases.build(data)
+        ranges, found = Ranges(instance, 0.5), []
+        own = _core.Subproblem(ranges.market)
+        tree = _core.TreeState(ranges.market, [_core.root_node(ranges.market)], MEMORY)
+        while len(tree):
+            report, tree = _core.explore_robust(own, DEFAULTS, tree, None, 0, 1, math.inf, never)
+            if play := report.best:
+                found.append(ranges.scale.amount(play.leader_profit))
+                assert found[-1] == uc.worst(data, play.plan, play.protected, 0.5), data
+        assert max(found) == max(uc.worst(data, *plan, 0.5) for plan in literal.plans(data)), data
+        today = instance.baseline_plan
+        lowest = _core.respond(ranges.market, today, (), "auto", math.inf).leader_profit
+        harmed += uc.worst(data, today, (), 0.5) < ranges.scale.amount(lowest)
+    assert harmed >= 3
 
 
 HOLDS = {

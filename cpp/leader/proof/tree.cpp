@@ -8,8 +8,10 @@ PlanTree::PlanTree(const Subproblem& subproblem, const Params& params, TreeState
                    const TreeSlice& slice, Deadline& deadline)
     : BranchAndCut(subproblem, params, state, slice, deadline),
       centroid_(CentroidBound::of(market_, slice.seed)) {
-    if (state.cuts.cuts.empty() && state.nodes.size() > 0)
-        learn_from(answer({baseline_plan(market_), {}, {}}, {follower::root_work(market_)}));
+    if (!state.cuts.cuts.empty() || state.nodes.size() == 0) return;
+    // It is not proposed: a constructor would not reach the `propose` of a derived tree.
+    const Play play = answer({baseline_plan(market_), {}, {}}, {follower::root_work(market_)});
+    if (centroid_) centroid_->learn(play.opened);
 }
 
 Money PlanTree::reached() const {
