@@ -38,10 +38,18 @@ constexpr std::int64_t kWorkPerCertificate = 6;  // between two, in multiples of
 
 }  // namespace
 
+void check_counts(std::initializer_list<std::int64_t> counts) {
+    if (std::min(counts) < 0 || std::max(counts) > std::int64_t{1} << 56)
+        throw std::invalid_argument("a search's counts are out of range");
+}
+
 void LnsState::check(const Market& market) const {
     if (current) check_moves(market, *current);
     if (!visits.empty() && std::ssize(visits) != market.sites())
         throw std::invalid_argument("a search does not belong to this instance");
+    check_counts({moves, certificate_work, failed_certificates});
+    if (!(discount > 0 && discount <= 1 && check_roots > 0 && check_roots <= kMostRoots))
+        throw std::invalid_argument("a search's settings are out of range");
 }
 
 Lns::Lns(const Subproblem& subproblem, const Params& params, LnsState& state, CutPool& cuts,

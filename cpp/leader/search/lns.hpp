@@ -9,6 +9,9 @@
 
 namespace unfairloc::leader {
 
+// Throws std::invalid_argument for counts of moves or work whose sums could overflow.
+void check_counts(std::initializer_list<std::int64_t> counts);
+
 struct LnsState {
     std::optional<Play> current;  // settled; exact only as far as its windows were checked
     std::vector<int> visits;      // by site

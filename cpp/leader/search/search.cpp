@@ -192,6 +192,7 @@ Report search(const Subproblem& subproblem, const Params& params, SearchState& s
     for (const Play& play : slice.plays) check_moves(market, play);
     for (const Plan& plan : slice.starts) check_plan(market, plan);
     if (state.best) check_moves(market, *state.best);
+    check_counts({state.work, state.moves, state.runs, state.annealing_moves, state.failed_starts});
     state.cuts.check(market);
     state.lns.check(market);
     return Search(subproblem, params, state, slice, deadline).run();
