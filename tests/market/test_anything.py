@@ -13,8 +13,8 @@ import pytest
 import unfairloc as ul
 from unfairloc.market.economics import PROFIT_KEYS
 from unfairloc.market.instance import FIELDS
-from unfairloc.market.joining.fields import TABLE_KEYS
 from unfairloc.market.rules import LIMITS
+from unfairloc.reading.fields import TABLE_KEYS
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore::unfairloc.InputWarning")
 

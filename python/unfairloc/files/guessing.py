@@ -8,8 +8,8 @@ from itertools import combinations
 import numpy as np
 
 from unfairloc.errors import InputError
-from unfairloc.market.checks.coordinates import look_like_degrees
 from unfairloc.market.rules import STORES
+from unfairloc.reading.checks.coordinates import look_like_degrees
 from unfairloc.tables.cells import clean, folded, is_missing
 from unfairloc.tables.numerals import Kind, is_number, numbers
 from unfairloc.tables.table import GLOBE, PLANE, Table

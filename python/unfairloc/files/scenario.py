@@ -11,9 +11,9 @@ from unfairloc.disk.text import read_utf8
 from unfairloc.errors import InputError
 from unfairloc.market.assembly import LABELS
 from unfairloc.market.economics import PROFIT_KEYS
-from unfairloc.market.joining.fields import TABLE_KEYS, fields_from_tables
 from unfairloc.market.rules import LIMITS
 from unfairloc.market.uncertainty import UNCERTAIN_COSTS
+from unfairloc.reading.fields import TABLE_KEYS, fields_from_tables
 from unfairloc.tables.cells import clean
 from unfairloc.values.limits import MAX_SCENARIO_BYTES
 from unfairloc.values.wording import check_keys, shown

@@ -11,11 +11,11 @@ from pathlib import Path
 from unfairloc.disk.paths import PathLike, as_path
 from unfairloc.errors import InputError
 from unfairloc.files.guessing import candidates, known_headings, name_columns, point_columns
-from unfairloc.market.joining.distances import load_distances
-from unfairloc.market.joining.labels import Labels
-from unfairloc.market.joining.locations import shape_column
-from unfairloc.market.joining.places import AMOUNTS
 from unfairloc.market.rules import STORES
+from unfairloc.reading.distances import load_distances
+from unfairloc.reading.labels import Labels
+from unfairloc.reading.locations import shape_column
+from unfairloc.reading.places import AMOUNTS
 from unfairloc.tables.cells import folded
 from unfairloc.tables.loading import load_table
 from unfairloc.tables.non_data_rows import without_non_data_rows

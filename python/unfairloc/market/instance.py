@@ -15,12 +15,12 @@ from unfairloc.errors import InputError
 from unfairloc.market.alignment import aligned
 from unfairloc.market.assembly import LABELS, RIVAL_COSTS, assemble
 from unfairloc.market.economics import PROFIT_KEYS, pairs_from_distances
-from unfairloc.market.joining.arguments import fields_from_arguments
 from unfairloc.market.money import COSTS
 from unfairloc.market.pairs import MATRICES
 from unfairloc.market.rules import LIMITS, STORES
 from unfairloc.market.view import InstanceView
 from unfairloc.values.arrays import Floats
+from unfairloc.values.hooks import Hook
 from unfairloc.values.wording import check_keys, counted, shown, warn
 
 Numbers: TypeAlias = Any  # a number, nested lists, an array or a frame; Decimal and Fraction too
@@ -178,12 +178,11 @@ class Instance(InstanceView):
         >>> Instance.from_tables(sites, homes, leader_cost="rent", follower_cost=6, closing_cost=9)
         <Instance: 2 sites, 1 customer>
         """
-        fields, files = fields_from_arguments(
+        return read_tables(
             {"sites": sites, "customers": customers, "distances": distances},
             {"sites": site_columns, "customers": customer_columns, "distances": distance_columns},
             terms,
         )
-        return restore(fields, files)
 
     def replace(self, **fields: Any) -> Instance:
         """A copy with some of the constructor's fields changed.
@@ -245,6 +244,14 @@ class Instance(InstanceView):
         if field in self._overridden:
             cost[list(self.rival)] = self._overridden[field]
         return cost
+
+
+@Hook
+def read_tables(
+    sources: Mapping[str, object], columns: Mapping[str, object], terms: Mapping[str, Any]
+) -> Instance:
+    """What ``Instance.from_tables`` calls. The room ``reading`` implements it."""
+    raise NotImplementedError
 
 
 def restore(

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from unfairloc.market.checks.coordinates import misplaced
-from unfairloc.market.checks.distances import detours, other_unit, tied_steps
 from unfairloc.market.instance import Instance, market_of
 from unfairloc.market.money import COSTS
 from unfairloc.market.pairs import Geography, Pairs
 from unfairloc.market.points import Points
 from unfairloc.market.uncertainty import UNCERTAIN_COSTS, cost_shares
+from unfairloc.reading.checks.coordinates import misplaced
+from unfairloc.reading.checks.distances import detours, other_unit, tied_steps
 from unfairloc.results.summary import money_unit
 from unfairloc.results.text import WIDTH, fields, listing, money, percent, printable, share
 from unfairloc.values.arrays import Array, Floats

@@ -12,10 +12,10 @@ import numpy as np
 
 from unfairloc.disk.source import reading
 from unfairloc.errors import InputError
-from unfairloc.market.checks.rows import no_data, repeated
-from unfairloc.market.checks.systems import degrees_as_projected
-from unfairloc.market.checks.totals import question_totals, refuse_totals
-from unfairloc.market.joining.locations import RANGE, axes_of, geometry_of, question_geometry
+from unfairloc.reading.checks.rows import no_data, repeated
+from unfairloc.reading.checks.systems import degrees_as_projected
+from unfairloc.reading.checks.totals import question_totals, refuse_totals
+from unfairloc.reading.locations import RANGE, axes_of, geometry_of, question_geometry
 from unfairloc.tables.cells import clean, folded, is_missing
 from unfairloc.tables.geometry import Geometry
 from unfairloc.tables.header import Request, headings_among

@@ -8,7 +8,7 @@ from itertools import compress, permutations
 import numpy as np
 
 from unfairloc.errors import InputError
-from unfairloc.market.joining.labels import Labels
+from unfairloc.reading.labels import Labels
 from unfairloc.tables.cells import clean, folded, is_missing
 from unfairloc.tables.header import Request
 from unfairloc.tables.numerals import is_number

@@ -5,22 +5,22 @@ from typing import Any
 
 import numpy as np
 
-from unfairloc.market.checks.coordinates import degrees_on_a_plane, misplaced
-from unfairloc.market.checks.distances import many_ties, missing_pairs, other_unit
-from unfairloc.market.checks.routes import Routes
-from unfairloc.market.checks.rows import multiplied
-from unfairloc.market.checks.systems import not_metric, stretched, unexpected_unit
 from unfairloc.market.economics import pairs_from_distances, profit_terms
-from unfairloc.market.joining.distances import read_distances
-from unfairloc.market.joining.labels import Labels
-from unfairloc.market.joining.locations import in_one_system
-from unfairloc.market.joining.places import AMOUNTS, Places
-from unfairloc.market.joining.routing import LONG_KEYS
-from unfairloc.market.joining.stores import site_terms
 from unfairloc.market.points import Points
 from unfairloc.market.reach import is_sparse
 from unfairloc.market.rules import STORES
 from unfairloc.market.selection import SiteIndex
+from unfairloc.reading.checks.coordinates import degrees_on_a_plane, misplaced
+from unfairloc.reading.checks.distances import many_ties, missing_pairs, other_unit
+from unfairloc.reading.checks.routes import Routes
+from unfairloc.reading.checks.rows import multiplied
+from unfairloc.reading.checks.systems import not_metric, stretched, unexpected_unit
+from unfairloc.reading.distances import read_distances
+from unfairloc.reading.labels import Labels
+from unfairloc.reading.locations import in_one_system
+from unfairloc.reading.places import AMOUNTS, Places
+from unfairloc.reading.routing import LONG_KEYS
+from unfairloc.reading.stores import site_terms
 from unfairloc.tables.geometry import DEGREES, FLAT, Geometry
 from unfairloc.tables.loading import FILE_KEYS
 from unfairloc.tables.table import GLOBE, PLANE

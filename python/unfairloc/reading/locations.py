@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from unfairloc.errors import InputError
-from unfairloc.market.checks.coordinates import look_like_degrees
-from unfairloc.market.checks.systems import beside_its_columns
+from unfairloc.reading.checks.coordinates import look_like_degrees
+from unfairloc.reading.checks.systems import beside_its_columns
 from unfairloc.tables.cells import clean, folded
 from unfairloc.tables.geometry import (
     DEGREES,

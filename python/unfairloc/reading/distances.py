@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from unfairloc.disk.source import reading
-from unfairloc.market.checks.rows import no_data
-from unfairloc.market.joining.labels import Labels
-from unfairloc.market.joining.matrix import NEGATIVE, heads_matrix, read_matrix
-from unfairloc.market.joining.routing import LONG_KEYS, ROLES, Ends, Layout, halves, known_headings
+from unfairloc.reading.checks.rows import no_data
+from unfairloc.reading.labels import Labels
+from unfairloc.reading.matrix import NEGATIVE, heads_matrix, read_matrix
+from unfairloc.reading.routing import LONG_KEYS, ROLES, Ends, Layout, halves, known_headings
 from unfairloc.tables.cells import Packed, clean, factorised
 from unfairloc.tables.header import Request, headings_among
 from unfairloc.tables.loading import load_table

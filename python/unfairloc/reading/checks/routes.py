@@ -8,9 +8,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from unfairloc.market.checks.coordinates import nearest
 from unfairloc.market.pairs import Geography, Pairs
 from unfairloc.market.points import Points
+from unfairloc.reading.checks.coordinates import nearest
 from unfairloc.tables.units import Unit
 from unfairloc.values.arrays import Array, Floats, slices
 from unfairloc.values.wording import counted, shown

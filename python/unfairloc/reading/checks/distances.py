@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from unfairloc.market.checks.coordinates import nearest
 from unfairloc.market.pairs import Geography, Pairs, owners
 from unfairloc.market.points import Points
+from unfairloc.reading.checks.coordinates import nearest
 from unfairloc.values.arrays import Array
 from unfairloc.values.limits import MAX_AMOUNT
 from unfairloc.values.wording import counted, shown

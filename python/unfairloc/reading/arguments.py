@@ -9,8 +9,9 @@ from typing import Any
 from unfairloc.errors import InputError
 from unfairloc.market.assembly import LABELS
 from unfairloc.market.economics import PROFIT_KEYS
-from unfairloc.market.joining.fields import PLACE_KEYS, TABLE_KEYS, fields_from_tables
+from unfairloc.market.instance import Instance, read_tables, restore
 from unfairloc.market.rules import LIMITS
+from unfairloc.reading.fields import PLACE_KEYS, TABLE_KEYS, fields_from_tables
 from unfairloc.values.wording import check_keys, shown
 
 _VALUES = {
@@ -20,9 +21,10 @@ _VALUES = {
 _PASSED_ON = ("name", *LIMITS, *LABELS)
 
 
-def fields_from_arguments(
+@read_tables.implement
+def instance_from_arguments(
     sources: Mapping[str, object], columns: Mapping[str, object], terms: Mapping[str, Any]
-) -> tuple[dict[str, Any], list[Path]]:
+) -> Instance:
     """``sources`` and ``columns`` have an entry for each table; ``terms`` are other keywords."""
     known = (*chain(*_VALUES.values()), *PROFIT_KEYS, *_PASSED_ON, "uncertainty")
     check_keys(terms, known, "argument")
@@ -35,4 +37,4 @@ def fields_from_arguments(
         keys[role] = {**given, **{key: terms[key] for key in _VALUES[role] if key in terms}}
     fields = fields_from_tables(sources, keys, terms)
     fields |= {key: terms[key] for key in _PASSED_ON if key in terms}
-    return fields, [Path(s) for s in sources.values() if isinstance(s, str | os.PathLike)]
+    return restore(fields, [Path(s) for s in sources.values() if isinstance(s, str | os.PathLike)])

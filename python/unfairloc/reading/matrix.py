@@ -3,8 +3,8 @@
 import numpy as np
 
 from unfairloc.errors import InputError
-from unfairloc.market.checks.rows import no_data
-from unfairloc.market.joining.labels import Labels
+from unfairloc.reading.checks.rows import no_data
+from unfairloc.reading.labels import Labels
 from unfairloc.tables.cells import clean
 from unfairloc.tables.non_data_rows import without_non_data_rows
 from unfairloc.tables.numerals import Kind, is_number, numbers

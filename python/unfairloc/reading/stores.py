@@ -9,12 +9,12 @@ import numpy as np
 
 from unfairloc.errors import InputError
 from unfairloc.market.assembly import RIVAL_COSTS
-from unfairloc.market.checks.positions import question_positions
-from unfairloc.market.joining.places import Places
 from unfairloc.market.money import COSTS
 from unfairloc.market.rules import STORES
 from unfairloc.market.selection import SiteIndex
 from unfairloc.market.uncertainty import UNCERTAIN_COSTS
+from unfairloc.reading.checks.positions import question_positions
+from unfairloc.reading.places import Places
 from unfairloc.tables.numerals import Kind, numbers
 from unfairloc.values.wording import check_keys
 

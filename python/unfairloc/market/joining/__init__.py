@@ -1,1 +1,0 @@
-"""Tables of sites, customers and distances, joined into the fields of an ``Instance``."""
