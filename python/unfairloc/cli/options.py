@@ -42,7 +42,7 @@ class Amount(click.types.FloatParamType):
         return number
 
 
-class Share(click.ParamType[float]):
+class Share(click.types.FloatParamType):
     """A share from 0 to below 1, as ``5%`` or ``0.05``."""
 
     name = "share"

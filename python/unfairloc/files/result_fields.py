@@ -109,7 +109,7 @@ _PROGRESS: dict[str, _Check] = {
     "lower_bound": _or_null(_number, -math.inf),
     "upper_bound": _or_null(_number, math.inf),
     "phase": text,
-    **dict.fromkeys(("regions", "proved_regions"), whole_number),
+    **dict.fromkeys(("regions", "proved_regions", "nodes"), whole_number),
 }
 _REGION: dict[str, _Check] = {
     "sites": _list(text),
@@ -161,7 +161,7 @@ _RESULT: dict[str, _Check] = {
     "settings": _settings,
     "params": _or_null(_params, None),
     "statistics": _record(_STATISTICS),
-    "history": _list(_record(_PROGRESS, regions=1, proved_regions=0)),
+    "history": _list(_record(_PROGRESS, regions=1, proved_regions=0, nodes=0)),
     "regions": _list(_record(_REGION)),
     "trusted": _list(text),
 }

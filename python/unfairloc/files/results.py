@@ -14,10 +14,11 @@ from unfairloc.disk.jsonfile import load_json
 from unfairloc.disk.paths import PathLike, as_path
 from unfairloc.disk.source import reading
 from unfairloc.errors import InputError
+from unfairloc.files import csvfile as csvfile  # implements Table.write_csv
 from unfairloc.files import identity, result_fields, stresses
 from unfairloc.files.outcomes import check_amounts, outcome_document, outcome_of, replayed
 from unfairloc.market.instance import Instance, market_of
-from unfairloc.results.outcome import Outcome
+from unfairloc.results.outcome import MOVES, Outcome
 from unfairloc.results.result import Progress, Region, Result, Statistics, Status, relative_gap
 from unfairloc.results.stress import Stress
 from unfairloc.results.text import money
@@ -129,7 +130,10 @@ def result_document(result: Result) -> dict[str, Any]:
         "settings": dict(result.settings),
         "params": result.params and asdict(result.params),
         "statistics": asdict(result.statistics),
-        "history": [asdict(progress) for progress in result.history],
+        "history": [
+            {key: value for key, value in vars(progress).items() if key not in MOVES}
+            for progress in result.history
+        ],
     }
 
 

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
+from unfairloc import _core
+from unfairloc.market.instance import Instance
 from unfairloc.results import breakdown, summary
 from unfairloc.results.table import Table
 from unfairloc.results.view import Assignment, OutcomeView, Owner, Shares
@@ -65,3 +67,15 @@ class Outcome(OutcomeView):
 
     def _repr_html_(self) -> str:
         return summary.as_html(self, summary.outcome_rows(self))
+
+
+def standstill(instance: Instance) -> Outcome:
+    """The play in which both parties keep their stores of today and do nothing else.
+
+    A required site that is not open yet makes that play illegal, so it is then played in a copy of
+    the instance that does not require the site.
+    """
+    if not set(instance.required) <= set(instance.existing):
+        instance = instance.replace(required=set(instance.required) & set(instance.existing))
+    market = instance.valuing_market
+    return Outcome(instance, _core.replay(market, instance.existing, (), (), instance.rival, False))

@@ -9,7 +9,7 @@ from enum import StrEnum
 
 from unfairloc.errors import InputError
 from unfairloc.results import breakdown, change, summary
-from unfairloc.results.outcome import Outcome
+from unfairloc.results.outcome import Outcome, standstill
 from unfairloc.results.regions import Region as Region
 from unfairloc.results.regions import region_table
 from unfairloc.results.stress import (
@@ -64,6 +64,8 @@ class Progress:
     """Both bounds on the Leader's optimal profit, ``seconds`` after the call.
 
     The market falls into ``regions`` that share no customer; ``proved_regions`` of them are done.
+    ``plan`` and ``protected`` are the best plan so far; they are empty in ``Result.history``,
+    which keeps no plans. ``nodes`` counts the nodes of the Leader's trees so far.
     """
 
     seconds: float
@@ -72,6 +74,10 @@ class Progress:
     phase: str  # "search", "bound" or "proof"; on the command line also "reading"
     regions: int = 1
     proved_regions: int = 0
+    # By keyword only, so that a subclass's own fields keep their positions.
+    plan: tuple[int, ...] = field(default=(), kw_only=True, compare=False, repr=False)
+    protected: tuple[int, ...] = field(default=(), kw_only=True, compare=False, repr=False)
+    nodes: int = field(default=0, kw_only=True)
 
     @property
     def gap(self) -> float:
@@ -87,6 +93,35 @@ class Statistics:
     iterations: int = 0  # of the search
     evaluations: int = 0  # exact solutions of the Follower's problem
     nodes: int = 0  # of the Leader's tree
+
+
+@dataclass(frozen=True)
+class Change:
+    """A store that a plan adds or shuts, and what the Leader would earn without that change.
+
+    Attributes:
+        site: The store's index.
+        outcome: The outcome of the plan that makes the change.
+        undone: The outcome of the same plan with this one change taken back.
+        instead: The best plan that does not make the change, with its bound. It is ``None`` if no
+            such plan was looked for.
+    """
+
+    site: int
+    outcome: Outcome
+    undone: Outcome
+    instead: Result | None = None
+
+    @property
+    def worth(self) -> float | None:
+        """What taking the change back would lose; ``None`` if time ran out before it was valued."""
+        return change.gain(self.outcome, self.undone)
+
+
+class Changes(tuple[Change, ...]):
+    """What ``explain`` gives: a ``Change`` for each store added or shut, the weightiest first."""
+
+    __slots__ = ()
 
 
 @dataclass(frozen=True)
@@ -121,6 +156,7 @@ class Result:
     stress: Stress | None = None
     baseline_stress: Stress | None = None
     cheaper: Cheaper | None = None
+    changes: Changes = Changes()  # noqa: RUF009 (it is immutable)
 
     @classmethod
     def of(cls, subject: Result | Outcome | Stress) -> Result:
@@ -137,6 +173,11 @@ class Result:
     def judged(self) -> Outcome:
         """The outcome that the bound is held against: the worst case if the result is robust."""
         return self.stress.worst if self.robust and self.stress else self.outcome
+
+    @property
+    def today(self) -> Outcome:
+        """The outcome in which nobody moves: each party has its stores of today, and no others."""
+        return standstill(self.outcome.instance)
 
     @property
     def gain(self) -> float | None:

@@ -2,23 +2,18 @@
 
 from __future__ import annotations
 
-import csv
-import io
-import re
 from collections.abc import Iterator, Mapping, Sequence
+from os import PathLike
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from unfairloc.disk.atomic import atomic_write, check_writable
-from unfairloc.disk.paths import PathLike
 from unfairloc.results import markup
 from unfairloc.results.text import amounts, printable
 from unfairloc.values.extras import optional_module
+from unfairloc.values.hooks import Hook
 
 Cell: TypeAlias = str | int | float | None
 
-# Where a spreadsheet would see a formula begin: it may split cells at ";", tabs and line ends too.
-_FORMULA_START = re.compile(r"(?:^|(?<=[;\t\r\n]))(?=[\s\"]*[=+\-@\uff1d\uff0b\uff0d\uff20])")
 _PRINTED_ROWS = 200
 
 
@@ -50,16 +45,9 @@ class Table(Mapping[str, tuple[Cell, ...]]):
         """The table as a ``polars.DataFrame``."""
         return optional_module("polars", "polars").DataFrame(self._columns)
 
-    def write_csv(self, path: PathLike) -> None:
+    def write_csv(self, path: str | PathLike[str]) -> None:
         """Saves the table as UTF-8. Text that starts like a formula gets a leading apostrophe."""
-        check_writable(path, self._sources)
-        buffer = io.StringIO()
-        writer = csv.writer(buffer)
-        writer.writerow(map(_defused, self))
-        writer.writerows(map(_defused, row) for row in zip(*self.values(), strict=True))
-        text = buffer.getvalue()
-        with atomic_write(path) as file:  # Excel reads UTF-8 only after a byte-order mark
-            file.write(text.encode("utf-8" if text.isascii() else "utf-8-sig"))
+        save_csv(self, path, self._sources)
 
     def __repr__(self) -> str:
         columns = [_aligned(name, cells[:_PRINTED_ROWS]) for name, cells in self.items()]
@@ -77,15 +65,17 @@ class Table(Mapping[str, tuple[Cell, ...]]):
         return f"... and {hidden:,} more" if hidden > 0 else ""
 
 
+@Hook
+def save_csv(table: Table, path: str | PathLike[str], inputs: Sequence[Path]) -> None:
+    """Writes the file of ``Table.write_csv``, unless it is one of the inputs."""
+    raise NotImplementedError
+
+
 def written(cells: Sequence[Cell]) -> list[str]:
     """A column's cells as people read them."""
     numbers = _numbers(cells)
     texts: dict[Cell, str] = {None: "", **dict(zip(numbers, amounts(numbers), strict=True))}
     return [printable(cell) if isinstance(cell, str) else texts[cell] for cell in cells]
-
-
-def _defused(cell: Cell) -> Cell:
-    return _FORMULA_START.sub("'", cell) if isinstance(cell, str) else cell
 
 
 def _numbers(cells: Sequence[Cell]) -> list[float]:
