@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "leader/deviation.hpp"
 #include "leader/search/deviation_gain.hpp"
 #include "model/random.hpp"

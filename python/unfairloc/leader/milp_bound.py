@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from unfairloc import _core
-from unfairloc.follower.milp.clock import Clock, supervise
-from unfairloc.follower.milp.exact import Bracket, Search
+from unfairloc.follower.milp.clock import supervise
+from unfairloc.follower.milp.exact import Bracket, Maximiser
 from unfairloc.follower.milp.program import Ints, Program, distinct
 from unfairloc.values.cores import usable_cores
+from unfairloc.values.deadline import Deadline
 
 
 def milp_bound(market: _core.Market, seconds: float) -> tuple[int, tuple[int, ...], bool]:
@@ -19,11 +20,11 @@ def milp_bound(market: _core.Market, seconds: float) -> tuple[int, tuple[int, ..
 
     The market's orders are whole.
     """
-    clock = Clock(seconds)
+    deadline = Deadline(seconds)
     problem = _EstimatingProblem(market)
-    member, complete = _core.estimating_subsets(market, clock.remaining(), usable_cores())
+    member, complete = _core.estimating_subsets(market, deadline.remaining(), usable_cores())
     if complete:
-        supervise(lambda: problem.solve(member, clock), clock)
+        supervise(lambda: problem.solve(member, deadline), deadline)
     bound = problem.known.bound
     value, plan = problem.best
     return bound, plan, complete and value == bound
@@ -43,10 +44,10 @@ class _EstimatingProblem:
         self.known = Bracket(-sunk, int(self._profits.max(axis=1).sum()) - sunk)
         self.best = -sunk, tuple(np.flatnonzero(market.required).tolist())
 
-    def solve(self, member: NDArray[np.bool_], clock: Clock) -> None:
+    def solve(self, member: NDArray[np.bool_], deadline: Deadline) -> None:
         program, objective = self._model(member)
         judge = partial(self._value, member)
-        Search(program, objective, self._market.sites, judge, clock).close(self.known)
+        Maximiser(program, objective, self._market.sites, judge, deadline).close(self.known)
 
     def _model(self, member: NDArray[np.bool_]) -> tuple[Program, Ints]:
         """The paper's model with one column for each customer and positive profit."""

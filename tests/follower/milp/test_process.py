@@ -11,8 +11,9 @@ import highspy
 import pytest
 
 from unfairloc import evaluate, generate
-from unfairloc.follower.milp.clock import Clock, supervise
+from unfairloc.follower.milp.clock import supervise
 from unfairloc.leader.bounds import upper_bound
+from unfairloc.values.deadline import Deadline
 
 
 def profits(seed, method="milp"):
@@ -66,7 +67,7 @@ def test_ctrl_c(sites, endless):
 
 def test_work_that_ignores_the_clock_is_left_behind():
     release, finished = threading.Event(), threading.Event()
-    supervise(lambda: release.wait(60) and finished.set(), Clock(0.01))
+    supervise(lambda: release.wait(60) and finished.set(), Deadline(0.01))
     assert not finished.is_set()
     release.set()
     assert finished.wait(60)
@@ -83,8 +84,8 @@ def test_the_default_bound_does_not_load_highs():
 
 def test_the_interpreter_outlives_late_work():
     script = (
-        "import time; from unfairloc.follower.milp.clock import Clock, supervise;"
-        "supervise(lambda: (time.sleep(0.4), print('wound down')), Clock(0))"
+        "import time; from unfairloc.follower.milp.clock import Deadline, supervise;"
+        "supervise(lambda: (time.sleep(0.4), print('wound down')), Deadline(0))"
     )
     done = subprocess.run([sys.executable, "-c", script], check=True, capture_output=True)
     assert done.stdout.strip() == b"wound down"
@@ -94,8 +95,8 @@ def test_the_command_does_not_wait_for_late_work():
     script = """
 import threading
 from unfairloc.__main__ import run
-from unfairloc.follower.milp.clock import Clock, supervise
-supervise(threading.Event().wait, Clock(0))  # work that never ends
+from unfairloc.follower.milp.clock import Deadline, supervise
+supervise(threading.Event().wait, Deadline(0))  # work that never ends
 run()
 """
     for arguments, code in ((["--version"], 0), (["solve", "missing.json"], 2)):

@@ -10,8 +10,8 @@ import numpy as np
 
 from unfairloc.errors import SolverError
 from unfairloc.follower.milp import highs
-from unfairloc.follower.milp.clock import Clock
 from unfairloc.follower.milp.program import DIGIT_BITS, Floats, Ints, Program
+from unfairloc.values.deadline import Deadline
 
 _ROUNDING = 2.0**-28  # relative error allowed for in a floating-point sum of up to 2**24 terms
 _GRAIN = 2.0**-12
@@ -30,12 +30,12 @@ class Bracket:
         return self.reached >= self.bound
 
 
-class Relaxation:
+class LinearBound:
     """The linear relaxation. Its bounds hold for any row prices, so HiGHS is not trusted here."""
 
-    def __init__(self, program: Program, objective: Ints, clock: Clock) -> None:
+    def __init__(self, program: Program, objective: Ints, deadline: Deadline) -> None:
         unit = max(1.0, float(np.abs(objective).max()) / 2**DIGIT_BITS)
-        self.point, prices = highs.relax(program, objective / unit, clock)
+        self.point, prices = highs.relax(program, objective / unit, deadline)
         prices *= unit
         charges = prices[program.rows] * program.values
         self._gains = objective - np.bincount(program.columns, charges, program.width)
@@ -53,7 +53,7 @@ class Relaxation:
         program.upper = np.where(settled & (gains < 0), program.lower, program.upper)
 
 
-class Search:
+class Maximiser:
     """Asks HiGHS for good values of the first ``decisions`` columns, which imply all the others.
 
     The objective covers the first columns, which are binary. ``judge`` returns what decisions are
@@ -66,11 +66,11 @@ class Search:
         objective: Ints,
         decisions: int,
         judge: Callable[[Ints], int | None],
-        clock: Clock,
+        deadline: Deadline,
     ) -> None:
         self.program = program.copy()
         self._objective, self._decisions, self._judge = objective, decisions, judge
-        self._clock = clock
+        self._deadline = deadline
         lower, upper = program.lower[: len(objective)], program.upper[: len(objective)]
         self._base, free = int(objective @ lower), objective * (lower < upper)
         self._step = int(np.gcd.reduce(free)) or 1
@@ -78,9 +78,9 @@ class Search:
         self._scaled = free / self._unit
 
     def close(self, known: Bracket) -> None:
-        """Closes the bracket around the maximum, unless the clock expires."""
+        """Closes the bracket around the maximum, unless the deadline expires."""
         rounds = 0
-        while not known.closed and not self._clock.expired():
+        while not known.closed and not self._deadline.expired():
             # Among large amounts HiGHS is blind to small gains, so rows must demand them. Every
             # other demand is for half of what is left, which keeps the rounds few.
             least = known.reached + 1
@@ -119,7 +119,7 @@ class Search:
         # every bound valid.
         objective = np.ceil(self._scaled / _GRAIN) * _GRAIN
         objective = np.pad(objective, (0, program.width - len(objective)))
-        found, bound = highs.maximise(small, objective[kept], cutoff, self._clock)
+        found, bound = highs.maximise(small, objective[kept], cutoff, self._deadline)
         if found is None:
             return None, bound
         point = program.lower.astype(float)

@@ -8,11 +8,11 @@ import highspy
 import numpy as np
 
 from unfairloc.errors import SolverError
-from unfairloc.follower.milp.clock import Clock
 from unfairloc.follower.milp.program import Floats, Program
+from unfairloc.values.deadline import Deadline
 
 _Status = highspy.HighsModelStatus
-_ITERATIONS_PER_RUN = 2000  # the clock is read between runs
+_ITERATIONS_PER_RUN = 2000  # the deadline is read between runs
 
 _OPTIONS = {"output_flag": False, "threads": 1}
 _MIP_OPTIONS = {
@@ -38,11 +38,11 @@ class Answer(NamedTuple):
     bound: float  # on the objective of any point above the cutoff
 
 
-def relax(program: Program, objective: Floats, clock: Clock) -> tuple[Floats, Floats]:
+def relax(program: Program, objective: Floats, deadline: Deadline) -> tuple[Floats, Floats]:
     """A point and row prices for the linear relaxation: optimal ones if there was time."""
     options = {"presolve": "off", "simplex_iteration_limit": _ITERATIONS_PER_RUN}
     highs = _load(program, objective, integral=False, options=options)
-    while _run(highs, clock) == _Status.kIterationLimit and not clock.expired():
+    while _run(highs, deadline) == _Status.kIterationLimit and not deadline.expired():
         pass
     solution = highs.getSolution()
     point = solution.col_value if solution.value_valid else program.lower
@@ -50,31 +50,33 @@ def relax(program: Program, objective: Floats, clock: Clock) -> tuple[Floats, Fl
     return np.array(point, dtype=float), np.maximum(0.0, -np.array(prices))
 
 
-def maximise(program: Program, objective: Floats, cutoff: float, clock: Clock) -> Answer:
-    """Searches the points whose objective exceeds the cutoff, until the clock expires."""
+def maximise(program: Program, objective: Floats, cutoff: float, deadline: Deadline) -> Answer:
+    """Searches the points whose objective exceeds the cutoff, until the deadline expires."""
     if program.width == 0:  # HiGHS would call this optimal whatever the rows say
         feasible = bool((program.limits >= 0).all())
         return Answer(np.zeros(0), 0.0) if feasible else Answer(None, -np.inf)
     options = _MIP_OPTIONS | {"objective_bound": -cutoff if program.whole.any() else np.inf}
-    answer = _branch(program, objective, options, clock)
+    answer = _branch(program, objective, options, deadline)
     if not program.has_digit_rows:
         return answer
     # Such rows are so ill-conditioned that HiGHS now and then cuts off a feasible point, though
     # seldom the same one on two different paths. The weaker claim stands.
-    second = _branch(program, objective, options | _ANOTHER_PATH, clock)
+    second = _branch(program, objective, options | _ANOTHER_PATH, deadline)
     return second if second.bound > answer.bound else answer
 
 
-def _branch(program: Program, objective: Floats, options: dict[str, Any], clock: Clock) -> Answer:
+def _branch(
+    program: Program, objective: Floats, options: dict[str, Any], deadline: Deadline
+) -> Answer:
     highs = _load(program, objective, integral=True, options=options)
-    highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(clock.expired()))
-    status = _run(highs, clock)
+    highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(deadline.expired()))
+    status = _run(highs, deadline)
     if status in (_Status.kInfeasible, _Status.kObjectiveBound):
         return Answer(None, -np.inf)
     if status not in (_Status.kOptimal, _Status.kTimeLimit, _Status.kInterrupt):
         raise SolverError(f"HiGHS stopped with the status {highs.modelStatusToString(status)!r}")
     if status != _Status.kOptimal:
-        clock.stop()
+        deadline.stop()
     info, point = highs.getInfo(), None
     if info.primal_solution_status == highspy.kSolutionStatusFeasible:
         point = np.array(highs.getSolution().col_value)
@@ -114,8 +116,8 @@ def _load(program: Program, objective: Floats, integral: bool, options: dict[str
     return highs
 
 
-def _run(highs: Any, clock: Clock) -> Any:
-    seconds = highs.getRunTime() + max(0.0, clock.remaining())
+def _run(highs: Any, deadline: Deadline) -> Any:
+    seconds = highs.getRunTime() + deadline.remaining()
     _check(highs.setOptionValue("time_limit", seconds), "the time limit")
     _check(highs.run(), "to run")
     return highs.getModelStatus()

@@ -9,10 +9,10 @@ import numpy as np
 
 from unfairloc import _core
 from unfairloc.errors import InputError, SolverError
-from unfairloc.follower.milp.clock import Clock
 from unfairloc.follower.milp.exact import Bracket
 from unfairloc.follower.milp.program import Floats, Ints, Program
 from unfairloc.follower.milp.response import most_revenue
+from unfairloc.values.deadline import Deadline
 
 _PAIRED = 32  # the most moves that the local search changes two at a time
 
@@ -52,7 +52,7 @@ class Incumbent:
             self.play, self.moves, self.profit.reached = play, moves, play.follower_profit
         return play
 
-    def descend(self, program: Program, clock: Clock, relaxed: Floats | None = None) -> None:
+    def descend(self, program: Program, deadline: Deadline, relaxed: Floats | None = None) -> None:
         """Changes a move at a time while that helps. Nothing that is proved depends on it.
 
         Given a point of the relaxation, starts from its rounding, and also changes pairs of the
@@ -67,7 +67,7 @@ class Incumbent:
             changes += combinations(undecided.tolist(), 2)
         reached, idle = self._appraise(moves), 0
         for change in cycle(changes):
-            if idle == len(changes) or clock.expired():
+            if idle == len(changes) or deadline.expired():
                 return
             trial = moves.copy()
             for move in change:

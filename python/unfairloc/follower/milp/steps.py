@@ -9,12 +9,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from unfairloc import _core
-from unfairloc.follower.milp.clock import Clock, supervise
-from unfairloc.follower.milp.exact import Bracket, Relaxation, Search
+from unfairloc.follower.milp.clock import supervise
+from unfairloc.follower.milp.exact import Bracket, LinearBound, Maximiser
 from unfairloc.follower.milp.incumbent import Incumbent, merit
 from unfairloc.follower.milp.program import Ints
 from unfairloc.follower.milp.response import ResponseModel, most_revenue
 from unfairloc.follower.milp.shortening import needed_lengths, shortened
+from unfairloc.values.deadline import Deadline
 
 if TYPE_CHECKING:
     from unfairloc.market.instance import Instance
@@ -31,7 +32,7 @@ def respond(
 
     Regions are answered one by one, unless a ``follower_limit`` ties them.
     """
-    market, clock = instance.valuing_market, Clock(seconds)
+    market, deadline = instance.valuing_market, Deadline(seconds)
     labels = 0 * instance.site_regions if market.follower_limited else instance.site_regions
     parts: list[tuple[Ints, _core.Market, Incumbent]] = []
     finished = threading.Event()
@@ -43,12 +44,12 @@ def respond(
             moves = (np.flatnonzero(np.isin(sites, given)).tolist() for given in (plan, protected))
             if part.customers:
                 parts.append((sites, part, best := Incumbent(part, *moves)))
-                _by_shortening(part, best, clock)
+                _by_shortening(part, best, deadline)
                 if not best.exact:
                     return
         finished.set()
 
-    supervise(work, clock)
+    supervise(work, deadline)
     exact = finished.is_set()  # read first: work that is late may still improve the play
     closed, opened, bound = [], [], most_revenue(market)
     for sites, part, best in list(parts):
@@ -61,67 +62,67 @@ def respond(
     return _core.replay(market, plan, protected, sorted(closed), opened, exact, bound)
 
 
-def _by_shortening(market: _core.Market, best: Incumbent, clock: Clock) -> None:
+def _by_shortening(market: _core.Market, best: Incumbent, deadline: Deadline) -> None:
     """Answers markets with shortened orders, longer each time, until one is not flattered."""
     plan, protected = best.play.plan, best.play.protected
     lengths, pairs = np.zeros(market.customers, np.int64), len(market.flat_order)
     if pairs > _MANY_PAIRS and not market.follower_limited and market.sites < _core.MAX_SITES:
-        best.descend(ResponseModel(market, plan, protected).program, clock)
+        best.descend(ResponseModel(market, plan, protected).program, deadline)
         longer = needed_lengths(market, best.play)
-        while (longer > lengths).any() and not clock.expired():
+        while (longer > lengths).any() and not deadline.expired():
             short = shortened(market, lengths := np.maximum(lengths, longer))
             if len(short.flat_order) > _SHORT_ENOUGH * pairs:
                 break
             guess = Incumbent(short, plan, protected)
             guess.offer(np.c_[best.moves.reshape(2, -1), [1, 0]].ravel())
-            _two_steps(short, guess, clock)
+            _two_steps(short, guess, deadline)
             play = best.offer(guess.moves.reshape(2, -1)[:, :-1].ravel())
             best.profit.bound = min(best.profit.bound, guess.profit.bound)
             if guess.exact and merit(play) == merit(guess.play):
                 best.exact = True
                 return
             longer = needed_lengths(market, play)
-    _two_steps(market, best, clock)
+    _two_steps(market, best, deadline)
 
 
-def _two_steps(market: _core.Market, best: Incumbent, clock: Clock) -> None:
+def _two_steps(market: _core.Market, best: Incumbent, deadline: Deadline) -> None:
     model = ResponseModel(market, best.play.plan, best.play.protected)
     program = model.program
-    best.descend(program, clock)
-    if clock.expired():
+    best.descend(program, deadline)
+    if deadline.expired():
         return
     profit = model.add_follower()
-    if clock.expired():
+    if deadline.expired():
         return
-    relaxation = Relaxation(program, profit, clock)
+    relaxation = LinearBound(program, profit, deadline)
     best.profit.bound = min(best.profit.bound, relaxation.bound)
-    best.descend(program, clock, relaxation.point)
+    best.descend(program, deadline, relaxation.point)
     relaxation.narrow(program, best.profit.reached)
 
-    search = Search(program, profit, len(best.moves), best.follower_profit, clock)
-    if _list_rivals(search, best, clock):
+    search = Maximiser(program, profit, len(best.moves), best.follower_profit, deadline)
+    if _list_rivals(search, best, deadline):
         best.exact = True
         return
     search.close(best.profit)
-    if not clock.expired():
+    if not deadline.expired():
         relaxation.narrow(program, best.profit.reached)
-        best.exact = _break_ties(model, profit, best, clock)
+        best.exact = _break_ties(model, profit, best, deadline)
 
 
-def _list_rivals(search: Search, best: Incumbent, clock: Clock) -> bool:
+def _list_rivals(search: Maximiser, best: Incumbent, deadline: Deadline) -> bool:
     """Step one, (6)-(11). True if it leaves step two nothing to choose from."""
     search.program.forbid(best.moves)
     for _ in range(_RIVALS):
         if best.profit.closed and best.revenue(best.play) == 0:
             return True
-        if clock.expired():
+        if deadline.expired():
             break
         if not search.probe(best.profit, best.profit.reached):
             return True
     return False
 
 
-def _break_ties(model: ResponseModel, profit: Ints, best: Incumbent, clock: Clock) -> bool:
+def _break_ties(model: ResponseModel, profit: Ints, best: Incumbent, deadline: Deadline) -> bool:
     """Step two, (12)-(20): the least revenue for the Leader at the Follower's optimum."""
     revenue = model.add_leader()
     model.program.require(profit, best.profit.reached)  # (18)
@@ -131,5 +132,5 @@ def _break_ties(model: ResponseModel, profit: Ints, best: Incumbent, clock: Cloc
         return -best.revenue(play) if play.follower_profit == best.profit.reached else None
 
     known = Bracket(-best.revenue(best.play), 0)
-    Search(model.program, -revenue, len(best.moves), judge, clock).close(known)
+    Maximiser(model.program, -revenue, len(best.moves), judge, deadline).close(known)
     return known.closed
