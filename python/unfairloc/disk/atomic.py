@@ -8,8 +8,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from unfairloc.disk.paths import PathLike, as_path
 from unfairloc.errors import InputError
+from unfairloc.values.paths import PathLike, as_path
 
 
 def check_writable(path: PathLike, inputs: Iterable[PathLike] = ()) -> None:

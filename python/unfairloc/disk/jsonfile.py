@@ -7,11 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from unfairloc.disk.paths import PathLike, as_path
-from unfairloc.disk.source import reading
 from unfairloc.disk.text import read_utf8
 from unfairloc.errors import InputError
 from unfairloc.values import limits
+from unfairloc.values.paths import PathLike, as_path, reading
 from unfairloc.values.wording import shown
 
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}\n'))

@@ -1,4 +1,4 @@
-"""Opening input files, and naming the file in whatever goes wrong."""
+"""Opening input files, which may be damaged or too large."""
 
 import stat
 import zipfile
@@ -8,21 +8,7 @@ from pathlib import Path
 
 from unfairloc.errors import InputError
 from unfairloc.values.limits import check_count
-
-
-@contextmanager
-def reading(source: object) -> Iterator[None]:
-    """Turns a failure into an ``InputError`` whose message starts with the source."""
-    try:
-        yield
-    except InputError as error:
-        if str(error).startswith((f"{source}:", f"{source},")):
-            raise
-        raise InputError(f"{source}: {error}") from error.__cause__
-    except OSError as error:
-        raise InputError(f"{source}: cannot be read: {error.strerror or error}") from error
-    except MemoryError:
-        raise InputError(f"{source}: too large for the memory that is available") from None
+from unfairloc.values.paths import reading as reading
 
 
 @contextmanager

@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 
 from unfairloc import _core
 from unfairloc.disk.atomic import atomic_write, check_writable
-from unfairloc.disk.paths import PathLike, as_path
 from unfairloc.errors import InputError
 from unfairloc.follower.milp.program import Ints, Program
 from unfairloc.market.instance import Instance, market_of
+from unfairloc.values.paths import PathLike, as_path
 
 MOST_ENTRIES = 10_000_000  # in rows (2) and (9), which grow with customers x sites squared
 

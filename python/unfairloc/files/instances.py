@@ -5,14 +5,13 @@ from typing import Any
 
 from unfairloc.disk.atomic import atomic_write, check_writable
 from unfairloc.disk.jsonfile import load_json
-from unfairloc.disk.paths import PathLike, as_path
-from unfairloc.disk.source import reading
 from unfairloc.errors import InputError
 from unfairloc.files.document import as_json, document_of, fields_of, version_for
 from unfairloc.files.npzfile import load_npz, save_npz
 from unfairloc.files.scenario import load_scenario
 from unfairloc.files.sobolev import load_sobolev
 from unfairloc.market.instance import Instance, Numbers, restore
+from unfairloc.values.paths import PathLike, as_path, reading
 from unfairloc.values.wording import shown
 
 

@@ -6,7 +6,6 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from unfairloc.disk.paths import as_path
 from unfairloc.disk.text import read_utf8
 from unfairloc.errors import InputError
 from unfairloc.market.assembly import LABELS
@@ -16,6 +15,7 @@ from unfairloc.market.uncertainty import UNCERTAIN_COSTS
 from unfairloc.reading.fields import TABLE_KEYS, fields_from_tables
 from unfairloc.tables.cells import clean
 from unfairloc.values.limits import MAX_SCENARIO_BYTES
+from unfairloc.values.paths import as_path
 from unfairloc.values.wording import check_keys, shown
 
 _SECTIONS = {

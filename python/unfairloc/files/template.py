@@ -8,7 +8,6 @@ from functools import partial
 from itertools import islice, product
 from pathlib import Path
 
-from unfairloc.disk.paths import PathLike, as_path
 from unfairloc.errors import InputError
 from unfairloc.files.guessing import candidates, known_headings, name_columns, point_columns
 from unfairloc.market.rules import STORES
@@ -20,6 +19,7 @@ from unfairloc.tables.cells import folded
 from unfairloc.tables.loading import load_table
 from unfairloc.tables.non_data_rows import without_non_data_rows
 from unfairloc.tables.table import GLOBE, Table
+from unfairloc.values.paths import PathLike, as_path
 from unfairloc.values.wording import gathering, listed, warn
 
 _VALUES = {"sites": (*AMOUNTS["sites"], *STORES), "customers": AMOUNTS["customers"]}

@@ -279,6 +279,12 @@ def market_of(instance: object) -> _core.Market:
     return instance.market
 
 
+def described_market_of(instance: Instance) -> _core.Market:
+    """The core's view of an instance before presolve, with a row for each of its customers."""
+    market_of(instance)
+    return instance._game.described
+
+
 def valuing_market_of(instance: Instance) -> _core.Market:
     """The core's view of an instance, for plans that the user gives."""
     market_of(instance)

@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from unfairloc.disk.source import reading
 from unfairloc.reading.checks.rows import no_data
 from unfairloc.reading.labels import Labels
 from unfairloc.reading.matrix import NEGATIVE, heads_matrix, read_matrix
@@ -21,6 +20,7 @@ from unfairloc.tables.non_data_rows import without_non_data_rows
 from unfairloc.tables.numerals import Kind, numbers
 from unfairloc.tables.table import Table
 from unfairloc.values.arrays import Array, Floats, slices
+from unfairloc.values.paths import reading
 from unfairloc.values.wording import counted, listed, shown, warn, warn_of
 
 

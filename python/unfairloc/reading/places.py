@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 
-from unfairloc.disk.source import reading
 from unfairloc.errors import InputError
 from unfairloc.reading.checks.rows import no_data, repeated
 from unfairloc.reading.checks.systems import degrees_as_projected
@@ -26,6 +25,7 @@ from unfairloc.tables.table import GLOBE, PLANE, Table
 from unfairloc.values.arrays import Floats, numeric
 from unfairloc.values.fields import vector
 from unfairloc.values.limits import MAX_AMOUNT, MAX_CUSTOMERS, MAX_SITES, check_count
+from unfairloc.values.paths import reading
 from unfairloc.values.typed import typed_amount
 from unfairloc.values.wording import shown, warn, warn_of
 

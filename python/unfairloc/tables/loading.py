@@ -7,8 +7,6 @@ from pathlib import Path
 from typing import Any
 
 from unfairloc.disk.packed import ZIP, unpacked
-from unfairloc.disk.paths import as_path
-from unfairloc.disk.source import reading
 from unfairloc.errors import InputError
 from unfairloc.tables.columnar import read_feather, read_parquet
 from unfairloc.tables.delimited import read_delimited
@@ -21,6 +19,7 @@ from unfairloc.tables.numerals import MARKS
 from unfairloc.tables.table import Table
 from unfairloc.tables.workbook import read_workbook
 from unfairloc.values.limits import MAX_TEXT_BYTES
+from unfairloc.values.paths import as_path, reading
 from unfairloc.values.wording import shown
 
 FILE_KEYS = ("sheet", "layer", "member", "encoding", "decimal", "hidden_rows")
