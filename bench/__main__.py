@@ -2,6 +2,7 @@
 
 import argparse
 import importlib
+import pkgutil
 import platform
 import time
 from collections.abc import Iterable
@@ -11,11 +12,13 @@ from pathlib import Path
 import unfairloc as ul
 from bench.harness import CORES, FAMILIES, Options, Row, duration
 
-TOPICS = (
-    *("markets", "local", "evaluate", "estimating", "orders", "uflp", "growth", "hard", "auto"),
-    *("strengthened", "proof", "quality", "seeds", "centroid", "centroid_proofs", "cluster"),
-    "uncertain",
-)
+# Every other module of this folder is a topic: a docstring, and `rows(options)`.
+SHARED = ("__main__", "harness", "inputs")
+TOPICS = [
+    module.name
+    for module in pkgutil.iter_modules([str(Path(__file__).parent)])
+    if module.name not in SHARED
+]
 
 
 def show(table: Iterable[Row]) -> None:
