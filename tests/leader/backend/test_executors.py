@@ -36,8 +36,8 @@ class Scripted(Executor):
 
 
 class Processes(ProcessPoolExecutor):
-    def __init__(self, count=2):
-        super().__init__(count, multiprocessing.get_context("spawn"))
+    def __init__(self, count=2, start="spawn"):
+        super().__init__(count, multiprocessing.get_context(start))
         self.carried = []
 
     def submit(self, function, job):
@@ -218,3 +218,13 @@ def test_timed_slices_improve_a_large_region_from_its_best_play():
     assert (
         outcome.exact and outcome.leader_profit == ul.evaluate(market, outcome.plan).leader_profit
     )
+
+
+@pytest.mark.skipif("fork" not in multiprocessing.get_all_start_methods(), reason="needs fork")
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_a_forked_worker_keeps_the_subproblems_that_it_is_sent(market, check, monkeypatch):
+    monkeypatch.setattr(workers, "_SMALL_PAIRS", 0)
+    with Processes(1, "fork") as pool:
+        check(ul.solve(market, executor=pool))
+    whole = list(filter(None, pool.carried))
+    assert len(set(whole)) == len(whole) > 0

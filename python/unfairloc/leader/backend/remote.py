@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import sys
 import threading
 import time
@@ -21,6 +22,17 @@ _LEAST_PAIRS = 10_000  # that each counts for
 live: set[str] = set()  # the runs that this process coordinates
 _kept: dict[str, _core.Subproblem] = {}
 _keeping = threading.Lock()
+
+
+def _forget_parent() -> None:
+    """A forked worker coordinates nothing, and no thread of its own will release the lock."""
+    global _keeping
+    live.clear()
+    _keeping = threading.Lock()
+
+
+if sys.platform != "win32":
+    os.register_at_fork(after_in_child=_forget_parent)
 
 
 @dataclass(frozen=True)
