@@ -1,6 +1,7 @@
 """Components, prices and boxes against enumeration, with ties and every planning option."""
 
 import random
+from types import SimpleNamespace
 
 import pytest
 
@@ -10,7 +11,7 @@ from cases import build, is_legal, local_instance, replayed, varied_instance
 from solver_cases import NO_SEARCH, after, enumerated, magnified, plays_of, tiny, whole_optimum
 from unfairloc import _core
 from unfairloc.files.results import check_claims
-from unfairloc.leader import knapsack
+from unfairloc.leader import knapsack, pricing
 from unfairloc.leader.allocation import ResourceAllocation
 from unfairloc.leader.component import FREE, PARTS, Price
 
@@ -112,3 +113,28 @@ def test_a_knapsack_of_few_states_still_ends_in_a_proof(limits, monkeypatch):
         params = tiny(knapsack_states=1, pricing_sites=rng.choice([2, 99]))
         check(data, ul.solve(market, params=params), whole_optimum(market))
     assert len(states) > 1 or limits == ("leader_limit",)  # counts are never merged
+
+
+@LIMITS
+def test_no_price_is_much_better_than_the_best_price(limits):
+    rng = random.Random(str(limits))
+    for _ in range(30):
+        most = [rng.randint(0, 6), rng.randint(0, 60_000)]
+        most = [most[0] if "leader_limit" in limits else 99, most[1]]
+        most[1] = most[1] if "leader_budget" in limits else _core.UNAVAILABLE
+        components = [
+            SimpleNamespace(
+                plays={
+                    (n, n * rng.randint(1000, 9000)): SimpleNamespace(
+                        leader_profit=n * rng.randint(10**5, 10**6)
+                    )
+                    for n in range(4)
+                }
+            )
+            for _ in range(4)
+        ]
+        best = pricing.dual_value(components, most, pricing.best_price(components, most))
+        for _ in range(100):
+            money = rng.randint(0, 300 * PARTS) * ("leader_budget" in limits)
+            other = Price(rng.choice([0, rng.randint(0, 10**6)]), rng.choice([0, money]))
+            assert best <= 1.01 * pricing.dual_value(components, most, other) + 10

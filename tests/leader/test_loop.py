@@ -13,6 +13,8 @@ import unfairloc as ul
 from cases import build, local_instance, replayed, varied_instance
 from solver_cases import DEFAULTS, NO_SEARCH, after, tiny
 from unfairloc.leader.scheduler import WORK_PER_SECOND, Scheduler
+from unfairloc.leader.subproblem import whole_subproblem
+from unfairloc.leader.tasks.methods import Methods, Setup
 from unfairloc.leader.tasks.task import Task
 from unfairloc.leader.tasks.tree import Tree
 
@@ -149,3 +151,22 @@ def test_the_log_has_presolve_each_improvement_and_the_time(caplog):
     assert [(float(row[-4]), float(row[-3])) for row in rows] == list(bounds)
     assert {"first", "search", "tree"} <= {row[2] for row in rows}
     assert {line.split()[3] for line in lines[end + 1 :]} == {"estimating", "search", "tree"}
+
+
+@pytest.mark.parametrize("life", [1, 3])
+def test_a_stream_of_new_tasks_does_not_starve_an_old_one(life):
+    scheduler, old, new = Scheduler(DEFAULTS), Steady(0, gap=1), Steady(0)
+    share_out(scheduler, [old], 10)
+    seconds = 0
+    for _ in range(3000):
+        new = new if new.slices < life else Steady(0)
+        seconds += share_out(scheduler, [old, new], 1)[0]
+    assert seconds > 3000 * DEFAULTS.shortest_slice / 1e3 / 100
+
+
+def test_asking_for_the_tasks_makes_none():
+    market = ul.generate("city", 8, 1).market
+    methods = Methods(whole_subproblem(market), Setup(NO_SEARCH, 0, market.sites))
+    assert methods.tasks() == []
+    methods.advance()
+    assert methods.tasks() == [methods.tree]

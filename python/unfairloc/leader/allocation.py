@@ -1,22 +1,20 @@
 """Components among which a ``leader_limit`` or a budget is shared out.
 
-At a price for each new site and for money, the components come apart again, and their bounds add up
-to a Lagrangian bound. Boxes close what that leaves. A component's plans fall into boxes by their
-usage; a box's plans earn no more than the component does under the box's highest limits, and use no
-less than its lowest. The best choice of a box for each component so gives a bound, and the best
-choice of known plays gives a plan. The chosen boxes are solved and split until the two meet.
+The best choice of one known play for each component, within the limits, is the plan. There are two
+bounds. At a price for each new site and for money the components come apart again, and their bounds
+add up to a Lagrangian bound (``pricing``). Boxes of usage close what that leaves (``boxes``).
 """
 
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
 
 from unfairloc import _core
 from unfairloc.errors import InputError
 from unfairloc.leader import knapsack, pricing
+from unfairloc.leader.boxes import BoxBound, counted
 from unfairloc.leader.component import FREE, NO_LIMITS, Component, Price, Usage, outlays, within
 from unfairloc.leader.decomposition import Decomposition
 from unfairloc.leader.subproblem import Model, Subproblem, joined, whole_subproblem
@@ -24,12 +22,7 @@ from unfairloc.leader.tasks.methods import Methods, Setup
 
 _WORTHWHILE = 0.001  # of the bound: what a new price must promise, since its trees start afresh
 _SETTLING_MOVES = 200  # a site, which each search makes at a price before the next is chosen
-
-
-@dataclass(frozen=True)
-class _Box:
-    low: Usage
-    high: Usage
+_MOST_STATES = 2**40
 
 
 def binding(market: _core.Market) -> tuple[bool, bool]:
@@ -55,10 +48,9 @@ class ResourceAllocation(Decomposition):
         self._priced_limits = min(market.leader_limit, affordable), self._limits[1]
         self._largest = max(one.market.sites for one in components)
         self._priced: list[Subproblem] = []
-        self._boxes = [[_Box(self._counted(one.least), self._limits)] for one in components]
-        self._chosen = [boxes[0] for boxes in self._boxes]
-        self._boxed: list[Subproblem] = []
+        self._boxes = BoxBound(components, self._limits)
         self._states = setup.params.knapsack_states
+        self._new_boxes: bool | None = None  # whether a review chose others; None once acted on
 
     def methods_for(self, part: Subproblem) -> Methods:
         return Methods(part, self.setup, tree=False, largest=self._largest)
@@ -66,7 +58,7 @@ class ResourceAllocation(Decomposition):
     def methods_of(self, own: Subproblem, priced: bool) -> Methods:
         """The tasks of a component's subproblem, which are made if they are new."""
         if own not in self.methods:
-            self.methods[own] = Methods(own, self.setup, blocks=priced)
+            self.methods[own] = self.setup.methods(own, blocks=priced)
         return self.methods[own]
 
     def methods_at(
@@ -93,7 +85,8 @@ class ResourceAllocation(Decomposition):
         return next(found, (None, FREE))
 
     def active(self) -> list[Methods]:
-        return [self.methods[own] for own in (*self.parts, *self._priced, *self._boxed)]
+        wanted = (*self.parts, *self._priced, *self._boxes.subproblems)
+        return [self.methods[own] for own in wanted if own in self.methods]
 
     def component_bounds(self) -> list[tuple[int, bool]]:
         best, proved = self.parts[0].best, self.proved()
@@ -101,23 +94,41 @@ class ResourceAllocation(Decomposition):
             return [(own.share_of(best).leader_profit, True) for own in self.components]
         return [(one.bound(self._limits), False) for one in self.known]
 
-    def review(self, stalled: bool = False) -> bool:
-        """A run that has stalled short of a proof needs the knapsack to merge fewer sums."""
-        before = self._chosen, self._boxed, self.price
+    def review(self, *_: object) -> bool:
         self._combine_plays()
         if self.proved():
             return False
-        left = self._review_price() if self._largest >= self.setup.params.pricing_sites else 0
-        self._review_boxes(active=left <= 0 or stalled)
-        changed = before != (self._chosen, self._boxed, self.price)
-        if stalled and not changed and self.setup.params.tree and self._states < 2**40:
-            self._states *= 2
-            return True
+        before = self._boxes.chosen, self._boxes.subproblems
+        self.tighten(self._boxes.bound(self._states))
+        if self.price:
+            self.tighten(self._lagrangian(Subproblem.upper))
+        self._new_boxes = before != (self._boxes.chosen, self._boxes.subproblems)
+        return self._new_boxes
+
+    def advance(self) -> bool:
+        """After a review, makes the tasks that the two bounds now wait for.
+
+        Boxes follow prices, as a tree follows its root. If they are all solved and still leave a
+        gap, the knapsack has merged too many sums.
+        """
+        if self._new_boxes is None:
+            return super().advance()
+        changed, self._new_boxes = self._new_boxes, None
+        price, waiting = self.price, not self._boxes.subproblems
+        self._boxes.subproblems = []
+        if not (self._prices_promise_more() and self._busy()):
+            self._boxes.solve_chosen()
+            for own in self._boxes.subproblems:
+                self.methods_of(own, priced=False)
+            changed |= waiting
+        changed |= price != self.price
+        if not (self._busy() or changed) and self.setup.params.tree and self._states < _MOST_STATES:
+            self._states, changed = 2 * self._states, True
         return changed
 
-    def _counted(self, usage: Usage) -> Usage:
-        """What cannot bind counts as 0."""
-        return usage[0] * self._binds[0], usage[1] * self._binds[1]
+    def _busy(self) -> bool:
+        super().advance()
+        return any(task.running or task.ready() for task in self.tasks())
 
     def _combine_plays(self) -> None:
         whole = self.parts[0]
@@ -126,7 +137,7 @@ class ResourceAllocation(Decomposition):
             if whole.best:
                 one.add(one.free.share_of(whole.best))
         options = [
-            [(*self._counted(usage), play.leader_profit) for usage, play in one.plays.items()]
+            [(*counted(at, self._limits), play.leader_profit) for at, play in one.plays.items()]
             for one in self.known
         ]
         best = knapsack.choose(options, self._limits, self._states, bounding=False)
@@ -135,11 +146,17 @@ class ResourceAllocation(Decomposition):
             plays = [(one.free, list(one.plays.values())[at]) for one, at in chosen]
             self.adopt(joined(self.market, plays))
 
-    def _review_price(self) -> int:
-        """Returns by how much more the priced subproblems' bounds can fall than the boxes'."""
+    def _lagrangian(self, value: Callable[[Subproblem], int]) -> int:
+        """The priced subproblems' values, and the price of all that the limits allow."""
+        return (self.price or FREE).of(self._priced_limits) + sum(map(value, self._priced))
+
+    def _prices_promise_more(self) -> bool:
+        """Sets a better price if one is due. True if its bound can fall further than the boxes'."""
         limits, whole = self._priced_limits, self.parts[0]
+        if self._largest < self.setup.params.pricing_sites:
+            return False
         if not (whole.best and (whole.searched or not self.setup.params.search)):
-            return 1
+            return True
         if all(map(self._settled, self._priced)):
             price = pricing.best_price(self.known, limits)
             value = pricing.dual_value(self.known, limits, price)
@@ -147,12 +164,10 @@ class ResourceAllocation(Decomposition):
             if not self.price or present - value > _WORTHWHILE * abs(value):
                 self.set_price(price)
         if self.price is None:
-            return 0
+            return False
         self._priced = [one.subproblem(limits, self.price) for one in self.known]
-        charge = self.price.of(limits)
-        self.tighten(charge + sum(own.upper() for own in self._priced))
-        duality_gap = charge + sum(own.lower() for own in self._priced) - self.lower()
-        return sum(own.gap() for own in self._priced) - duality_gap
+        duality_gap = self._lagrangian(Subproblem.lower) - self.lower()
+        return sum(own.gap() for own in self._priced) > duality_gap
 
     def _settled(self, own: Subproblem) -> bool:
         search = self.methods[own].search
@@ -164,43 +179,8 @@ class ResourceAllocation(Decomposition):
         """The subproblems at the last price keep their bounds, and lose their tasks."""
         with suppress(InputError):  # too high for the core's sums
             priced = [one.subproblem(self._priced_limits, price) for one in self.known]
-            for own in set(self._priced).difference(priced, self._boxed):
+            for own in set(self._priced).difference(priced, self._boxes.subproblems):
                 del self.methods[own]
             self.price, self._priced = price, priced
             for own in priced:
                 self.methods_of(own, priced=True)
-
-    def _review_boxes(self, active: bool) -> None:
-        for at, own in enumerate(self._boxed):
-            if own.best and (own.searched or not own.gap()):
-                self._split(at, own.best)
-        options = [
-            [(*box.low, one.bound(box.high)) for box in boxes]
-            for one, boxes in zip(self.known, self._boxes, strict=True)
-        ]
-        found = knapsack.choose(options, self._limits, self._states, bounding=True)
-        assert found is not None  # the required sites fit
-        self.tighten(found[0])
-        self._chosen = [boxes[at] for boxes, at in zip(self._boxes, found[1], strict=True)]
-        chosen = zip(self.known, self._chosen, strict=True)
-        self._boxed = [one.subproblem(box.high) for one, box in chosen] if active else []
-        for own in self._boxed:
-            self.methods_of(own, priced=False)
-
-    def _split(self, at: int, best: _core.Play) -> None:
-        """Parts the plans that use less than the best one from the rest, and halves their range."""
-        box, market = self._chosen[at], self.known[at].market
-        usage = self._counted(_core.usage(market, best.plan, best.protected))
-        axis = next((axis for axis in (0, 1) if usage[axis] > box.low[axis]), None)
-        if axis is None:
-            return
-
-        def moved(corner: Usage, to: int) -> Usage:
-            return (to, corner[1]) if axis == 0 else (corner[0], to)
-
-        cuts = sorted({box.low[axis], (box.low[axis] + usage[axis]) // 2, usage[axis]})
-        parts = [replace(box, low=moved(box.low, cut)) for cut in cuts]
-        for number, cut in enumerate(cuts[1:]):
-            parts[number] = replace(parts[number], high=moved(box.high, cut - 1))
-        self._boxes[at].remove(box)
-        self._boxes[at] += parts

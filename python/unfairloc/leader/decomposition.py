@@ -50,7 +50,7 @@ class Decomposition:
     def methods_for(self, part: Subproblem) -> Methods:
         """Without a proof, a root is the bound where the paper's is not."""
         if self.setup.proof or (len(self.parts) > 1 and len(part.sites) <= _SMALL):
-            return Methods(part, self.setup)
+            return self.setup.methods(part)
         return Methods(part, self.setup, tree=False, root=not self._first)
 
     def _estimated(self, upper: int, plan: Sequence[int]) -> None:
@@ -65,7 +65,13 @@ class Decomposition:
         """Of the subproblems that the answer is waiting for."""
         return list(self.methods.values())
 
-    def review(self, stalled: bool = False) -> bool:
+    def advance(self) -> bool:
+        """Makes the tasks that can now begin. True if another review may lead to more."""
+        for methods in self.active():
+            methods.advance()
+        return bool(self.scenario and not self.scenario.proved() and self.scenario.advance())
+
+    def review(self, *_: object) -> bool:
         """Combines what the subproblems have found. True if that may have made new work."""
         return False
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import time
 from collections.abc import Sequence
 from typing import TypeAlias
 
@@ -19,6 +18,7 @@ from unfairloc.leader.subproblem import ENDLESS, joined
 from unfairloc.market.instance import Instance, Sites
 from unfairloc.results.outcome import Outcome
 from unfairloc.results.result import Result
+from unfairloc.values.deadline import Deadline
 
 Initial: TypeAlias = Sites | Outcome | Result | PathLike
 
@@ -98,10 +98,9 @@ def respond_all(
     roots: int = ENDLESS,
 ) -> list[_core.Play]:
     """The Follower's answers to these plays' plans, the smallest markets first."""
-    end, answers = time.monotonic() + max(_GRACE_SECONDS, seconds), {}
+    deadline, answers = Deadline(max(_GRACE_SECONDS, seconds)), {}
     for at in sorted(range(len(guesses)), key=lambda at: guesses[at][0].sites):
-        left = max(0.0, end - time.monotonic())
-        answers[at] = _core.respond_from(*guesses[at], left, threads, roots)
+        answers[at] = _core.respond_from(*guesses[at], deadline.remaining(), threads, roots)
     return [answers[at] for at in range(len(guesses))]
 
 
@@ -110,13 +109,13 @@ def keep_existing(problem: Decomposition, seconds: float) -> None:
 
     The solver leaves out a store that the Follower would close; a firm need not spare it the cost.
     """
-    end = time.monotonic() + seconds
+    deadline = Deadline(seconds)
     for part in sorted(problem.parts, key=lambda part: len(part.sites)):
         market = part.market
         free = np.flatnonzero((market.existing == 1) & (market.leader_cost == 0)).tolist()
         shut = [site for site in free if part.best and site not in part.best.plan]
         for group in [shut] * (len(shut) > 1) + [[site] for site in shut]:
-            left, best = end - time.monotonic(), part.best
+            left, best = deadline.remaining(), part.best
             if not best or group[0] in best.plan or left <= 0:
                 continue
             lost = [site for site in group if market.closing_cost[site] < _core.UNAVAILABLE]

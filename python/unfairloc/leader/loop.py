@@ -6,7 +6,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from unfairloc.leader.backend.workers import Ticket, Workers
-from unfairloc.leader.decomposition import Decomposition
 from unfairloc.leader.run import Run
 from unfairloc.leader.scheduler import WORK_PER_SECOND, Scheduler
 from unfairloc.leader.tasks.task import Task
@@ -22,7 +21,6 @@ _FIRST_WIDTH, _MOST_WIDTH, _WORK_PER_WIDTH = 3, 512, 8e8
 
 @dataclass(frozen=True)
 class _Out:
-    problem: Decomposition
     task: Task
     ticket: Ticket
     expected: float
@@ -45,7 +43,7 @@ class Loop:
             try:
                 self._review()
                 while not (run.tick() | run.over()) and run.open_problems():
-                    if self._fill() and not self._out and not self._review(stalled=True):
+                    if self._fill() and not self._out and not self._revived():
                         break
                     if self._out or not self._width():
                         self._fold_next()
@@ -75,16 +73,29 @@ class Loop:
         least = _REMOTE_SECONDS if run.timed and not self._workers.local else 0
         while len(self._out) < self._width() and not run.stopped:
             with run.changing():
-                owners = {task: one for one in run.open_problems() for task in one.tasks()}
-                if (task := self._scheduler.choose(list(owners))) is None:
+                if (task := self._scheduler.choose(self._tasks())) is None:
                     return True
                 work, expected = self._scheduler.allot(task, run.remaining(), least)
                 job = task.slice(work)
                 task.slices, task.running = task.slices + 1, task.running + 1
             ticket = self._workers.submit(job, run.remaining())
-            self._out.append(_Out(owners[task], task, ticket, expected))
+            self._out.append(_Out(task, ticket, expected))
             run.enter(task.phase)
         return False
+
+    def _tasks(self) -> list[Task]:
+        """Each one once, though problems may share it."""
+        problems = self._run.open_problems()
+        for problem in problems:
+            problem.advance()
+        return list(dict.fromkeys(task for problem in problems for task in problem.tasks()))
+
+    def _revived(self) -> bool:
+        """When no task has work, whether combining what they have found leads to more."""
+        changed = self._review()
+        with self._run.changing():
+            changed |= any([one.advance() for one in self._run.open_problems()])  # noqa: C419
+            return changed or any(task.ready() for task in self._tasks())
 
     def _fold_next(self) -> None:
         def first() -> _Out | None:
@@ -109,11 +120,11 @@ class Loop:
         self._scheduler.note(task, out.expected, cost, work, closed)
         run.count(task.source, done.report, done.seconds)
 
-    def _review(self, stalled: bool = False) -> bool:
+    def _review(self) -> bool:
         run = self._run
         self._reviewed = run.work
         with run.changing():
             self._exchange(run.work)
-            changed = [one.review(stalled) for one in run.open_problems()]
+            changed = [one.review() for one in run.open_problems()]
         run.note("combination")
         return any(changed)

@@ -7,8 +7,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from unfairloc import _core
+from unfairloc.follower.milp.clock import supervise
+from unfairloc.follower.milp.program import Floats, Program
 from unfairloc.leader.component import PARTS, Component, Price, Usage, within
+from unfairloc.values.deadline import Deadline
 
+_STEPS = 2**16
 _LEANING = 1e-3  # of prices that are equally good, the highest leaves the fewest sites in question
 
 
@@ -26,24 +30,42 @@ def dual_value(components: Sequence[Component], limits: Usage, price: Price) -> 
 
 def best_price(components: Sequence[Component], limits: Usage) -> Price:
     """The one with the least ``dual_value``. Any price gives a valid bound, so this only steers."""
-    from scipy.optimize import linprog
-    from scipy.sparse import coo_array, hstack
+    from unfairloc.follower.milp import highs  # on demand: most runs need no HiGHS
 
-    rows = [
-        (at, *usage, play.leader_profit)
-        for at, one in enumerate(components)
-        for usage, play in one.plays.items()
-        if within(usage, limits)
-    ]
-    owner, table = [row[0] for row in rows], np.array(rows, float)
-    unit, room = max(1.0, np.abs(table[:, 3]).max()), np.maximum(1.0, np.array(limits, float))
-    own = coo_array((np.ones(len(rows)), (range(len(rows)), owner)))
-    priced = limits[0] > 0, 0 < limits[1] < _core.UNAVAILABLE
-    found = linprog(
-        [1 - _LEANING] * 2 + [1] * len(components),
-        -hstack([coo_array(table[:, 1:3] / room), own]),
-        -table[:, 3] / unit,
-        bounds=[(0, len(components) * on) for on in priced] + [(None, None)] * len(components),
+    program, objective, unit = _mixing_program(components, limits)
+    deadline, prices = Deadline(), []
+    supervise(lambda: prices.extend(highs.relax(program, objective, deadline)[1]), deadline)
+    site, money = (
+        price * _STEPS * unit / limit if 0 < limit < _core.UNAVAILABLE else 0
+        for price, limit in zip(prices, limits, strict=False)
     )
-    site, money = found.x[:2] * unit / room if found.success else (0, 0)
-    return Price(max(0, int(site)), max(0, int(money * PARTS)))
+    return Price(int(site), int(money * PARTS))
+
+
+def _mixing_program(
+    components: Sequence[Component], limits: Usage
+) -> tuple[Program, Floats, float]:
+    """The best mixture of each component's known plays, with its objective and that one's unit.
+
+    Its first two rows are the limits, each in ``_STEPS`` steps, and their duals are the prices.
+    A limit may be passed at a cost above any profit, so the program is always feasible.
+    """
+    table = np.array(
+        [
+            (at, *usage, play.leader_profit)
+            for at, one in enumerate(components)
+            for usage, play in one.plays.items()
+            if within(usage, limits)
+        ],
+        float,
+    )
+    program, count = Program(), len(components)
+    shares, excess = program.add_columns(len(table), upper=2), program.add_columns(2, upper=count)
+    for axis in (0, 1):
+        steps = (_STEPS * table[:, 1 + axis] / max(1, limits[axis])).astype(np.int64)
+        room = int(_STEPS * (1 - _LEANING))
+        program.add_rows(room, (0, shares, steps), (0, excess[axis], -_STEPS))
+    for sign in (1, -1):  # a component's shares add up to 1
+        program.add_rows(np.full(count, sign), (table[:, 0].astype(np.int64), shares, sign))
+    unit = max(1.0, np.abs(table[:, 3]).max())
+    return program, np.append(table[:, 3] / unit, [-count, -count]), unit

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import signal
 import threading
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -18,6 +17,7 @@ from unfairloc.leader.log import Log
 from unfairloc.leader.regions import proved_regions
 from unfairloc.results.result import Progress, Statistics, relative_gap
 from unfairloc.values import settings
+from unfairloc.values.deadline import Deadline
 from unfairloc.values.params import Params
 
 RowProgress: TypeAlias = Callable[[int, Progress], object]  # takes a problem's position first
@@ -31,6 +31,7 @@ class Run:
     """Money is in the core's units here; only ``Progress`` holds the user's.
 
     Attributes:
+        deadline: Of the whole call.
         work: Of the slices that have been folded in.
         stopped: By ``progress``.
         consistent: False if an exception has struck while the tasks' books were being changed.
@@ -41,8 +42,8 @@ class Run:
     def __init__(
         self, time_limit: float | None, gap: float, params: Params, progress: RowProgress | None
     ) -> None:
-        self._began = time.monotonic()
-        self.limit = settings.seconds(time_limit)
+        self.deadline = Deadline(settings.seconds(time_limit))
+        self.limit = self.deadline.limit
         self.timed, self.gap, self.params = math.isfinite(self.limit), gap, params
         self.reserve = 0.0  # seconds of the limit that the loop leaves over
         self.problems: list[Decomposition] = []
@@ -59,11 +60,11 @@ class Run:
 
     def elapsed(self) -> float:
         """Seconds since the call."""
-        return time.monotonic() - self._began
+        return self.deadline.elapsed()
 
     def remaining(self) -> float:
         """Seconds left; infinite without a time limit."""
-        return max(0.0, self.limit - self.reserve - self.elapsed())
+        return max(0.0, self.deadline.remaining() - self.reserve)
 
     def over(self) -> bool:
         """Whether time or work has run out, or somebody has asked to stop."""

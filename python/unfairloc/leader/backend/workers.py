@@ -18,6 +18,7 @@ from unfairloc.leader.backend.links import Link, link_to
 from unfairloc.leader.backend.remote import Done, Job
 from unfairloc.leader.tasks.task import Slice
 from unfairloc.values.cores import usable_cores
+from unfairloc.values.deadline import Deadline
 from unfairloc.values.params import Params
 
 _MOST_SETBACKS = 5  # for one slice, before the executor is given up
@@ -31,7 +32,7 @@ class Ticket:
     """A slice that was submitted. It is ``done`` once, however often it has to be sent."""
 
     slice: Slice
-    end: float  # on the monotonic clock
+    deadline: Deadline
     done: Done | None = None
     whole: bool = True
     setbacks: int = 0
@@ -82,7 +83,7 @@ class Workers:
     def submit(self, work: Slice, seconds: float) -> Ticket:
         """It is to be back within its share of these seconds."""
         own = work.subproblem
-        ticket = Ticket(work, time.monotonic() + work.time_share * seconds)
+        ticket = Ticket(work, Deadline(work.time_share * seconds))
         ticket.whole = own not in self._names or own.pairs <= _SMALL_PAIRS
         self._names.setdefault(own, uuid.uuid4().hex)
         self._unsent.append(ticket)
@@ -131,7 +132,7 @@ class Workers:
             self._give_up(cause)
 
     def _job(self, ticket: Ticket) -> Job:
-        seconds = max(0.0, ticket.end - time.monotonic())
+        seconds = ticket.deadline.remaining()
         if not self.local:  # the way back takes time too
             seconds = max(0.9 * seconds - 0.02, seconds - 0.5, 0.5 * seconds)
         name = self._names[ticket.slice.subproblem]

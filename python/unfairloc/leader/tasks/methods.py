@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from weakref import WeakValueDictionary
 
 from unfairloc import _core
 from unfairloc.leader.subproblem import ENDLESS, Subproblem
@@ -32,6 +33,15 @@ class Setup:
     sites: int  # of all the run's markets
     proof: bool = True
     moves: int = ENDLESS
+    _made: WeakValueDictionary[Subproblem, Methods] = field(
+        default_factory=WeakValueDictionary, repr=False, compare=False
+    )
+
+    def methods(self, subproblem: Subproblem, blocks: bool = True) -> Methods:
+        """The tasks that prove a subproblem. Problems that share it share them too."""
+        if (found := self._made.get(subproblem)) is None:
+            found = self._made[subproblem] = Methods(subproblem, self, blocks=blocks)
+        return found
 
     def seed_for(self, subproblem: Subproblem) -> int:
         """Of its tasks."""
@@ -82,19 +92,24 @@ class Methods:
         self.decomposition: DecompositionBound | None = None
 
     def tasks(self) -> list[Task]:
-        """Those that have begun or may begin."""
+        """Those that have been made, while the subproblem has a gap."""
+        blocks = self.decomposition.blocks if self.decomposition else ()
+        made = (self.search, self.root, self.tree, *blocks) if self.subproblem.gap() else ()
+        return [task for task in made if task]
+
+    def advance(self) -> None:
+        """Makes the tasks that can now begin: the tree and the blocks follow root and search."""
         own, root = self.subproblem, self.root
         if not own.gap():
-            return []
+            return
         if (not root or root.solved()) and (own.searched or not self.search):
-            if self._tree and (not self.tree or self.tree.finished()):
+            beatable = not own.best or own.best.leader_profit < own.upper()
+            if self._tree and beatable and (not self.tree or self.tree.finished()):
                 self.plant(self._fresh_tree())
             if self.blocks and root and not self.decomposition:
                 self.decompose(root.state).begin()
         if self.decomposition:
             self.decomposition.follow()
-        blocks = self.decomposition.blocks if self.decomposition else ()
-        return [task for task in (self.search, root, self.tree, *blocks) if task]
 
     def _fresh_tree(self) -> _core.TreeState:
         """Also where a finished tree has discarded plans that matter now."""
