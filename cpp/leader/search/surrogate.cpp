@@ -18,8 +18,10 @@ Surrogate::Surrogate(const Market& market, const Catchments& catchments, const A
       response_(market, catchments),
       violations_(market, catchments, play_) {}
 
-// Lets the Follower react and returns the violation; infinite once the score must fall below
-// `least`.
+void Surrogate::change(const Changes& changes) {
+    for (const auto& [site, use] : changes) play_.set(site, use);
+}
+
 double Surrogate::assess(bool thorough, double penalty, double least) {
     double tolerated = 0;
     do {
@@ -52,7 +54,7 @@ void Surrogate::discard() {
 
 bool Surrogate::attempt(const Changes& changes, double penalty, double least) {
     if (changes.empty() || !play_.allows(changes)) return false;
-    for (const auto& [site, use] : changes) play_.set(site, use);
+    change(changes);
     const double violation = assess(false, penalty, least);
     violation < kInfinity ? keep(violation) : discard();
     return violation < kInfinity;

@@ -26,6 +26,14 @@ class Surrogate {
     // parts of the estimate come first, and most changes are refused by those.
     bool attempt(const Changes& changes, double penalty, double least);
 
+    // The steps of `attempt`. `change` moves the Leader's sites, which the limits must allow.
+    // `assess` lets the Follower react and returns the violation, or infinity once the score must
+    // fall below `least`. Then the play is either kept or taken back.
+    void change(const Changes& changes);
+    double assess(bool thorough, double penalty, double least);
+    void keep(double violation);
+    void discard();
+
     // Goes to a legal play, whatever its score.
     void load(const std::vector<Use>& uses);
 
@@ -45,10 +53,6 @@ class Surrogate {
     std::int64_t work() const { return work_ + violations_.work(); }
 
   private:
-    double assess(bool thorough, double penalty, double least);
-    void keep(double violation);
-    void discard();
-
     const Market& market_;
     const Archive& archive_;
     PlayState play_;
