@@ -14,7 +14,7 @@ import click
 from unfairloc.cli.display import Display
 from unfairloc.cli.options import Effort
 from unfairloc.cli.planning import Planning
-from unfairloc.disk.source import parsing, reading
+from unfairloc.disk.source import parsing
 from unfairloc.disk.text import read_utf8
 from unfairloc.errors import InputError, Interrupted
 from unfairloc.market.instance import Instance
@@ -22,6 +22,7 @@ from unfairloc.results.result import Result, Status
 from unfairloc.results.table import Cell, Table
 from unfairloc.results.text import printable
 from unfairloc.values.limits import MAX_TEXT_BYTES
+from unfairloc.values.paths import reading
 from unfairloc.values.wording import counted
 
 _Row: TypeAlias = dict[str, Cell]

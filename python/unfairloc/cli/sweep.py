@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -14,12 +14,14 @@ from unfairloc.cli.options import Effort
 from unfairloc.cli.planning import Planning
 from unfairloc.cli.scheduler import connected
 from unfairloc.errors import InputError
-from unfairloc.files.results import result_document
+from unfairloc.files.results import json_text, result_document, write_json
 from unfairloc.market.instance import Instance
 from unfairloc.market.money import COSTS
 from unfairloc.market.rules import LIMITS
 from unfairloc.plot import canvas, plot_sweep
 from unfairloc.studies.sweep import FIELDS, Sweep, SweepInterrupted, sweep
+
+_MOST_FINGERPRINTED = 2_000_000  # cells in all rows together: a fraction of a second
 
 
 @dataclass(frozen=True)
@@ -36,9 +38,11 @@ class _Outputs:
             canvas.image_format(self.plot)
 
     def deliver(self, found: Sweep, planning: Planning) -> None:
-        document = _document(found, planning) if self.as_json or self.output else {}
+        document = cache(partial(_document, found, planning))
         outputs.attempt(
-            (True, lambda _: outputs.deliver_document(document, found, self.as_json, self.output)),
+            (not self.as_json, lambda _: click.echo(found)),
+            (self.output, lambda path: write_json(document(), path)),
+            (self.as_json, lambda _: click.echo(json_text(document()), nl=False)),
             (self.table, lambda path: found.table().write_csv(path)),
             (self.site_table, lambda path: found.site_table().write_csv(path)),
             (self.plot, partial(canvas.save, plot_sweep, found)),
@@ -139,7 +143,9 @@ def command(
 
 
 def _document(found: Sweep, planning: Planning) -> dict[str, Any]:
-    names = found.results[0].outcome.instance.site_names
+    instance = found.results[0].outcome.instance
+    names, cells = instance.site_names, instance.num_sites * instance.num_customers
+    quick = cells * len(found.results) > _MOST_FINGERPRINTED
     changes: list[dict[str, Any]] = [
         {found.field: value} for value in found.values if found.field in LIMITS
     ]
@@ -153,7 +159,7 @@ def _document(found: Sweep, planning: Planning) -> dict[str, Any]:
         "always": [names[site] for site in found.always],
         **({"table": found.table().rows()} if found.field == "uncertainty" else {}),
         "results": [
-            result_document(flags.noted(row))
+            result_document(flags.noted(row), quick=quick)
             for flags, row in zip(given, found.results, strict=True)
         ],
     }

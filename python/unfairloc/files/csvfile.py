@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from unfairloc.disk.atomic import atomic_write, check_writable
-from unfairloc.disk.paths import PathLike
 from unfairloc.results.table import Cell, Table, save_csv
+from unfairloc.values.paths import PathLike
 
 # Where a spreadsheet would see a formula begin: it may split cells at ";", tabs and line ends too.
 _FORMULA_START = re.compile(r"(?:^|(?<=[;\t\r\n]))(?=[\s\"]*[=+\-@\uff1d\uff0b\uff0d\uff20])")

@@ -15,8 +15,12 @@ from unfairloc.values.version import __version__
 ANOTHER = "another instance: the data or the planning options differ"
 
 
-def provenance(instance: Instance) -> dict[str, Any]:
-    """Which instance a file speaks of, and which release wrote it."""
+def provenance(instance: Instance, *, quick: bool = False) -> dict[str, Any]:
+    """Which instance a file speaks of, and which release wrote it.
+
+    The fingerprint of a US state takes about a second. With ``quick`` it is replaced by the digest
+    that a still larger market has for a fingerprint, which tells games apart just as well.
+    """
     return {
         "instance": {
             "name": instance.name,
@@ -24,7 +28,7 @@ def provenance(instance: Instance) -> dict[str, Any]:
             "customers": instance.num_customers,
             "resolution": instance.resolution,
         },
-        "fingerprint": instance.fingerprint,
+        "fingerprint": instance.digest if quick else instance.fingerprint,
         "unfairloc": __version__,
     }
 
@@ -37,11 +41,11 @@ def difference(document: Mapping[str, Any], instance: Instance, kind: str) -> st
     Raises:
         InputError: If the fingerprints differ for no such reason.
     """
-    if document.get("fingerprint") == instance.fingerprint:
+    if (saved := document.get("fingerprint")) == instance.digest or saved == instance.fingerprint:
         return None
     if instance.rival and instance.follower_limit is not None:
         costs = {"leader_cost": instance.leader_cost, "follower_cost": instance.follower_cost}
-        if document.get("fingerprint") == instance.replace(rival=(), **costs).fingerprint:
+        if saved == instance.replace(rival=(), **costs).fingerprint:
             return "it counted the rival's existing stores against follower_limit"
     about = document.get("instance")
     if str(document.get("unfairloc")).startswith("0.1.") and isinstance(about, dict):

@@ -4,25 +4,45 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Callable
-from dataclasses import asdict, replace
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, fields, replace
 from typing import Any
+
+from msgspec import structs
 
 from unfairloc import _core
 from unfairloc.disk.atomic import atomic_write, check_writable
 from unfairloc.disk.jsonfile import load_json
-from unfairloc.disk.paths import PathLike, as_path
-from unfairloc.disk.source import reading
 from unfairloc.errors import InputError
 from unfairloc.files import csvfile as csvfile  # implements Table.write_csv
-from unfairloc.files import identity, result_fields, stresses
-from unfairloc.files.outcomes import check_amounts, outcome_document, outcome_of, replayed
+from unfairloc.files import identity, stresses
+from unfairloc.files.changes import change_document, changes_of
+from unfairloc.files.outcomes import (
+    OutcomeRecord,
+    check_amounts,
+    outcome_document,
+    outcome_of,
+    replayed,
+)
+from unfairloc.files.records import or_infinite
+from unfairloc.files.result_record import (
+    FORMAT,
+    ROBUST_VERSION,
+    VERSION,
+    RegionRecord,
+    ResultRecord,
+    result_record,
+)
+from unfairloc.files.stress_record import cheaper_of, stress_of
 from unfairloc.market.instance import Instance, market_of
+from unfairloc.results.change import has_stores
 from unfairloc.results.outcome import MOVES, Outcome
 from unfairloc.results.result import Progress, Region, Result, Statistics, Status, relative_gap
 from unfairloc.results.stress import Stress
 from unfairloc.results.text import money
 from unfairloc.values import settings
+from unfairloc.values.params import Params
+from unfairloc.values.paths import PathLike, as_path, reading
 from unfairloc.values.wording import warn
 
 _SECONDS = 10  # for valuing again the plan of a file whose game differs
@@ -62,15 +82,16 @@ def read_result(path: PathLike, instance: Instance) -> Result:
 def read_claims(path: PathLike, instance: Instance) -> tuple[Result, bool]:
     """The result with its saved moves, and whether it was made for exactly this game."""
     market_of(instance)
-    data = _load(path)
+    document, record, run = _load(path)
     try:
-        if reason := identity.difference(data, instance, "result"):
-            return _without_proof(data, instance, reason), False
-        result = _result(data, instance)
+        if reason := identity.difference(document, instance, "result"):
+            slack = identity.slack(document, instance)
+            return replace(_without_proof(record, instance, reason, slack), **run), False
+        result = replace(_result(record, instance), **run)
         check_claims(result)
-        if result.baseline and data["gain"] != result.gain:
+        if result.baseline and record.gain != result.gain:
             raise InputError(
-                f"gain: is given as {data['gain']!r}, but the moves make {result.gain!r}"
+                f"gain: is given as {record.gain!r}, but the moves make {result.gain!r}"
             )
     except InputError as error:
         raise MismatchError(f"{as_path(path)}: {error}") from None
@@ -79,9 +100,9 @@ def read_claims(path: PathLike, instance: Instance) -> tuple[Result, bool]:
 
 def read_plan(path: PathLike, instance: Instance) -> tuple[tuple[int, ...], tuple[int, ...]]:
     """The plan and protected sites of a result file, by name: the instance may have changed."""
-    data = _load(path)
+    record = _load(path)[1]
     with reading(as_path(path)):
-        return instance.check_plan(data["plan"], data["protected"])
+        return instance.check_plan(record.plan, record.protected)
 
 
 def check_claims(result: Result) -> None:
@@ -102,14 +123,18 @@ def check_claims(result: Result) -> None:
     gap = relative_gap(profit, bound)
     if exact and not math.isclose(result.gap, gap, abs_tol=1e-12):
         raise InputError(f"gap: is given as {result.gap!r}, but the bounds make it {gap!r}")
+    for at, change in enumerate(result.changes):
+        if change.instead:
+            with reading(f"changes[{at}]: instead"):
+                check_claims(change.instead)
 
 
-def result_document(result: Result) -> dict[str, Any]:
-    """The content of the result file."""
+def result_document(result: Result, *, quick: bool = False) -> dict[str, Any]:
+    """The content of the result file. ``quick`` is that of ``identity.provenance``."""
     instance = result.outcome.instance
     return {
-        "format": result_fields.FORMAT,
-        "version": result_fields.ROBUST_VERSION if result.robust else result_fields.VERSION,
+        "format": FORMAT,
+        "version": ROBUST_VERSION if result.robust else VERSION,
         "status": str(result.status),
         **outcome_document(result.outcome),
         "upper_bound": result.upper_bound,
@@ -117,6 +142,8 @@ def result_document(result: Result) -> dict[str, Any]:
         "estimate": result.estimate and outcome_document(result.estimate),
         "gain": result.gain,
         "baseline": result.baseline and outcome_document(result.baseline),
+        "today": _profits(result.today) if has_stores(instance) else None,
+        "changes": [change_document(change) for change in result.changes],
         "cheaper": result.cheaper and stresses.cheaper_document(result.cheaper, instance),
         "stress": result.stress and stresses.stress_document(result.stress),
         "baseline_stress": result.baseline_stress
@@ -126,7 +153,7 @@ def result_document(result: Result) -> dict[str, Any]:
             vars(region) | {"sites": [instance.site_names[site] for site in region.sites]}
             for region in result.regions
         ],
-        **identity.provenance(instance),
+        **identity.provenance(instance, quick=quick),
         "settings": dict(result.settings),
         "params": result.params and asdict(result.params),
         "statistics": asdict(result.statistics),
@@ -135,6 +162,10 @@ def result_document(result: Result) -> dict[str, Any]:
             for progress in result.history
         ],
     }
+
+
+def _profits(outcome: Outcome) -> dict[str, float]:
+    return {"leader_profit": outcome.leader_profit, "follower_profit": outcome.follower_profit}
 
 
 def json_text(document: dict[str, Any], indent: int | None = 2) -> str:
@@ -158,71 +189,87 @@ def _finite(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def _load(path: PathLike) -> dict[str, Any]:
+def _load(path: PathLike) -> tuple[dict[str, Any], ResultRecord, dict[str, Any]]:
+    """The parsed file, its checked fields, and the fields of ``Result`` that tell of the run."""
     with reading(as_path(path)):
-        return result_fields.checked(load_json(path))
+        document = load_json(path)
+        record = result_record(document)
+        return document, record, _run(record)
 
 
-def _without_proof(data: dict[str, Any], instance: Instance, reason: str) -> Result:
+def _run(record: ResultRecord) -> dict[str, Any]:
+    """Settings of the solver that this release does not have are passed over."""
+    known = {field.name for field in fields(Params)}
+    params: dict[str, Any] = {k: one for k, one in (record.params or {}).items() if k in known}
+    history = []
+    for step in record.history:
+        lower, upper = or_infinite(step.lower_bound, -1), or_infinite(step.upper_bound)
+        bounds = {"lower_bound": lower, "upper_bound": upper}
+        history.append(Progress(**structs.asdict(step) | bounds))
+    return {
+        "statistics": Statistics(**structs.asdict(record.statistics)),
+        "history": tuple(history),
+        "settings": record.settings,
+        "params": None if record.params is None else Params(**params),
+    }
+
+
+def _without_proof(record: ResultRecord, instance: Instance, reason: str, slack: float) -> Result:
     """The saved moves as an estimate, if they earn here what the file says."""
     try:
-        outcome = replayed(data | {"exact": False, "follower_bound": math.inf}, instance)
-        check_amounts(data, outcome, identity.slack(data, instance))
+        outcome = replayed(record, instance)
+        check_amounts(record, outcome, slack)
     except InputError as error:
         raise InputError(f"is a result of {identity.ANOTHER} ({error})") from None
     note = (
-        f"Only the file's plan is used, since {reason}. Its status ({data['status']}), profit "
-        f"({money(data['leader_profit'])}) and upper bound ({money(data['upper_bound'])}) are not "
-        f"trusted; solve again for a proof."
+        f"Only the file's plan is used, since {reason}. Its status ({record.status}), profit "
+        f"({money(record.leader_profit)}) and upper bound ({money(or_infinite(record.upper_bound))}"
+        f") are not trusted; solve again for a proof."
     )
-    return replace(
-        Result.of(outcome),
-        statistics=Statistics(**data["statistics"]),
-        history=tuple(Progress(**entry) for entry in data["history"]),
-        settings=data["settings"],
-        params=data["params"],
-        trusted=(*data["trusted"], note),
-    )
+    return replace(Result.of(outcome), trusted=(*record.trusted, note))
 
 
-def _result(data: dict[str, Any], instance: Instance) -> Result:
-    outcome = outcome_of(data, instance)
-    baseline = data["baseline"] and _baseline(data["baseline"], instance)
+def _result(record: ResultRecord, instance: Instance) -> Result:
+    outcome = outcome_of(record, instance)
+    baseline = _baseline(record.baseline, instance) if record.baseline else None
 
     def part(field: str, read: Callable[[Any, Outcome], Any], of: Outcome | None) -> Any:
         with reading(field):
-            return read(data[field], of) if data[field] and of else None
+            return read(saved, of) if (saved := getattr(record, field)) and of else None
 
     return Result(
         outcome=outcome,
-        upper_bound=data["upper_bound"],
-        gap=data["gap"],
-        status=data["status"],
-        statistics=Statistics(**data["statistics"]),
-        history=tuple(Progress(**entry) for entry in data["history"]),
-        settings=data["settings"],
-        params=data["params"],
-        estimate=data["estimate"] and outcome_of(data["estimate"], instance),
-        regions=_regions(data["regions"], instance),
-        trusted=tuple(data["trusted"]),
+        upper_bound=or_infinite(record.upper_bound),
+        gap=or_infinite(record.gap),
+        status=record.status,
+        estimate=outcome_of(record.estimate, instance) if record.estimate else None,
+        regions=_regions(record.regions, instance),
+        trusted=record.trusted,
         baseline=baseline,
-        robust=data["version"] == result_fields.ROBUST_VERSION,
-        stress=part("stress", stresses.stress_of, outcome),
-        baseline_stress=part("baseline_stress", stresses.stress_of, baseline),
-        cheaper=part("cheaper", stresses.cheaper_of, outcome),
+        robust=record.version == ROBUST_VERSION,
+        stress=part("stress", stress_of, outcome),
+        baseline_stress=part("baseline_stress", stress_of, baseline),
+        cheaper=part("cheaper", cheaper_of, outcome),
+        changes=changes_of(record.changes, outcome),
     )
 
 
-def _regions(entries: list[dict[str, Any]], instance: Instance) -> tuple[Region, ...]:
-    instance.select_sites([site for entry in entries for site in entry["sites"]], "regions")
-    for entry in entries:
-        if not entry["sites"]:
-            raise InputError("regions: one has no sites")
-        entry["sites"] = instance.select_sites(entry["sites"], "regions")
-    return tuple(Region(**entry) for entry in entries)
+def _regions(records: Sequence[RegionRecord], instance: Instance) -> tuple[Region, ...]:
+    instance.select_sites([site for record in records for site in record.sites], "regions")
+    if not all(record.sites for record in records):
+        raise InputError("regions: one has no sites")
+    return tuple(
+        Region(
+            instance.select_sites(record.sites, "regions"),
+            or_infinite(record.leader_profit, -1),
+            or_infinite(record.upper_bound),
+            record.proved,
+        )
+        for record in records
+    )
 
 
-def _baseline(data: dict[str, Any], instance: Instance) -> Outcome | None:
+def _baseline(record: OutcomeRecord, instance: Instance) -> Outcome | None:
     """``None`` if the instance lists other stores of today, which need not change the game."""
-    outcome = outcome_of(data, instance)
+    outcome = outcome_of(record, instance)
     return outcome if (outcome.plan, outcome.protected) == (instance.baseline_plan, ()) else None

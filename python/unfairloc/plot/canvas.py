@@ -8,9 +8,9 @@ from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 from unfairloc.disk.atomic import atomic_write
-from unfairloc.disk.paths import PathLike, as_path
 from unfairloc.errors import InputError
 from unfairloc.values.extras import optional_module
+from unfairloc.values.paths import PathLike, as_path
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -8,13 +8,13 @@ from collections.abc import Iterator, Mapping
 from itertools import chain
 
 from unfairloc.disk.atomic import atomic_write, check_writable
-from unfairloc.disk.paths import PathLike
 from unfairloc.errors import InputError
 from unfairloc.market.instance import Instance
 from unfairloc.results.outcome import Outcome
 from unfairloc.results.result import Result
 from unfairloc.results.table import Cell
 from unfairloc.values.arrays import Floats
+from unfairloc.values.paths import PathLike
 
 
 def write_geojson(result: Result | Outcome, path: PathLike) -> None:

@@ -11,7 +11,6 @@ from types import ModuleType
 from typing import Any, NamedTuple
 
 from unfairloc.disk.atomic import atomic_write, check_writable
-from unfairloc.disk.paths import PathLike, as_path
 from unfairloc.errors import InputError
 from unfairloc.follower.evaluation import with_baseline
 from unfairloc.report import answer, chart, grids, inputs, mapping, risk
@@ -24,6 +23,7 @@ from unfairloc.results.table import Table
 from unfairloc.studies.uncertain.stressing import with_cheaper, with_stress
 from unfairloc.values import fields, settings
 from unfairloc.values.extras import optional_module
+from unfairloc.values.paths import PathLike, as_path
 from unfairloc.values.version import __version__
 from unfairloc.values.wording import counted, shown
 

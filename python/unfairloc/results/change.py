@@ -19,6 +19,11 @@ def has_stores(instance: Instance) -> bool:
     return bool(instance.existing or instance.rival)
 
 
+def can_close(instance: Instance) -> bool:
+    """Whether the Follower can close any site at which the Leader may have a store."""
+    return bool((np.isfinite(instance.closing_cost) & np.isfinite(instance.leader_cost)).any())
+
+
 def net(income: float, *costs: float) -> float:
     """By their decimals, so that 0.3 less 0.1 is 0.2."""
     return float(Decimal(repr(income)) - sum(Decimal(repr(cost)) for cost in costs))

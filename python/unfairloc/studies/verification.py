@@ -6,7 +6,6 @@ import time
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from unfairloc.disk.paths import PathLike
 from unfairloc.errors import InputError
 from unfairloc.files.results import MismatchError, check_claims, read_claims
 from unfairloc.follower.evaluation import evaluate
@@ -16,6 +15,7 @@ from unfairloc.results.outcome import Outcome
 from unfairloc.results.result import Result
 from unfairloc.results.stress import Stress
 from unfairloc.values import settings
+from unfairloc.values.paths import PathLike
 
 
 @dataclass(frozen=True)
