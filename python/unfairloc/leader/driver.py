@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Any
 
 from unfairloc import _core
-from unfairloc.disk.paths import PathLike
-from unfairloc.leader import initial
+from unfairloc.leader import hooks, initial
 from unfairloc.leader.backend.workers import Workers
 from unfairloc.leader.decomposition import Decomposition
 from unfairloc.leader.exchange import Exchange
@@ -16,7 +16,6 @@ from unfairloc.leader.loop import Loop
 from unfairloc.leader.presolve import presolved
 from unfairloc.leader.regions import regions_of
 from unfairloc.leader.run import Run
-from unfairloc.leader.saving import checkpointed
 from unfairloc.leader.subproblem import ENDLESS, Model
 from unfairloc.leader.tasks.methods import Setup
 from unfairloc.market.instance import Instance
@@ -26,6 +25,7 @@ from unfairloc.values import settings
 from unfairloc.values.cores import usable_cores
 from unfairloc.values.fields import whole_number
 from unfairloc.values.params import checked_params
+from unfairloc.values.paths import PathLike
 
 _KEEPING_SHARE = 0.02  # of the time limit, for putting existing stores back
 
@@ -87,7 +87,9 @@ def solve_all(
     try:
         with (
             Workers(call.executor, most, run.params) as workers,
-            checkpointed(run, call.checkpoint, threads),
+            nullcontext()
+            if call.checkpoint is None
+            else hooks.checkpointed(run, call.checkpoint, threads),
         ):
             for problem in () if call.build else run.problems:
                 initial.value_first(run, problem, start, threads)

@@ -9,9 +9,7 @@ from typing import TypeAlias
 import numpy as np
 
 from unfairloc import _core
-from unfairloc.disk.paths import PathLike
-from unfairloc.disk.source import reading
-from unfairloc.files.results import read_plan
+from unfairloc.leader import hooks
 from unfairloc.leader.decomposition import Decomposition
 from unfairloc.leader.run import Run
 from unfairloc.leader.subproblem import ENDLESS, joined
@@ -19,6 +17,7 @@ from unfairloc.market.instance import Instance, Sites
 from unfairloc.results.outcome import Outcome
 from unfairloc.results.result import Result
 from unfairloc.values.deadline import Deadline
+from unfairloc.values.paths import PathLike, reading
 
 Initial: TypeAlias = Sites | Outcome | Result | PathLike
 
@@ -34,7 +33,7 @@ def initial_plan(instance: Instance, initial: Initial | None) -> _core.Plan | No
 
 def _given_plan(instance: Instance, initial: Initial) -> _core.Plan:
     if isinstance(initial, str | os.PathLike):
-        return read_plan(initial, instance)
+        return hooks.saved_plan(initial, instance)
     if isinstance(initial, Result):
         initial = initial.outcome
     with reading("initial"):

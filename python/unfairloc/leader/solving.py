@@ -6,7 +6,6 @@ from collections.abc import Callable
 from concurrent.futures import Executor
 from typing import TYPE_CHECKING, TypeAlias
 
-from unfairloc.disk.paths import PathLike
 from unfairloc.errors import Interrupted
 from unfairloc.leader.driver import Call, new_run, solve_all
 from unfairloc.leader.initial import Initial
@@ -16,6 +15,7 @@ from unfairloc.market.instance import Instance, market_of
 from unfairloc.results.result import Progress, Result
 from unfairloc.values import settings
 from unfairloc.values.params import Params
+from unfairloc.values.paths import PathLike
 
 if TYPE_CHECKING:
     from distributed import Client

@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from unfairloc.disk.source import reading
 from unfairloc.errors import InputError, Interrupted
 from unfairloc.leader.driver import Call, new_run, solve_all
 from unfairloc.market.instance import Instance, market_of
@@ -25,6 +24,7 @@ from unfairloc.studies.uncertain.safety import safety_sweep
 from unfairloc.studies.uncertain.stressing import Effort
 from unfairloc.values import fields, settings
 from unfairloc.values.params import Params
+from unfairloc.values.paths import reading
 from unfairloc.values.wording import check_keys, shown, warn
 
 if TYPE_CHECKING:

@@ -15,7 +15,7 @@ import unfairloc as ul
 from cases import build, local_instance, varied_instance
 from solver_cases import NO_SEARCH, after, finely, tiny, whole_optimum
 from unfairloc import _core
-from unfairloc.leader import saving
+from unfairloc.files import resuming
 
 SAMPLES = Path(__file__).parents[2] / "formats" / "v1"
 
@@ -69,14 +69,14 @@ def test_resuming_goes_on_where_it_stopped(market, check, halfway, path):
 @pytest.mark.parametrize("spread", [False, True])
 def test_every_periodic_save_can_be_resumed(spread, path, monkeypatch):
     optimum = ul.solve(market := ul.generate("classa", 16, 1)).upper_bound
-    saves, write = [], saving.write_checkpoint
-    monkeypatch.setattr(saving, "_SHORTEST_PAUSE", 0)
-    monkeypatch.setattr(saving._Saver, "save_if_due", saving._Saver.save)
-    monkeypatch.setattr(saving, "write_checkpoint", lambda state, *_: saves.append(state))
+    saves, write = [], resuming.write_checkpoint
+    monkeypatch.setattr(resuming, "_SHORTEST_PAUSE", 0)
+    monkeypatch.setattr(resuming._Saver, "save_if_due", resuming._Saver.save)
+    monkeypatch.setattr(resuming, "write_checkpoint", lambda state, *_: saves.append(state))
     with ThreadPoolExecutor(2) as pool:
         executor = pool if spread else None
         ul.solve(market, checkpoint=path, threads=3, executor=executor, params=NO_SEARCH)
-    unfinished = [one for one in saves if (tree := one.parts[0].tree) and len(tree.nodes) > 1]
+    unfinished = [one for one in saves if (tree := one.parts[0].tree) and len(tree.uses) > 1]
     for state in unfinished[len(unfinished) // 2], unfinished[-1]:
         write(state, market, path)
         result = ul.solve(market, checkpoint=path, time_limit=600, params=NO_SEARCH)

@@ -59,8 +59,8 @@ def test_the_same_command_resumes_after_kill_9_and_sigterm():
     line = "solve long.json --checkpoint run.json --threads 1 --json"
     # Frequent saves, so that both signals strike in mid-proof on any machine.
     program = (
-        "from unfairloc import cli, leader; leader.saving._LONGEST_PAUSE = 0.02; "
-        "leader.saving._SHORTEST_PAUSE = 0; cli.main()"
+        "from unfairloc import cli, files; files.resuming._LONGEST_PAUSE = 0.02; "
+        "files.resuming._SHORTEST_PAUSE = 0; cli.main()"
     )
     for number, code in ((signal.SIGKILL, -signal.SIGKILL), (signal.SIGTERM, 143)):
         before, end = saved_tree(), time.monotonic() + HANG

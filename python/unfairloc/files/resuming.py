@@ -1,30 +1,30 @@
-"""Resuming a run from its checkpoint, and keeping the checkpoint up to date."""
+"""What a run takes from files: an initial plan, and a checkpoint that it keeps up to date."""
 
 from __future__ import annotations
 
 import hashlib
 import os
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import astuple, replace
+from dataclasses import astuple
 from pathlib import Path
+
+import msgspec
 
 from unfairloc import _core
 from unfairloc.disk.atomic import check_writable
-from unfairloc.disk.paths import PathLike, as_path
-from unfairloc.disk.source import reading
 from unfairloc.errors import InputError
 from unfairloc.files.checkpoints import (
     Checkpoint,
     SavedBlock,
     SavedPart,
+    SavedPlay,
     SavedTree,
     read_checkpoint,
-    resuming,
-    saved_moves,
     write_checkpoint,
 )
+from unfairloc.files.results import read_plan
+from unfairloc.leader import hooks
 from unfairloc.leader.allocation import binding
 from unfairloc.leader.component import Price
 from unfairloc.leader.decomposition import Decomposition
@@ -36,26 +36,30 @@ from unfairloc.leader.tasks.blocks import Block
 from unfairloc.leader.tasks.methods import Methods
 from unfairloc.leader.tasks.tree import BranchAndCut
 from unfairloc.results.outcome import MOVES
+from unfairloc.values.deadline import Deadline
+from unfairloc.values.paths import PathLike, as_path, reading
 from unfairloc.values.wording import warn
 
 # Between saves lies a tenth of the run so far, within these seconds.
 _SHORTEST_PAUSE, _LONGEST_PAUSE = 0.5, 30
 _MOST_ROOT_BYTES = 100_000_000  # past which a decomposition bound is saved without its blocks
 
+hooks.saved_plan.implement(read_plan)
 
+
+@hooks.checkpointed.implement
 @contextmanager
-def checkpointed(run: Run, checkpoint: PathLike | None, threads: int) -> Iterator[None]:
-    """Resumes from the file if it exists; saves to it as the run ticks, and however it ends."""
-    if checkpoint is None:
-        yield
-        return
+def _checkpointed(run: Run, checkpoint: PathLike, threads: int) -> Iterator[None]:
     with reading("checkpoint"):
         path = as_path(checkpoint)
     instance = run.problems[0].instance
     check_writable(path, instance.sources)
     if os.path.exists(path):
-        with resuming(path):
-            _resume(run, read_checkpoint(path, instance), path, threads)
+        try:
+            with reading(path):
+                _resume(run, path, threads)
+        except InputError as error:
+            raise InputError(f"{error}; to start afresh, name another checkpoint file") from None
     saver = _Saver(run, path.absolute())
     run.on_tick = saver.save_if_due
     try:
@@ -65,17 +69,18 @@ def checkpointed(run: Run, checkpoint: PathLike | None, threads: int) -> Iterato
             saver.save()
 
 
-def _resume(run: Run, saved: Checkpoint, path: Path, threads: int) -> None:
+def _resume(run: Run, path: Path, threads: int) -> None:
     """The plays are valued again. The bounds cannot be, short of repeating the proof."""
     (problem,) = run.problems
+    saved, alike = read_checkpoint(path, problem.instance)
     if saved.ranges != _ranges(problem):
         raise InputError("is a checkpoint of another uncertainty, or of a run with none")
     if problem.scenario and saved.scenario:
-        _resume_problem(run, problem.scenario, saved.scenario, threads)
-    checked = _resume_problem(run, problem, saved, threads)
+        _resume_problem(run, problem.scenario, saved.scenario, False, threads)
+    checked = _resume_problem(run, problem, saved, bool(alike), threads)
     run.trusted.append(
-        f"Only the plans of the checkpoint {path.name} are used, since {saved.alike}."
-        if saved.alike
+        f"Only the plans of the checkpoint {path.name} are used, since {alike}."
+        if alike
         else f"The bounds reached before this run are those in the checkpoint {path.name}."
     )
     if not checked:
@@ -89,7 +94,9 @@ def _ranges(problem: Decomposition) -> str | None:
     return hashlib.sha256(text.encode()).hexdigest() if problem.scenario else None
 
 
-def _resume_problem(run: Run, problem: Decomposition, saved: Checkpoint, threads: int) -> bool:
+def _resume_problem(
+    run: Run, problem: Decomposition, saved: Checkpoint, alike: bool, threads: int
+) -> bool:
     """Returns whether every play has been checked. A worst case is checked by its task."""
     plays = []
     if saved.price:
@@ -106,7 +113,7 @@ def _resume_problem(run: Run, problem: Decomposition, saved: Checkpoint, threads
             continue  # under other ``Params`` the limits were shared out
         else:
             raise InputError("parts: one does not belong to this instance")
-        best = one.play(own.market, bool(saved.alike))
+        best = one.best.replayed(own.market, alike) if one.best else None
         if best and isinstance(own, RobustSubproblem):
             own.start_from(best)
         elif best:
@@ -115,9 +122,9 @@ def _resume_problem(run: Run, problem: Decomposition, saved: Checkpoint, threads
     answers = respond_all(guesses, run.remaining() / 2, threads)
     for (own, claimed), found in zip(plays, answers, strict=True):
         vouched = _preference(found) <= _preference(claimed)
-        if not (vouched or saved.alike):
+        if not (vouched or alike):
             raise InputError("best: the Follower has a better response than the one that it holds")
-        play = claimed if not (saved.alike or found.exact) else found
+        play = claimed if not (alike or found.exact) else found
         unchecked += play is claimed
         _offer(problem, own, play)
     problem.tighten(saved.upper_bound)
@@ -155,7 +162,7 @@ def _resume_tasks(methods: Methods, saved: SavedPart) -> None:
         whole, blocks = methods.decompose(methods.root.state), []
         for one in saved.blocks:
             blocks.append(block := Block(whole, one.sites, one.cap))
-            block.resume(one.tree.nodes, one.tree.cut_off)
+            block.resume(one.nodes(), one.cut_off)
         whole.begin(blocks)
 
 
@@ -166,32 +173,36 @@ def _state(problem: Decomposition) -> Checkpoint:
         whole, root, blocks = methods.decomposition, None, []
         if whole and own.gap() and (room := room - len(whole.saved_root)) >= 0:
             root = whole.saved_root
-            blocks = [SavedBlock(list(one.own), one.cap, _tree(one)) for one in whole.blocks]
+            blocks = [
+                SavedBlock(*msgspec.structs.astuple(_tree(one)), list(one.own), one.cap)
+                for one in whole.blocks
+            ]
         tree = _tree(methods.tree) if methods.tree and own.gap() else None
-        state = saved_moves(own.best), own.upper(), own.searched, tree, root, blocks
+        best = msgspec.convert(own.best, SavedPlay | None, from_attributes=True)
+        state = best, own.upper(), own.searched, tree, root, blocks
         parts.append(SavedPart(list(own.sites), limits, astuple(price), *state))
-    saved = Checkpoint(problem.upper(), parts, astuple(problem.price) if problem.price else None)
+    price_now = astuple(problem.price) if problem.price else None
     scenario = _state(problem.scenario) if problem.scenario else None
-    return replace(saved, ranges=_ranges(problem), scenario=scenario)
+    return Checkpoint(problem.upper(), price_now, parts, _ranges(problem), scenario)
 
 
 def _tree(task: BranchAndCut) -> SavedTree:
-    return SavedTree(task.state.discarded(), task.nodes())
+    return SavedTree.of(task.state.discarded(), task.nodes())
 
 
 class _Saver:
     def __init__(self, run: Run, path: Path) -> None:
         self._run, self._path = run, path
-        self._began = self._due = time.monotonic()
+        self._pause = Deadline(0)
         self._failing = False
 
     def save_if_due(self) -> None:
-        if time.monotonic() >= self._due and not self._run.over():
+        if self._pause.expired() and not self._run.over():
             self.save()
 
     def save(self) -> None:
         """A full disk must not cost the run: it warns, and the last checkpoint stays."""
-        before = time.monotonic()
+        before = self._run.elapsed()
         try:
             problem = self._run.problems[0]
             write_checkpoint(_state(problem), problem.instance, self._path)
@@ -200,6 +211,6 @@ class _Saver:
             if not self._failing:
                 warn(f"the checkpoint was not saved: {error}")
             self._failing = True
-        now = time.monotonic()
-        pause = min(max((now - self._began) / 10, _SHORTEST_PAUSE), _LONGEST_PAUSE)
-        self._due = now + max(pause, 20 * (now - before))
+        now = self._run.elapsed()
+        pause = min(max(now / 10, _SHORTEST_PAUSE), _LONGEST_PAUSE)
+        self._pause = Deadline(max(pause, 20 * (now - before)))
