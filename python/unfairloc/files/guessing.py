@@ -76,6 +76,7 @@ _SAMPLE = 50
 
 def _forms(heading: str) -> set[str]:
     """The heading, also without a year or a unit: "Cost (EUR)", "POP2020", "2021 population"."""
+    heading = heading.removeprefix("@")  # as OpenStreetMap's Overpass writes
     stem = re.sub(r"^(19|20)\d\d|(?<!\d)\d{1,4}$", "", folded(re.split(r"[(\[]", heading[:200])[0]))
     return {folded(heading[:200]), *([stem] if len(stem) > 1 else [])}
 

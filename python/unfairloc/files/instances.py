@@ -10,7 +10,8 @@ from unfairloc.files.document import as_json, document_of, fields_of, version_fo
 from unfairloc.files.npzfile import load_npz, save_npz
 from unfairloc.files.scenario import load_scenario
 from unfairloc.files.sobolev import load_sobolev
-from unfairloc.market.instance import Instance, Numbers, restore
+from unfairloc.market.instance import Instance, Numbers, axis_of, restore
+from unfairloc.values.labels import labelled
 from unfairloc.values.paths import PathLike, as_path, reading
 from unfairloc.values.wording import shown
 
@@ -29,6 +30,9 @@ def read(path: PathLike, *, closing_cost: Numbers = None) -> Instance:
     path = as_path(path)
     with reading(path):
         fields, tables = _load(path)
+        if labelled(closing_cost):
+            sites = axis_of(restore(dict(fields), ()))
+            closing_cost = sites.in_order(closing_cost, "closing_cost")
         if closing_cost is not None:
             fields["closing_cost"] = closing_cost
         return restore(fields, [path, *tables])

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from unfairloc.market import money
+from unfairloc.market.alignment import NOUNS
 from unfairloc.market.game import Game
 from unfairloc.market.pairs import MATRICES, Pairs, pairs_from_matrices
 from unfairloc.market.rounding import Amounts
@@ -16,6 +17,7 @@ from unfairloc.market.selection import SiteIndex
 from unfairloc.market.uncertainty import checked_uncertainty
 from unfairloc.values import fields as checked
 from unfairloc.values.arrays import numeric
+from unfairloc.values.labels import Axis
 from unfairloc.values.wording import warn
 
 LABELS = ("currency", "period", "distance_unit")
@@ -34,7 +36,9 @@ def assemble(fields: dict[str, Any], warnings: Iterable[str] = ()) -> dict[str, 
     )
     warnings = [*warnings, *fields.get("warnings", ())]
     plain = _plain_attributes(fields, pairs.num_customers, pairs.num_sites)
-    index = SiteIndex(plain["site_names"])
+    remembered = fields.get("frame_labels", {})
+    axes = {noun: Axis(noun, plain[f"{noun}_names"], remembered.get(noun, ())) for noun in NOUNS}
+    index = SiteIndex(axes["site"])
     stores = {f: () if fields.get(f) is None else index.select(fields[f], f) for f in STORES}
     required, existing, rival = (np.isin(np.arange(pairs.num_sites), stores[f]) for f in STORES)
     options = Options(required, existing, rival, *map(plain.get, LIMITS))
@@ -58,6 +62,7 @@ def assemble(fields: dict[str, Any], warnings: Iterable[str] = ()) -> dict[str, 
         "geography": game.geography,
         "market": game.market,
         "scale": game.scale,
+        "_axes": axes,
         "_index": index,
         "_overridden": overridden,
         "warnings": doubts,
@@ -85,6 +90,10 @@ def _plain_attributes(fields: Mapping[str, Any], customers: int, sites: int) -> 
         result[label] = None if given is None else checked.text(given, label).strip() or None
     shares = fields.get("uncertainty")
     result["uncertainty"] = None if shares is None else checked_uncertainty(shares, sites)
-    for limit in ("leader_limit", "follower_limit"):
-        result[limit] = checked.limit(fields.get(limit), limit)
-    return result | {"leader_budget": money.budget(fields.get("leader_budget"))}
+    return result | checked_limits(fields)
+
+
+def checked_limits(fields: Mapping[str, Any]) -> dict[str, Any]:
+    """The two limits and the budget among the fields, each ``None`` where there is none."""
+    counts = {limit: checked.limit(fields.get(limit), limit) for limit in LIMITS[:2]}
+    return counts | {"leader_budget": money.budget(fields.get("leader_budget"))}

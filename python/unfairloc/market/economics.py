@@ -102,6 +102,11 @@ def _matrix(distances: Any, fields: Mapping[str, Any]) -> Any:
         check_places(distances.shape[0], distances.shape[1], "distances")
         return distances
     matrix = checked.matrices({"distances": distances}, costs)["distances"]
+    if matrix.dtype == bool:
+        raise InputError(
+            "distances: expected numbers, got true or false; for a matrix of coverage, give "
+            "np.where(covered, 0, np.inf)"
+        )
     refuse(~(matrix >= 0), matrix, "distances", reach.NOT_A_DISTANCE)
     return matrix
 

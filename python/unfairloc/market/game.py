@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from copy import copy
+from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
@@ -25,8 +27,7 @@ class Game:
     """The core's markets of one instance.
 
     Attributes:
-        described: A row for each of the user's customers, with the stored pairs.
-        market: The same presolved.
+        market: ``described`` after presolve.
         valuing_market: See ``Instance.valuing_market``.
         costs: Each cost in the user's money. One that is never worth paying can be finite here
             and unavailable in the markets.
@@ -50,14 +51,29 @@ class Game:
             )
             for field, cost in self._units.items()
         }
-        waives = any(self.waived(field).any() for field in COSTS)
+        self._index = index
         self.rules = Rules(index, self.scale, self._units, self.costs, options)
         order = pairs.order.astype(np.uint16, copy=False)
         rows = pairs.starts, order, *(units.pop(field) for field in PROFITS)
-        self.described = self._market(rows, self._units)
+        self.described = self._first = self._market(rows, self._units)
         del rows
         self.market = _core.presolve(self.described)
-        self.valuing_market = self._free_of_waived(self.market) if waives else self.market
+        self.valuing_market = self._free_of_waived(self.market)
+
+    def with_limits(self, options: Options) -> Game:
+        """The game under other limits, which change neither its money nor its presolve."""
+        game = copy(self)
+        vars(game).pop("described", None)
+        game.options = options
+        game.rules = Rules(self._index, self.scale, self._units, self.costs, options)
+        game.market = game._market(rows_of(self.market), self._units)
+        game.valuing_market = game._free_of_waived(game.market)
+        return game
+
+    @cached_property
+    def described(self) -> _core.Market:
+        """A row for each of the user's customers. After ``with_limits`` it is made on demand."""
+        return self._market(rows_of(self._first), self._units)
 
     def _market(
         self, rows: tuple[Array, ...], costs: Mapping[str, Units], bound: bool = True

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
 from collections.abc import Iterable, Iterator, Mapping
+from functools import cached_property
 from itertools import islice
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -13,14 +15,16 @@ import numpy as np
 from unfairloc import _core
 from unfairloc.errors import InputError
 from unfairloc.market.alignment import aligned
-from unfairloc.market.assembly import LABELS, RIVAL_COSTS, assemble
+from unfairloc.market.assembly import LABELS, RIVAL_COSTS, assemble, checked_limits
 from unfairloc.market.economics import PROFIT_KEYS, pairs_from_distances
 from unfairloc.market.money import COSTS
 from unfairloc.market.pairs import MATRICES
+from unfairloc.market.reach import check_gaps
 from unfairloc.market.rules import LIMITS, STORES
 from unfairloc.market.view import InstanceView
 from unfairloc.values.arrays import Floats
 from unfairloc.values.hooks import Hook
+from unfairloc.values.labels import Axis
 from unfairloc.values.wording import check_keys, counted, shown, warn
 
 Numbers: TypeAlias = Any  # a number, nested lists, an array or a frame; Decimal and Fraction too
@@ -101,7 +105,7 @@ class Instance(InstanceView):
         distance_unit: str | None = None,
     ) -> None:
         arguments = locals()
-        self._set(**assemble({field: arguments[field] for field in FIELDS}))
+        self._set(**assemble(aligned({field: arguments[field] for field in FIELDS})))
 
     @classmethod
     def from_distances(
@@ -140,8 +144,10 @@ class Instance(InstanceView):
             raise InputError("distances: expected a customers x sites matrix, got None")
         if isinstance(names := fields.get("site_names"), Iterator):  # they are read twice
             fields["site_names"] = list(islice(names, _core.MAX_SITES + 1))
-        fields = aligned(distances, fields | {"demand": demand, "attractiveness": attractiveness})
-        demand, pull = fields.pop("demand"), fields.pop("attractiveness")
+        check_gaps(distances)
+        given = {"distances": distances, "demand": demand, "attractiveness": attractiveness}
+        fields = aligned(fields | given)
+        distances, demand, pull = map(fields.pop, given)
         pairs = pairs_from_distances(
             distances, demand, profit, fields, attractiveness=pull, ties=ties
         )
@@ -190,7 +196,13 @@ class Instance(InstanceView):
         A site that is taken off ``rival`` gets back the opening costs that were given for it.
         """
         check_keys(fields, FIELDS, "field")
+        if fields.keys() <= {*LIMITS}:
+            return self._with_limits(fields)
         dense = not fields.keys().isdisjoint(MATRICES)
+        # New matrices with new names may be of another size, so the old labels say nothing.
+        axes = {n: axis for n, axis in self._axes.items() if not (dense and f"{n}_names" in fields)}
+        fields = aligned(fields, axes)
+        fields["frame_labels"] |= {noun: axis.labels for noun, axis in axes.items()}
         kept = self.fields(*fields) if dense else self.fields(*MATRICES) | {"pairs": self.pairs}
         other = restore(kept | fields, self.sources, self.warnings)
         freed = set() if "follower_cost" in fields else set(self.rival).difference(other.rival)
@@ -203,6 +215,16 @@ class Instance(InstanceView):
                 f"rival: without other costs, {self._index.named(unpriced)} stays free to the "
                 f"Follower and barred to the Leader; give leader_cost and follower_cost too"
             )
+        return other
+
+    def _with_limits(self, changes: Mapping[str, Any]) -> Instance:
+        """A copy that shares all else. A sweep makes one for each of its rows."""
+        limits = checked_limits({limit: getattr(self, limit) for limit in LIMITS} | {**changes})
+        game = self._game.with_limits(dataclasses.replace(self._game.options, **limits))
+        lazy = {name for name, v in vars(InstanceView).items() if isinstance(v, cached_property)}
+        kept = {name: value for name, value in vars(self).copy().items() if name not in lazy}
+        other = Instance.__new__(Instance)
+        other._set(**kept | limits | {"market": game.market, "_game": game})
         return other
 
     def fix(self, open: Sites = (), closed: Sites = ()) -> Instance:
@@ -225,6 +247,7 @@ class Instance(InstanceView):
 
     def __reduce__(self) -> tuple[Any, ...]:
         fields = self.fields(*MATRICES) | {"pairs": self.pairs}
+        fields["frame_labels"] = {noun: axis.labels for noun, axis in self._axes.items()}
         return _unpickle, (fields, tuple(map(str, self.sources)), self.warnings)
 
     def fields(self, *skipped: str) -> dict[str, Any]:
@@ -277,6 +300,12 @@ def market_of(instance: object) -> _core.Market:
     if not isinstance(instance, Instance):
         raise InputError(f"instance: expected an Instance, as `read` gives, got {shown(instance)}")
     return instance.market
+
+
+def axis_of(instance: Instance, noun: str = "site") -> Axis:
+    """The instance's sites or customers, to put a labelled argument in their order."""
+    market_of(instance)
+    return instance._axes[noun]
 
 
 def described_market_of(instance: Instance) -> _core.Market:

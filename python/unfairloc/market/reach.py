@@ -20,12 +20,24 @@ from unfairloc.values.wording import shown
 
 Block: TypeAlias = tuple[Array, Array, Floats]
 
-NOT_A_DISTANCE = "is not a distance of 0 or more"
+NOT_A_DISTANCE = "is not a distance of 0 or more; write inf where there is no route"
 
 
 def is_sparse(matrix: object) -> bool:
     """Whether this is one of SciPy's sparse matrices, which cannot be so unless it is loaded."""
     return "scipy.sparse" in sys.modules and bool(sys.modules["scipy.sparse"].issparse(matrix))
+
+
+def check_gaps(distances: Any) -> None:
+    """Refuses a sparse pandas frame whose gaps would become the shortest distances."""
+    framed = hasattr(distances, "iloc") and distances.ndim == 2
+    for _, column in distances.items() if framed else ():
+        fill = getattr(column.dtype, "fill_value", None)
+        if isinstance(fill, int | float | np.number) and fill == 0 and column.sparse.density < 1:
+            raise InputError(
+                "distances: a sparse frame fills its gaps with zeros, which cannot be told from "
+                "distances of 0; give the SciPy matrix itself, as .sparse.to_coo() does"
+            )
 
 
 def joined(blocks: Iterable[Block]) -> Block:
@@ -88,7 +100,7 @@ def _entries(matrix: Any) -> Block:
             f"tocsr() and then eliminate_zeros()"
         )
     customers, sites = entries.row.astype(np.int64), entries.col.astype(np.int64)
-    if entries.dtype.kind not in "biuf":
+    if entries.dtype.kind not in "iuf":
         raise InputError(f"distances: expected real numbers, got {entries.dtype}")
     distances = floats(entries.data, "distances")
     for at in np.flatnonzero(~(distances >= 0))[:1]:

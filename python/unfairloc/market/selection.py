@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 
 from unfairloc.errors import InputError
+from unfairloc.values.arrays import Array
 from unfairloc.values.fields import is_integer
+from unfairloc.values.labels import Axis, labelled
 from unfairloc.values.limits import MAX_SITES
 from unfairloc.values.wording import counted, listed, plain, shown, suggestion
 
@@ -15,21 +17,35 @@ from unfairloc.values.wording import counted, listed, plain, shown, suggestion
 class SiteIndex:
     """Finds sites by index or name."""
 
-    def __init__(self, names: tuple[str, ...]) -> None:
-        self._names = names
-        self._by_name = {name: site for site, name in enumerate(names)}
-        self._all = frozenset(range(len(names)))
+    def __init__(self, axis: Axis) -> None:
+        self._axis, self._names = axis, axis.names
+        self._by_name = {name: site for site, name in enumerate(axis.names)}
+        self._all = frozenset(range(len(axis.names)))
 
     def select(self, collection: Any, field: str) -> tuple[int, ...]:
-        """The sorted indices of the sites."""
+        """The sorted indices of the sites. A mask with labels is matched by them."""
         if type(collection) not in (list, tuple):
-            collection = _entries(collection, field)
+            collection = _entries(self._unlabelled(collection, field), field)
         for entry in collection:
             if type(entry) is not int:
                 return self._resolve(collection, field)
         if len(self._all.intersection(collection)) != len(collection):
             return self._resolve(collection, field)
         return tuple(sorted(collection))
+
+    def _unlabelled(self, collection: object, field: str) -> object:
+        """A mask in the sites' order. A series of names or indices needs no labels."""
+        if (found := labelled(collection)) is None:
+            return collection
+        values = found.vector()
+        if is_mask(values):
+            return self._axis.in_order(collection, field)
+        binary = self._axis.knows(found.sides[0]) and all(
+            is_integer(value) and value in (0, 1) for value in values
+        )
+        if binary or isinstance(collection, Mapping):
+            raise InputError(f"{field}: a mask must be boolean, got {shown(values.tolist())}")
+        return values
 
     def named(self, sites: Iterable[int]) -> str:
         """The sites as a message lists them."""
@@ -66,10 +82,30 @@ class SiteIndex:
         if not is_integer(entry):
             raise InputError(f"{field}: {shown(entry)} is neither a site's index nor its name")
         if int(entry) not in self._all:
-            raise InputError(
-                f"{field}: unknown site {shown(entry)}; indices run from 0 to {len(self._all) - 1}"
-            )
+            hint = f"indices run from 0 to {len(self._all) - 1}"
+            if (name := shown(entry)) in self._by_name:
+                hint += f", and a name goes in quotes, as in {shown(name)}"
+            raise InputError(f"{field}: unknown site {shown(entry)}; {hint}")
         return int(entry)
+
+
+def is_mask(values: Array) -> bool:
+    """Whether the array holds nothing but true and false."""
+    return all(isinstance(value, bool | np.bool_) for value in values.flat)
+
+
+def plans_in_rows(plans: Any, axis: Axis) -> Any:
+    """A matrix or a frame with a plan a row as lists; any other collection as it is.
+
+    The headings of a frame of masks are matched to the sites.
+    """
+    if (found := labelled(plans)) and len(found.sides) == 2:
+        if is_mask(found.values):
+            found = found.along(1, axis, "plans")
+        elif axis.knows(found.sides[1]):
+            raise InputError("plans: a frame with a column for each site must be boolean")
+        plans = found.values
+    return plans.tolist() if isinstance(plans, np.ndarray) and plans.ndim == 2 else plans
 
 
 def _entries(collection: object, field: str) -> list[Any]:

@@ -10,6 +10,7 @@ import numpy as np
 
 from unfairloc.errors import InputError
 from unfairloc.values.arrays import Floats, floats, frozen, numeric, refuse
+from unfairloc.values.labels import Axis, texts
 from unfairloc.values.typed import typed_share
 from unfairloc.values.wording import check_keys, counted
 
@@ -18,22 +19,28 @@ UNCERTAIN_COSTS = ("follower_cost", "closing_cost")
 Uncertainty: TypeAlias = float | Mapping[str, float | tuple[float, ...]]
 
 
-def cost_shares(uncertainty: object, sites: int) -> tuple[Floats, Floats]:
+def cost_shares(uncertainty: object, sites: Axis | int) -> tuple[Floats, Floats]:
     """The share by which each site's ``follower_cost`` may be off, and its ``closing_cost``.
 
     ``uncertainty`` is one share in [0, 1), or a mapping from those two names to a share or to one
     a site. A share may be text such as ``"5%"``. A cost that is not named is certain.
     """
     given = checked_uncertainty(uncertainty, sites)
+    count = sites if isinstance(sites, int) else len(sites.names)
     opening, closing = (
-        frozen(np.full(sites, given.get(cost, 0) if isinstance(given, Mapping) else given, float))
+        frozen(np.full(count, given.get(cost, 0) if isinstance(given, Mapping) else given, float))
         for cost in UNCERTAIN_COSTS
     )
     return opening, closing
 
 
-def checked_uncertainty(uncertainty: object, sites: int) -> Uncertainty:
-    """The same as an instance keeps it: plain numbers, read-only."""
+def checked_uncertainty(uncertainty: object, sites: Axis | int) -> Uncertainty:
+    """The same as an instance keeps it: plain numbers, read-only.
+
+    Shares with labels are matched to an ``Axis`` of sites, and refused beside a mere count.
+    """
+    if isinstance(sites, int):
+        sites = Axis("site", texts(range(sites)))
     if not isinstance(uncertainty, Mapping):
         share = _shares(uncertainty, "uncertainty", sites)
         if isinstance(share, tuple):
@@ -56,12 +63,13 @@ def checked_uncertainty(uncertainty: object, sites: int) -> Uncertainty:
 
 def checked_share(given: object, field: str) -> float:
     """One share in [0, 1), which may be text such as ``"5%"``."""
-    if isinstance(given, list | tuple) or getattr(given, "ndim", 0) > 0:
+    if isinstance(given, list | tuple | Mapping) or getattr(given, "shape", ()):
         raise InputError(f"{field}: expected one share such as 0.05")
-    return float(np.max(_shares(given, field, 0)))
+    return float(np.max(_shares(given, field, Axis("site"))))
 
 
-def _shares(given: Any, field: str, sites: int) -> float | tuple[float, ...]:
+def _shares(given: Any, field: str, axis: Axis) -> float | tuple[float, ...]:
+    given, sites = axis.in_order(given, field), len(axis.names)
     if isinstance(given, str):
         given = typed_share(given, field)
     elif isinstance(given, list | tuple) or getattr(given, "ndim", 0) == 1:

@@ -18,6 +18,7 @@ from unfairloc.market.pairs import Geography, Pairs
 from unfairloc.market.selection import SiteIndex
 from unfairloc.market.uncertainty import Uncertainty
 from unfairloc.values.arrays import Floats, frozen
+from unfairloc.values.labels import Axis
 
 
 class InstanceView:
@@ -56,6 +57,7 @@ class InstanceView:
     market: _core.Market
     """The presolved market that the solvers see: the same sites, and merged customers."""
     scale: Scale
+    _axes: dict[str, Axis]
     _index: SiteIndex
     _game: Game
     _overridden: dict[str, Floats]  # the opening costs that were given for the ``rival`` sites

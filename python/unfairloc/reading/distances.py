@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from unfairloc.errors import InputError
 from unfairloc.reading.checks.rows import no_data
 from unfairloc.reading.labels import Labels
 from unfairloc.reading.matrix import NEGATIVE, heads_matrix, read_matrix
@@ -48,9 +49,13 @@ def load_distances(
         if named or own(cells) > 1:
             return 10 * own(cells) + known_headings(cells) + 2
         known = known_headings(cells)
-        return known + 1 if known > 1 else 2 * heads_matrix(cells, customers, sites) or known
+        if known < 2 and heads_matrix(cells, customers, sites):
+            return 2 + any(side.count(cells[1:]) == len(side.names) for side in (customers, sites))
+        return known + 1 if known > 1 else known
 
     table = load_table(source, "distances", keys, recognise)
+    if not len(table.rows):
+        raise InputError(f"{table.source}: has no rows")
     if not named and own(table.headings) < 2 and heads_matrix(table.headings, customers, sites):
         return table, None
     if not named and known_headings(table.headings) < 2:
@@ -61,9 +66,9 @@ def load_distances(
 def read_distances(
     source: object, keys: Mapping[str, Any], customers: Labels, sites: Labels, reach: float
 ) -> tuple[Any, str, str]:
-    """A customers x sites matrix, sparse if the table is long; what messages call the table; and
-    the heading of a long table's distances.
+    """The customers x sites matrix, what messages call the table, and the distances' heading.
 
+    The matrix is sparse if the table may leave out pairs.
     A pair with no route has an infinite distance.
     """
     table, layout = load_distances(source, keys, customers, sites)
@@ -82,7 +87,7 @@ def read_distances(
         if np.isnan(lengths).all():
             raise table.error(0, column, "is no distance, and neither is any cell below it")
         lengths = np.where(np.isnan(lengths), np.inf, lengths)
-        warn_of(no_data(table, column, lengths, reach))
+        warn_of(no_data(lengths, partial(table.quoted, column=column), reach))
         sides = _sides(table, ends, customers, sites)
         matrix = _matrix(table, column, lengths, sides, ends, customers, sites)
         return matrix, table.source, table.headings[column]

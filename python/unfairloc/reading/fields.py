@@ -1,19 +1,25 @@
 """Joins the tables of sites, customers and distances into an instance's fields."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from unfairloc.market.economics import pairs_from_distances, profit_terms
 from unfairloc.market.points import Points
-from unfairloc.market.reach import is_sparse
+from unfairloc.market.reach import check_gaps, is_sparse
 from unfairloc.market.rules import STORES
-from unfairloc.market.selection import SiteIndex
 from unfairloc.reading.checks.coordinates import degrees_on_a_plane, misplaced
-from unfairloc.reading.checks.distances import many_ties, missing_pairs, other_unit
+from unfairloc.reading.checks.distances import (
+    many_ties,
+    missing_pairs,
+    other_unit,
+    quoted_pair,
+    shared_points,
+)
 from unfairloc.reading.checks.routes import Routes
-from unfairloc.reading.checks.rows import multiplied
+from unfairloc.reading.checks.rows import multiplied, no_data
 from unfairloc.reading.checks.systems import not_metric, stretched, unexpected_unit
 from unfairloc.reading.distances import read_distances
 from unfairloc.reading.labels import Labels
@@ -72,8 +78,10 @@ class _Join:
         self._geographic = any(side.name == DEGREES for side in self._sides.values())
 
     def fields(self, terms: Mapping[str, Any]) -> dict[str, Any]:
-        index = SiteIndex(tuple(self._titles()[0]))
-        fields = site_terms(self._sites, index, self._names[0], terms.get("uncertainty"))
+        fields = site_terms(self._sites, self._names[0], terms.get("uncertainty"))
+        fields["frame_labels"] = {
+            s.role[:-1]: s.table.labels for s in (self._sites, self._customers)
+        }
         fields["geographic"] = self._geographic
         for noun, names in zip(("site", "customer"), self._names, strict=True):
             side = self._sides.get(f"{noun}s")
@@ -97,6 +105,15 @@ class _Join:
         if distances is None:
             self._question_map(bool(stated), unit)
         else:
+            if flag(self._keys.get("complete", True), "[distances] complete") and is_sparse(
+                distances
+            ):
+                warn_of(
+                    missing_pairs(distances.tocoo(), reach, self._points(), *self._titles()), source
+                )
+            if not self._labelled:
+                quoted = partial(quoted_pair, pairs, pairs.geography)
+                warn_of(no_data(pairs.geography.distances, quoted, reach, "cell"))
             warn_of(unexpected_unit(unit_in(heading), f"the heading {shown(heading)} says", unit))
             if sound and (points := self._points()):
                 routes = Routes(pairs, pairs.geography, points)
@@ -106,7 +123,9 @@ class _Join:
         if sound or distances is not None:
             warn_of(other_unit(pairs, pairs.geography, self._unit()))
         if "ties" not in self._keys:
-            warn_of(many_ties(pairs, pairs.geography, self._titles()[0]))
+            sites, names = fields["site_coordinates"], self._titles()[0]
+            shared = [] if sites is None else [*shared_points(pairs, pairs.geography, sites, names)]
+            warn_of(shared or many_ties(pairs, pairs.geography, names))
         return fields | {"pairs": pairs}
 
     def _titles(self) -> tuple[list[str], list[str]]:
@@ -160,13 +179,8 @@ class _Join:
             Labels(side.role[:-1], titles, side.has_composite_names)
             for side, titles in zip((self._sites, self._customers), names, strict=True)
         )
-        matrix, source, heading = read_distances(
-            self._distances, self._keys, customers, sites, reach
-        )
-        complete = flag(self._keys.get("complete", True), "[distances] complete")
-        if complete and is_sparse(matrix):
-            warn_of(missing_pairs(matrix, reach, self._points(), *names), source)
-        return matrix, source, heading
+        check_gaps(self._distances)
+        return read_distances(self._distances, self._keys, customers, sites, reach)
 
     def _unit(self) -> str:
         if self._distances is not None:

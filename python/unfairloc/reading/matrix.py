@@ -1,11 +1,13 @@
 """Distances as a matrix with names along two sides, either way round."""
 
+from typing import Any
+
 import numpy as np
 
 from unfairloc.errors import InputError
 from unfairloc.reading.checks.rows import no_data
 from unfairloc.reading.labels import Labels
-from unfairloc.tables.cells import clean
+from unfairloc.tables.cells import Column, clean, factorised
 from unfairloc.tables.non_data_rows import without_non_data_rows
 from unfairloc.tables.numerals import Kind, is_number, numbers
 from unfairloc.tables.table import Table
@@ -32,11 +34,15 @@ def heads_matrix(cells: list[str], customers: Labels, sites: Labels) -> bool:
 
 def read_matrix(
     table: Table, decimal: str | None, customers: Labels, sites: Labels, reach: float
-) -> Floats:
-    """The customers x sites matrix. Where the names fit both ways, the sites run across."""
+) -> Any:
+    """The customers x sites matrix. Where the names fit both ways, the sites run across.
+
+    An empty cell is a pair that is left out, as in a long table, and makes the matrix sparse.
+    """
     check_size(len(customers.names), len(sites.names), table.source)
     across, down = _directions(table, customers, sites)
     labels = _label_column(table, across, down)
+    _check_row_names(table, labels, across, down)
     columns, other_columns = _distance_columns(table, labels, across)
     table = without_non_data_rows(table, columns)
     names = table.names([labels])
@@ -44,19 +50,51 @@ def read_matrix(
     known = rows >= 0
     other_rows = [name for name, at in zip(names, rows, strict=True) if at < 0]
     _check_complete(table, down, rows[known].tolist(), "row", other_rows)
+    read = numbers(table, dict.fromkeys(columns, Kind(gaps=True)), decimal)
+    cells = np.empty((len(columns), len(rows)))
+    for at, column in enumerate(columns):
+        table.refuse(read[column] < 0, column, NEGATIVE)
+        cells[at] = _stated(table.columns[column], read.pop(column))
+
+    def quoted(cell: int) -> str:
+        return table.quoted(cell % len(rows), list(columns)[cell // len(rows)])
+
+    warn_of(no_data(cells.ravel(), quoted, reach, "cell"))
     matrix = np.empty((len(across.names), len(down.names)))
-    coded = False
-    for column, values in numbers(table, dict.fromkeys(columns, Kind(gaps=True)), decimal).items():
-        table.refuse(values < 0, column, NEGATIVE)
-        coded = coded or warn_of(no_data(table, column, values, reach))
-        matrix[columns[column], rows[known]] = np.where(np.isnan(values), np.inf, values)[known]
+    matrix[np.ix_(list(columns.values()), rows[known])] = cells[:, known]
     for line, side, others in (("column", across, other_columns), ("row", down, other_rows)):
         if others:
             warn(
                 f"{table.source}: skipped {counted(len(others), line)} ({listed(others, 3)}) that "
                 f"the table of {side.noun}s does not have"
             )
-    return matrix.T if across is sites else matrix
+    return _without_gaps(matrix.T if across is sites else matrix)
+
+
+def _stated(cells: Column, values: Floats) -> Floats:
+    """The values, with infinity where a word says that there is no route, and NaN where empty."""
+    if np.isnan(values).any():
+        words, codes = factorised(cells)
+        return np.where(np.isnan(values) & np.array(list(map(bool, words)))[codes], np.inf, values)
+    return values
+
+
+def _without_gaps(matrix: Floats) -> Any:
+    if (filled := ~np.isnan(matrix)).all():
+        return matrix
+    from scipy.sparse import coo_array
+
+    return coo_array((matrix[filled], np.nonzero(filled)), matrix.shape)
+
+
+def _check_row_names(table: Table, labels: int, across: Labels, down: Labels) -> None:
+    """Refuses a matrix whose first column holds distances, like all the others."""
+    names = down.count(map(clean, table.columns[labels]))
+    if across.position(table.headings[labels]) >= 0 and 2 * names < len(down.names):
+        raise InputError(
+            f"{table.source}: the rows of the matrix have no names; add a first column with those "
+            f"of the {down.noun}s"
+        )
 
 
 def _directions(table: Table, customers: Labels, sites: Labels) -> tuple[Labels, Labels]:

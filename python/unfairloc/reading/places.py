@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Mapping
 from contextlib import suppress
+from functools import cached_property, partial
 from itertools import compress
 from typing import Any
 
@@ -24,6 +25,7 @@ from unfairloc.tables.numerals import NO_NUMBER, Kind, numbers
 from unfairloc.tables.table import GLOBE, PLANE, Table
 from unfairloc.values.arrays import Floats, numeric
 from unfairloc.values.fields import vector
+from unfairloc.values.labels import Axis, labelled, texts
 from unfairloc.values.limits import MAX_AMOUNT, MAX_CUSTOMERS, MAX_SITES, check_count
 from unfairloc.values.paths import reading
 from unfairloc.values.typed import typed_amount
@@ -59,6 +61,8 @@ class Places:
         self.count = len(self.table.rows)
         most = MAX_SITES if role == "sites" else MAX_CUSTOMERS
         check_count(self.count, most, role, self.table.source)
+        if role == "sites" and not self.count:
+            raise InputError(f"{self.table.source}: has no rows")
         self._read_columns = columns
         self.values = self._numbers(columns)
 
@@ -74,6 +78,13 @@ class Places:
         if not columns and (own := self._column("name", optional=not needed)) is not None:
             columns = [own]
         return self.table.names(columns, _SEVERAL) if columns else None
+
+    @cached_property
+    def axis(self) -> Axis:
+        """The rows, by which a labelled value is matched to them."""
+        return Axis(
+            self.role[:-1], self.names(False) or texts(range(self.count)), self.table.labels
+        )
 
     def marked(self, key: str) -> Any:
         """Some of the sites: a column of yes and no, one such value for all, or a list."""
@@ -188,7 +199,7 @@ class Places:
             values[key] = parsed[column]
             self._check_range(key, column, values[key])
             if key in AMOUNTS[self.role]:
-                warn_of(no_data(self.table, column, values[key]))
+                warn_of(no_data(values[key], partial(self.table.quoted, column=column)))
         return values
 
     def _is_set(self, key: str) -> bool:
@@ -214,6 +225,7 @@ class Places:
 
     def _constant(self, key: str) -> Floats:
         field, given = f"[{self.role}] {key}", self.keys[key]
+        given = self.axis.in_order(given, field) if labelled(given) else given
         array = numeric(given, field, none=math.inf if key.endswith("_cost") else None)
         if key in AMOUNTS[self.role]:
             return vector(array, field, self.count, self.role[:-1])

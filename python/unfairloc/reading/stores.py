@@ -19,11 +19,9 @@ from unfairloc.tables.numerals import Kind, numbers
 from unfairloc.values.wording import check_keys
 
 
-def site_terms(
-    sites: Places, index: SiteIndex, names: list[str] | None, uncertainty: object
-) -> dict[str, Any]:
+def site_terms(sites: Places, names: list[str] | None, uncertainty: object) -> dict[str, Any]:
     """The instance's costs, sets of stores and uncertainty."""
-    stores = {}
+    stores, index = {}, SiteIndex(sites.axis)
     for key in STORES:
         marked = sites.marked(key)
         question_positions(key, sites.keys.get(key), names)
@@ -52,7 +50,7 @@ def _shares(sites: Places, cost: str, given: object, rival: list[int]) -> object
     """The column that is named, or what was given. Only a cost that is paid needs a share."""
     table = sites.table
     if not isinstance(given, str):
-        return given
+        return sites.axis.in_order(given, f"uncertainty of {cost}")
     if re.fullmatch(r"[-+\d.,e %]+", given) and table.find(given) is None:
         return given
     column = table.column(given, f"named by {cost} under [uncertainty]")

@@ -49,7 +49,7 @@ def read_delimited(path: Path, request: Request) -> Table:
         if line := spaced_header(data, request.recognise, merit):
             data, separator, point_is_decimal = with_tabs(data, line), "\t", True
             _, start, headings = _header(data, separator, request.recognise)
-        body = _Body(data, separator, start, headings)
+        body = _Body(data, separator, start, headings, request.recognise)
         titles = takewhile(lambda row: row[0] < start, _first_rows(data, separator))
         question_cut_off(request.source, (cells for _, cells in titles))
     check_filled(headings, len(body.numbers))
@@ -137,12 +137,16 @@ class _Body:
     and is an error unless it proves to be a note.
     """
 
-    def __init__(self, data: bytes, separator: str, start: int, headings: list[str]) -> None:
+    def __init__(
+        self, data: bytes, separator: str, start: int, headings: list[str], recognise: Recognise
+    ) -> None:
         self._separator = separator
         top = list(islice(_first_rows(data, separator), 2 * SEARCHED_ROWS))
         self._header = next((cells for number, cells in top if number == start), [])
         sample = [(number, cells) for number, cells in top if number > start]
-        self.headings = ["", *headings] if self._has_row_numbers(sample, headings) else headings
+        self.headings = (
+            ["", *headings] if self._lacks_corner(sample, headings, recognise) else headings
+        )
         usual = Counter(len(cells) for _, cells in sample if self._fits(cells)).most_common(1)
         self._length = usual[0][0] if usual else len(self.headings)
         self.columns, self.numbers = [Packed() for _ in self.headings], array("i")
@@ -158,10 +162,19 @@ class _Body:
             for column, cells in zip(self.columns, zip(*batch, strict=False), strict=False):
                 column.extend(cells)
 
-    def _has_row_numbers(self, sample: list[_Numbered], headings: list[str]) -> bool:
-        """Whether each row begins with its number, under no heading, as R and pandas print it."""
-        firsts = [cells[0] for _, cells in sample if len(cells) == len(headings) + 1 and cells[-1]]
+    def _lacks_corner(
+        self, sample: list[_Numbered], headings: list[str], recognise: Recognise
+    ) -> bool:
+        """Whether each row begins with its number or name under no heading, as R writes it."""
+        longer = [cells for _, cells in sample if len(cells) == len(headings) + 1]
+        if (
+            longer
+            and len(longer) == len(sample)
+            and recognise(["", *headings]) > recognise(headings)
+        ):
+            return True
         counts = (list(map(str, range(first, first + len(sample)))) for first in (0, 1))
+        firsts = [cells[0] for cells in longer if cells[-1]]
         return self._separator != "," and len(sample) > 1 and firsts in counts
 
     def _fits(self, cells: list[str]) -> bool:

@@ -35,6 +35,7 @@ class Table:
     typed_by_hand: bool = False  # whether units and notes may stand among the rows
     uneven: Mapping[int, str] = field(default_factory=dict)  # by row number, what is wrong
     heading_length: int | None = None  # where the format cuts headings short
+    labels: Sequence[object] = ()  # of the rows, in the index of a frame
 
     @cached_property
     def _folded(self) -> list[str]:
@@ -96,18 +97,20 @@ class Table:
         """The file and row, with which a message begins."""
         return f"{self.source}, row {self.rows[row]}"
 
-    def error(self, row: int, column: int, cause: str) -> InputError:
-        """An error that names the file, row, column and value."""
+    def quoted(self, row: int, column: int) -> str:
+        """The file, row, column and value, with which a message about a cell begins."""
         heading, text = self.headings[column], clean(self.cell(row, column))
-        if text == UNCALCULATED:
+        value = shown(text) if text else "an empty cell"
+        return f"{self.place(row)}, column {shown(heading or column + 1)}: {value}"
+
+    def error(self, row: int, column: int, cause: str) -> InputError:
+        """An error about one cell."""
+        if clean(self.cell(row, column)) == UNCALCULATED:
             cause = (
                 "is a formula that was never calculated; open the workbook in a spreadsheet, "
                 "recalculate it and save it"
             )
-        return InputError(
-            f"{self.place(row)}, column {shown(heading or column + 1)}: "
-            f"{shown(text) if text else 'an empty cell'} {cause}"
-        )
+        return InputError(f"{self.quoted(row, column)} {cause}")
 
     def refuse(self, bad: Array, column: int, cause: str) -> None:
         """Raises for the first row in which ``bad`` is true, if there is one."""

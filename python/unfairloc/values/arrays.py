@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from itertools import pairwise, starmap
 from numbers import Real
-from typing import Any, TypeVar
+from typing import Any, TypeGuard, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -81,13 +81,18 @@ def _row(row: Any, field: str, none: float | None) -> Floats:
     return np.array([number(entry, f"{field}[{at}]", none) for at, entry in enumerate(row)])
 
 
+def is_real(value: object) -> TypeGuard[float]:
+    """Whether the value is a real number, and not one of the types that only derive from one."""
+    return isinstance(value, Real) and not isinstance(value, bool | np.timedelta64)
+
+
 def number(value: object, field: str, none: float | None = None) -> float:
     """One number as the float whose shortest decimal is what was written."""
     if value is None and none is not None:
         return none
     if isinstance(value, np.floating):
         return float(floats(np.array([value]), field)[0])
-    if not isinstance(value, Real | Decimal) or isinstance(value, bool | np.timedelta64):
+    if not (is_real(value) or isinstance(value, Decimal)):
         kind = "the text " if isinstance(value, str) else ""
         raise InputError(f"{field}: expected a number, got {kind}{shown(value)}")
     try:

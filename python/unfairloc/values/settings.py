@@ -1,9 +1,9 @@
 """Checks of the arguments that steer a computation."""
 
 import math
-from numbers import Real
 
 from unfairloc.errors import InputError
+from unfairloc.values.arrays import is_real
 from unfairloc.values.cores import usable_cores
 from unfairloc.values.fields import whole_number
 from unfairloc.values.wording import shown
@@ -13,7 +13,7 @@ MOST_THREADS = 1024
 
 def not_negative(value: object, field: str) -> float:
     """A number from 0 up."""
-    if isinstance(value, bool) or not isinstance(value, Real) or value < 0 or value != value:
+    if not is_real(value) or value < 0 or value != value:
         raise InputError(f"{field}: expected a number from 0 up, got {shown(value)}")
     return float(value) if value < 1e300 else math.inf
 

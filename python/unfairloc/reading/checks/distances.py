@@ -8,9 +8,9 @@ import numpy as np
 from unfairloc.market.pairs import Geography, Pairs, owners
 from unfairloc.market.points import Points
 from unfairloc.reading.checks.coordinates import nearest
-from unfairloc.values.arrays import Array
+from unfairloc.values.arrays import Array, Floats
 from unfairloc.values.limits import MAX_AMOUNT
-from unfairloc.values.wording import counted, shown
+from unfairloc.values.wording import counted, listed, shown
 
 _FIRST_CHOICES = 4
 _SAMPLE = 5000
@@ -83,20 +83,46 @@ def many_ties(pairs: Pairs, geography: Geography, sites: Sequence[str]) -> Itera
     )
 
 
+def shared_points(
+    pairs: Pairs, geography: Geography, points: Floats, sites: Sequence[str]
+) -> Iterator[str]:
+    """Sites on one point, between which customers cannot choose."""
+    if len(np.unique(points, axis=0)) == len(points):
+        return
+    steps, tied = tied_steps(pairs, geography)
+    one, other = pairs.order[steps[tied]], pairs.order[steps[tied] + 1]
+    if not (same := (points[one] == points[other]).all(axis=1)).any():
+        return
+    east, north = point = points[one[same][0]]
+    here = [sites[site] for site in np.flatnonzero((points == point).all(axis=1))]
+    more = len(np.unique(points[one[same]], axis=0)) - 1
+    others = f", and other sites share {counted(more, 'more point')}" if more else ""
+    yield (
+        f"the sites {listed(here, 4)} share one point, ({east:.8g}, {north:.8g}){others}, so the "
+        f"order of their rows decides which of them customers prefer; mend the coordinates, give "
+        f'an attractiveness, or choose ties = "row" or "name" under [distances]'
+    )
+
+
+def quoted_pair(pairs: Pairs, geography: Geography, at: int) -> str:
+    """Where a stored distance stood in an array, and its value."""
+    return f"distances[{pairs.customers[at]}, {pairs.order[at]}]: {geography.distances[at]:.15g}"
+
+
 def missing_pairs(
     table: Any, reach: float, points: Points | None, sites: Sequence[str], customers: Sequence[str]
 ) -> Iterator[str]:
-    """Pairs that a long table leaves out, unless they are plainly just those out of reach."""
+    """Pairs that a table leaves out, unless they are plainly just those out of reach."""
     size = len(customers) * len(sites)
     if table.nnz == size:
         return
-    listed = np.sort(table.row.astype(np.int64) * len(sites) + table.col)
+    stored = np.unique(table.row.astype(np.int64) * len(sites) + table.col)
     longest = np.max(table.data, where=np.isfinite(table.data), initial=0)
-    lacking = _near_and_lacking(table, listed, points, min(reach, longest)) if points else []
+    lacking = _near_and_lacking(table, stored, points, min(reach, longest)) if points else []
     short = longest < 0.9 * reach
     if points and not short and not lacking and table.nnz < 0.99 * size:
         return
-    example = lacking[0] if lacking else np.searchsorted(listed - np.arange(len(listed)), 1)
+    example = lacking[0] if lacking else np.searchsorted(stored - np.arange(len(stored)), 1)
     customer, site = divmod(int(example), len(sites))
     end = f"; the table stops at {longest:,.4g}" if short and reach < np.inf else ""
     yield (
@@ -117,7 +143,7 @@ def detours(
     return float(np.quantile(ratios, share)) if len(ratios) else None
 
 
-def _near_and_lacking(table: Any, listed: Array, points: Points, reach: float) -> list[int]:
+def _near_and_lacking(table: Any, stored: Array, points: Points, reach: float) -> list[int]:
     """Some pairs that the table lacks, though its own detours would put them well in reach."""
     if (detour := detours(points, table.row, table.col, table.data, 0.9)) is None:
         return []
@@ -128,7 +154,7 @@ def _near_and_lacking(table: Any, listed: Array, points: Points, reach: float) -
     ):
         close = points.lengths(customers, sites) * detour < 0.7 * reach
         near = (customers * len(shops) + sites)[close]
-        absent = listed[np.minimum(np.searchsorted(listed, near), len(listed) - 1)] != near
+        absent = stored[np.minimum(np.searchsorted(stored, near), len(stored) - 1)] != near
         if absent.sum() > 0.005 * len(near):  # a few have a river between them
             return list(near[absent])
     return []

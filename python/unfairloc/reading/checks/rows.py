@@ -1,6 +1,6 @@
 """Rows that repeat or share one point, and numbers that are not the amounts they seem."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -13,10 +13,12 @@ _NO_DATA = [10.0**digits - less for digits in range(3, 16) for less in (1, 0.1, 
 _NO_DATA += [2.0**15 - 1, 2.0**16 - 1, 2.0**31 - 1, 2.0**32 - 1, 2.0**63, 1e20]
 
 
-def no_data(table: Table, column: int, values: Floats, reach: float = np.inf) -> Iterator[str]:
+def no_data(
+    values: Floats, quoted: Callable[[int], str], reach: float = np.inf, noun: str = "row"
+) -> Iterator[str]:
     """Nines, or the largest integer, far above the other numbers or oddly often among them.
 
-    A distance beyond the ``reach`` does no harm.
+    ``quoted`` says where a value stands. A distance beyond the ``reach`` does no harm.
     """
     coded = (values >= min(_NO_DATA)) & (values < reach)
     coded[coded] = np.isin(values[coded], _NO_DATA)
@@ -26,12 +28,11 @@ def no_data(table: Table, column: int, values: Floats, reach: float = np.inf) ->
     usual = np.unique(others, return_counts=True)[1].max()
     odd = (codes > 3 * others.max()) | ((codes > 9000) & (counts >= 3 * usual) & (len(others) > 3))
     if len(rows := np.flatnonzero(np.isin(values, codes[odd]))):
-        more = f", here and in {counted(len(rows) - 1, 'more row')}" if len(rows) > 1 else ""
-        cause = (
-            f"looks like a code for no data{more}, but counts as a number; write the true one, or "
-            f"inf for a cost or a distance that rules the choice out"
+        more = f", here and in {counted(len(rows) - 1, f'more {noun}')}" if len(rows) > 1 else ""
+        yield (
+            f"{quoted(int(rows[0]))} looks like a code for no data{more}, but counts as a number; "
+            f"write the true one, or inf for a cost or a distance that rules the choice out"
         )
-        yield str(table.error(int(rows[0]), column, cause))
 
 
 def multiplied(headings: Sequence[str | None]) -> Iterator[str]:
