@@ -20,7 +20,7 @@ from unfairloc.market.orders import preference_orders
 from unfairloc.report.geojson import write_geojson
 from unfairloc.report.page import write_report
 from unfairloc.results.outcome import Assignment, Outcome, Owner, Shares
-from unfairloc.results.result import Progress, Region, Result, Statistics, Status
+from unfairloc.results.result import Change, Changes, Progress, Region, Result, Statistics, Status
 from unfairloc.results.stress import Stress
 from unfairloc.results.table import Table
 from unfairloc.studies.comparison import Comparison, compare
@@ -38,6 +38,8 @@ __all__ = [
     "Assignment",
     "Bound",
     "CaptureSets",
+    "Change",
+    "Changes",
     "Comparison",
     "Description",
     "InputError",
