@@ -215,3 +215,19 @@ def test_illegal_plans(market, plan, protected, message):
     assert instance.check_plan(["Quay", "Mill"], [0]) == ((0, 1), (0,))
     with pytest.raises(ul.InputError, match=message):
         instance.check_plan(plan, protected)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_change_of_limits_alone_gives_the_instance_that_rebuilding_does(seed):
+    base = ul.generate("towns", 6, seed).replace(existing=[0], rival=[1], leader_limit=1)
+    base = base.replace(protection_cost=[1e20, *[5] * 5])  # never worth paying
+    _ = base.fingerprint, base.digest
+    for limits in ({"leader_limit": None}, {"follower_limit": 0}, {"leader_budget": "1k"}):
+        quick, rebuilt = base.replace(**limits), base.replace(name=base.name, **limits)
+        assert quick.fingerprint == rebuilt.fingerprint != base.fingerprint
+        assert repr(quick.fields()) == repr(rebuilt.fields())
+        found = [ul.solve(market, threads=1).outcome for market in (quick, rebuilt)]
+        assert found[0].leader_profit == found[1].leader_profit
+        assert found[0].assignment.revenue.sum() == found[1].assignment.revenue.sum()
+    with pytest.raises(ul.InputError, match="leader_limit is 0"):
+        base.replace(required=[2]).replace(leader_limit=0)

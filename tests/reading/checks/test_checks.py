@@ -107,7 +107,7 @@ def test_ties_until_a_rule_is_chosen(planner):
 
 def test_a_rule_for_ties_needs_no_table(planner):
     planner.sites.loc[3, AXES] = planner.sites.loc[0, AXES]
-    planner.read("'Mill' and 'Abbey'")
+    planner.read("'Mill', 'Abbey' share one point")
     planner.keys["distances"] = {"ties": "name"}
     assert all(row.index(3) < row.index(0) for row in planner.read().preferences.tolist())
 

@@ -29,7 +29,8 @@ class Map:
         tables = (dict(zip("xy", side.T, strict=True)) for side in (self.sites, self.homes))
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            return " ".join(ul.Instance.from_tables(*tables, distances, **TERMS).warnings)
+            keys = {"distance_columns": {"complete": False}, **TERMS}
+            return " ".join(ul.Instance.from_tables(*tables, distances, **keys).warnings)
 
 
 HONEST = {
