@@ -87,6 +87,12 @@ def globe(**terms):
     return located(GLOBE, (-93, 41), 0.9, 5, travel_cost=0.8, **terms)
 
 
+def with_stores():
+    """This one needs release 0.3."""
+    market = located(GLOBE, (-93, 41), 0.5, 5, (7, 20), travel_cost=0.6, leader_cost=900)
+    return market.replace(existing=[0], rival=[1], leader_limit=3, uncertainty=0.1, currency="$")
+
+
 def continent():
     """Most pairs earn, at distances whose rounding hangs on the last bits of the arc sine."""
     terms = {"margin": 2000, "travel_cost": 0.4, "leader_limit": 1, "follower_limit": 0}
@@ -170,6 +176,19 @@ def interface():
                             found = getattr(value, member, None)
                             result[f"{title}.{member}"] = parameters(found)
     return result
+
+
+def attributes(value):
+    """The public attributes that are numbers, words or tuples of them, as JSON holds them."""
+    found = {name: getattr(value, name, None) for name in dir(value) if not name.startswith("_")}
+    return {
+        name: list(entry) if type(entry) is tuple else entry
+        for name, entry in found.items()
+        if all(
+            type(one) in (int, float, bool, str)
+            for one in (entry if type(entry) is tuple else [entry])
+        )
+    }
 
 
 def flags():

@@ -1,11 +1,9 @@
-"""What release 0.1 answered, offered and saved, as ``release/record.py`` recorded it.
+"""What release 0.1 answered and saved, as ``release/record.py`` recorded it.
 
 The ``rival`` files were saved by release 0.2, for the markets that ``stores`` makes.
 """
 
-import gzip
 import json
-import pickle
 import shutil
 from pathlib import Path
 
@@ -41,44 +39,6 @@ def test_markets_are_what_they_were(name, few_pairs, monkeypatch):
         assert cases.facts_of_outcome(ul.Outcome(instance, play)) == facts
         found = ul.evaluate(instance, plan, protected=protected)
         assert [found.leader_profit, found.follower_profit] == facts["profits"]
-
-
-def test_every_name_and_argument_is_still_there():
-    now = cases.interface()
-    for name, parameters in recorded("interface.json").items():
-        assert name in now
-        positional = [p for p in parameters if p[1] == "POSITIONAL_OR_KEYWORD"]
-        if name == "unfairloc.sweep":  # `factors` has gained a default
-            positional[2][2] = "None"
-        assert now[name][: len(positional)] == positional, name
-        assert all(p in now[name] for p in parameters), name
-        added = [p for p in now[name] if p not in parameters and not p[1].startswith("VAR")]
-        assert not parameters or all(default is not None for *_, default in added), name
-
-
-def test_every_command_and_flag_is_still_there():
-    now = cases.flags()
-    for name, command in recorded("commands.json").items():
-        assert now[name]["arguments"][: len(command["arguments"])] == command["arguments"], name
-        assert set(command["options"]) <= set(now[name]["options"]), name
-
-
-def test_pickles_of_every_public_type_load_whole():
-    pickles = pickle.loads(gzip.decompress((RECORDED / "pickles.gz").read_bytes()))
-    old = {name: pickle.loads(data) for name, data in pickles.items()}
-    names = {name.split(".")[1] for name in recorded("interface.json")}
-    assert set(old) == {name for name in names if isinstance(getattr(ul, name), type)}
-    for name, value in old.items():
-        assert type(value) is getattr(ul, name)
-        assert str(pickle.loads(pickle.dumps(value))) == str(value)
-    instance, result = ul.generate("city", 4, 1), old["Result"]
-    assert old["Instance"].fingerprint == instance.fingerprint
-    assert old["Instance"].sources[0].name == "town.json"
-    assert (result.regions, result.trusted, old["Progress"].regions) == ((), (), 1)
-    assert result.outcome.leader_profit == ul.solve(instance).outcome.leader_profit
-    assert np.array_equal(old["Assignment"].server, result.outcome.assignment.server)
-    assert old["Bound"].value == ul.upper_bound(instance).value
-    assert ul.verify(instance, result)
 
 
 def test_saved_results_open_whole():

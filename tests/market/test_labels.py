@@ -157,9 +157,9 @@ def seen(value):
         return value.plan, value.protected, value.closed, value.opened
     if isinstance(value, ul.Outcomes | ul.Responses):
         return list(map(seen, value))
-    if parts := [getattr(value, part, None) for part in ("uncertainty", "nominal", "outcome")]:
-        if any(part is not None for part in parts):
-            return [repr(parts[0]), *map(seen, filter(None, parts[1:]))]
+    parts = [getattr(value, part, None) for part in ("uncertainty", "nominal", "outcome")]
+    if any(part is not None for part in parts):
+        return [repr(parts[0]), *map(seen, filter(None, parts[1:]))]
     if hasattr(value, "highs"):
         return seen(value.solve())
     return repr(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
+import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from itertools import islice
@@ -239,6 +240,23 @@ class Instance(InstanceView):
         cost = self.given_cost("leader_cost")
         cost[list(barred)] = math.inf
         return self.replace(required=required, leader_cost=cost)
+
+    def twin(self, fingerprint: object) -> Instance | None:
+        """Deprecated: compare with ``fingerprint``, and let ``read_result`` open earlier files.
+
+        Args:
+            fingerprint: The fingerprint that a file holds.
+
+        Returns:
+            This instance if it has that fingerprint, and otherwise ``None``.
+        """
+        warnings.warn(
+            "Instance.twin is deprecated: compare with Instance.fingerprint; read_result opens the "
+            "files of earlier releases by itself",
+            DeprecationWarning,
+            stacklevel=2,
+        )
+        return self if fingerprint == self.fingerprint else None
 
     def __repr__(self) -> str:
         title = f" {self.name!r}" if self.name else ""

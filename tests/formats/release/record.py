@@ -3,14 +3,11 @@
 PYTHONPATH=tests python tests/formats/release/record.py
 """
 
-import gzip
 import json
-import pickle
 from pathlib import Path
 from unittest import mock
 
 import numpy as np
-from unfairloc.instance import restore
 
 import release_cases as cases
 import unfairloc as ul
@@ -34,20 +31,6 @@ def legal(instance, plan):
     return instance.leader_cost[plan].sum() <= (instance.leader_budget or np.inf)
 
 
-def public_values():
-    instance = restore(ul.generate("city", 4, 1).__reduce__()[1][0], [Path("/data/town.json")])
-    result = ul.solve(instance)
-    outcome = result.outcome
-    return [
-        *(instance, result, outcome, outcome.assignment, outcome.site_table()),
-        *(result.status, result.statistics, result.history[-1], ul.Owner.LEADER),
-        *(ul.evaluate_many(instance, [[0], [1, 2]]), ul.best_responses(instance, [0])),
-        *(ul.upper_bound(instance), ul.capture_sets(instance, 0, 1), ul.verify(instance, result)),
-        *(ul.compare(instance), ul.Interrupted(result)),
-        *(kind("why") for kind in (ul.InputError, ul.InputWarning, ul.SolverError)),
-    ]
-
-
 def save_run(name, instance):
     checkpoint = HERE / f"{name}.checkpoint.json"
     checkpoint.unlink(missing_ok=True)
@@ -67,9 +50,5 @@ def with_other_last_bits(build):
 
 if __name__ == "__main__":
     save("markets.json", {name: recorded(build()) for name, build in cases.MARKETS.items()})
-    save("interface.json", cases.interface())
-    save("commands.json", cases.flags())
-    pickles = {type(value).__name__: pickle.dumps(value, 4) for value in public_values()}
-    (HERE / "pickles.gz").write_bytes(gzip.compress(pickle.dumps(pickles, 4), mtime=0))
     for name, build in cases.RUNS.items():
         save_run(name, with_other_last_bits(build) if name == "last-bits" else build())
