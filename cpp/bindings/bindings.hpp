@@ -1,3 +1,5 @@
+// What the binding files share. They are the only code that knows of Python: each checks its
+// arguments before the engine sees them, and releases the GIL around work that can take long.
 #pragma once
 
 #include <pybind11/numpy.h>
@@ -92,6 +94,12 @@ auto run_slice(const State& before, double seconds, const py::function& stop, Wo
     return std::pair(std::move(report), std::move(state));
 }
 
+inline py::tuple as_tuple(const Sites& sites) {
+    py::tuple tuple(sites.size());
+    for (std::size_t at = 0; at < sites.size(); ++at) tuple[at] = sites[at];
+    return tuple;
+}
+
 leader::Params params_of(const py::handle& params);
 
 inline Plan checked_plan(const Market& market, Sites open, Sites protected_sites) {
@@ -106,6 +114,7 @@ void register_orders(py::module_& module);
 void register_estimating(py::module_& module);
 void register_follower(py::module_& module);
 void register_subproblem(py::module_& module);
+void register_position(py::module_& module);
 void register_search(py::module_& module);
 void register_tree(py::module_& module);
 void register_robust(py::module_& module);

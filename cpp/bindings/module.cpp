@@ -19,6 +19,7 @@ PYBIND11_MODULE(_core, module) {
     register_estimating(module);
     register_follower(module);
     register_subproblem(module);
+    register_position(module);
     register_search(module);
     register_tree(module);
     register_robust(module);

@@ -3,13 +3,19 @@
 #include "estimating/capture.hpp"
 #include "estimating/subsets.hpp"
 #include "leader/incumbent.hpp"
+#include "leader/proof/node_bound.hpp"
 #include "leader/subproblem.hpp"
 
 namespace unfairloc::bindings {
 namespace {
 
-py::tuple capture(const Market& market, int customer, int site) {
-    const CaptureSets sets = capture_sets(market, customer, site);
+using estimating::Estimator;
+
+py::tuple capture(const Array<std::int32_t>& preferences, int customer, int site) {
+    if (preferences.ndim() != 2 || preferences.shape(1) > kMaxSites)
+        throw std::invalid_argument("preferences: expected a customers x sites matrix");
+    const CaptureSets sets = capture_sets({preferences.data(), std::size_t(preferences.size())},
+                                          int(preferences.shape(1)), customer, site);
     return py::make_tuple(sets.better, sets.held, sets.j1, sets.j2);
 }
 
@@ -24,33 +30,65 @@ py::tuple subsets(const Market& market, double seconds, int threads) {
     return py::make_tuple(member, complete);
 }
 
-py::tuple bound(const Market& market, double seconds, double work, int threads,
-                const std::optional<py::function>& stop) {
-    estimating::Estimate found;
-    run_released(
-        seconds,
-        [&](Deadline& deadline) { found = estimating::estimate(market, work, threads, deadline); },
-        [&] { return stop && py::bool_((*stop)()); });
-    return py::make_tuple(found.bound, py::tuple(py::cast(found.plan)), found.exact);
+std::unique_ptr<Estimator> make_estimator(const Market& market, double seconds, int threads) {
+    std::unique_ptr<Estimator> made;
+    run_released(seconds, [&](Deadline& deadline) {
+        made = std::make_unique<Estimator>(market, threads, deadline);
+    });
+    return made;
 }
 
-// The same as a task's only slice.
+py::tuple run_bound(double seconds, const std::function<PlanBound(Deadline&)>& work) {
+    PlanBound found;
+    run_released(seconds, [&](Deadline& deadline) { found = work(deadline); });
+    const py::array_t<double> shares(std::ssize(found.shares), found.shares.data());
+    return py::make_tuple(found.bound, as_tuple(found.plan), found.exact, shares);
+}
+
+py::tuple estimating_bound(const Estimator& estimator, const Sites& open, const Sites& closed,
+                           Money cutoff, double work, double seconds) {
+    return run_bound(seconds, [&](Deadline& deadline) {
+        return estimator.bound({open, closed}, cutoff, work, deadline);
+    });
+}
+
+py::tuple node_bound(const Market& market, const py::object& settings, const Sites& open,
+                     const Sites& closed, Money cutoff, double seconds) {
+    const leader::Params params = params_of(settings);
+    return run_bound(seconds, [&](Deadline& deadline) {
+        return leader::node_bound(market, {open, closed}, params, cutoff, deadline);
+    });
+}
+
+// The paper's bound as a task's only slice.
 auto estimate(const leader::Subproblem& subproblem, const py::object&, std::int64_t work,
               double seconds, const py::function& stop) {
+    PlanBound found;
+    run_released(
+        seconds,
+        [&](Deadline& deadline) {
+            const Estimator estimator(subproblem.market, 1, deadline);
+            found = estimator.bound({}, kNoCutoff, double(work), deadline);
+        },
+        [&] { return py::bool_(stop()); });
     leader::Report report;
     report.work = std::min(work, 100 * subproblem.market.pairs());
-    return std::pair(report, bound(subproblem.market, seconds, double(work), 1, stop));
+    return std::pair(report, py::make_tuple(found.bound, as_tuple(found.plan), found.exact));
 }
 
 }  // namespace
 
 void register_estimating(py::module_& module) {
-    module.def("capture_sets", &capture, py::arg("market"), py::arg("customer"), py::arg("site"));
+    module.def("capture_sets", &capture, py::arg("preferences"), py::arg("customer"),
+               py::arg("site"));
     module.def("estimating_subsets", &subsets, py::arg("market"), py::arg("seconds"),
                py::arg("threads"));
+    unpicklable_class<Estimator>(module, "Estimator")
+        .def(py::init(&make_estimator))
+        .def_property_readonly("complete", method(&Estimator::complete))
+        .def("bound", &estimating_bound);
+    module.def("node_bound", &node_bound);
     module.def("estimate", &estimate);
-    module.def("estimating_bound", &bound, py::arg("market"), py::arg("seconds"), py::arg("work"),
-               py::arg("threads"), py::arg("stop"));
 }
 
 }  // namespace unfairloc::bindings

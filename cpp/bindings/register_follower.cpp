@@ -68,8 +68,19 @@ bool read_plain(const Market& market, py::handle item, Plan& plan) {
     return true;
 }
 
+// The play in which the Follower keeps its stores of today, and does nothing else.
+Play unanswered(const Market& market, const Plan& plan) {
+    Play play{plan, {}, {}};
+    for (int site = 0; site < market.sites(); ++site) {
+        if (market.rival[site]) play.opened.push_back(site);
+    }
+    settle(market, play);
+    play.follower_bound = market.most_follower_revenue();
+    return play;
+}
+
 Batch respond_many(const Market& market, const py::iterable& items, const py::function& parse,
-                   int threads) {
+                   int threads, double seconds) {
     std::vector<Plan> plans;
     for (const py::handle item : items) {
         Plan plan;
@@ -78,8 +89,15 @@ Batch respond_many(const Market& market, const py::iterable& items, const py::fu
         plans.push_back(std::move(plan));
     }
     Batch batch;
-    run_released(Deadline::kNever, [&](Deadline& deadline) {
+    run_released(seconds, [&](Deadline& deadline) {
         batch.plays = follower::respond_many(market, plans, std::max(1, threads), deadline);
+    });
+    run_released(Deadline::kNever, [&](Deadline& deadline) {
+        for (std::size_t at = 0; at < plans.size(); ++at) {
+            Play& play = batch.plays[at];
+            const bool answered = play.exact || play.follower_bound > 0;
+            if (!answered && !deadline.expired()) play = unanswered(market, plans[at]);
+        }
     });
     return batch;
 }
@@ -113,9 +131,10 @@ std::int64_t response_work(const Market& market, const Play& guess, std::int64_t
     return responder.work();
 }
 
-auto profits(Money Play::* field) {
+template <typename T>
+auto column(T Play::* field) {
     return [field](const Batch& batch) {
-        py::array_t<Money> values(std::ssize(batch.plays));
+        py::array_t<T> values(std::ssize(batch.plays));
         std::ranges::transform(batch.plays, values.mutable_data(), field);
         return values;
     };
@@ -128,8 +147,9 @@ void register_follower(py::module_& module) {
         .def(py::init<std::vector<Play>>())
         .def("__len__", [](const Batch& batch) { return batch.plays.size(); })
         .def("__getitem__", [](const Batch& batch, std::size_t at) { return batch.plays.at(at); })
-        .def("leader_profits", profits(&Play::leader_profit))
-        .def("follower_profits", profits(&Play::follower_profit));
+        .def("leader_profits", column(&Play::leader_profit))
+        .def("follower_profits", column(&Play::follower_profit))
+        .def("exact", column(&Play::exact));
     module.def("respond", &respond, py::arg("market"), py::arg("plan"), py::arg("protected"),
                py::arg("method"), py::arg("seconds"), py::arg("threads") = 1);
     module.def("respond_from", &respond_from, py::arg("market"), py::arg("guess"),

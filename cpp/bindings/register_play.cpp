@@ -4,12 +4,6 @@
 namespace unfairloc::bindings {
 namespace {
 
-py::tuple as_tuple(const Sites& sites) {
-    py::tuple tuple(sites.size());
-    for (std::size_t at = 0; at < sites.size(); ++at) tuple[at] = sites[at];
-    return tuple;
-}
-
 Play replay(const Market& market, Sites plan, Sites protected_sites, Sites closed, Sites opened,
             bool exact, std::optional<Money> follower_bound) {
     Play play{{std::move(plan), std::move(protected_sites)}, std::move(closed), std::move(opened)};

@@ -1,6 +1,11 @@
+// The paper's sets N(i), J(i), J1(i, k) and J2(i, k) for one customer and one site, straight from
+// their definitions. They explain one cell of the estimating subsets. They depend on the
+// customers' orders alone, so no market is needed.
 #pragma once
 
+#include <cstdint>
 #include <map>
+#include <span>
 #include <vector>
 
 #include "model/market.hpp"
@@ -16,7 +21,9 @@ struct CaptureSets {
     std::map<int, std::vector<int>> j2;  // J2(i, k): those that k takes once the site is closed
 };
 
-// Throws std::invalid_argument if the customer or the site does not exist.
-CaptureSets capture_sets(const Market& market, int customer, int site);
+// `preferences` holds every customer's whole order of the `sites`, one after another. Throws
+// std::invalid_argument if the customer or the site does not exist.
+CaptureSets capture_sets(std::span<const std::int32_t> preferences, int sites, int customer,
+                         int site);
 
 }  // namespace unfairloc

@@ -123,13 +123,11 @@ std::optional<Problem> make_problem(const Market& market, const std::uint8_t* me
     problem.limit = market.leader_limit;
     problem.budget = market.leader_budget;
     std::vector<int> renumbered(market.sites(), -1);
-    std::vector<Choice> choices;
     for (int site = 0; site < market.sites(); ++site) {
         if (!available(market.leader_cost[site])) continue;
         renumbered[site] = problem.size();
         problem.sites.push_back(
             {site, market.leader_cost[site], market.investment(site), !market.existing[site]});
-        choices.push_back(market.required[site] ? Choice::kOpen : Choice::kFree);
     }
     for (int customer = 0; customer < market.customers(); ++customer, member += market.sites()) {
         if (customer % 16 == 0 &&
@@ -149,7 +147,7 @@ std::optional<Problem> make_problem(const Market& market, const std::uint8_t* me
         const Money best = first == problem.offers.end() ? 0 : first->profit;
         finish_customer(problem, {0.75 * real(best), 0});
     }
-    return decide(problem, std::move(choices));
+    return problem;
 }
 
 std::optional<Problem> decide(const Problem& problem, std::vector<Choice> choices) {

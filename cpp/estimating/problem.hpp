@@ -59,7 +59,8 @@ struct Problem {
     double step_seconds() const { return 3e-8 * static_cast<double>(offers.size()); }
 };
 
-// The market's problem for these subsets (customers x sites). Nothing if time is too short.
+// The market's problem for these subsets (customers x sites), with no site decided, not even a
+// required one. Nothing if time is too short.
 std::optional<Problem> make_problem(const Market& market, const std::uint8_t* member,
                                     Deadline& deadline);
 

@@ -27,6 +27,10 @@ Dual Tree::tighten(Problem& problem, Findings& findings, bool root) {
     while (true) {
         const auto goal = [&] { return real(findings.best.value + step_ - problem.earned); };
         Dual dual = lower_dual(problem, goal(), root ? kRootStall : kNodeStall, effort_);
+        if (root && root_shares_.empty()) {
+            for (int at = 0; at < problem.size(); ++at)
+                root_shares_.emplace_back(problem.sites[at].name, dual.share[at]);
+        }
         findings.bound = std::min(findings.bound, problem.earned + round_down(dual.bound));
         if (findings.settled() || effort_.spent()) return dual;
         const Money before = findings.best.value;

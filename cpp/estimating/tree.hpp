@@ -30,6 +30,9 @@ class Tree {
     // Lowers the bound a little at a time, by refuting values that are easier than the best one.
     void refute(const Problem& problem, Findings& findings);
 
+    // The sites of the first root that was bounded, by name, each with its share in the relaxation.
+    const std::vector<std::pair<int, double>>& root_shares() const { return root_shares_; }
+
   private:
     Money round_down(double bound) const;
     bool narrow(Problem& problem, std::vector<Choice> choices, Findings& findings);
@@ -38,6 +41,7 @@ class Tree {
 
     Effort& effort_;
     Money step_;
+    std::vector<std::pair<int, double>> root_shares_;
 };
 
 }  // namespace unfairloc::estimating

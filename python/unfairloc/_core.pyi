@@ -131,9 +131,14 @@ class Batch:
     def __getitem__(self, index: int, /) -> Play: ...
     def leader_profits(self) -> NDArray[np.int64]: ...
     def follower_profits(self) -> NDArray[np.int64]: ...
+    def exact(self) -> NDArray[np.bool_]: ...
 
 def respond_many(
-    market: Market, plans: Iterable[Any], parse: Callable[[int, Any], Sequence[int]], threads: int
+    market: Market,
+    plans: Iterable[Any],
+    parse: Callable[[int, Any], Sequence[int]],
+    threads: int,
+    seconds: float,
 ) -> Batch:
     """`parse(position, plan)` reads, or refuses, each plan that is no legal list of plain ints."""
 
@@ -149,7 +154,7 @@ def preference_orders(distances: NDArray[Any], threads: int) -> NDArray[np.int32
     """Stable argsort of the rows of a C-ordered float64, int64 or uint64 matrix."""
 
 def capture_sets(
-    market: Market, customer: int, site: int
+    preferences: NDArray[np.int32], customer: int, site: int
 ) -> tuple[list[int], list[int], dict[int, list[int]], dict[int, list[int]]]:
     """N(i), J(i), and J1(i, k) and J2(i, k) by k."""
 
@@ -158,15 +163,43 @@ def estimating_subsets(
 ) -> tuple[NDArray[np.bool_], bool]:
     """The subsets, and whether they are complete: what time left undecided stays in."""
 
-def estimating_bound(
-    market: Market, seconds: float, work: float, threads: int, stop: Callable[[], object] | None
-) -> tuple[int, tuple[int, ...], bool]:
-    """A bound, the estimating problem's best plan, and whether they are B(X0) and X0."""
-
 Sites: TypeAlias = Sequence[int]
 Plan: TypeAlias = tuple[Sites, Sites]  # its sites, and the protected ones
 Node: TypeAlias = tuple[int, bytes]  # its bound, and a byte of possible uses for each site
 Stop: TypeAlias = Callable[[], bool]  # called on the same thread some fifty times a second
+
+# Of the plans with all `open` sites and no `closed` one, of which there must be some: a bound, one
+# such plan, whether the relaxation was solved, and each site's share in its linear relaxation. The
+# work stops once the bound is at most `cutoff`.
+PlanBound: TypeAlias = tuple[int, tuple[int, ...], bool, NDArray[np.float64]]
+
+class Estimator:
+    """The estimating problem of a market with whole orders. Threads may share it."""
+
+    def __init__(self, market: Market, seconds: float, threads: int, /) -> None: ...
+    complete: Final[bool]  # time did not cut the subsets short
+    def bound(
+        self, open: Sites, closed: Sites, cutoff: int, work: float, seconds: float, /
+    ) -> PlanBound: ...
+
+def node_bound(
+    market: Market, params: object, open: Sites, closed: Sites, cutoff: int, seconds: float, /
+) -> PlanBound:
+    """The bound from one node of the branch and cut."""
+
+class Position:
+    """A plan under the search's estimate of the Follower, for one thread at a time."""
+
+    def __init__(self, market: Market, start: Play) -> None: ...
+    def plan(self) -> tuple[tuple[int, ...], tuple[int, ...]]: ...
+    def estimate(
+        self, add: Sites, drop: Sites, protect: Sites, unprotect: Sites, /
+    ) -> tuple[int, int, tuple[int, ...]] | None:
+        """The profit, the violation and the threatened sites; None if the options forbid it."""
+    make = estimate  # and keeps the move
+    def flips(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        """Each flip's profit, or -UNAVAILABLE if it is forbidden, and its violation."""
+    def learn(self, answer: Play, /) -> None: ...
 
 # The tasks' slices. Each takes a subproblem, a `Params`, its state and further arguments, then its
 # work, seconds and `Stop`. It changes none of them, and gives a report and the new state. All of
@@ -220,7 +253,7 @@ def search(
 def estimate(
     subproblem: Subproblem, params: object, work: int, seconds: float, stop: Stop
 ) -> tuple[Report, tuple[int, tuple[int, ...], bool]]:
-    """`estimating_bound` as a slice."""
+    """`Estimator.bound` of the whole market as a slice, without the shares."""
 
 class TreeState:
     """Open nodes, which keep their warm starts within `memory` bytes, and what was learnt."""

@@ -118,8 +118,9 @@ def test_optimal_under_options_and_awkward_money(method, count):
         assert bound.value == values[mask_of(bound.plan)] == max(values.values()), data
 
 
-def estimating_bound(instance, work, stop=None, threads=2):
-    return _core.estimating_bound(instance.whole_market(), math.inf, work, threads, stop)
+def estimating_bound(instance, work, threads=2):
+    estimator = _core.Estimator(instance.whole_market(), math.inf, threads)
+    return estimator.bound((), (), -_core.UNAVAILABLE, work, math.inf)[:3]
 
 
 def test_valid_wherever_the_work_ends():
@@ -170,10 +171,10 @@ def test_no_time_still_gives_a_finite_bound_and_a_legal_plan(method):
 
 
 def test_stop_ends_the_search_and_its_errors_surface():
-    instance = generate("mixed", 150, 1)
-    assert not estimating_bound(instance, math.inf, lambda: True)[2]
+    task = _core.Subproblem(generate("mixed", 150, 1).whole_market()), None, 2**62, math.inf
+    assert not _core.estimate(*task, lambda: True)[1][2]
     with pytest.raises(ZeroDivisionError):
-        estimating_bound(instance, math.inf, lambda: 1 / 0)
+        _core.estimate(*task, lambda: 1 / 0)
 
 
 def test_unfinished_work_repeats_on_any_number_of_threads():

@@ -16,6 +16,7 @@ import pytest
 import unfairloc as ul
 from solver_cases import DEFAULTS, MEMORY, never
 from unfairloc import _core
+from unfairloc.leader.position import Position
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*masked element")
 
@@ -59,6 +60,8 @@ SOUND = {
     "instance": MARKET,
     "plan": [1],
     "plans": [[1]],
+    "closed": [],
+    "opened": [2],
     "result": OUTCOME,
     "customer": 0,
     "site": 0,
@@ -89,6 +92,41 @@ def test_public_functions(function, tmp_path, monkeypatch):
         sound["path"] = "file.html"
     function(**sound)
     for arguments in spoiled(sound, keys):
+        with suppress(ul.InputError):
+            function(**arguments)
+
+
+def public_methods():
+    move = {"add": [0], "drop": [1], "protect": [], "unprotect": []}
+    limits = {"time_limit": 1, "threads": 1}
+
+    def position(**arguments):
+        return Position(**arguments).flips()
+
+    def estimate(**arguments):
+        return Position(MARKET, [1]).estimate(**arguments)
+
+    def make(**arguments):
+        return Position(MARKET, [1]).move(**arguments)
+
+    def node_bound(**arguments):
+        return ul.upper_bound(MARKET, method="strengthened", **arguments)
+
+    return {
+        position: {"instance": MARKET, "plan": [1], "protected": []},
+        estimate: move,
+        make: move,
+        Position(MARKET, [1]).evaluate: limits,
+        node_bound: {"open": [1], "closed": [2], "cutoff": 0} | limits,
+    }
+
+
+@pytest.mark.parametrize(
+    ("function", "sound"), [pytest.param(*c, id=c[0].__name__) for c in public_methods().items()]
+)
+def test_public_methods(function, sound):
+    function(**sound)
+    for arguments in spoiled(sound, sound):
         with suppress(ul.InputError):
             function(**arguments)
 
@@ -203,6 +241,12 @@ def core_calls():
         restored = _core.Play(state)
         return _core.assignment(market, restored), use_play(restored)
 
+    def use_position(market, start, *move):
+        position = _core.Position(market, start)
+        return position.estimate(*move), position.make(*move), position.flips(), position.plan()
+
+    partial = {"open": [1], "closed": [2], "cutoff": 0}
+    move = {"add": [0], "drop": [1], "protect": [], "unprotect": []}
     task = {"subproblem": STATES.whole, "params": DEFAULTS}
     ranged = task | {"subproblem": STATES.ranged}
     robust = {"state": STATES.robust, "incumbent": STATES.play, "donors": [], "improve": True}
@@ -217,20 +261,19 @@ def core_calls():
             "plans": [[1]],
             "parse": lambda _, p: p,
             "threads": 1,
+            "seconds": 1,
         },
         _core.best_responses: plan | {"limit": 3},
         _core.closing_margins: {"market": market, "play": play, "seconds": 1},
         _core.response_work: {"market": market, "guess": play, "most": 1000},
         _core.preference_orders: {"distances": np.eye(3), "threads": 1},
-        _core.capture_sets: {"market": market, "customer": 0, "site": 0},
+        _core.capture_sets: {"preferences": MARKET.preferences, "customer": 0, "site": 0},
         _core.estimating_subsets: {"market": market, "seconds": 1, "threads": 1},
-        _core.estimating_bound: {
-            "market": market,
-            "seconds": 1,
-            "work": 9,
-            "threads": 1,
-            "stop": None,
-        },
+        _core.Estimator: {"market": market, "seconds": 1, "threads": 1},
+        _core.Estimator(market, inf, 1).bound: partial | {"work": 999, "seconds": 1},
+        _core.node_bound: {"market": market, "params": DEFAULTS} | partial | {"seconds": 1},
+        use_position: {"market": market, "start": play} | move,
+        _core.Position(market, play).learn: {"answer": play},
         _core.root_node: {"market": market},
         _core.presolve: {"market": market},
         _core.site_regions: {"market": market},

@@ -92,6 +92,14 @@ double Violations::violation_at(int site) const {
     return worst;
 }
 
+Sites Violations::threatened() const {
+    Sites sites;
+    for (const Hit& hit : found_) {
+        if (hit.slot != kEntry) set_member(sites, hit.site, true);
+    }
+    return sites;
+}
+
 void Violations::record(Hit hit) {
     found_.push_back(hit);
     violation_ += std::max(0.0, hit.gain - worst_[hit.site]);

@@ -32,6 +32,12 @@ class Violations {
     // The part of the kept review's violation that falls on one site.
     double violation_at(int site) const;
 
+    // The sites that the last review saw fall.
+    Sites threatened() const;
+
+    // Makes the next thorough review try every deviation, near a change or not.
+    void doubt_all() { unchecked_.assign(unchecked_.size(), true); }
+
     // A site that the last review found in violation, or -1.
     int violated_site(Random& random) const { return kept_.empty() ? -1 : random.pick(kept_).site; }
 

@@ -11,7 +11,9 @@ from numpy.typing import NDArray
 
 from unfairloc import _core
 from unfairloc.errors import InputError
-from unfairloc.market.instance import Instance, Sites, valuing_market_of
+from unfairloc.follower.milp.steps import respond
+from unfairloc.market.instance import Instance, Sites, axis_of, valuing_market_of
+from unfairloc.market.selection import plans_in_rows
 from unfairloc.results.outcome import Outcome
 from unfairloc.results.result import Result
 from unfairloc.values import settings
@@ -28,29 +30,46 @@ def evaluate(
     protected: Sites = (),
     method: Method = "auto",
     time_limit: float | None = None,
+    threads: int | None = None,
 ) -> Outcome:
-    """The pessimistic outcome of a plan: the paper's f(x).
+    """The value of a plan, the paper's f(x), with the Follower's pessimistic response to it.
+
+    The Follower takes the response that earns it most and, of several such, the one that is worst
+    for the Leader.
 
     Args:
         instance: The market.
         plan: The sites that the Leader opens, as indices, names or a boolean mask.
         protected: Those of them that it pays to protect.
-        method: ``"enumerate"`` tries every response, and refuses where that could not finish;
-            ``"branch"`` is Lagrangian branch and bound; ``"milp"`` takes the paper's two steps in
-            HiGHS; ``"auto"`` picks the fastest. All give the same profits.
-        time_limit: Seconds, after which the outcome is the best response so far, not ``exact``.
+        method: ``"enumerate"`` tries every response; ``"branch"`` is Lagrangian branch and bound;
+            ``"milp"`` takes the paper's two steps in HiGHS; ``"auto"`` picks the fastest. All give
+            the same profits.
+        time_limit: Seconds, after which the outcome is the best response so far, and not
+            ``exact``.
+        threads: The most threads to use; by default, one for each core. Only a large market uses
+            more than one.
+
+    Returns:
+        The plan, the response, and what both parties earn.
+
+    Raises:
+        InputError: If the plan breaks a planning option, or if ``"enumerate"`` could not finish.
+
+    Examples:
+        The Follower pays 3 to close site 0, and takes both customers:
+
+        >>> market = ul.Instance([[0, 1], [1, 0]], [[9, 1], [1, 9]], [[9, 1], [1, 9]], 1, 2, 3)
+        >>> outcome = ul.evaluate(market, [0])
+        >>> outcome.closed, outcome.opened, outcome.leader_profit
+        ((0,), (0, 1), -1.0)
     """
     market = valuing_market_of(instance)
     sites, guarded = instance.check_plan(plan, protected)
-    seconds = settings.seconds(time_limit)
+    seconds, most = settings.seconds(time_limit), settings.threads(threads)
     check_keys([method], METHODS, "method")
     if method == "milp":
-        from unfairloc.follower.milp.steps import respond
-
         return Outcome(instance, respond(instance, sites, guarded, seconds))
-    return Outcome(
-        instance, _core.respond(market, sites, guarded, method, seconds, settings.threads(None))
-    )
+    return Outcome(instance, _core.respond(market, sites, guarded, method, seconds, most))
 
 
 def with_baseline(subject: Result | Outcome, time_limit: float | None) -> Result:
@@ -65,7 +84,11 @@ def with_baseline(subject: Result | Outcome, time_limit: float | None) -> Result
 
 
 class Outcomes(Sequence[Outcome]):
-    """The outcomes of a batch, in its order. Each ``Outcome`` is made when it is asked for."""
+    """What ``evaluate_many`` returns: a sequence of outcomes, in the order of the plans.
+
+    The arrays are the quick way to read a large batch, since each ``Outcome`` is made only when
+    it is asked for.
+    """
 
     def __init__(self, instance: Instance, batch: _core.Batch) -> None:
         self._instance = instance
@@ -82,6 +105,11 @@ class Outcomes(Sequence[Outcome]):
     def follower_profits(self) -> NDArray[np.float64]:
         """The Follower's profit against each plan."""
         return self._instance.scale.amounts(self._batch.follower_profits())
+
+    @property
+    def exact(self) -> NDArray[np.bool_]:
+        """Whether each plan was valued within the time limit. If not, its profits prove nothing."""
+        return self._batch.exact()
 
     def __len__(self) -> int:
         return len(self._batch)
@@ -110,15 +138,37 @@ def _restore(instance: Instance, plays: list[_core.Play]) -> Outcomes:
 
 
 def evaluate_many(
-    instance: Instance, plans: Iterable[Sites], *, threads: int | None = None
+    instance: Instance,
+    plans: Iterable[Sites],
+    *,
+    threads: int | None = None,
+    time_limit: float | None = None,
 ) -> Outcomes:
-    """The exact outcomes of many plans, on all cores or on ``threads`` of them.
+    """The values of many plans, computed side by side in the compiled core.
 
-    ``plans`` may also be a boolean array with a plan a row.
+    Args:
+        instance: The market.
+        plans: The plans, each as indices, names or a boolean mask. A boolean matrix has a plan a
+            row.
+        threads: The most threads to use; by default, one for each core.
+        time_limit: Seconds for the whole batch, which is valued in its order. A plan that is cut
+            short has the best response found, and one that is not reached has a Follower that
+            does nothing. Both flatter the Leader, so check the result's ``exact``.
+
+    Returns:
+        An outcome for each plan, and their profits as arrays.
+
+    Raises:
+        InputError: If a plan breaks a planning option. The message gives its position.
+
+    Examples:
+        >>> market = ul.Instance([[0, 1], [1, 0]], [[9, 1], [1, 9]], [[9, 1], [1, 9]], 1, 8, 3)
+        >>> ul.evaluate_many(market, [[], [0], [0, 1]]).leader_profits
+        array([ 0.,  8., 16.])
     """
     market = valuing_market_of(instance)
-    if isinstance(plans, np.ndarray) and plans.ndim == 2:
-        plans = plans.tolist()
+    seconds, most = settings.seconds(time_limit), settings.threads(threads)
+    plans = plans_in_rows(plans, axis_of(instance))
     if not isinstance(plans, Iterable) or getattr(plans, "ndim", 1) == 0:
         raise InputError(f"plans: expected a collection of plans, got {shown(plans)}")
 
@@ -128,14 +178,18 @@ def evaluate_many(
         except InputError as error:
             raise InputError(f"plans[{position}]: {error}") from None
 
-    return Outcomes(instance, _core.respond_many(market, plans, parse, settings.threads(threads)))
+    return Outcomes(instance, _core.respond_many(market, plans, parse, most, seconds))
 
 
 @dataclass(frozen=True)
 class Responses(Sequence[Outcome]):
     """The Follower's optimal responses, the worst for the Leader first.
 
-    ``truncated`` says that there are more, none of them worse for the Leader than these.
+    It is a sequence of outcomes, and is what ``best_responses`` returns.
+
+    Attributes:
+        outcomes: The responses.
+        truncated: Whether there are more. None of those is worse for the Leader than these.
     """
 
     outcomes: tuple[Outcome, ...]
@@ -155,9 +209,27 @@ class Responses(Sequence[Outcome]):
 def best_responses(
     instance: Instance, plan: Sites, *, limit: int = 1000, protected: Sites = ()
 ) -> Responses:
-    """Up to ``limit`` of the responses that earn the Follower its optimum.
+    """The responses that earn the Follower its optimum, which show how much a tie matters.
 
-    The first is a pessimistic one; if the list is whole, the last is an optimistic one.
+    Args:
+        instance: The market.
+        plan: The sites that the Leader opens, as indices, names or a boolean mask.
+        limit: The most responses to list.
+        protected: The sites of the plan that the Leader pays to protect.
+
+    Returns:
+        The responses. The first is a pessimistic one and, unless the list is ``truncated``, the
+        last is an optimistic one.
+
+    Raises:
+        InputError: If the plan breaks a planning option.
+
+    Examples:
+        Entering at site 1 just breaks even for the Follower, and costs the Leader a customer:
+
+        >>> market = ul.Instance([[0, 1], [1, 0]], [[9, 1], [1, 9]], [[9, 1], [1, 9]], 1, 9, 3)
+        >>> [(one.opened, one.leader_profit) for one in ul.best_responses(market, [0])]
+        [((1,), 8.0), ((), 9.0)]
     """
     market = valuing_market_of(instance)
     limit = settings.count(limit, "limit")

@@ -37,9 +37,28 @@ class CaptureSets:
 
 
 def capture_sets(instance: Instance, customer: int | str, site: int | str) -> CaptureSets:
-    """The sets behind one cell of ``estimating_subsets``. Give indices or names."""
+    """The paper's sets N(i), J(i), J1(i, k) and J2(i, k), behind one cell of the subsets.
+
+    Args:
+        instance: The market.
+        customer: The customer j0, by index or name.
+        site: The site i, by index or name.
+
+    Returns:
+        The sites that the customer prefers to i, and the customers that i then holds and can lose.
+
+    Raises:
+        InputError: If the customer or the site is unknown, or the market has over 25 million
+            customers x sites.
+
+    Examples:
+        >>> market = ul.Instance([[0, 1], [1, 0]], [[9, 1], [1, 9]], [[9, 1], [1, 9]], 1, 8, 3)
+        >>> ul.capture_sets(market, customer=1, site=0)
+        CaptureSets(better=(1,), held=(0, 1), j1={1: (1,)}, j2={0: (0, 1), 1: (0, 1)})
+    """
+    market_of(instance)
     better, held, j1, j2 = _core.capture_sets(
-        _whole_market(instance),
+        instance.preferences,
         _index(customer, instance.customer_names, "customer"),
         _index(site, instance.site_names, "site"),
     )
@@ -52,17 +71,40 @@ def capture_sets(instance: Instance, customer: int | str, site: int | str) -> Ca
 
 
 def estimating_subsets(instance: Instance) -> NDArray[np.bool_]:
-    """A boolean customers x sites array whose row j is the paper's I_j.
+    """The paper's estimating subsets I_j: the sites from which the Leader may keep each customer.
 
     At a pessimistic response to any plan, a customer whose best-liked standing Leader's site is
     outside its subset earns the Leader nothing (Lemma 1). To keep that true, a site with a
     ``protection_cost`` counts as unclosable, and under a ``follower_limit`` that can bind every
     site is in every subset.
+
+    Args:
+        instance: The market.
+
+    Returns:
+        A boolean customers x sites matrix, whose row j marks the sites of I_j.
+
+    Raises:
+        InputError: If the market has over 25 million customers x sites.
+
+    Examples:
+        Neither site can keep the other's customer, since the Follower would enter there:
+
+        >>> market = ul.Instance([[0, 1], [1, 0]], [[9, 1], [1, 9]], [[9, 1], [1, 9]], 1, 8, 3)
+        >>> ul.estimating_subsets(market)
+        array([[ True, False],
+               [False,  True]])
     """
-    return _core.estimating_subsets(_whole_market(instance), math.inf, usable_cores())[0]
+    return subsets_of(whole_market_of(instance))
 
 
-def _whole_market(instance: Instance) -> _core.Market:
+def subsets_of(market: _core.Market) -> NDArray[np.bool_]:
+    """The estimating subsets of a market with whole orders."""
+    return _core.estimating_subsets(market, math.inf, usable_cores())[0]
+
+
+def whole_market_of(instance: Instance) -> _core.Market:
+    """The core's view of an instance, with the whole orders on which the paper's sets rest."""
     market_of(instance)
     return instance.whole_market()
 

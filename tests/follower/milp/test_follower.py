@@ -23,7 +23,7 @@ def route(request, monkeypatch):
     if request.param != "as shipped":
         monkeypatch.setattr(Incumbent, "descend", lambda *_: None)
     if request.param == "both steps":
-        monkeypatch.setattr(follower, "_RIVALS", 0)
+        monkeypatch.setattr(follower, "_TIES", 0)
 
 
 def profits(instance, plan, protected=(), method="milp"):
@@ -160,14 +160,14 @@ def test_one_false_verdict_on_digit_rows_is_overruled(monkeypatch, presolve):
 
     def erring(program, objective, options, clock):
         answer = branch(program, objective, options, clock)
-        if program.has_digit_rows and options.get("presolve") == presolve:
+        if program.ill_conditioned and options.get("presolve") == presolve:
             lies.append(answer.point is not None)
             return highs.Answer(None, -math.inf)
         return answer
 
     monkeypatch.setattr(highs, "_branch", erring)
     monkeypatch.setattr(Incumbent, "descend", lambda *_: None)
-    monkeypatch.setattr(follower, "_RIVALS", 0)
+    monkeypatch.setattr(follower, "_TIES", 0)
     rng = random.Random(2)
     for _ in range(30):
         data, plan, protected = random_case(rng, with_two_scales, sites=(4, 6))

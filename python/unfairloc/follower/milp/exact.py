@@ -102,7 +102,9 @@ class Maximiser:
         point, bound = self._solve(trial, cutoff)
         if point is not None:
             decisions = np.rint(point[: self._decisions]).astype(np.int64)
-            value = self._judge(decisions)
+            user_rows = self.program.user_rows
+            allowed = user_rows is None or user_rows.admit(decisions)
+            value = self._judge(decisions) if allowed else None
             if value is not None:
                 self._confirm(point, value)
                 known.reached = max(known.reached, value)

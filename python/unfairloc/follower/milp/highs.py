@@ -1,21 +1,27 @@
-"""The only module that talks to HiGHS. What it returns is floating point, and not yet confirmed."""
+"""The only module that talks to HiGHS. What it returns is floating point, and not yet confirmed.
+
+highspy is imported at its first use, so that ``import unfairloc`` does not load it.
+"""
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-import highspy
 import numpy as np
 
 from unfairloc.errors import SolverError
-from unfairloc.follower.milp.program import Floats, Program
+from unfairloc.follower.milp.program import Floats, Ints, Program, spelled
+from unfairloc.follower.milp.user_rows import UserRows
 from unfairloc.values.deadline import Deadline
 
-_Status = highspy.HighsModelStatus
-_ITERATIONS_PER_RUN = 2000  # the deadline is read between runs
+if TYPE_CHECKING:
+    from highspy import Highs
 
-_OPTIONS = {"output_flag": False, "threads": 1}
-_MIP_OPTIONS = {
+_ITERATIONS_PER_RUN = 2000  # the deadline is read between runs
+_FEASIBLE = 2  # HiGHS's status of a solution
+
+_OPTIONS: dict[str, Any] = {"output_flag": False, "threads": 1}
+_MIP_OPTIONS = _OPTIONS | {
     "mip_rel_gap": 0.0,
     # The relaxations are tight and every search has a cutoff: these cost more than they save.
     "mip_heuristic_effort": 0.0,
@@ -30,6 +36,13 @@ _MIP_OPTIONS = {
     "mip_lp_age_limit": 1,
     "mip_pscost_minreliable": 0,
 }
+_USER_OPTIONS = {
+    "output_flag": False,
+    "mip_rel_gap": 0.0,
+    "large_matrix_value": np.inf,
+    "infinite_cost": np.inf,
+    "infinite_bound": np.inf,
+}
 _ANOTHER_PATH = {"presolve": "off", "random_seed": 1}
 
 
@@ -38,16 +51,81 @@ class Answer(NamedTuple):
     bound: float  # on the objective of any point above the cutoff
 
 
+class Contents(NamedTuple):
+    """All that a highspy model says. The entries are sorted by row, and then by column."""
+
+    goal: tuple[str, float, int]  # the objective's sense and constant, and its quadratic terms
+    costs: Floats
+    lower: Floats
+    upper: Floats
+    types: Ints
+    row_lower: Floats
+    row_upper: Floats
+    rows: Ints
+    columns: Ints
+    values: Floats
+
+
+def named_model(program: Program, objective: Floats, maximise: bool) -> Highs:
+    """The program as a user sees it: its columns binary, and they and its rows named."""
+    import highspy
+
+    binary = program.copy()
+    binary.whole = np.ones_like(program.whole)
+    highs: Highs = _load(binary, -objective, integral=True, options=_USER_OPTIONS)
+    if maximise:
+        highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
+    columns, rows = spelled(program.column_names), spelled(program.row_names)
+    for column in range(highs.getNumCol()):
+        highs.passColName(column, columns[column] if column < len(columns) else f"added_{column}")
+    for row in range(highs.getNumRow()):
+        highs.passRowName(row, rows[row] if row < len(rows) else f"added_{row}")
+    return highs
+
+
+def add_row(
+    highs: Highs, name: str, form: Floats, lower: float = -np.inf, upper: float = np.inf
+) -> None:
+    """Adds a named row over the first columns."""
+    columns = np.flatnonzero(form).astype(np.int32)
+    _check(highs.addRow(lower, upper, len(columns), columns, form[columns]), f"the row {name}")
+    highs.passRowName(highs.getNumRow() - 1, name)
+
+
+def contents(highs: Highs) -> Contents:
+    """What the model says now."""
+    lp = highs.getLp()
+    matrix = lp.a_matrix_
+    starts = np.array(matrix.start_, np.int64)
+    major = np.repeat(np.arange(len(starts) - 1), np.diff(starts))
+    minor = np.array(matrix.index_, np.int64)[: len(major)]
+    rows, columns = (minor, major) if matrix.format_.name == "kColwise" else (major, minor)
+    order = np.lexsort((columns, rows))
+    return Contents(
+        (lp.sense_.name, lp.offset_, highs.getHessianNumNz()),
+        np.array(lp.col_cost_, float),
+        np.array(lp.col_lower_, float),
+        np.array(lp.col_upper_, float),
+        np.array([int(kind) for kind in lp.integrality_] or [0] * lp.num_col_, np.int64),
+        np.array(lp.row_lower_, float),
+        np.array(lp.row_upper_, float),
+        rows[order],
+        columns[order],
+        np.array(matrix.value_, float)[order],
+    )
+
+
 def relax(program: Program, objective: Floats, deadline: Deadline) -> tuple[Floats, Floats]:
     """A point and row prices for the linear relaxation: optimal ones if there was time."""
-    options = {"presolve": "off", "simplex_iteration_limit": _ITERATIONS_PER_RUN}
+    options = _OPTIONS | {"presolve": "off", "simplex_iteration_limit": _ITERATIONS_PER_RUN}
     highs = _load(program, objective, integral=False, options=options)
-    while _run(highs, deadline) == _Status.kIterationLimit and not deadline.expired():
+    while _run(highs, deadline) == "kIterationLimit" and not deadline.expired():
         pass
     solution = highs.getSolution()
     point = solution.col_value if solution.value_valid else program.lower
     prices = solution.row_dual if solution.dual_valid else np.zeros(len(program.limits))
-    return np.array(point, dtype=float), np.maximum(0.0, -np.array(prices))
+    prices = np.maximum(0.0, -np.array(prices)[: len(program.limits)])
+    return np.array(point, dtype=float)[: program.width], prices
 
 
 def maximise(program: Program, objective: Floats, cutoff: float, deadline: Deadline) -> Answer:
@@ -57,10 +135,10 @@ def maximise(program: Program, objective: Floats, cutoff: float, deadline: Deadl
         return Answer(np.zeros(0), 0.0) if feasible else Answer(None, -np.inf)
     options = _MIP_OPTIONS | {"objective_bound": -cutoff if program.whole.any() else np.inf}
     answer = _branch(program, objective, options, deadline)
-    if not program.has_digit_rows:
+    if not program.ill_conditioned:
         return answer
-    # Such rows are so ill-conditioned that HiGHS now and then cuts off a feasible point, though
-    # seldom the same one on two different paths. The weaker claim stands.
+    # HiGHS now and then cuts off a feasible point of such a program, though seldom the same one
+    # on two different paths. The weaker claim stands.
     second = _branch(program, objective, options | _ANOTHER_PATH, deadline)
     return second if second.bound > answer.bound else answer
 
@@ -71,26 +149,28 @@ def _branch(
     highs = _load(program, objective, integral=True, options=options)
     highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(deadline.expired()))
     status = _run(highs, deadline)
-    if status in (_Status.kInfeasible, _Status.kObjectiveBound):
+    if status in ("kInfeasible", "kObjectiveBound"):
         return Answer(None, -np.inf)
-    if status not in (_Status.kOptimal, _Status.kTimeLimit, _Status.kInterrupt):
-        raise SolverError(f"HiGHS stopped with the status {highs.modelStatusToString(status)!r}")
-    if status != _Status.kOptimal:
+    if status not in ("kOptimal", "kTimeLimit", "kInterrupt"):
+        raise SolverError(f"HiGHS stopped with the status {status}")
+    if status != "kOptimal":
         deadline.stop()
     info, point = highs.getInfo(), None
-    if info.primal_solution_status == highspy.kSolutionStatusFeasible:
-        point = np.array(highs.getSolution().col_value)
+    if info.primal_solution_status == _FEASIBLE:
+        point = np.array(highs.getSolution().col_value)[: program.width]
     if not program.whole.any():  # a linear program has no MIP bound
-        optimal = status == _Status.kOptimal
+        optimal = status == "kOptimal"
         return Answer(point, -info.objective_function_value if optimal else np.inf)
-    searched = status == _Status.kOptimal or info.mip_node_count > 0
+    searched = status == "kOptimal" or info.mip_node_count > 0
     return Answer(point, -info.mip_dual_bound if searched else np.inf)
 
 
 def _load(program: Program, objective: Floats, integral: bool, options: dict[str, Any]) -> Any:
     """HiGHS is always asked to minimise, since that is the sense of its cutoff."""
+    import highspy
+
     highs = highspy.Highs()  # type: ignore[no-untyped-call, unused-ignore]
-    for name, value in (_OPTIONS | options).items():
+    for name, value in options.items():
         _check(highs.setOptionValue(name, value), f"the option {name}")
     height = len(program.limits)
     by_row = np.argsort(program.rows, kind="stable")
@@ -113,16 +193,29 @@ def _load(program: Program, objective: Floats, integral: bool, options: dict[str
         (program.whole * integral).astype(np.int32),
     )
     _check(status, "the model")
+    if program.user_rows:
+        _add_user_rows(highs, program.user_rows, integral)
     return highs
 
 
-def _run(highs: Any, deadline: Deadline) -> Any:
+def _add_user_rows(highs: Any, user: UserRows, integral: bool) -> None:
+    width, count = highs.getNumCol(), len(user.own_types)
+    _check(highs.addVars(count, user.own_lower, user.own_upper), "the added columns")
+    if integral and count:
+        own = np.arange(width, width + count, dtype=np.int32)
+        _check(highs.changeColsIntegrality(count, own, user.own_types.astype(np.uint8)), "a type")
+    columns = np.where(user.columns < 0, width + ~user.columns, user.columns).astype(np.int32)
+    entries = len(columns), user.starts.astype(np.int32), columns, user.values
+    _check(highs.addRows(len(user.lower), user.lower, user.upper, *entries), "the added rows")
+
+
+def _run(highs: Any, deadline: Deadline) -> str:
     seconds = highs.getRunTime() + deadline.remaining()
     _check(highs.setOptionValue("time_limit", seconds), "the time limit")
     _check(highs.run(), "to run")
-    return highs.getModelStatus()
+    return str(highs.getModelStatus().name)
 
 
 def _check(status: Any, what: str) -> None:
-    if status == highspy.HighsStatus.kError:
+    if status.name == "kError":
         raise SolverError(f"HiGHS refused {what}")

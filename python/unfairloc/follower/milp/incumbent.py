@@ -39,13 +39,17 @@ class Incumbent:
     def follower_profit(self, moves: Ints) -> int:
         return self.offer(moves).follower_profit
 
-    def offer(self, moves: Ints) -> _core.Play:
-        """Recomputes the moves in the core's integers, and keeps them if they are the best yet."""
+    def replay(self, moves: Ints) -> _core.Play:
+        """The play with these moves, its profits computed in the core's integers."""
         opened, closed = (half.nonzero()[0].tolist() for half in moves.reshape(2, -1))
         try:
-            play = _core.replay(self._market, self._plan, self._protected, closed, opened, False)
+            return _core.replay(self._market, self._plan, self._protected, closed, opened, False)
         except InputError as error:
             raise SolverError(f"HiGHS's response breaks a rule: {error}") from error
+
+    def offer(self, moves: Ints) -> _core.Play:
+        """Replays the moves, and keeps them if they are the best yet."""
+        play = self.replay(moves)
         if play.follower_profit > self.profit.bound:
             raise SolverError("a response earns more than the bound that HiGHS proved")
         if merit(play) > merit(self.play):

@@ -7,9 +7,13 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-Ints = NDArray[np.int64]
-Floats = NDArray[np.float64]
+from unfairloc.errors import SolverError
+from unfairloc.follower.milp.user_rows import Floats as Floats
+from unfairloc.follower.milp.user_rows import Ints as Ints
+from unfairloc.follower.milp.user_rows import UserRows
+
 Term = tuple[ArrayLike, ArrayLike, ArrayLike]  # rows, columns, coefficients; scalars repeat
+Name = tuple[str, *tuple[Ints, ...]]  # of a block: ("z", sites, customers) stands for z_3_7, ...
 
 # HiGHS is trusted to tell whole numbers apart only among coefficients of this many bits.
 DIGIT_BITS = 12
@@ -26,6 +30,11 @@ class Program:
     A is given by its entries, at most one for a row and column. The solver branches only on the
     columns marked ``whole``: given those, whole values are best for the others. The arrays are
     replaced and never changed, so a copy is cheap.
+
+    Attributes:
+        ill_conditioned: Whether some row is of a kind that HiGHS now and then gets wrong.
+        user_rows: Further rows, in floating point.
+        column_names, row_names: The blocks that were given a name, in order.
     """
 
     lower: Ints = field(default_factory=_nothing)
@@ -35,7 +44,10 @@ class Program:
     rows: Ints = field(default_factory=_nothing)
     columns: Ints = field(default_factory=_nothing)
     values: Ints = field(default_factory=_nothing)
-    has_digit_rows: bool = False
+    ill_conditioned: bool = False
+    user_rows: UserRows | None = None
+    column_names: tuple[Name, ...] = ()
+    row_names: tuple[Name, ...] = ()
 
     def copy(self) -> Program:
         return replace(self)
@@ -45,16 +57,24 @@ class Program:
         return len(self.lower)
 
     def add_columns(
-        self, count: int, lower: ArrayLike = 0, upper: ArrayLike = 1, whole: bool = False
+        self,
+        count: int,
+        lower: ArrayLike = 0,
+        upper: ArrayLike = 1,
+        whole: bool = False,
+        name: Name | None = None,
     ) -> Ints:
+        """Adds so many columns, and returns their numbers."""
         first = self.width
+        self.column_names += (name,) if name else ()
         self.whole = np.append(self.whole, np.full(count, whole, np.int64))
         self.lower = np.append(self.lower, np.full(count, lower, np.int64))
         self.upper = np.append(self.upper, np.full(count, upper, np.int64))
         return np.arange(first, self.width, dtype=np.int64)
 
-    def add_rows(self, limits: ArrayLike, *terms: Term) -> None:
+    def add_rows(self, limits: ArrayLike, *terms: Term, name: Name | None = None) -> None:
         """Adds a row for each limit. The terms count these rows from 0."""
+        self.row_names += (name,) if name else ()
         parts = [np.broadcast_arrays(*np.atleast_1d(*term)) for term in terms]
         rows, columns, values = zip(*parts, strict=True)
         self.rows = _join(self.rows, *(row + len(self.limits) for row in rows))
@@ -71,7 +91,7 @@ class Program:
         free, amounts, least = self._free_part(form, least)
         top = int(np.abs(amounts).max(initial=1) - 1).bit_length()
         if top > DIGIT_BITS:  # or a fraction within the tolerance would grow digit by digit
-            self.has_digit_rows = True
+            self.ill_conditioned = True
             self.whole = self.whole | np.isin(np.arange(self.width), free)
         carry: list[Term] = []
         above, least_above = np.zeros_like(amounts), 0
@@ -97,24 +117,43 @@ class Program:
         """Cuts off this one setting of the first columns, which are binary."""
         self.add_rows(values.sum() - 1, (0, np.arange(len(values)), 2 * values - 1))
 
+    def value(self, form: Ints, point: Ints) -> int:
+        """The form at a whole point from HiGHS, which must meet every row and bound."""
+        inside = (self.lower <= point).all() and (point <= self.upper).all()
+        if not inside or (self._row_sums(self.values * point[self.columns]) > self.limits).any():
+            raise SolverError("HiGHS's solution breaks a row once it is rounded")
+        return int(form @ point)
+
     def reduced(self) -> tuple[Program, Ints]:
         """The program without its fixed columns and the rows that cannot bind; the columns kept."""
         free = self.lower < self.upper
+        if self.user_rows:  # with the first column, so that HiGHS has one to judge them on
+            free[[0, *self.user_rows.touched]] = True
         at_most = np.where(self.values > 0, self.upper[self.columns], self.lower[self.columns])
         binding = self._row_sums(self.values * at_most) > self.limits
         limits = self.limits - self._row_sums(self.values * at_most * ~free[self.columns])
         kept = binding[self.rows] & free[self.columns]
         rows = (np.cumsum(binding) - 1)[self.rows[kept]]
-        columns = (np.cumsum(free) - 1)[self.columns[kept]]
+        numbers = np.cumsum(free) - 1
         bounds = self.lower[free], self.upper[free], self.whole[free]
-        entries = rows, columns, self.values[kept]
-        program = Program(*bounds, limits[binding], *entries, self.has_digit_rows)
+        entries = rows, numbers[self.columns[kept]], self.values[kept]
+        user_rows = self.user_rows and self.user_rows.renumbered(numbers)
+        program = Program(*bounds, limits[binding], *entries, self.ill_conditioned, user_rows)
         return program, np.flatnonzero(free)
 
     def _row_sums(self, entries: Ints) -> Ints:
         sums = np.zeros(len(self.limits), dtype=np.int64)
         np.add.at(sums, self.rows, entries)
         return sums
+
+
+def spelled(names: tuple[Name, ...]) -> list[str]:
+    """The name of each column, or of each row, in these blocks."""
+    result = []
+    for stem, *indices in names:
+        tails = zip(*(np.asarray(index).tolist() for index in indices), strict=True)
+        result += ["_".join(map(str, (stem, *tail))) for tail in (tails if indices else [()])]
+    return result
 
 
 def distinct(*keys: NDArray[np.integer]) -> tuple[list[Ints], Ints]:

@@ -19,28 +19,44 @@ def most_revenue(market: _core.Market) -> int:
     return int(row_maxima(market.flat_follower_profit, market.starts).sum())
 
 
-class ResponseModel:
-    """The Follower's moves against one plan, to which each party's earnings can be added."""
+class ResponseProgram:
+    """The Follower's moves against one plan, to which each party's earnings can be added.
 
-    def __init__(self, market: _core.Market, plan: Sequence[int], protected: Sequence[int]) -> None:
-        self._market = market
+    A ``literal`` program is one for users, who may add rows. It keeps the moves that could never
+    pay, holds the Follower's stores of today open, and gives every sale its own column.
+    """
+
+    def __init__(
+        self,
+        market: _core.Market,
+        plan: Sequence[int],
+        protected: Sequence[int],
+        literal: bool = False,
+    ) -> None:
+        self._market, self._literal = market, literal
         self._leads = np.zeros(market.sites, dtype=bool)
         self._leads[list(plan)] = True
         self._customers = owners(market.starts)
-        most = most_revenue(market)
+        most = _core.UNAVAILABLE - 1 if literal else most_revenue(market)
         closable = self._leads & (market.closing_cost <= most)
         closable[list(protected)] = False
         self._firm = self._leads & ~closable
         self._openable = (market.follower_cost <= most) & ~self._firm
 
         self.program = program = Program()
-        opens = program.add_columns(market.sites, upper=self._openable, whole=True)
-        self._closes = program.add_columns(market.sites, upper=closable, whole=True)
+        sites = np.arange(market.sites)
+        program.add_columns(
+            len(sites), market.rival * literal, self._openable, whole=True, name=("z", sites)
+        )
+        self._closes = program.add_columns(len(sites), 0, closable, whole=True, name=("s", sites))
         both = np.flatnonzero(closable & self._openable)
         each = np.arange(len(both))
-        program.add_rows(0 * each, (each, both, 1), (each, self._closes[both], -1))  # (7)
+        program.add_rows(
+            0 * each, (each, both, 1), (each, self._closes[both], -1), name=("eq7", both)
+        )
         if market.follower_limited:
-            program.add_rows(market.follower_limit, (0, opens[market.rival == 0], 1))
+            new = sites[market.rival == 0]
+            program.add_rows(market.follower_limit, (0, new, 1), name=("follower_limit",))
         costs = market.follower_cost * self._openable, market.closing_cost * closable
         self._costs = np.concatenate(costs)
 
@@ -61,12 +77,15 @@ class ResponseModel:
         depths = running_counts(leads, market.starts)
         blocked = running_counts(self._firm[order], market.starts) > 0
         offers = np.flatnonzero((profits > 0) & self._openable[order] & ~blocked)
-        (customer, depth, profit), sale = distinct(
-            customers[offers], depths[offers], profits[offers]
+        servers = order[offers].astype(np.int64)
+        (customer, depth, profit, site), sale = distinct(
+            customers[offers], depths[offers], profits[offers], servers * self._literal
         )
-        sales = program.add_columns(len(profit))
+        sales = program.add_columns(len(profit), name=("z", site, customer))
         each = np.arange(len(sales))
-        program.add_rows(0 * each, (each, sales, 1), (sale, order[offers], -1))  # (10)
+        program.add_rows(
+            0 * each, (each, sales, 1), (sale, servers, -1), name=("eq10", site, customer)
+        )
 
         # One row for each customer and depth: its sales there, and whether it buys any deeper,
         # are at most 1 at depth 0, and otherwise at most whether it buys at this depth or deeper.
@@ -74,14 +93,21 @@ class ResponseModel:
         np.maximum.at(deepest, customer, depth)
         first_row = np.cumsum(deepest + 1) - deepest - 1
         gates = np.flatnonzero(leads & (depths <= deepest[customers]))
-        passes = program.add_columns(len(gates))
+        gate = order[gates].astype(np.int64), customers[gates]
+        passes = program.add_columns(len(gates), name=("t", *gate))
         behind = first_row[customers[gates]] + depths[gates]
         limits = np.ones(market.customers + len(passes), dtype=np.int64)
         limits[behind] = 0
         in_row = first_row[customer] + depth
-        program.add_rows(limits, (in_row, sales, 1), (behind, passes, -1), (behind - 1, passes, 1))
+        owner = np.repeat(np.arange(market.customers), deepest + 1)
+        name = "eq9_depth", np.arange(len(owner)) - first_row[owner], owner
+        program.add_rows(
+            limits, (in_row, sales, 1), (behind, passes, -1), (behind - 1, passes, 1), name=name
+        )
         each = np.arange(len(passes))
-        program.add_rows(0 * each, (each, passes, 1), (each, self._closes[order[gates]], -1))  # (9)
+        program.add_rows(
+            0 * each, (each, passes, 1), (each, self._closes[gate[0]], -1), name=("eq9", *gate)
+        )
         return profit
 
     def add_leader(self) -> Ints:
@@ -96,7 +122,8 @@ class ResponseModel:
         later = each[~first]
 
         # Whether the customer passes no Follower's site on the way to each of the Leader's.
-        reaches = program.add_columns(len(each))
+        pair = order[offers].astype(np.int64), customer
+        reaches = program.add_columns(len(each), name=("r", *pair))
         rivals = np.flatnonzero((program.upper[: market.sites] > 0)[order])
         ahead = np.searchsorted(offers, rivals, "right")
         blocks = np.append(customer, -1)[ahead] == self._customers[rivals]
@@ -105,18 +132,29 @@ class ResponseModel:
             (each, reaches, -1),
             (later, reaches[later - 1], 1),
             (ahead[blocks], order[rivals[blocks]], -1),
+            name=("eq17_reach", *pair),
         )
 
         # Whether the Leader earns at least each of its possible profits, from the lowest up.
         (owner, level), level_of = distinct(customer, profits[offers])
-        earns = program.add_columns(len(level))
+        rank = np.arange(len(owner)) - np.searchsorted(owner, owner)
+        earns = program.add_columns(len(level), name=("u", rank, owner))
         closes = self._closes[order[offers]]
         program.add_rows(
-            0 * each, (each, reaches, 1), (each, closes, -1), (each, earns[level_of], -1)
+            0 * each,
+            (each, reaches, 1),
+            (each, closes, -1),
+            (each, earns[level_of], -1),
+            name=("eq17", *pair),
         )
-        higher = np.flatnonzero(np.diff(owner, prepend=-1) == 0)
+        higher = np.flatnonzero(rank)
         each = np.arange(len(higher))
-        program.add_rows(0 * each, (each, earns[higher], 1), (each, earns[higher - 1], -1))
+        program.add_rows(
+            0 * each,
+            (each, earns[higher], 1),
+            (each, earns[higher - 1], -1),
+            name=("eq17_level", rank[higher], owner[higher]),
+        )
         revenue = np.zeros(program.width, dtype=np.int64)
         revenue[earns] = level
         revenue[earns[higher]] -= level[higher - 1]

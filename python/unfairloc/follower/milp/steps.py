@@ -13,14 +13,14 @@ from unfairloc.follower.milp.clock import supervise
 from unfairloc.follower.milp.exact import Bracket, LinearBound, Maximiser
 from unfairloc.follower.milp.incumbent import Incumbent, merit
 from unfairloc.follower.milp.program import Ints
-from unfairloc.follower.milp.response import ResponseModel, most_revenue
+from unfairloc.follower.milp.response import ResponseProgram, most_revenue
 from unfairloc.follower.milp.shortening import needed_lengths, shortened
 from unfairloc.values.deadline import Deadline
 
 if TYPE_CHECKING:
     from unfairloc.market.instance import Instance
 
-_RIVALS = 5  # responses as good as the best that are listed before step two is cheaper
+_TIES = 5  # responses as good as the best that are listed before step two is cheaper
 _MANY_PAIRS = 2000
 _SHORT_ENOUGH = 0.6  # of the pairs
 
@@ -67,7 +67,7 @@ def _by_shortening(market: _core.Market, best: Incumbent, deadline: Deadline) ->
     plan, protected = best.play.plan, best.play.protected
     lengths, pairs = np.zeros(market.customers, np.int64), len(market.flat_order)
     if pairs > _MANY_PAIRS and not market.follower_limited and market.sites < _core.MAX_SITES:
-        best.descend(ResponseModel(market, plan, protected).program, deadline)
+        best.descend(ResponseProgram(market, plan, protected).program, deadline)
         longer = needed_lengths(market, best.play)
         while (longer > lengths).any() and not deadline.expired():
             short = shortened(market, lengths := np.maximum(lengths, longer))
@@ -86,7 +86,7 @@ def _by_shortening(market: _core.Market, best: Incumbent, deadline: Deadline) ->
 
 
 def _two_steps(market: _core.Market, best: Incumbent, deadline: Deadline) -> None:
-    model = ResponseModel(market, best.play.plan, best.play.protected)
+    model = ResponseProgram(market, best.play.plan, best.play.protected)
     program = model.program
     best.descend(program, deadline)
     if deadline.expired():
@@ -100,19 +100,22 @@ def _two_steps(market: _core.Market, best: Incumbent, deadline: Deadline) -> Non
     relaxation.narrow(program, best.profit.reached)
 
     search = Maximiser(program, profit, len(best.moves), best.follower_profit, deadline)
-    if _list_rivals(search, best, deadline):
+    if list_ties(search, best, deadline):
         best.exact = True
         return
     search.close(best.profit)
     if not deadline.expired():
         relaxation.narrow(program, best.profit.reached)
-        best.exact = _break_ties(model, profit, best, deadline)
+        best.exact = break_ties(model, profit, best, deadline)
 
 
-def _list_rivals(search: Maximiser, best: Incumbent, deadline: Deadline) -> bool:
-    """Step one, (6)-(11). True if it leaves step two nothing to choose from."""
+def list_ties(search: Maximiser, best: Incumbent, deadline: Deadline) -> bool:
+    """Step one, (6)-(11): judges the responses that are as good as the best, one by one.
+
+    True if that has seen them all, which leaves step two nothing to choose from.
+    """
     search.program.forbid(best.moves)
-    for _ in range(_RIVALS):
+    for _ in range(_TIES):
         if best.profit.closed and best.revenue(best.play) == 0:
             return True
         if deadline.expired():
@@ -122,7 +125,7 @@ def _list_rivals(search: Maximiser, best: Incumbent, deadline: Deadline) -> bool
     return False
 
 
-def _break_ties(model: ResponseModel, profit: Ints, best: Incumbent, deadline: Deadline) -> bool:
+def break_ties(model: ResponseProgram, profit: Ints, best: Incumbent, deadline: Deadline) -> bool:
     """Step two, (12)-(20): the least revenue for the Leader at the Follower's optimum."""
     revenue = model.add_leader()
     model.program.require(profit, best.profit.reached)  # (18)

@@ -1,0 +1,89 @@
+#include "leader/search/position.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <stdexcept>
+
+namespace unfairloc::leader {
+namespace {
+
+// The play's uses, with the sites that it closes still standing.
+std::vector<Use> standing_uses(const Market& market, const Play& play) {
+    std::vector<Use> uses = uses_of(market, play);
+    for (const int site : play.closed) uses[site] = Use::kLeader;
+    return uses;
+}
+
+}  // namespace
+
+Position::Position(std::shared_ptr<const Market> market, const Play& start)
+    : market_(std::move(market)),
+      catchments_(*market_),
+      surrogate_(*market_, catchments_, archive_) {
+    check_moves(*market_, start);
+    surrogate_.load(standing_uses(*market_, start));
+    learn(start);
+}
+
+Position::Move Position::flip(int site) const {
+    Move move;
+    (leads(surrogate_.state().use(site)) ? move.drop : move.add).push_back(site);
+    return move;
+}
+
+Changes Position::changes_of(const Move& move) const {
+    Changes changes;
+    const auto require = [](bool sensible) {
+        if (!sensible) throw std::invalid_argument("the move does not fit the plan");
+    };
+    const auto change = [&](int site, Use use) {
+        require(site >= 0 && site < sites());
+        const auto earlier = std::ranges::find(changes, site, &Changes::value_type::first);
+        if (earlier == changes.end()) {
+            changes.emplace_back(site, use);
+            return surrogate_.state().use(site);
+        }
+        require(use == Use::kProtected);
+        return std::exchange(earlier->second, use);
+    };
+    for (const int site : move.add) require(!leads(change(site, Use::kLeader)));
+    for (const int site : move.drop) require(leads(change(site, Use::kEmpty)));
+    for (const int site : move.protect) require(change(site, Use::kProtected) == Use::kLeader);
+    for (const int site : move.unprotect) require(change(site, Use::kLeader) == Use::kProtected);
+    return changes;
+}
+
+std::optional<Position::Estimate> Position::attempt(const Move& move, bool keep) {
+    const Changes changes = changes_of(move);
+    const auto required = [&](int site) { return market_->required[site] != 0; };
+    if (std::ranges::any_of(move.drop, required) || !surrogate_.state().allows(changes))
+        return std::nullopt;
+    surrogate_.change(changes);
+    const double violation = surrogate_.assess(true, 1, -HUGE_VAL);
+    Estimate estimate{surrogate_.state().leader_profit(),
+                      Money(std::ceil(std::min(violation, double(kMaxTotal)))),
+                      surrogate_.violations().threatened()};
+    keep ? surrogate_.keep(violation) : surrogate_.discard();
+    return estimate;
+}
+
+void Position::learn(const Play& given) {
+    const Play guess = surrogate_.state().play();
+    check_moves(*market_, given);
+    if (given.plan != guess.plan) throw std::invalid_argument("the response is to another plan");
+    Play answer = given;
+    settle(*market_, answer);
+    if (answer.follower_profit < guess.follower_profit) return;
+    if (answer.exact && !answer.closed.empty())
+        archive_.add(hash_of(answer.plan), {answer.leader_profit, answer.follower_profit, true});
+    const bool foreseen = answer.leader_profit == guess.leader_profit &&
+                          answer.follower_profit == guess.follower_profit && answer.closed.empty();
+    if (!foreseen && !surrogate_.explains(guess, answer)) {
+        for (Deviation& deviation : deviations_between(*market_, guess, answer))
+            surrogate_.violations().learn(std::move(deviation));
+    }
+    surrogate_.violations().doubt_all();
+    answer.closed.empty() ? surrogate_.load(uses_of(*market_, answer)) : surrogate_.reconsider();
+}
+
+}  // namespace unfairloc::leader
