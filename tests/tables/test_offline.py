@@ -7,6 +7,7 @@ import sqlite3
 import threading
 import zipfile
 from contextlib import closing
+from functools import partial
 
 import pytest
 
@@ -86,6 +87,20 @@ def test_a_database_table_that_links_elsewhere(planner, address, options):
     assert planner.game("left out the layer 'far'") == clean
     planner.keys["sites"]["layer"] = "stores"
     assert planner.game() == clean
+
+
+def test_a_geopackage_under_sqlites_defensive_mode(planner, monkeypatch):
+    class Defensive(sqlite3.Connection):
+        def execute(self, statement, *values):
+            return super().execute("" if "writable_schema" in statement else statement, *values)
+
+    clean, connect = planner.game(), sqlite3.connect
+    planner.shapes("sites").to_file(path := planner.path("sites", ".gpkg"))
+    monkeypatch.setattr(sqlite3, "connect", partial(connect, factory=Defensive))
+    assert planner.game() == clean
+    with closing(connect(path, isolation_level=None)) as database:
+        database.execute("CREATE VIEW computed AS SELECT * FROM absent")
+    planner.refused("the layer 'computed'.*cannot leave it out")
 
 
 def test_links_in_kml(planner, address):

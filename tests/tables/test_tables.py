@@ -2,6 +2,7 @@ import csv
 import io
 import re
 import unicodedata
+from contextlib import suppress
 
 import openpyxl
 import pytest
@@ -123,9 +124,13 @@ def test_bad_cells_are_placed(scenario, name, old, new, message):
         scenario.read()
 
 
-def test_mixed_encodings_are_refused(scenario):
+def test_mixed_encodings_do_not_pass_in_silence(scenario):
     scenario.save("sites.csv", scenario.text("sites.csv").encode().replace(b"Old", b"\xd6ld"))
-    with pytest.raises(ul.InputError, match="line 3: not valid utf-8"):
+    with pytest.warns(ul.InputWarning) as doubts, suppress(ul.InputError):
+        scenario.read()
+    assert "sites.csv: not UTF-8" in str(doubts[0].message)
+    scenario.edit("scenario.toml", "[sites]", '[sites]\nencoding = "utf-8"')
+    with pytest.raises(ul.InputError, match=r"cannot be read in the encoding 'utf-8'.*0xd6"):
         scenario.read()
 
 

@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from unfairloc.disk.source import check_file, parsing
-from unfairloc.disk.text import guess_encoding
+from unfairloc.disk.text import encoding_of
 from unfairloc.errors import InputError
 from unfairloc.tables.cells import clean, folded
 from unfairloc.tables.geometry import from_binary, gis
@@ -53,7 +53,7 @@ def read_shapefile(path: Path, request: Request) -> Table:
         warn(f"{request.source}: has no columns, since {name} is not beside it")
     encoding, cells = request.key("encoding"), parts.get(".dbf", b"")
     if not encoding and not parts.get(".cpg", b"").strip() and cells[29:30] in _NO_CODE_PAGE:
-        encoding = guess_encoding(_dbase_text(cells), request.source)
+        encoding = encoding_of(_dbase_text(cells), request.source).replace("_", "-")
     with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
         for suffix, data in parts.items():
             archive.writestr(f"table{suffix}", data)
@@ -101,8 +101,15 @@ def _drop_links(database: Any) -> list[str]:
         with suppress(database.OperationalError):
             database.execute('SELECT * FROM "{}" LIMIT 0'.format(name.replace('"', '""')))
             del names[name]
-    database.execute("PRAGMA writable_schema = ON")
-    database.executemany("DELETE FROM sqlite_master WHERE tbl_name = ?", zip(names))
+    if names:  # SQLite's defensive mode, as on macOS, refuses even to prepare the deletion
+        try:
+            database.execute("PRAGMA writable_schema = ON")
+            database.executemany("DELETE FROM sqlite_master WHERE tbl_name = ?", zip(names))
+        except database.OperationalError:
+            raise InputError(
+                f"the layer {listed(names)} links to data or computes it, and this Python's SQLite "
+                f"cannot leave it out; save the layer that you need as a GeoPackage of its own"
+            ) from None
     return list(names)
 
 

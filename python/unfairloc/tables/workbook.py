@@ -3,7 +3,6 @@
 import re
 import warnings
 from collections.abc import Iterator
-from contextlib import closing
 from pathlib import Path
 from typing import Any
 
@@ -35,21 +34,22 @@ _ESCAPED_SPACE = re.compile("_x000[9AD]_", re.IGNORECASE)  # how a workbook stor
 
 def read_workbook(path: Path, request: Request) -> Table:
     """The named sheet; else the one named after its role, or the one with the best header."""
-    from openpyxl import load_workbook
+    from openpyxl.reader.excel import ExcelReader
 
-    with parsing("an xlsx workbook"), warnings.catch_warnings():
+    with parsing("an xlsx workbook"), warnings.catch_warnings(), path.open("rb") as file:
         warnings.filterwarnings("ignore", module="openpyxl")  # about styles that it drops
         _check_packing(path)
-        with (
-            path.open("rb") as file,
-            closing(load_workbook(file, read_only=True, data_only=True, keep_links=False)) as book,
-        ):
-            page = _choose(book.worksheets, request)
-            _, start, headings = find_header(_rows(page), request.recognise)
-            with page._get_source() as file:  # for what a read-only sheet does not tell
-                sheet = file.read()
-            hidden = set(map(int, _HIDDEN_ROW.findall(sheet)))
-            rows = list(_rows(page, _uncalculated(sheet, _is_stale(book))))
+        reader = ExcelReader(file, read_only=True, data_only=True, keep_links=False)
+        reader.read()
+        page = _choose(reader.wb.worksheets, request)
+        _, start, headings = find_header(_rows(page), request.recognise)
+        # A read-only sheet tells neither its hidden rows nor its formulas, so its XML is searched.
+        parts = {sheet.name: part.target for sheet, part in reader.parser.find_sheets()}
+        sheet, book = map(
+            reader.archive.read, (parts[page.title], reader.parser.workbook_part_name)
+        )
+        hidden = set(map(int, _HIDDEN_ROW.findall(sheet)))
+        rows = list(_rows(page, _uncalculated(sheet, bool(_STALE.search(book)))))
     source = f"{request.source}, sheet {shown(page.title)}"
     question_cut_off(source, (cells for number, cells in rows if number < start))
     rows = _wanted(
@@ -73,14 +73,11 @@ def _wanted(rows: list[Row], hidden: set[int], source: str, choice: str | None) 
     return [row for row in rows if row[0] not in hidden] if choice == "skip" else rows
 
 
-def _is_stale(book: Any) -> bool:
-    """Whether the program that wrote the workbook left its formulas to the next that opens it."""
-    parts = (name for name in book._archive.namelist() if name.endswith("workbook.xml"))
-    return any(_STALE.search(book._archive.read(name)) for name in parts)
-
-
 def _uncalculated(sheet: bytes, stale: bool) -> dict[int, list[int]]:
-    """By row, the columns of formulas that have no value, or the 0 that stands in for one."""
+    """By row, the columns of formulas that have no value, or the 0 that stands in for one.
+
+    ``stale`` says that the workbook's writer left its formulas to the next program that opens it.
+    """
     from openpyxl.utils import column_index_from_string
 
     formulas = []

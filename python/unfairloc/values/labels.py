@@ -52,7 +52,7 @@ class Labelled:
 
 def labelled(value: Any) -> Labelled | None:
     """The values and labels of a series, frame or mapping; ``None`` for anything else."""
-    if isinstance(value, Mapping):
+    if isinstance(value, Mapping) and not hasattr(value, "nnz"):  # SciPy's DOK matrix is a dict
         return Labelled(np.fromiter(value.values(), object), (Side(texts(value)),))
     if hasattr(value, "iloc") and hasattr(value, "axes"):
         return Labelled(np.asarray(value), tuple(map(side_of, value.axes)))
