@@ -82,7 +82,7 @@ def test_what_is_not_known_is_marked(planner):
     del planner.sites["closing_cost"]
     run, text = init(planner)
     assert "no row" in run.stderr
-    for line in ("# site = .*FILL IN", "# closing_cost.*FILL IN", "demand.*CHECK.*'Pop2020'"):
+    for line in ("# site = .*FILL IN", "# closing_cost.*it cannot", "demand.*CHECK.*'Pop2020'"):
         assert re.search(f"(?m)^{line}", text)
 
 

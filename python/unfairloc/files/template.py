@@ -9,11 +9,13 @@ from itertools import islice, product
 from pathlib import Path
 
 from unfairloc.errors import InputError
-from unfairloc.files.guessing import candidates, known_headings, name_columns, point_columns
 from unfairloc.market.rules import STORES
 from unfairloc.reading.distances import load_distances
-from unfairloc.reading.labels import Labels
+from unfairloc.reading.guessing import candidates, name_columns, point_columns
+from unfairloc.reading.headings import known_headings, rank
 from unfairloc.reading.locations import shape_column
+from unfairloc.reading.names import Names
+from unfairloc.reading.owners import ALL_OTHERS, usual_owners
 from unfairloc.reading.places import AMOUNTS
 from unfairloc.tables.cells import folded
 from unfairloc.tables.loading import load_table
@@ -28,7 +30,7 @@ _HELP = {
     "name": ("the column of names; needed with a table of distances", '"name"'),
     "leader_cost": ("FILL IN: what opening or keeping a site costs you; inf bars you", "100_000"),
     "follower_cost": ("FILL IN: what opening a site costs the rival", "100_000"),
-    "closing_cost": ("FILL IN: what closing your site costs the rival; inf if it cannot", "50_000"),
+    "closing_cost": ("what closing your site costs the rival; without it, it cannot", "50_000"),
     "protection_cost": ("what it costs you to make a site unclosable", "20_000"),
     "attractiveness": ("a site with 2 here draws customers from twice as far", '"size"'),
     "required": ("a column of yes and no: the sites that are in every plan", '"required"'),
@@ -83,8 +85,8 @@ class _Section:
     values: dict[str, list[int]]
     names: list[tuple[int, ...]]
 
-    def labels(self, columns: tuple[int, ...]) -> Labels:
-        return Labels(self.role[:-1], self.table.names(columns), len(columns) > 1)
+    def labels(self, columns: tuple[int, ...]) -> Names:
+        return Names(self.role[:-1], self.table.names(columns), len(columns) > 1)
 
 
 def scenario_template(
@@ -140,7 +142,30 @@ def _lines(section: _Section, scenario: Path, measured: bool) -> list[str]:
         elif key == "existing":
             meaning = f"CHECK: {meaning}; their leader_cost is what keeping them costs"
         lines.append(f"{key} = {_quoted(headings[found[0]])}  # {meaning}")
+    if section.role == "sites" and not (section.values["existing"] or section.values["rival"]):
+        lines += _owner_lines(section.table)
     return lines
+
+
+def _owner_lines(table: Table) -> list[str]:
+    """The keys of a column of owners. They are comments unless each of its values is plain."""
+    if found := candidates(table, "sites", "owner"):
+        kinds = usual_owners(table, found[0])
+        owners = ", ".join(f"{kind} = {_texts(values)}" for kind, values in sorted(kinds.items()))
+        return [
+            f"owner = {_headings(table, (found[0],))}  # CHECK: whose each site is today",
+            f"owners = {{ {owners} }}  # at yours, leader_cost is what keeping it costs",
+        ]
+    ranks = [rank("sites", "owner", folded(heading)) for heading in table.headings[:1000]]
+    heading, meaning = '"owner"', "in place of existing and rival: whose each site is today"
+    if columns := [at for best in (0, 1) for at, place in enumerate(ranks) if place == best]:
+        values = [value for some in usual_owners(table, columns[0]).values() for value in some]
+        heading, meaning = _headings(table, (columns[0],)), f"CHECK: it has {listed(values, 6)}"
+    return [
+        f"# owner = {heading}  # {meaning}",
+        f'# owners = {{ existing = "Us", candidate = "New", rival = "{ALL_OTHERS}" }}  # '
+        f'"{ALL_OTHERS}" is all others',
+    ]
 
 
 def _point_lines(section: _Section, measured: bool) -> list[str]:
@@ -180,7 +205,7 @@ def _distance_keys(path: Path, sites: _Section, customers: _Section) -> list[str
     return [f'# {key} = "{key}"  # FILL IN: its column' for key in ("customer", "site", "distance")]
 
 
-def _layout_keys(path: Path, customers: Labels, sites: Labels) -> list[str]:
+def _layout_keys(path: Path, customers: Names, sites: Names) -> list[str]:
     table, layout = load_distances(path, {}, customers, sites)
     if layout is None:
         if not any(side.count(table.texts([0])) for side in (customers, sites)):
@@ -202,8 +227,12 @@ def _layout_keys(path: Path, customers: Labels, sites: Labels) -> list[str]:
 
 
 def _headings(table: Table, columns: tuple[int, ...]) -> str:
-    quoted = ", ".join(_quoted(table.headings[column]) for column in columns)
-    return quoted if len(columns) == 1 else f"[{quoted}]"
+    return _texts([table.headings[column] for column in columns])
+
+
+def _texts(texts: list[str]) -> str:
+    quoted = ", ".join(map(_quoted, texts))
+    return quoted if len(texts) == 1 else f"[{quoted}]"
 
 
 def _file(path: Path, scenario: Path) -> str:

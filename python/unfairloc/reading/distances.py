@@ -11,9 +11,10 @@ import numpy as np
 
 from unfairloc.errors import InputError
 from unfairloc.reading.checks.rows import no_data
-from unfairloc.reading.labels import Labels
+from unfairloc.reading.headings import known_headings
 from unfairloc.reading.matrix import NEGATIVE, heads_matrix, read_matrix
-from unfairloc.reading.routing import LONG_KEYS, ROLES, Ends, Layout, halves, known_headings
+from unfairloc.reading.names import Names
+from unfairloc.reading.routing import LONG_KEYS, ROLES, Ends, Layout, halves
 from unfairloc.tables.cells import Packed, clean, factorised
 from unfairloc.tables.header import Request, headings_among
 from unfairloc.tables.loading import load_table
@@ -33,22 +34,23 @@ class _Side:
     texts: list[str]
     codes: Array
 
-    def among(self, labels: Labels) -> Array:
+    def among(self, labels: Names) -> Array:
         return np.asarray(labels.positions(self.texts)[self.codes])
 
 
 def load_distances(
-    source: object, keys: Mapping[str, Any], customers: Labels, sites: Labels
+    source: object, keys: Mapping[str, Any], customers: Names, sites: Names
 ) -> tuple[Table, Layout | None]:
     """The table, and its layout if it is long."""
-    request = Request("distances", "distances", keys, known_headings)
+    usual = partial(known_headings, "distances")
+    request = Request("distances", "distances", keys, usual)
     own = headings_among(h for key in LONG_KEYS for h in request.headings(key) or [key])
     named = not keys.keys().isdisjoint(LONG_KEYS)
 
     def recognise(cells: list[str]) -> int:
         if named or own(cells) > 1:
-            return 10 * own(cells) + known_headings(cells) + 2
-        known = known_headings(cells)
+            return 10 * own(cells) + usual(cells) + 2
+        known = usual(cells)
         if known < 2 and heads_matrix(cells, customers, sites):
             return 2 + any(side.count(cells[1:]) == len(side.names) for side in (customers, sites))
         return known + 1 if known > 1 else known
@@ -58,13 +60,13 @@ def load_distances(
         raise InputError(f"{table.source}: has no rows")
     if not named and own(table.headings) < 2 and heads_matrix(table.headings, customers, sites):
         return table, None
-    if not named and known_headings(table.headings) < 2:
+    if not named and usual(table.headings) < 2:
         table.check_header()
     return table, Layout(table, request, customers, sites)
 
 
 def read_distances(
-    source: object, keys: Mapping[str, Any], customers: Labels, sites: Labels, reach: float
+    source: object, keys: Mapping[str, Any], customers: Names, sites: Names, reach: float
 ) -> tuple[Any, str, str]:
     """The customers x sites matrix, what messages call the table, and the distances' heading.
 
@@ -93,7 +95,7 @@ def read_distances(
         return matrix, table.source, table.headings[column]
 
 
-def _sides(table: Table, ends: Ends, customers: Labels, sites: Labels) -> list[_Side]:
+def _sides(table: Table, ends: Ends, customers: Names, sites: Names) -> list[_Side]:
     if not ends.between:
         return [_Side(at[0], *factorised(table.texts(at))) for at in (ends.customer, ends.site)]
     step, column = -1 if ends.flipped else 1, table.columns[ends.site[0]]
@@ -115,8 +117,8 @@ def _matrix(
     lengths: Floats,
     sides: list[_Side],
     ends: Ends,
-    customers: Labels,
-    sites: Labels,
+    customers: Names,
+    sites: Names,
 ) -> Any:
     from scipy.sparse import coo_array
 
@@ -158,7 +160,7 @@ def _question_direction(table: Table, ends: Ends) -> None:
 
 
 def _count_skipped(
-    table: Table, sides: list[_Side], found: tuple[Array, Array], ends: tuple[Labels, Labels]
+    table: Table, sides: list[_Side], found: tuple[Array, Array], ends: tuple[Names, Names]
 ) -> None:
     """Says what was skipped. A name that is near one with too few pairs may be a slip."""
     skipped, kinds, hint, gaps = (found[0] < 0) | (found[1] < 0), [], "", ""

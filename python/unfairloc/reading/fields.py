@@ -1,7 +1,6 @@
 """Joins the tables of sites, customers and distances into an instance's fields."""
 
 from collections.abc import Mapping
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,16 +13,14 @@ from unfairloc.reading.checks.coordinates import degrees_on_a_plane, misplaced
 from unfairloc.reading.checks.distances import (
     many_ties,
     missing_pairs,
-    other_unit,
-    quoted_pair,
     shared_points,
 )
-from unfairloc.reading.checks.routes import Routes
-from unfairloc.reading.checks.rows import multiplied, no_data
+from unfairloc.reading.checks.pairs import question_pairs
+from unfairloc.reading.checks.rows import multiplied
 from unfairloc.reading.checks.systems import not_metric, stretched, unexpected_unit
 from unfairloc.reading.distances import read_distances
-from unfairloc.reading.labels import Labels
 from unfairloc.reading.locations import in_one_system
+from unfairloc.reading.names import Names
 from unfairloc.reading.places import AMOUNTS, Places
 from unfairloc.reading.routing import LONG_KEYS
 from unfairloc.reading.stores import site_terms
@@ -36,7 +33,7 @@ from unfairloc.values.wording import gathering, shown, warn_of
 
 PLACE_KEYS = ("name", *PLANE, *GLOBE, "geometry", "crs", *FILE_KEYS)
 TABLE_KEYS = {
-    "sites": (*PLACE_KEYS, *AMOUNTS["sites"], *STORES),
+    "sites": (*PLACE_KEYS, *AMOUNTS["sites"], *STORES, "owner", "owners"),
     "customers": (*PLACE_KEYS, *AMOUNTS["customers"]),
     "distances": (*LONG_KEYS, "complete", "ties", *FILE_KEYS),
 }
@@ -61,12 +58,8 @@ class _Join:
     def __init__(
         self, sites: Places, customers: Places, distances: Any, keys: Mapping[str, Any]
     ) -> None:
-        self._sites, self._customers, self._distances, self._keys = (
-            sites,
-            customers,
-            distances,
-            keys,
-        )
+        self._sites, self._customers = sites, customers
+        self._distances, self._keys = distances, keys
         bare = isinstance(distances, np.ndarray | list | tuple) or is_sparse(distances)
         self._labelled = distances is not None and not bare
         self._names = [side.names(self._labelled) for side in (sites, customers)]
@@ -89,7 +82,7 @@ class _Join:
         reach, stated = profit_terms(terms).reach, terms.get("distance_unit")
         # Before any pair is made: wrong coordinates may put too many in reach.
         sound = self._question_points(reach)
-        distances, source, heading = self._distances, "distances", ""
+        distances, source, heading = self._distances, None, ""
         if self._labelled:
             distances, source, heading = self._read_distances(reach)
         pairs = pairs_from_distances(
@@ -105,23 +98,11 @@ class _Join:
         if distances is None:
             self._question_map(bool(stated), unit)
         else:
-            if flag(self._keys.get("complete", True), "[distances] complete") and is_sparse(
-                distances
-            ):
-                warn_of(
-                    missing_pairs(distances.tocoo(), reach, self._points(), *self._titles()), source
-                )
-            if not self._labelled:
-                quoted = partial(quoted_pair, pairs, pairs.geography)
-                warn_of(no_data(pairs.geography.distances, quoted, reach, "cell"))
+            self._question_gaps(distances, reach, source or "distances")
             warn_of(unexpected_unit(unit_in(heading), f"the heading {shown(heading)} says", unit))
-            if sound and (points := self._points()):
-                routes = Routes(pairs, pairs.geography, points)
-                if not warn_of(routes.contradicted(*self._titles()), source):
-                    line = self._sides["sites"].unit
-                    warn_of(routes.in_another_unit(unit_in(heading) or unit, line), source)
-        if sound or distances is not None:
-            warn_of(other_unit(pairs, pairs.geography, self._unit()))
+        points = self._points() if sound else None
+        units = unit_in(heading) or unit, self._sides["sites"].unit if points else None
+        warn_of(question_pairs(pairs, points, self._titles(), self._unit(), source, units))
         if "ties" not in self._keys:
             sites, names = fields["site_coordinates"], self._titles()[0]
             shared = [] if sites is None else [*shared_points(pairs, pairs.geography, sites, names)]
@@ -157,6 +138,12 @@ class _Join:
             side.question_rows(self._sides[side.role].points)
         return True
 
+    def _question_gaps(self, distances: Any, reach: float, source: str) -> None:
+        complete = flag(self._keys.get("complete", True), "[distances] complete")
+        if complete and is_sparse(distances):
+            stored = distances.tocoo()
+            warn_of(missing_pairs(stored, reach, self._points(), *self._titles()), source)
+
     def _question_map(self, stated: bool, unit: Unit | None) -> None:
         """The scale and the unit of the system in which distances are measured."""
         if any(side.keys.get("crs") == "plane" for side in (self._sites, self._customers)):
@@ -176,7 +163,7 @@ class _Join:
     def _read_distances(self, reach: float) -> tuple[Any, str, str]:
         names = self._titles()
         sites, customers = (
-            Labels(side.role[:-1], titles, side.has_composite_names)
+            Names(side.role[:-1], titles, side.has_composite_names)
             for side, titles in zip((self._sites, self._customers), names, strict=True)
         )
         check_gaps(self._distances)

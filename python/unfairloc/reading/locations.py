@@ -9,6 +9,7 @@ import numpy as np
 from unfairloc.errors import InputError
 from unfairloc.reading.checks.coordinates import look_like_degrees
 from unfairloc.reading.checks.systems import beside_its_columns
+from unfairloc.reading.headings import rank
 from unfairloc.tables.cells import clean, folded
 from unfairloc.tables.geometry import (
     DEGREES,
@@ -25,7 +26,6 @@ from unfairloc.values.arrays import Floats
 from unfairloc.values.wording import listed, warn
 
 RANGE = {"longitude": 180, "latitude": 90}
-SPELLINGS = {"longitude": ("longitude", "long", "lon", "lng"), "latitude": ("latitude", "lat")}
 
 
 def axes_of(table: Table, role: str, keys: Mapping[str, Any]) -> tuple[str, ...]:
@@ -37,6 +37,11 @@ def axes_of(table: Table, role: str, keys: Mapping[str, Any]) -> tuple[str, ...]
     if not chosen and not table.geometry:
         chosen = [axes for axes in (GLOBE, PLANE) if _has(table, axes)]
     return chosen[0] if chosen and len(chosen[0]) == 2 else ()
+
+
+def _spells(angle: str, heading: str) -> bool:
+    """Whether the heading is nothing but a word for longitude, or for latitude."""
+    return rank("sites", angle, folded(heading)) == 0
 
 
 def _has(table: Table, axes: tuple[str, ...]) -> bool:
@@ -81,9 +86,8 @@ def geometry_of(
 
 def question_geometry(table: Table, geometry: Geometry, decimal: str | None) -> Iterator[str]:
     """Compares points that came from shapes with any columns of longitude and latitude."""
-    keys = list(map(folded, table.headings))
-    found = [keys.index(key) for names in SPELLINGS.values() for key in keys if key in names]
-    if len(found) == 2 and keys[found[1]] in SPELLINGS["latitude"]:
+    found = [at for axis in GLOBE for at, text in enumerate(table.headings) if _spells(axis, text)]
+    if len(found) == 2 and all(map(_spells, GLOBE, [table.headings[at] for at in found])):
         with suppress(InputError):
             read = numbers(table, dict.fromkeys(found, Kind(gaps=True, degrees=180)), decimal)
             headings = listed([table.headings[at] for at in found])
@@ -108,8 +112,7 @@ def _check_axes(table: Table, role: str, keys: Mapping[str, Any], axes: tuple[st
         raise InputError(
             f"{table.source}: has both x, y and longitude, latitude; name one pair under [{role}]"
         )
-    headings = {folded(str(keys.get(axis))) for axis in axes}
-    degrees = all(headings.intersection(names) for names in SPELLINGS.values())
+    degrees = all(any(_spells(angle, str(keys.get(axis))) for axis in axes) for angle in GLOBE)
     if axes == PLANE and degrees and not keys.get("crs"):
         raise InputError(
             f"[{role}] x, y: degrees are not a plane; use the keys longitude and latitude"

@@ -6,7 +6,7 @@ import numpy as np
 
 from unfairloc.errors import InputError
 from unfairloc.reading.checks.rows import no_data
-from unfairloc.reading.labels import Labels
+from unfairloc.reading.names import Names
 from unfairloc.tables.cells import Column, clean, factorised
 from unfairloc.tables.non_data_rows import without_non_data_rows
 from unfairloc.tables.numerals import Kind, is_number, numbers
@@ -18,7 +18,7 @@ from unfairloc.values.wording import counted, listed, shown, warn, warn_of
 NEGATIVE = "is negative; leave the cell empty, or write NULL or inf, where there is no route"
 
 
-def heads_matrix(cells: list[str], customers: Labels, sites: Labels) -> bool:
+def heads_matrix(cells: list[str], customers: Names, sites: Names) -> bool:
     """Whether a row is mostly names of one kind, or all of them, the corner aside."""
     filled = sum(map(bool, cells[1:]))
     for across, down in ((customers, sites), (sites, customers)):
@@ -33,7 +33,7 @@ def heads_matrix(cells: list[str], customers: Labels, sites: Labels) -> bool:
 
 
 def read_matrix(
-    table: Table, decimal: str | None, customers: Labels, sites: Labels, reach: float
+    table: Table, decimal: str | None, customers: Names, sites: Names, reach: float
 ) -> Any:
     """The customers x sites matrix. Where the names fit both ways, the sites run across.
 
@@ -87,7 +87,7 @@ def _without_gaps(matrix: Floats) -> Any:
     return coo_array((matrix[filled], np.nonzero(filled)), matrix.shape)
 
 
-def _check_row_names(table: Table, labels: int, across: Labels, down: Labels) -> None:
+def _check_row_names(table: Table, labels: int, across: Names, down: Names) -> None:
     """Refuses a matrix whose first column holds distances, like all the others."""
     names = down.count(map(clean, table.columns[labels]))
     if across.position(table.headings[labels]) >= 0 and 2 * names < len(down.names):
@@ -97,10 +97,10 @@ def _check_row_names(table: Table, labels: int, across: Labels, down: Labels) ->
         )
 
 
-def _directions(table: Table, customers: Labels, sites: Labels) -> tuple[Labels, Labels]:
+def _directions(table: Table, customers: Names, sites: Names) -> tuple[Names, Names]:
     """What runs across, and what down."""
 
-    def misfit(sides: tuple[Labels, Labels]) -> tuple[bool, int, int]:
+    def misfit(sides: tuple[Names, Names]) -> tuple[bool, int, int]:
         across, down = sides
         lacking = len(across.names) - (found := across.count(table.headings[1:]))
         if lacking or down.count(map(clean, table.columns[_label_column(table, *sides)])) < len(
@@ -112,7 +112,7 @@ def _directions(table: Table, customers: Labels, sites: Labels) -> tuple[Labels,
     return min((sites, customers), (customers, sites), key=misfit)
 
 
-def _label_column(table: Table, across: Labels, down: Labels) -> int:
+def _label_column(table: Table, across: Names, down: Names) -> int:
     """Of the first column and those that no name heads, the one with the most names in it."""
     free = [at for at, text in enumerate(table.headings) if not at or across.position(text) < 0]
 
@@ -128,9 +128,7 @@ def _counts(table: Table, column: int) -> bool:
     return any(all(clean(c) == str(row) for row, c in enumerate(cells, first)) for first in (0, 1))
 
 
-def _distance_columns(
-    table: Table, labels: int, across: Labels
-) -> tuple[dict[int, int], list[str]]:
+def _distance_columns(table: Table, labels: int, across: Names) -> tuple[dict[int, int], list[str]]:
     """For each column of distances the position of its name, and the headings of other numbers."""
     columns, others = {}, []
     for column, heading in enumerate(table.headings):
@@ -145,7 +143,7 @@ def _distance_columns(
 
 
 def _check_complete(
-    table: Table, side: Labels, found: list[int], line: str, others: list[str]
+    table: Table, side: Names, found: list[int], line: str, others: list[str]
 ) -> None:
     counts = np.bincount(np.array(found, int), minlength=len(side.names))
     if (counts > 1).any():

@@ -2,7 +2,6 @@
 
 import difflib
 import math
-import re
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import cached_property, partial
@@ -15,30 +14,30 @@ from unfairloc.errors import InputError
 from unfairloc.reading.checks.rows import no_data, repeated
 from unfairloc.reading.checks.systems import degrees_as_projected
 from unfairloc.reading.checks.totals import question_totals, refuse_totals
+from unfairloc.reading.guessing import candidates
+from unfairloc.reading.headings import forms, rank
 from unfairloc.reading.locations import RANGE, axes_of, geometry_of, question_geometry
+from unfairloc.reading.owners import sites_by_owner
 from unfairloc.tables.cells import clean, folded, is_missing
 from unfairloc.tables.geometry import Geometry
 from unfairloc.tables.header import Request, headings_among
 from unfairloc.tables.loading import load_table
 from unfairloc.tables.non_data_rows import without_non_data_rows
-from unfairloc.tables.numerals import NO_NUMBER, Kind, numbers
+from unfairloc.tables.numerals import NO_NUMBER, Kind, is_number, numbers
 from unfairloc.tables.table import GLOBE, PLANE, Table
 from unfairloc.values.arrays import Floats, numeric
 from unfairloc.values.fields import vector
 from unfairloc.values.labels import Axis, labelled, texts
 from unfairloc.values.limits import MAX_AMOUNT, MAX_CUSTOMERS, MAX_SITES, check_count
 from unfairloc.values.paths import reading
-from unfairloc.values.typed import typed_amount
+from unfairloc.values.typed import is_typed_amount, typed_amount
 from unfairloc.values.wording import shown, warn, warn_of
 
 AMOUNTS = {
     "sites": ("leader_cost", "follower_cost", "closing_cost", "protection_cost", "attractiveness"),
     "customers": ("demand",),
 }
-_OPTIONAL = ("protection_cost", "attractiveness")
-_MONEY = re.compile(
-    r"(?![\d.]+$)[$€£¥₹]? ?\d[\d.,_' ]*(k|m[mn]?|bn?|\w+llion|thousand)? ?[$€£¥₹]?", re.I
-)
+_OPTIONAL = ("closing_cost", "protection_cost", "attractiveness")
 _SEVERAL = '; several columns can make a name: name = ["street", "town"]'
 
 
@@ -98,6 +97,21 @@ class Places:
             return [clean(site) if isinstance(site, str) else site for site in given]
         return given
 
+    def owned(self) -> dict[str, list[int]]:
+        """The rows of each kind of owner, if the key ``owner`` names a column of them."""
+        if heading := Request(self.role, self.role, self.keys, len).key("owner"):
+            column = self.table.column(heading, "named by owner under [sites]")
+            return sites_by_owner(self.table, column, self.keys.get("owners"))
+        if self.keys.get("owners") is not None:
+            raise InputError("[sites] owners: needs the key owner, which names their column")
+        return {}
+
+    def question_owners(self) -> None:
+        """Warns of a column of owners that no key names. Only its key puts it to use."""
+        if self.keys.keys().isdisjoint(("owner", "existing", "rival")):
+            for column in candidates(self.table, self.role, "owner")[:1]:
+                self._warn_of_unused(self.table.headings[column], "owner")
+
     def geometry(self, needed: bool) -> Geometry | None:
         """The points, from two columns, from the file's own shapes or from well-known text."""
         with reading(self.table.source):
@@ -134,15 +148,16 @@ class Places:
 
     def _typed(self, key: str, given: object) -> object:
         """A cost may be an amount such as "300k". Bare digits stay a heading, as a year may be."""
-        typed = key.endswith("_cost") and isinstance(given, str) and _MONEY.fullmatch(given)
-        if typed and self.table.find(typed[0]) is None:
-            return typed_amount(typed[0], f"[{self.role}] {key}")
+        if key.endswith("_cost") and isinstance(given, str) and is_typed_amount(given):
+            bare = given.replace(".", "").isdecimal()
+            if not bare and self.table.find(given) is None:
+                return typed_amount(given, f"[{self.role}] {key}")
         return given
 
     def _column(self, key: str, optional: bool) -> int | None:
         if isinstance(self.keys.get(key), str):
             advice = f"named by {key} under [{self.role}]"
-            if re.fullmatch(r"[\d_., ]+|inf", self.keys[key]):
+            if is_number(self.keys[key]):
                 advice += "; a number goes without quotes"
             return self.table.column(self.keys[key], advice)
         if not optional:
@@ -151,14 +166,15 @@ class Places:
             return self.table.column(key, advice)
         column = self.table.find(key)
         if column is None and key != "name":
-            self._warn_of_near_miss(key)
+            self._question_near_miss(key)
         elif column is not None and not self._could_hold(key, column):
             return None
         return column
 
     def _could_hold(self, key: str, column: int) -> bool:
         """A column that merely shares a name with these keys, as a rival's brand may, is left."""
-        if key == "existing" and column in map(self._named_column, ("required", "rival")):
+        others = ("owner", "required", "rival") if key == "existing" else ("owner",)
+        if column in map(self._named_column, others):
             return False
         try:
             if key in ("existing", "rival"):
@@ -175,15 +191,27 @@ class Places:
     def _named_column(self, key: str) -> int | None:
         return self.table.find(self.keys[key]) if isinstance(self.keys.get(key), str) else None
 
-    def _warn_of_near_miss(self, key: str) -> None:
+    def _question_near_miss(self, key: str) -> None:
+        """Speaks of a column that may be meant for a key that was left out."""
         used = {folded(value) for value in self.keys.values() if isinstance(value, str)}
         headings = {folded(heading[:80]): heading for heading in self.table.headings[:1000]}
-        cutoff = 0.82 if len(key) > 5 else 0.9
-        for near in difflib.get_close_matches(folded(key), headings.keys() - used, 1, cutoff):
-            warn(
-                f"{self.table.source}: the column {shown(headings[near])} is not used; if it "
-                f"holds {key}, name it with that key under [{self.role}]"
+        free = [form for form in headings if form not in used]
+        near = difflib.get_close_matches(folded(key), free, 1, 0.82 if len(key) > 5 else 0.9)
+        if key != "closing_cost":
+            for form in near:
+                self._warn_of_unused(headings[form], key)
+        elif near := near or [form for form in free if _may_be_closing(headings[form])]:
+            raise InputError(
+                f"{self.table.source}: has no column 'closing_cost', but has "
+                f"{shown(headings[near[0]])}; name that with closing_cost under [sites], or write "
+                f"closing_cost = inf if nothing can be closed"
             )
+
+    def _warn_of_unused(self, heading: str, key: str) -> None:
+        warn(
+            f"{self.table.source}: the column {shown(heading)} is not used; if it holds {key}, "
+            f"name it with that key under [{self.role}]"
+        )
 
     def _columns(self, keys: list[str]) -> dict[str, int]:
         named = [key for key in keys if isinstance(self.keys.get(key, ""), str)]
@@ -245,3 +273,12 @@ class Places:
         if key in RANGE and beyond.all() and np.abs(values).min() > 360:
             hint = "; name the columns of a map grid with x and y, and the grid with crs"
         self.table.refuse(beyond, column, f"is out of range: {key} goes up to {most:g}{hint}")
+
+
+def _may_be_closing(heading: str) -> bool:
+    """Leaving closing out is another game, so even a faint likeness counts."""
+    return any(
+        rank("sites", "closing_cost", form) is not None
+        or difflib.SequenceMatcher(None, form, "closingcost").ratio() > 0.75
+        for form in forms(heading)
+    )

@@ -3,12 +3,14 @@
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from itertools import compress, permutations
 
 import numpy as np
 
 from unfairloc.errors import InputError
-from unfairloc.reading.labels import Labels
+from unfairloc.reading.headings import end_of, rank
+from unfairloc.reading.names import Names
 from unfairloc.tables.cells import clean, folded, is_missing
 from unfairloc.tables.header import Request
 from unfairloc.tables.numerals import is_number
@@ -20,23 +22,6 @@ ROLES = LONG_KEYS[:2]
 _SAMPLE = 2000
 _MOST_COLUMNS = 40
 _BETWEEN = (" - ", " \u2013 ", "->", "→", " to ", "|", ";", "_", "-", ":", "/")
-
-_SUFFIX = r"(name|label|o?id|fid|geoid|no|nr|number|code|key|index|idx|node|vid|zone|point|)"
-_BY_ROLE = (
-    re.compile(r"(customer|client|demand(?!$)|incident|tract|zone|district|geoid)" + _SUFFIX),
-    re.compile(r"(site|store|shop|facility|supply|candidate|depot|branch)" + _SUFFIX),
-)
-_BY_WAY = (
-    re.compile(r"(origin|orig|from|source|src|start|input|in|o|von|origen|origine)s?" + _SUFFIX),
-    re.compile(r"(destination|dest|dst|to|target|end|near|d|nach|ziel|destino)s?" + _SUFFIX),
-)
-# What may hold the distance, the likeliest first.
-_MEASURES = (
-    re.compile(r"km\b|kilomet"),
-    re.compile(r"dist(?!rict)|length|met(er|re)s|miles|entfernung|afstand"),
-    re.compile(r"time(?!stamp)|duration|min(ute)?s?\b|sec(ond)?s\b|hours|zeit|dauer"),
-    re.compile(r"cost|impedance"),
-)
 _ROW_NUMBER = re.compile(r"(?<!ge)(?<!^t)oid$|fid$|index$|idx$|objectid$|^row")
 _BESIDE = re.compile(r"shape|entry|exit|network.?cost|depart|arriv|wait|straight|euclid", re.I)
 
@@ -55,23 +40,10 @@ class Ends:
     either_way: bool = False  # the names fit as well the other way round
 
 
-def known_headings(cells: list[str]) -> int:
-    """How many of a row's cells are headings of a long table."""
-    keys = [folded(cell) for cell in cells[:_MOST_COLUMNS] if 0 < len(cell) < 60]
-    ends = sum(key == "name" or _side(key) is not None for key in keys)
-    return ends + any(_measure(key) is not None for key in keys) if len(keys) > 1 else 0
+_measure = partial(rank, "distances", "distance")
 
 
-def _side(key: str) -> int | None:
-    sides = (at for kinds in (_BY_ROLE, _BY_WAY) for at in (0, 1) if kinds[at].fullmatch(key))
-    return next(sides, None)
-
-
-def _measure(key: str) -> int | None:
-    return next((at for at, kind in enumerate(_MEASURES) if kind.search(key)), None)
-
-
-def halves(text: str, between: str, first: Labels, second: Labels) -> tuple[str, str]:
+def halves(text: str, between: str, first: Names, second: Names) -> tuple[str, str]:
     """The two names in a cell. They may have the same mark within them."""
     head, _, tail = text.partition(between)
     if between not in tail:
@@ -87,7 +59,7 @@ def halves(text: str, between: str, first: Labels, second: Labels) -> tuple[str,
 class Layout:
     """Finds the columns that the keys leave open, by their headings and a sample of their cells."""
 
-    def __init__(self, table: Table, request: Request, customers: Labels, sites: Labels) -> None:
+    def __init__(self, table: Table, request: Request, customers: Names, sites: Names) -> None:
         self._table, self._request, self._labels = table, request, (customers, sites)
         count = len(table.rows)
         self._sampled = (np.random.default_rng(0).random(count) < _SAMPLE / max(count, 1)).tolist()
@@ -115,7 +87,7 @@ class Layout:
             return given[0]
         taken, headings = (*ends.customer, *ends.site), self._table.headings
         free = [at for at, key in enumerate(self._keys) if key and at not in taken]
-        free = [at for at in free if _side(self._keys[at]) is None]
+        free = [at for at in free if end_of(self._keys[at]) is None]
         kinds = {at: kind for at in free if (kind := _measure(self._keys[at])) is not None}
         # "12 km" is no number, but another column is not taken in its place unnoticed.
         worded = [at for at in kinds if self._mostly(at, lambda text: text[0].isdigit())]
@@ -164,7 +136,7 @@ class Layout:
         """Names come before identifiers, which a tool may have made up, and then any column."""
         measure = self._given("distance") or ()
         every = [at for at, key in enumerate(self._keys) if key and at not in measure]
-        headed = [at for at in every if _side(self._keys[at]) is not None]
+        headed = [at for at in every if end_of(self._keys[at]) is not None]
         named = [at for at in headed if self._keys[at].endswith("name")]
         others = [at for at in every if at in headed or _measure(self._keys[at]) is None]
 
@@ -205,9 +177,9 @@ class Layout:
     def _best(self, fits: dict[Ends, int]) -> Ends:
         def merit(ends: Ends) -> tuple[bool, int, bool, int]:
             keys = [self._key(columns) for columns in (ends.customer, ends.site)]
-            by_role = any(map(re.fullmatch, _BY_ROLE, keys)) and fits[ends] > 0
+            by_role = 0 in map(partial(rank, "distances"), ROLES, keys) and fits[ends] > 0
             numbered = sum(bool(_ROW_NUMBER.search(key)) for key in keys)
-            return by_role, fits[ends], _side(keys[0]) == 0 or _side(keys[1]) == 1, -numbered
+            return by_role, fits[ends], end_of(keys[0]) == 0 or end_of(keys[1]) == 1, -numbered
 
         best = max(fits, key=merit)
         for side, role in enumerate(ROLES):

@@ -1,7 +1,6 @@
 """What the table of sites says beside its points: whose stores stand today, and the costs."""
 
 import math
-import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -15,17 +14,20 @@ from unfairloc.market.selection import SiteIndex
 from unfairloc.market.uncertainty import UNCERTAIN_COSTS
 from unfairloc.reading.checks.positions import question_positions
 from unfairloc.reading.places import Places
-from unfairloc.tables.numerals import Kind, numbers
+from unfairloc.tables.numerals import Kind, is_number, numbers
 from unfairloc.values.wording import check_keys
 
 
 def site_terms(sites: Places, names: list[str] | None, uncertainty: object) -> dict[str, Any]:
     """The instance's costs, sets of stores and uncertainty."""
-    stores, index = {}, SiteIndex(sites.axis)
+    stores, index, owned = {}, SiteIndex(sites.axis), sites.owned()
     for key in STORES:
         marked = sites.marked(key)
         question_positions(key, sites.keys.get(key), names)
-        stores[key] = [] if marked is None else list(index.select(marked, key))
+        chosen = () if marked is None else index.select(marked, key)
+        stores[key] = sorted({*chosen, *owned.get(key, ())})
+    if not (stores["existing"] or stores["rival"]):
+        sites.question_owners()
     for cost in COSTS:
         empty = dict.fromkeys(stores["rival"], RIVAL_COSTS.get(cost, math.inf))
         sites.fill(cost, empty | dict.fromkeys(stores["existing"] * (cost == "leader_cost"), 0))
@@ -51,13 +53,14 @@ def _shares(sites: Places, cost: str, given: object, rival: list[int]) -> object
     table = sites.table
     if not isinstance(given, str):
         return sites.axis.in_order(given, f"uncertainty of {cost}")
-    if re.fullmatch(r"[-+\d.,e %]+", given) and table.find(given) is None:
+    if is_number(given.removesuffix("%")) and table.find(given) is None:
         return given
     column = table.column(given, f"named by {cost} under [uncertainty]")
     shares = numbers(table, {column: Kind(gaps=True, percent=True)}, sites.keys.get("decimal"))[
         column
     ]
-    paid = (sites.values[cost] > 0) & (sites.values[cost] < math.inf)
+    amounts = sites.values.get(cost, np.zeros(sites.count))
+    paid = (amounts > 0) & (amounts < math.inf)
     paid[rival] = False
     shares = np.where(np.isnan(shares) & ~paid, 0, shares)
     cause = "is not a share from 0 to below 1; five per cent is 0.05 or 5%"

@@ -13,12 +13,14 @@ from unfairloc.market.pairs import Geography, Pairs
 from unfairloc.market.points import Points
 from unfairloc.market.uncertainty import UNCERTAIN_COSTS, cost_shares
 from unfairloc.reading.checks.coordinates import misplaced
-from unfairloc.reading.checks.distances import detours, other_unit, tied_steps
+from unfairloc.reading.checks.distances import detours, tied_steps
+from unfairloc.reading.checks.pairs import question_pairs
 from unfairloc.results.summary import money_unit
 from unfairloc.results.text import WIDTH, fields, listing, money, percent, printable, share
 from unfairloc.values.arrays import Array, Floats
 from unfairloc.values.wording import counted, listed
 
+_NEVER = {"closing_cost": "none, so nothing can be closed"}
 _SHARES = (0.5, 0.9, 1.0)
 
 
@@ -113,13 +115,12 @@ def describe(instance: Instance) -> Description:
 def _doubts(instance: Instance, pairs: Pairs) -> tuple[str, ...]:
     """For an instance that came from no tables, the checks that need none."""
     sites, customers = instance.site_coordinates, instance.customer_coordinates
-    doubts: list[str] = []
+    names, points, doubts = (instance.site_names, instance.customer_names), None, list[str]()
     if sites is not None and customers is not None:
         points = Points(customers, sites, instance.geographic)
-        doubts += misplaced(points, instance.site_names, instance.customer_names, instance.demand)
-    if instance.geography:
-        doubts += other_unit(pairs, instance.geography, _unit(instance, instance.geography))
-    return tuple(doubts)
+        doubts += misplaced(points, *names, instance.demand)
+    unit = _unit(instance, instance.geography) if instance.geography else ""
+    return (*doubts, *question_pairs(pairs, None if doubts else points, names, unit))
 
 
 def _unlisted(instance: Instance) -> tuple[str, ...]:
@@ -175,7 +176,7 @@ def _costs(instance: Instance) -> dict[str, str]:
         values = instance.costs_of_choices(cost)
         finite = values[np.isfinite(values)]
         if len(finite) or cost != "protection_cost":
-            text = _span(finite) if len(finite) else "not available"
+            text = _span(finite) if len(finite) else _NEVER.get(cost, "not available")
             lines[cost.replace("_", " ").capitalize()] = text
     return lines
 

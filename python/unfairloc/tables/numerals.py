@@ -2,11 +2,9 @@
 
 import math
 import re
-import unicodedata
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from decimal import Decimal
 from itertools import islice
 from typing import Any
 
@@ -16,19 +14,13 @@ from unfairloc.errors import InputError
 from unfairloc.tables.cells import MISSING, Column, clean, is_missing
 from unfairloc.tables.table import Table
 from unfairloc.values.arrays import Floats, floats, number
+from unfairloc.values.typed import currency_sign, numeral, share_in
 from unfairloc.values.wording import shown
 
 MARKS = (".", ",")
 _TYPOGRAPHY = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2019": "'", "\u221e": "inf"})
 _TYPOGRAPHY |= {code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)}  # full-width forms
-_NUMERAL = {
-    mark: re.compile(
-        rf"[+-]?(?:[1-9]\d{{0,2}}(?P<group>[{other} '])(?:\d{{2,3}}(?P=group)){{0,12}}\d{{3}}|\d*)"
-        rf"(?:[{mark}]\d*)?(?:e[+-]?\d+)?|[+-]?inf(?:inity)?",
-        re.IGNORECASE,
-    )
-    for mark, other in (MARKS, MARKS[::-1])
-}
+_GROUPS = {".": ", '", ",": ". '"}  # what may stand between thousands, by the decimal mark
 _ANGLE = re.compile(
     r"(?P<before>[NSEW-]?) ?(?P<degrees>[\d.,]+) ?[°º]? ?(?:(?P<minutes>[\d.,]+) ?['\u2032] ?)?"
     r"""(?:(?P<seconds>[\d.,]+) ?(?:["\u2033]|'') ?)?(?P<after>[NSEW]?)"""
@@ -156,10 +148,10 @@ def _value(cell: object, mark: str, kind: Kind, currency: list[str]) -> float:
     text = cell.strip()
     if not text.isascii():
         text = clean(text).translate(_TYPOGRAPHY)
-    if not currency:
-        currency += [c for c in text[:1] + text[-1:] if unicodedata.category(c) == "Sc"][:1]
+    if not any(currency):
+        currency[:] = [currency_sign(text)]
     if kind.percent and text.endswith("%"):
-        return float(Decimal(repr(_parse(text[:-1].rstrip(), mark))) / 100)
+        return math.nan if (share := share_in(text, mark, _GROUPS[mark])) is None else share
     value = _parse(text.strip("".join(currency) + " "), mark)
     return _angle(text, mark) if kind.degrees and math.isnan(value) else value
 
@@ -176,11 +168,9 @@ def _angle(text: str, mark: str) -> float:
 
 
 def _parse(text: str, mark: str) -> float:
-    match = _NUMERAL[mark].fullmatch(text)
-    if match:
-        with suppress(ValueError):
-            return float(text.replace(match["group"] or " ", "").replace(mark, "."))
-    return math.nan
+    if (found := numeral(text, mark, _GROUPS[mark])) is not None:
+        return float(found)
+    return float(text) if re.fullmatch(r"[+-]?inf(inity)?", text.lower()) else math.nan
 
 
 def _typed(cell: object) -> float:

@@ -104,11 +104,6 @@ def shared_points(
     )
 
 
-def quoted_pair(pairs: Pairs, geography: Geography, at: int) -> str:
-    """Where a stored distance stood in an array, and its value."""
-    return f"distances[{pairs.customers[at]}, {pairs.order[at]}]: {geography.distances[at]:.15g}"
-
-
 def missing_pairs(
     table: Any, reach: float, points: Points | None, sites: Sequence[str], customers: Sequence[str]
 ) -> Iterator[str]:

@@ -31,7 +31,7 @@ def _run_together(name: str) -> str:
 _LOOSER: tuple[Callable[[str], str], ...] = (str.casefold, _as_number, _run_together)
 
 
-class Labels:
+class Names:
     """The names of the sites or of the customers, and the position of each.
 
     A name that is not among them is looked for in another case and as a number, and one that is
