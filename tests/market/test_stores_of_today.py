@@ -147,3 +147,11 @@ def test_check_notices_rival_stores_that_only_their_costs_mark():
     unlisted = market(leader_cost=[1, None, 1], follower_cost=[1, 0, 1], follower_limit=1)
     assert "follower_limit counts 'Quay'" in ul.describe(unlisted).warnings[0]
     assert not ul.describe(unlisted.replace(rival=["Quay"])).warnings
+
+
+def test_fixing_an_existing_store_as_closed_shuts_it():
+    market = ul.generate("city", 5, 1).replace(existing=[0, 1], leader_limit=1)
+    shut = market.fix(closed=[1])
+    plans = [[*kept, *new] for kept in ([], [0]) for new in ([], [2], [3], [4])]
+    best = ul.evaluate_many(market, plans).leader_profits.max()
+    assert (shut.existing, ul.solve(shut, threads=1).outcome.leader_profit) == ((0,), best)

@@ -4,6 +4,7 @@ import math
 import os
 from collections import Counter
 from pathlib import Path
+from typing import Final
 
 import click
 import numpy as np
@@ -19,7 +20,7 @@ from unfairloc.results.text import printable
 from unfairloc.results.view import weights
 from unfairloc.values.arrays import Floats
 
-_FAMILY = ("towns", 48, 55)  # a seed whose regions are few and small enough to have these names
+_FAMILY: Final = ("towns", 48, 55)  # a seed whose regions are few and small enough for these names
 _TOWNS = ("Alder", "Birch", "Cedar", "Elm", "Hazel", "Larch", "Maple", "Oak", "Rowan", "Willow")
 _PLACES = (
     *("Market", "Station", "Bridge", "Mill", "Park", "Green", "Cross", "Gate", "Heath", "Hill"),

@@ -7,7 +7,7 @@ import click
 from unfairloc.cli import outputs
 from unfairloc.files.document import as_json
 from unfairloc.files.instances import write
-from unfairloc.market.families import FAMILIES, generate
+from unfairloc.market.families import FAMILIES, Family, generate
 
 
 @click.command("generate")
@@ -15,7 +15,7 @@ from unfairloc.market.families import FAMILIES, generate
 @click.argument("sites", type=click.IntRange(min=1))
 @click.option("--seed", type=int, default=1, show_default=True, help="Which instance.")
 @outputs.file("--output", "-o", help="Save as .json or .npz; by default JSON is printed.")
-def command(family: str, sites: int, seed: int, output: Path | None) -> None:
+def command(family: Family, sites: int, seed: int, output: Path | None) -> None:
     """Make a random instance of a benchmark family."""
     outputs.check_files([output], ())
     instance = generate(family, sites, seed)

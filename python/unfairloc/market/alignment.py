@@ -91,8 +91,8 @@ def _axis(
         return Axis(noun)
     if field not in sides and _is_listed(arguments.get(field)):
         arguments[field] = list(islice(arguments[field], MAX_CUSTOMERS + 1))
-    names = found[field].vector() if field in sides else arguments.get(field)
-    names = texts(names) if _is_listed(names) else []
+    given: Any = found[field].vector() if field in sides else arguments.get(field)
+    names = texts(given) if _is_listed(given) else []
     if known:  # they are being renamed, and either name will do
         return Axis(noun, names, known.labels or known.names)
     for key in filter(_MATRICES.__contains__, sides):

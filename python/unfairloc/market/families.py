@@ -7,7 +7,7 @@ digit NumPy's functions do not share: so a seed gives the same instance everywhe
 import math
 import random
 from itertools import repeat
-from typing import Any
+from typing import Any, Literal, TypeAlias, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,6 +20,10 @@ from unfairloc.values.fields import is_integer, text, whole_number
 from unfairloc.values.limits import check_places, check_size
 from unfairloc.values.wording import shown
 
+Family: TypeAlias = Literal["classa", "city", "mixed", "towns"]
+"""The name of a family of benchmark instances."""
+
+FAMILIES = get_args(Family)
 _Point = tuple[float, float]
 
 
@@ -93,7 +97,6 @@ def _rest(sites: ArrayLike, customers: ArrayLike, *costs: Array | int) -> dict[s
 
 # Each fills in the three matrices and returns the other fields. Beside it: customers a site.
 _DENSE = {"classa": (_classa, 1), "city": (_city, 10), "mixed": (_mixed, 2)}
-FAMILIES = (*_DENSE, "towns")
 
 
 def _towns(draw: _Draw, m: int, name: str) -> Instance:
@@ -113,7 +116,7 @@ def _towns(draw: _Draw, m: int, name: str) -> Instance:
     return restore(fields | {"pairs": pairs_from_distances(None, demand, terms, fields)}, ())
 
 
-def generate(family: str, sites: int, seed: int) -> Instance:
+def generate(family: Family, sites: int, seed: int) -> Instance:
     """A random benchmark instance on the plane, named ``family-sites-seed``.
 
     Args:
@@ -123,9 +126,16 @@ def generate(family: str, sites: int, seed: int) -> Instance:
             unrelated to them. ``"towns"``: a local market of towns and cities, with fifty
             customers a site and a reach of 25 km, stored sparsely.
         sites: The number of sites.
-        seed: Any integer.
+        seed: Any integer. The same three arguments give the same instance on every machine and
+            in every release.
 
-    >>> generate("city", 20, 1)
+    Returns:
+        The instance, with coordinates for maps.
+
+    Raises:
+        InputError: If the family is unknown, or the instance would be past the limits on size.
+
+    >>> ul.generate("city", 20, 1)
     <Instance 'city-20-1': 20 sites, 200 customers>
     """
     if text(family, "family") not in FAMILIES:

@@ -9,15 +9,16 @@ from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
-from typing import Any, TypeAlias
-
-import numpy as np
+from typing import Any, Unpack
 
 from unfairloc import _core
 from unfairloc.errors import InputError
 from unfairloc.market.alignment import aligned
 from unfairloc.market.assembly import LABELS, RIVAL_COSTS, assemble, checked_limits
 from unfairloc.market.economics import PROFIT_KEYS, pairs_from_distances
+from unfairloc.market.keywords import Fields, OptionalFields, TableTerms, Ties
+from unfairloc.market.keywords import Numbers as Numbers
+from unfairloc.market.keywords import Sites as Sites
 from unfairloc.market.money import COSTS
 from unfairloc.market.pairs import MATRICES
 from unfairloc.market.reach import check_gaps
@@ -27,9 +28,6 @@ from unfairloc.values.arrays import Floats
 from unfairloc.values.hooks import Hook
 from unfairloc.values.labels import Axis
 from unfairloc.values.wording import check_keys, counted, shown, warn
-
-Numbers: TypeAlias = Any  # a number, nested lists, an array or a frame; Decimal and Fraction too
-Sites: TypeAlias = Iterable[int | str | np.integer[Any] | np.bool_]
 
 FIELDS = (
     *("name", "site_names", "customer_names", *STORES, *LIMITS, *COSTS, "uncertainty", *LABELS),
@@ -122,8 +120,8 @@ class Instance(InstanceView):
         travel_cost: Numbers = 0,
         radius: Numbers = None,
         attractiveness: Numbers = None,
-        ties: str = "row",
-        **fields: Any,
+        ties: Ties = "row",
+        **fields: Unpack[OptionalFields],
     ) -> Instance:
         """A market whose customers prefer the nearest site, from customers x sites distances.
 
@@ -140,20 +138,20 @@ class Instance(InstanceView):
         """
         check_keys(fields, (*(f for f in FIELDS if f not in MATRICES), *PROFIT_KEYS), "argument")
         profit = dict(zip(PROFIT_KEYS, (margin, follower_margin, travel_cost, radius), strict=True))
-        fields |= dict(zip(COSTS, (leader_cost, follower_cost, closing_cost), strict=False))
         if distances is None:
             raise InputError("distances: expected a customers x sites matrix, got None")
         if isinstance(names := fields.get("site_names"), Iterator):  # they are read twice
             fields["site_names"] = list(islice(names, _core.MAX_SITES + 1))
         check_gaps(distances)
+        costs = dict(zip(COSTS, (leader_cost, follower_cost, closing_cost), strict=False))
         given = {"distances": distances, "demand": demand, "attractiveness": attractiveness}
-        fields = aligned(fields | given)
-        distances, demand, pull = map(fields.pop, given)
+        rest = aligned({**fields, **costs, **given})
+        distances, demand, pull = map(rest.pop, given)
         pairs = pairs_from_distances(
-            distances, demand, profit, fields, attractiveness=pull, ties=ties
+            distances, demand, profit, rest, attractiveness=pull, ties=ties
         )
         instance = cls.__new__(cls)
-        instance._set(**assemble(fields | {"pairs": pairs}))
+        instance._set(**assemble(rest | {"pairs": pairs}))
         return instance
 
     @staticmethod
@@ -165,7 +163,7 @@ class Instance(InstanceView):
         site_columns: Mapping[str, Any] | None = None,
         customer_columns: Mapping[str, Any] | None = None,
         distance_columns: Mapping[str, Any] | None = None,
-        **terms: Any,
+        **terms: Unpack[TableTerms],
     ) -> Instance:
         """What a scenario file gives, from files of tables or from data frames.
 
@@ -191,7 +189,7 @@ class Instance(InstanceView):
             terms,
         )
 
-    def replace(self, **fields: Any) -> Instance:
+    def replace(self, **fields: Unpack[Fields]) -> Instance:
         """A copy with some of the constructor's fields changed.
 
         A site that is taken off ``rival`` gets back the opening costs that were given for it.
@@ -202,10 +200,10 @@ class Instance(InstanceView):
         dense = not fields.keys().isdisjoint(MATRICES)
         # New matrices with new names may be of another size, so the old labels say nothing.
         axes = {n: axis for n, axis in self._axes.items() if not (dense and f"{n}_names" in fields)}
-        fields = aligned(fields, axes)
-        fields["frame_labels"] |= {noun: axis.labels for noun, axis in axes.items()}
+        changes = aligned(fields, axes)
+        changes["frame_labels"] |= {noun: axis.labels for noun, axis in axes.items()}
         kept = self.fields(*fields) if dense else self.fields(*MATRICES) | {"pairs": self.pairs}
-        other = restore(kept | fields, self.sources, self.warnings)
+        other = restore(kept | changes, self.sources, self.warnings)
         freed = set() if "follower_cost" in fields else set(self.rival).difference(other.rival)
         if unpriced := [
             site
@@ -239,7 +237,8 @@ class Instance(InstanceView):
             raise InputError(f"closed: cannot bar the open or required {self._index.named(both)}")
         cost = self.given_cost("leader_cost")
         cost[list(barred)] = math.inf
-        return self.replace(required=required, leader_cost=cost)
+        existing = set(self.existing).difference(barred)
+        return self.replace(required=required, existing=existing, leader_cost=cost)
 
     def twin(self, fingerprint: object) -> Instance | None:
         """Deprecated: compare with ``fingerprint``, and let ``read_result`` open earlier files.

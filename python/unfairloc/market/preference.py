@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import get_args
 
 import numpy as np
 
+from unfairloc.market.keywords import Ties
 from unfairloc.market.orders import preference_orders
 from unfairloc.market.points import Points
 from unfairloc.values.arrays import Array, Floats, rounded
 
-TIES = ("row", "name", "straight_line")
+TIES = get_args(Ties)
 _DIGITS = 12  # of distance / attractiveness, so that 0.3 / 0.1 ties with 3 / 1
 _CUSTOMERS_AT_ONCE = 20_000
 

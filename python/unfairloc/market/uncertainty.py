@@ -63,7 +63,7 @@ def checked_uncertainty(uncertainty: object, sites: Axis | int) -> Uncertainty:
 
 def checked_share(given: object, field: str) -> float:
     """One share in [0, 1), which may be text such as ``"5%"``."""
-    if isinstance(given, list | tuple | Mapping) or getattr(given, "shape", ()):
+    if isinstance(given, list | tuple | Mapping) or getattr(given, "shape", None):
         raise InputError(f"{field}: expected one share such as 0.05")
     return float(np.max(_shares(given, field, Axis("site"))))
 

@@ -61,7 +61,7 @@ def read_matrix(
 
     warn_of(no_data(cells.ravel(), quoted, reach, "cell"))
     matrix = np.empty((len(across.names), len(down.names)))
-    matrix[np.ix_(list(columns.values()), rows[known])] = cells[:, known]
+    matrix[np.ix_(np.array([*columns.values()]), rows[known])] = cells[:, known]
     for line, side, others in (("column", across, other_columns), ("row", down, other_rows)):
         if others:
             warn(

@@ -94,7 +94,7 @@ def shared_points(
     if not (same := (points[one] == points[other]).all(axis=1)).any():
         return
     east, north = point = points[one[same][0]]
-    here = [sites[site] for site in np.flatnonzero((points == point).all(axis=1))]
+    here = [sites[site] for site in np.flatnonzero((points == point).all(axis=1)).tolist()]
     more = len(np.unique(points[one[same]], axis=0)) - 1
     others = f", and other sites share {counted(more, 'more point')}" if more else ""
     yield (
