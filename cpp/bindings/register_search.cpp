@@ -1,5 +1,6 @@
 #include "bindings/bindings.hpp"
 #include "leader/search/search.hpp"
+#include "leader/search/valuation.hpp"
 
 namespace unfairloc::bindings {
 namespace {
@@ -17,6 +18,16 @@ auto search(const leader::Subproblem& subproblem, const py::object& settings,
         slice.starts.push_back({open, protected_sites});
     return run_slice(before, seconds, stop, [&](SearchState& state, Deadline& deadline) {
         return leader::search(subproblem, params, state, slice, deadline);
+    });
+}
+
+auto value_plans(const leader::Subproblem& subproblem, const py::object& /*settings*/,
+                 const std::vector<Play>& guesses, std::int64_t work, double seconds,
+                 const py::function& stop) {
+    for (const Play& guess : guesses) check_moves(subproblem.market, guess);
+    return run_slice(guesses, seconds, stop, [&](std::vector<Play>& plays, Deadline& deadline) {
+        return leader::value_plans(subproblem.market, plays,
+                                   std::clamp<std::int64_t>(work, 1, kUnavailable), deadline);
     });
 }
 
@@ -44,6 +55,7 @@ void register_search(py::module_& module) {
         .def("cuts",
              [](const SearchState& state, std::size_t count) { return state.cuts.best(count); });
     module.def("search", &search);
+    module.def("value_plans", &value_plans);
 }
 
 }  // namespace unfairloc::bindings

@@ -11,8 +11,9 @@ import literal
 import unfairloc as ul
 from solver_cases import NO_SEARCH, after, whole_optimum
 from unfairloc.files.results import check_claims
-from unfairloc.leader.decomposition import Decomposition
+from unfairloc.leader import exchange
 from unfairloc.studies import sweep as module
+from unfairloc.studies import sweep_rows
 
 COSTS = ("closing_cost", "leader_cost", "follower_cost", "protection_cost")
 
@@ -89,19 +90,88 @@ def test_rows_share_plans_and_bounds_wherever_the_sweep_stops(field, how):
 
 
 @pytest.mark.parametrize("budget", [None, 150_000])
-def test_a_plan_passes_to_a_row_of_other_costs_if_it_is_legal_there(town, budget, monkeypatch):
-    offered, suggest = [], Decomposition.suggest
+@pytest.mark.parametrize("field", ["leader_cost", "follower_cost"])
+def test_a_plan_passes_to_a_row_of_other_costs_if_it_is_legal_there(
+    town, field, budget, monkeypatch
+):
+    """The Follower's answer comes along only where its own terms are the same."""
+    offered, usual = [], exchange._pass_plan
 
-    def spy(problem, plan):
-        offered.append((problem.instance, tuple(plan[0])))
-        suggest(problem, plan)
+    def spy(play, taker, answered):
+        usual(play, taker, answered)
+        offered.append(answered)
 
-    monkeypatch.setattr(Decomposition, "suggest", spy)
+    monkeypatch.setattr(exchange, "_pass_plan", spy)
     market = town.replace(leader_budget=budget)
-    dear, cheap = ul.sweep(market, "leader_cost", [1, 0.1], threads=1).results
-    assert dear.outcome.instance is market
-    plans = [plan for instance, plan in offered if instance is market]
-    assert (cheap.outcome.plan in plans) == (budget is None)
+    rows = ul.sweep(market, field, [1, 0.1234567], threads=1).results
+    assert rows[0].outcome.instance is market and set(offered) == {field == "leader_cost"}
+    for row in rows:
+        moves = {"plan": row.outcome.plan, "protected": row.outcome.protected}
+        assert ul.evaluate(row.outcome.instance, **moves).leader_profit == row.upper_bound
+
+
+def test_a_lower_cost_never_earns_less_wherever_the_sweep_stops():
+    rng, unproved = random.Random(0), 0
+    for _ in range(25):
+        market = cases.build(cases.local_instance(rng, (8, 12)))
+        rows = ul.sweep(
+            market,
+            "leader_cost",
+            [2, 1.5, 1, 0.25],
+            progress=after(rng.randint(5, 25)),
+            params=NO_SEARCH,
+        )
+        assert profits(rows) == sorted(profits(rows))
+        unproved += any(row.status != "optimal" for row in rows.results)
+    assert unproved > 5
+
+
+@pytest.mark.parametrize("field", ["leader_budget", "leader_limit", "closing_cost", "leader_cost"])
+@pytest.mark.parametrize("at_once", [1, 3])
+def test_rows_that_enter_in_batches_or_never_are_true(field, at_once, monkeypatch):
+    rng, entered, usual, derived = random.Random(field), [], sweep_rows.solve_all, 0
+    monkeypatch.setattr(sweep_rows, "markets_at_once", lambda *_: at_once)
+    monkeypatch.setattr(sweep_rows, "solve_all", lambda *a: entered.extend(a[1]) or usual(*a))
+    for number in range(10):
+        data = cases.local_instance(rng, (5, 8), options=True) | {"required": []}
+        levels = {"factors": [0.5, 1, 2, 3, 4]} if field in COSTS else {"values": range(12)}
+        ending = [{}, {"progress": after(rng.randint(1, 9))}, {"time_limit": 0}][number % 3]
+        entered.clear()
+        rows = ul.sweep(cases.build(data), field, **levels, **ending, threads=1).results
+        derived += len(rows) - len(entered)
+        for row in rows:
+            market, outcome = row.outcome.instance, row.outcome
+            check_claims(row)
+            assert row.history[-1].lower_bound <= whole_optimum(market) <= row.upper_bound, data
+            again = ul.evaluate(market, outcome.plan, protected=outcome.protected)
+            assert again.leader_profit == outcome.leader_profit or not outcome.exact, data
+            assert row.status == "optimal" or ending, data
+    assert derived > 5
+
+
+@pytest.mark.parametrize("field", ["follower_limit", "leader_limit"])
+def test_each_plan_is_valued_in_every_market(field):
+    rng, values, unsafe = random.Random(field), [0, 1, None, 1], 0
+    for _ in range(15):
+        data = cases.local_instance(rng, (4, 6), options=True) | {"required": []}
+        sweep = ul.sweep(cases.build(data), field, values=values, threads=1)
+        plans = dict.fromkeys((one.outcome.plan, one.outcome.protected) for one in sweep.results)
+        markets = [data | {field: value} for value in values[:3]]
+        for row, plan in zip(sweep.cross_table().rows(), plans, strict=True):
+            truth = [
+                literal.evaluate_by_enumeration(one, *plan)[0]
+                if cases.is_legal(one, *plan)
+                else None
+                for one in markets
+            ]
+            assert [row["at 0"], row["at 1"], row["at inf"]] == truth and row["exact"] == "true"
+            if None not in truth:
+                regret = max(best - own for best, own in zip(profits(sweep), truth, strict=False))
+                assert (row["least"], row["regret"]) == (min(truth), regret)
+            unsafe += row["regret"] != 0
+        late = sweep.cross_table(time_limit=0)
+        assert ("false" in late["exact"]) == (len(plans) > 1)
+    assert unsafe > 5
 
 
 @pytest.mark.parametrize("how", ["ctrl-c", "progress"])
@@ -140,7 +210,7 @@ def test_an_interruption_keeps_every_row(town, how):
     ],
 )
 def test_bad_input_is_refused_before_any_solve(town, monkeypatch, field, factors, message):
-    monkeypatch.setattr(module, "solve_all", lambda *_, **__: pytest.fail("a solve started"))
+    monkeypatch.setattr(module, "solve_rows", lambda *_, **__: pytest.fail("a solve started"))
     with pytest.raises(ul.InputError, match=message):
         ul.sweep(town.fix(open=["Mill"]), field, factors)
 

@@ -28,10 +28,10 @@ from unfairloc.leader import hooks
 from unfairloc.leader.allocation import binding
 from unfairloc.leader.component import Price
 from unfairloc.leader.decomposition import Decomposition
-from unfairloc.leader.initial import respond_all
+from unfairloc.leader.initial import GRACE_SECONDS, respond_all
 from unfairloc.leader.robust.tasks import RobustSubproblem
 from unfairloc.leader.run import Run
-from unfairloc.leader.subproblem import Subproblem
+from unfairloc.leader.subproblem import Subproblem, guess_in
 from unfairloc.leader.tasks.blocks import Block
 from unfairloc.leader.tasks.methods import Methods
 from unfairloc.leader.tasks.tree import BranchAndCut
@@ -61,7 +61,7 @@ def _checkpointed(run: Run, checkpoint: PathLike, threads: int) -> Iterator[None
         except InputError as error:
             raise InputError(f"{error}; to start afresh, name another checkpoint file") from None
     saver = _Saver(run, path.absolute())
-    run.on_tick = saver.save_if_due
+    run.on_tick.append(saver.save_if_due)
     try:
         yield
     finally:
@@ -118,8 +118,8 @@ def _resume_problem(
             own.start_from(best)
         elif best:
             plays.append((own, best))
-    guesses, unchecked = [(own.market, play) for own, play in plays], 0
-    answers = respond_all(guesses, run.remaining() / 2, threads)
+    guesses, unchecked = [(own.market, guess_in(own.market, play)) for own, play in plays], 0
+    answers = respond_all(guesses, max(GRACE_SECONDS, run.remaining() / 2), threads)
     for (own, claimed), found in zip(plays, answers, strict=True):
         vouched = _preference(found) <= _preference(claimed)
         if not (vouched or alike):

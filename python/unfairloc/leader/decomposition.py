@@ -23,6 +23,7 @@ class Decomposition:
         parts: The subproblems whose incumbents make up the answer.
         components: The finest ones, on which a given plan is valued.
         methods: The tasks of each subproblem that has any.
+        other_tasks: Those that belong to no subproblem's methods.
         scenario: A problem whose optimum bounds this one's, and which is solved alongside.
     """
 
@@ -34,7 +35,7 @@ class Decomposition:
         self.methods: dict[Subproblem, Methods] = {}
         self.baseline: _core.Play | None = None
         self.price: Price | None = None
-        self._first: list[Task] = []
+        self.other_tasks: list[Task] = []
         self._upper = _core.UNAVAILABLE
 
     def begin(self, estimating: tuple[int, float] | None) -> None:
@@ -43,7 +44,7 @@ class Decomposition:
         dense = len(self.components) == 1 and 4 * len(self.market.flat_order) > cells
         if estimating and (cells <= _MOST_CELLS or dense):
             market, params = self.instance.whole_market(), self.setup.params
-            self._first = [EstimatingBound(market, params, estimating, self._estimated)]
+            self.other_tasks = [EstimatingBound(market, params, estimating, self._estimated)]
         for part in self.parts:
             self.methods[part] = self.methods_for(part)
 
@@ -51,7 +52,7 @@ class Decomposition:
         """Without a proof, a root is the bound where the paper's is not."""
         if self.setup.proof or (len(self.parts) > 1 and len(part.sites) <= _SMALL):
             return self.setup.methods(part)
-        return Methods(part, self.setup, tree=False, root=not self._first)
+        return Methods(part, self.setup, tree=False, root=not self.other_tasks)
 
     def _estimated(self, upper: int, plan: Sequence[int]) -> None:
         self.tighten(upper)
@@ -59,7 +60,7 @@ class Decomposition:
 
     def tasks(self) -> list[Task]:
         """Those that may have work to do."""
-        return [*self._first, *(task for own in self.active() for task in own.tasks())]
+        return [*self.other_tasks, *(task for own in self.active() for task in own.tasks())]
 
     def active(self) -> list[Methods]:
         """Of the subproblems that the answer is waiting for."""
@@ -133,6 +134,13 @@ class Decomposition:
     def best(self) -> _core.Play:
         """The play to show."""
         return joined(self.market, [(part, part.shown()) for part in self.parts])
+
+    def plan(self) -> tuple[tuple[int, ...], tuple[int, ...]]:
+        """The sites and the protected sites of the best valued plan, without its play."""
+        plays = [(part, part.best) for part in self.parts if part.best]
+        plan = {part.sites[site] for part, play in plays for site in play.plan}
+        protected = (part.sites[site] for part, play in plays for site in play.protected)
+        return tuple(sorted(plan.union(self.instance.required))), tuple(sorted(protected))
 
     def hope(self) -> _core.Play:
         """The best-looking play, exact or not."""

@@ -12,12 +12,14 @@ from unfairloc.leader import hooks, initial
 from unfairloc.leader.backend.workers import Workers
 from unfairloc.leader.decomposition import Decomposition
 from unfairloc.leader.exchange import Exchange
+from unfairloc.leader.heuristic import Heuristic, HeuristicCaller
 from unfairloc.leader.loop import Loop
 from unfairloc.leader.presolve import presolved
 from unfairloc.leader.regions import regions_of
 from unfairloc.leader.run import Run
 from unfairloc.leader.subproblem import ENDLESS, Model
 from unfairloc.leader.tasks.methods import Setup
+from unfairloc.leader.variants import Prior
 from unfairloc.market.instance import Instance
 from unfairloc.results.outcome import Outcome
 from unfairloc.results.result import Result, Status
@@ -28,6 +30,9 @@ from unfairloc.values.params import checked_params
 from unfairloc.values.paths import PathLike
 
 _KEEPING_SHARE = 0.02  # of the time limit, for putting existing stores back
+_SETUP_SHARE = 0.25  # of the time left, for setting up markets that are solved side by side
+_SETUP_SECONDS, _SETUP_SECONDS_PER_PAIR = 0.01, 1e-6  # about what each such market takes
+_MOST_AT_ONCE = 64
 
 
 @dataclass(frozen=True)
@@ -38,9 +43,10 @@ class Call:
         reported: For ``Result.settings``.
         proof: Whether there are trees and blocks.
         moves: Of the search, for each market.
-        estimating: The work and the share of the time for the paper's bound.
+        estimating: The work and the share of the time for the paper's bound, if it is wanted.
         keep_existing: Whether stores of today are put back where that costs nothing.
         build: Makes another problem than the instance's own, given the initial plan.
+        prior: What an earlier run knows of these markets.
     """
 
     reported: Mapping[str, float | int | str | None]
@@ -51,9 +57,11 @@ class Call:
     checkpoint: PathLike | None = None
     proof: bool = True
     moves: int = ENDLESS
-    estimating: tuple[int, float] = 500_000_000, 0.08  # a second or two
+    estimating: tuple[int, float] | None = 500_000_000, 0.08  # a second or two
     keep_existing: bool = True
     build: Callable[[Setup, _core.Plan | None], Decomposition] | None = None
+    heuristic: Heuristic | None = None
+    prior: Prior | None = None
 
 
 def new_run(time_limit: float | None, gap: float, params: object, progress: Any) -> Run:
@@ -61,6 +69,12 @@ def new_run(time_limit: float | None, gap: float, params: object, progress: Any)
     settings.check_progress(progress)
     gap = min(2.0, settings.not_negative(gap, "gap"))
     return Run(time_limit, gap, checked_params(params), progress and (lambda _, now: progress(now)))
+
+
+def markets_at_once(run: Run, instance: Instance) -> int:
+    """How many markets of this size one ``solve_all`` can take on within the time limit."""
+    seconds = _SETUP_SECONDS + _SETUP_SECONDS_PER_PAIR * len(instance.market.flat_order)
+    return max(1, int(min(_MOST_AT_ONCE, _SETUP_SHARE * run.remaining() / seconds)))
 
 
 def solve_all(
@@ -77,12 +91,16 @@ def solve_all(
     sites = sum(instance.num_sites for instance in instances)
     setup = Setup(run.params, seed, sites, call.proof, call.moves)
     models = [Model(one, one.market, one.scale) for one in instances]
-    run.problems = [call.build(setup, start)] if call.build else presolved(models, setup)
+    pool = run.components if len(instances) > 1 else None
+    run.problems = [call.build(setup, start)] if call.build else presolved(models, setup, pool)
     for problem in run.problems:
         run.log.presolve(problem)
         problem.begin(call.estimating)
     keeping = _KEEPING_SHARE * run.limit if instances[0].existing and call.keep_existing else 0
+    reserve = run.reserve
     run.reserve += keeping if run.timed else 0
+    if call.heuristic:
+        run.on_tick.append(HeuristicCaller(run, call.heuristic))
     interrupted = False
     try:
         with (
@@ -91,8 +109,9 @@ def solve_all(
             if call.checkpoint is None
             else hooks.checkpointed(run, call.checkpoint, threads),
         ):
-            for problem in () if call.build else run.problems:
-                initial.value_first(run, problem, start, threads)
+            for row, problem in enumerate(() if call.build else run.problems):
+                first = call.prior.pass_on(row, problem) if call.prior else start
+                initial.value_first(run, problem, first, threads)
             run.note("first plans")
             Loop(run, workers, Exchange(run.problems)).run()
         for problem in run.problems if keeping and not run.stopped else ():
@@ -102,6 +121,7 @@ def solve_all(
             then()
     except KeyboardInterrupt:
         run.stopped = interrupted = True
+    run.reserve = reserve
     run.log.close(run.elapsed())
     reported = {**call.reported, "seed": seed, "threads": threads}
     reported["time_limit"] = run.limit if run.timed else None
@@ -132,6 +152,4 @@ def _status(run: Run, problem: Decomposition) -> Status:
         return Status.OPTIMAL
     if run.within_gap(problem):
         return Status.GAP_LIMIT
-    if run.stopped:
-        return Status.INTERRUPTED
-    return Status.TIME_LIMIT if run.timed_out else Status.ITERATION_LIMIT
+    return run.cause_of_end()

@@ -12,7 +12,7 @@ from unfairloc import _core
 from unfairloc.leader import hooks
 from unfairloc.leader.decomposition import Decomposition
 from unfairloc.leader.run import Run
-from unfairloc.leader.subproblem import ENDLESS, joined
+from unfairloc.leader.subproblem import ENDLESS, flipped, joined
 from unfairloc.market.instance import Instance, Sites
 from unfairloc.results.outcome import Outcome
 from unfairloc.results.result import Result
@@ -21,27 +21,30 @@ from unfairloc.values.paths import PathLike, reading
 
 Initial: TypeAlias = Sites | Outcome | Result | PathLike
 
-_GRACE_SECONDS = 0.05  # granted even past the time limit
+GRACE_SECONDS = 0.05  # granted even past the time limit
 # The Follower's work, in multiples of its root's. An empty plan earns 0 whatever the response.
 _BASELINE_ROOTS, EMPTY_ROOTS = 1000, 20
 
 
 def initial_plan(instance: Instance, initial: Initial | None) -> _core.Plan | None:
     """The plan to start from. One from another instance is matched by its sites' names."""
-    return None if initial is None else instance.worth_paying(_given_plan(instance, initial))
-
-
-def _given_plan(instance: Instance, initial: Initial) -> _core.Plan:
+    if initial is None:
+        return None
     if isinstance(initial, str | os.PathLike):
-        return hooks.saved_plan(initial, instance)
-    if isinstance(initial, Result):
-        initial = initial.outcome
+        return instance.worth_paying(hooks.saved_plan(initial, instance))
     with reading("initial"):
-        if not isinstance(initial, Outcome):
-            return instance.check_plan(initial, ())
-        names = initial.instance.site_names
-        plan, protected = ([names[i] for i in part] for part in (initial.plan, initial.protected))
-        return instance.check_plan(plan, protected)
+        return instance.worth_paying(given_plan(instance, initial))
+
+
+def given_plan(instance: Instance, given: object) -> _core.Plan:
+    """The legal plan of some sites, an ``Outcome`` or a ``Result``."""
+    if isinstance(given, Result):
+        given = given.outcome
+    if not isinstance(given, Outcome):
+        return instance.check_plan(given, ())
+    names = given.instance.site_names
+    plan, protected = ([names[i] for i in part] for part in (given.plan, given.protected))
+    return instance.check_plan(plan, protected)
 
 
 def value_first(run: Run, problem: Decomposition, plan: _core.Plan | None, threads: int) -> None:
@@ -52,15 +55,16 @@ def value_first(run: Run, problem: Decomposition, plan: _core.Plan | None, threa
     """
     instance = problem.instance
     today = instance.baseline_plan
-    seconds = run.remaining() / len(run.problems) / (2 if today else 20)
+    count = len(run.problems)
+    seconds = max(GRACE_SECONDS, run.remaining() / (2 if today else 20)) / count
     roots = _BASELINE_ROOTS if today else EMPTY_ROOTS
     problem.baseline = _secure(problem, instance.worth_paying((today, ())), seconds, threads, roots)
     if problem.baseline.plan != today:  # some store costs more than the core can hold
         guess = _core.replay(instance.valuing_market, today, (), (), (), False)
         problem.baseline = respond_all([(instance.valuing_market, guess)], seconds, threads)[0]
-    _secure_least(problem, run.remaining() / len(run.problems) / 20, threads, roots)
+    _secure_least(problem, max(GRACE_SECONDS, run.remaining() / 20) / count, threads, roots)
     if plan is not None:
-        _secure(problem, plan, run.remaining() / 2, threads, ENDLESS)
+        _secure(problem, plan, max(GRACE_SECONDS, run.remaining() / 2) / count, threads, ENDLESS)
         problem.suggest(plan)
 
 
@@ -80,12 +84,13 @@ def _secure(
     problem: Decomposition, plan: _core.Plan, seconds: float, threads: int, roots: int
 ) -> _core.Play:
     whole = _core.replay(problem.market, *plan, (), (), False)
-    guesses = [(own.market, own.share_of(whole)) for own in problem.components]
+    guesses = [(own.market, own.recall(own.share_of(whole))) for own in problem.components]
     plays = list(
         zip(problem.components, respond_all(guesses, seconds, threads, roots), strict=True)
     )
     for own, play in plays:
         own.offer(play)
+        own.remember(play)
     problem.adopt(whole := joined(problem.market, plays))
     return whole
 
@@ -96,10 +101,17 @@ def respond_all(
     threads: int,
     roots: int = ENDLESS,
 ) -> list[_core.Play]:
-    """The Follower's answers to these plays' plans, the smallest markets first."""
-    deadline, answers = Deadline(max(_GRACE_SECONDS, seconds)), {}
+    """The Follower's answers to these plays' plans, the smallest markets first.
+
+    A play that is marked as exact is its own answer.
+    """
+    deadline, answers = Deadline(seconds), {}
     for at in sorted(range(len(guesses)), key=lambda at: guesses[at][0].sites):
-        answers[at] = _core.respond_from(*guesses[at], deadline.remaining(), threads, roots)
+        market, answers[at] = guesses[at]
+        if not answers[at].exact:
+            answers[at] = _core.respond_from(
+                market, answers[at], deadline.remaining(), threads, roots
+            )
     return [answers[at] for at in range(len(guesses))]
 
 
@@ -117,7 +129,4 @@ def keep_existing(problem: Decomposition, seconds: float) -> None:
             left, best = deadline.remaining(), part.best
             if not best or group[0] in best.plan or left <= 0:
                 continue
-            lost = [site for site in group if market.closing_cost[site] < _core.UNAVAILABLE]
-            opened = sorted(set(best.opened) - (set(group) - set(lost)))
-            moves = sorted([*best.plan, *group]), best.protected, sorted([*best.closed, *lost])
-            part.prefer(_core.replay(market, *moves, opened, False), problem.setup.params, left)
+            part.prefer(flipped(market, best, group), problem.setup.params, left)

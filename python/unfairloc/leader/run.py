@@ -14,8 +14,9 @@ from typing import Any, TypeAlias
 from unfairloc import _core
 from unfairloc.leader.decomposition import Decomposition
 from unfairloc.leader.log import Log
+from unfairloc.leader.presolve import ComponentPool
 from unfairloc.leader.regions import proved_regions
-from unfairloc.results.result import Progress, Statistics, relative_gap
+from unfairloc.results.result import Progress, Statistics, Status, relative_gap
 from unfairloc.values import settings
 from unfairloc.values.deadline import Deadline
 from unfairloc.values.params import Params
@@ -36,7 +37,8 @@ class Run:
         stopped: By ``progress``.
         consistent: False if an exception has struck while the tasks' books were being changed.
         trusted: What the results rest on, unchecked.
-        on_tick: Called between changes.
+        components: Those of all problems so far, for later ones to share.
+        on_tick: Functions that are called between changes.
     """
 
     def __init__(
@@ -51,7 +53,8 @@ class Run:
         self.work, self.work_limit = 0, math.inf
         self.stopped, self.timed_out, self.consistent = False, False, True
         self.trusted: list[str] = []
-        self.on_tick: Callable[[], None] | None = None
+        self.components: ComponentPool = {}
+        self.on_tick: list[Callable[[], None]] = []
         self._held: Callable[[], None] | None = None
         self.log = Log()
         self.progress, self._reported = progress, -math.inf
@@ -70,6 +73,12 @@ class Run:
         """Whether time or work has run out, or somebody has asked to stop."""
         self.timed_out = self.remaining() == 0
         return self.stopped or self.timed_out or self.work >= self.work_limit
+
+    def cause_of_end(self) -> Status:
+        """The status of a problem that the run has left open."""
+        if self.stopped:
+            return Status.INTERRUPTED
+        return Status.TIME_LIMIT if self.timed_out else Status.ITERATION_LIMIT
 
     def within_gap(self, problem: Decomposition) -> bool:
         """Whether an exactly valued plan is close enough to the bound."""
@@ -138,7 +147,24 @@ class Run:
     def now(self, problem: Decomposition) -> Progress:
         """Its bounds."""
         lower, upper = map(problem.scale.amount, (problem.lower(), problem.upper()))
-        return Progress(self.elapsed(), lower, upper, self._phase, *proved_regions(problem))
+        regions, nodes = proved_regions(problem), self._counts.nodes
+        return Progress(self.elapsed(), lower, upper, self._phase, *regions, nodes=nodes)
+
+    def with_plan(self, problem: Decomposition) -> Progress:
+        """Its bounds and its best plan, as callbacks get them."""
+        plan, protected = problem.plan()
+        return replace(self.now(problem), plan=plan, protected=protected)
+
+    def report_widest_gap(self) -> None:
+        """From now on ``progress`` hears of the problem that is furthest from a proof."""
+
+        def widest() -> Decomposition:
+            return max(
+                reversed(self.problems), key=lambda one: relative_gap(one.lower(), one.upper())
+            )
+
+        if tell := self.progress:
+            self.progress = lambda row, _: tell(row, self.with_plan(widest()))
 
     def note(self, source: str) -> None:
         """Enters in the histories and the log what has changed."""
@@ -163,7 +189,7 @@ class Run:
         for row in rows:
             if self.progress and not self.stopped:
                 self._reported = self.elapsed()
-                self.stopped = bool(self.progress(row, self.now(self.problems[row])))
-        if self.on_tick:
-            self.on_tick()
+                self.stopped = bool(self.progress(row, self.with_plan(self.problems[row])))
+        for function in self.on_tick:
+            function()
         return self.stopped

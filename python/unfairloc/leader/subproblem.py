@@ -45,6 +45,7 @@ class Subproblem:
         self.starts: list[_core.Plan] = []
         self.cuts: _core.CutPool | None = None
         self.searched = False
+        self._answers: dict[tuple[tuple[int, ...], tuple[int, ...]], _core.Play] = {}
         self._numbers = {site: at for at, site in enumerate(sites)}
         self._upper, self.all_uses = _core.root_node(market)
         self.uses = self.all_uses
@@ -81,6 +82,15 @@ class Subproblem:
                 self.estimate = play
         elif not self.best or play.leader_profit > self.best.leader_profit:
             self.best, self._lower = play, max(self._floor, play.leader_profit)
+
+    def remember(self, play: _core.Play) -> None:
+        """Keeps an exact play that other problems may ask for, such as that of doing nothing."""
+        if play.exact:
+            self._answers[play.plan, play.protected] = play
+
+    def recall(self, guess: _core.Play) -> _core.Play:
+        """The exact play with the guess's plan if one is remembered, or else the guess."""
+        return self._answers.get((guess.plan, guess.protected), guess)
 
     def prefer(self, guess: _core.Play, params: Params, seconds: float) -> None:
         """Makes the guess's plan the incumbent if it is soon seen to earn no less."""
@@ -134,6 +144,29 @@ def whole_subproblem(market: _core.Market) -> Subproblem:
     """The market as one subproblem."""
     sites = range(market.sites)
     return Subproblem(sites, _core.submarket(market, sites) if market.rival.any() else market)
+
+
+def unlimited(market: _core.Market) -> _core.Market:
+    """The market without the Leader's limit and budget."""
+    limits = _core.MAX_SITES, _core.UNAVAILABLE
+    if (market.leader_limit, market.leader_budget) == limits:
+        return market
+    return _core.with_terms(market, market.leader_cost, market.protection_cost, *limits)
+
+
+def flipped(market: _core.Market, play: _core.Play, sites: Sequence[int]) -> _core.Play:
+    """A guess at the play once its plan drops those of the sites that it has, and adds the rest.
+
+    The Follower closes each added site that it can, and otherwise gives way there.
+    """
+    plan, dropped = set(play.plan).symmetric_difference(sites), set(play.plan).intersection(sites)
+    added = set(sites) - dropped
+    lost = {site for site in added if market.closing_cost[site] < _core.UNAVAILABLE}
+    protected, closed = set(play.protected) - dropped, set(play.closed) - dropped | lost
+    opened = set(play.opened) - (added - lost)
+    return _core.replay(
+        market, sorted(plan), sorted(protected), sorted(closed), sorted(opened), False
+    )
 
 
 def replayed(market: _core.Market, play: _core.Play) -> _core.Play:

@@ -34,12 +34,17 @@ _COMPARED = (
 
 @dataclass(frozen=True)
 class Comparison:
-    """Three cases side by side.
+    """What the threat of sabotage costs: three cases side by side, as ``compare`` gives them.
 
     Attributes:
-        unthreatened: The best plan if nobody could close a site; its instance has no closing.
+        unthreatened: The best plan if nobody could close a site. Its instance has no closing.
         exposed: What becomes of that plan under sabotage.
-        defended: The best plan under sabotage, with protection where it is priced.
+        defended: The best plan under sabotage, with protection where it has a price.
+
+    Example:
+        >>> cases = ul.compare(ul.generate("city", 8, 1))
+        >>> cases.exposed.plan == cases.unthreatened.outcome.plan
+        True
     """
 
     unthreatened: Result
@@ -48,13 +53,18 @@ class Comparison:
 
     @property
     def threat_cost(self) -> float:
-        """The profit lost to the threat by a Leader who plans for it; NaN if either profit is
-        only an estimate."""
+        """The profit that a Leader who plans for the threat still loses to it.
+
+        It is NaN if either profit is only an estimate.
+        """
         return _difference(self.unthreatened.outcome, self.defended.outcome)
 
     @property
     def planning_gain(self) -> float:
-        """How much more that Leader earns than one who ignores the threat; NaN likewise."""
+        """How much more a Leader who plans for the threat earns than one who ignores it.
+
+        It is NaN if either profit is only an estimate.
+        """
         return _difference(self.defended.outcome, self.exposed)
 
     @property
@@ -84,9 +94,27 @@ def compare(
 ) -> Comparison:
     """Solves the game without sabotage and with it, and plays the first plan in the second game.
 
-    The arguments are those of ``solve``. ``time_limit`` covers all three steps. The two games share
-    the workers, and ``progress`` gets the one with the wider gap. Ctrl-C raises ``Interrupted``,
-    which then also has a ``comparison`` of the best plans so far.
+    Args:
+        instance: The market, with its closing costs.
+        time_limit: The seconds for all three steps together.
+        gap: A game is done once its profit and its bound are this close, as a share of the larger.
+        seed: The seed of the search's random choices.
+        threads: How many threads the two games share. The default is all usable cores.
+        progress: A function that is called as in ``solve``, with the bounds of the game that is
+            further from a proof. If it returns true, the run ends.
+        params: The solver's settings.
+
+    Returns:
+        The three cases, with the cost of the threat and the gain from planning for it.
+
+    Raises:
+        InputError: If an argument is not valid.
+        Interrupted: On Ctrl-C. Its ``comparison`` attribute holds the best plans so far.
+
+    Example:
+        >>> cases = ul.compare(ul.generate("city", 8, 1))
+        >>> cases.proved and cases.planning_gain >= 0
+        True
     """
     market_of(instance)
     run = new_run(time_limit, gap, params, progress)
@@ -95,11 +123,7 @@ def compare(
     call = Call({"method": "solve", "gap": run.gap}, seed, threads)
     exposed: list[Outcome] = []
 
-    def tell(*_: object) -> bool | None:
-        now = max(map(run.now, reversed(run.problems)), key=lambda one: one.gap)
-        return progress(now) if progress else None
-
-    run.progress = tell if progress else None
+    run.report_widest_gap()
 
     def expose() -> None:
         """The defended plan is no worse than the exposed one."""

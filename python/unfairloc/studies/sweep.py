@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from unfairloc.errors import InputError, Interrupted
-from unfairloc.leader.driver import Call, new_run, solve_all
+from unfairloc.leader.driver import Call, new_run
 from unfairloc.market.instance import Instance, market_of
 from unfairloc.market.money import COSTS, budget
 from unfairloc.market.rules import LIMITS
@@ -20,6 +20,7 @@ from unfairloc.market.uncertainty import checked_share
 from unfairloc.results.result import Progress, Result
 from unfairloc.studies.sweep_result import Sweep as Sweep
 from unfairloc.studies.sweep_result import level_text
+from unfairloc.studies.sweep_rows import solve_rows
 from unfairloc.studies.uncertain.safety import safety_sweep
 from unfairloc.studies.uncertain.stressing import Effort
 from unfairloc.values import fields, settings
@@ -32,12 +33,27 @@ if TYPE_CHECKING:
 
 FIELDS = (*COSTS, *LIMITS, "uncertainty")
 
+_LEADER_LIMITS = ("leader_limit", "leader_budget")
 _MOST_ROWS = 10_000
 
 
 @dataclass(frozen=True)
 class SweepProgress(Progress):
-    """The bounds at one ``factor`` or ``value``, which is ``row`` (from 1) of ``rows``."""
+    """The bounds in one row of a sweep, as its ``progress`` function gets them.
+
+    Attributes:
+        factor: The row's factor, in a sweep of a cost.
+        row: The row's position, from 1, in the order in which the sweep keeps its markets.
+        rows: How many different markets the sweep has.
+        value: The row's value, in a sweep of a limit, the budget or the uncertainty.
+
+    Example:
+        >>> rows = set()
+        >>> market = ul.generate("city", 8, 1)
+        >>> _ = ul.sweep(market, "closing_cost", [1, 2], progress=lambda now: rows.add(now.factor))
+        >>> sorted(rows)
+        [1.0, 2.0]
+    """
 
     factor: float = 1
     row: int = 1
@@ -70,19 +86,41 @@ def sweep(
 ) -> Sweep:
     """Solves the market at each factor on a cost, or at each value of a limit or the budget.
 
+    The rows are solved side by side, and pass their plans and bounds to one another.
+
     Args:
         instance: The market.
-        field: With ``factors``: ``"closing_cost"``, ``"leader_cost"``, ``"follower_cost"`` or
-            ``"protection_cost"``. With ``values``: ``"leader_budget"``, ``"leader_limit"``,
-            ``"follower_limit"``, or ``"uncertainty"``, for which each row is a ``solve_robust``.
-        factors: Numbers from 0 to infinity. What is free or unavailable stays so at any factor.
-        values: As ``Instance`` takes them: ``None`` is no limit, and a budget may be ``"20M"``.
-        time_limit: For all rows together: they share the workers, their plans and their bounds.
-        gap, seed, threads, executor, params: As in ``solve``.
-        progress: Called with a ``SweepProgress``. Returning true ends the sweep.
+        field: What changes from row to row. With ``factors`` it is ``"closing_cost"``,
+            ``"leader_cost"``, ``"follower_cost"`` or ``"protection_cost"``. With ``values`` it is
+            ``"leader_budget"``, ``"leader_limit"``, ``"follower_limit"``, or ``"uncertainty"``, for
+            which each row is a ``solve_robust``.
+        factors: The numbers by which the cost is multiplied, from 0 to infinity. What is free or
+            unavailable stays so at any factor.
+        values: The values, as ``Instance`` takes them. ``None`` means no limit, and a budget may be
+            text such as ``"20M"``.
+        time_limit: The seconds for all rows together. A row that they do not suffice for gets the
+            plan of another row. Every row's market is built in any case, which for a factor takes
+            as long as ``Instance.replace``.
+        gap: A row is done once its profit and its bound are this close, as a share of the larger.
+        seed: The seed of the search's random choices.
+        threads: How many threads to use. The default is all usable cores.
+        progress: A function that is called with a ``SweepProgress``. If it returns true, the sweep
+            ends.
+        executor: Where the work runs, as in ``solve``.
+        params: The solver's settings.
+
+    Returns:
+        A result for each factor or value, in the order given, with tables that compare them.
 
     Raises:
-        Interrupted: On Ctrl-C, with every row as it stands in ``.sweep``.
+        InputError: If the field is unknown, if it takes the other kind of numbers, or if some row's
+            market is not valid, as when the required sites no longer fit its budget.
+        Interrupted: On Ctrl-C. Its ``sweep`` attribute holds every row as it stands.
+
+    Example:
+        >>> rows = ul.sweep(ul.generate("towns", 12, 1), "leader_limit", values=[0, 1, 2])
+        >>> [len(result.outcome.plan) for result in rows.results]
+        [0, 1, 2]
     """
     run = new_run(time_limit, gap, params, progress)
     market_of(instance)
@@ -105,7 +143,7 @@ def sweep(
             raise SweepInterrupted(safety, safety.results[-1]) from None
         return safety
     call = Call({"method": "solve", "gap": run.gap}, seed, threads, executor)
-    found, ctrl_c = solve_all(run, list(markets.values()), call)
+    found, ctrl_c = solve_rows(run, list(markets.values()), call, field in _LEADER_LIMITS)
     rows = tuple(found[order.index(level)] for level in levels)
     done = (
         Sweep(field, (), rows, tuple(levels))

@@ -3,16 +3,21 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TypeGuard
 
 import numpy as np
 
+from unfairloc.errors import InputError
 from unfairloc.market.instance import Instance
 from unfairloc.results.change import gain, has_stores, net
 from unfairloc.results.result import Result, Status
 from unfairloc.results.summary import baseline_name, heading, profit
 from unfairloc.results.table import Cell, Table
 from unfairloc.results.text import fields, listing, money, percent, share
+from unfairloc.studies.sweep_rows import cross_values
+from unfairloc.values import settings
 
 _BRIEF = ("leader_profit", "follower_profit", "leader_sites", "closed", "follower_sites")
 _BRIEF_CHANGE = ("leader_profit", "gain", "step_gain", "spent", "added")
@@ -23,11 +28,21 @@ _IF_ANY = ("shut", "protected", "closed", "entered")
 class Sweep:
     """The best plan at each factor on one cost, or at each value of a limit or the budget.
 
+    ``sweep`` makes it. It prints as a short table.
+
     Attributes:
-        field: The cost, limit or budget.
-        factors, values: Whichever was given, in its order; the other is empty. No limit is ``inf``.
-            After an interruption, only those reached.
-        results: One for each.
+        field: The cost, limit or budget that changes from row to row.
+        factors: The factors in the order given, or nothing if the sweep is over values.
+        results: A result for each factor or value.
+        values: The values in the order given, or nothing if the sweep is over factors. No limit is
+            ``inf``.
+
+    Example:
+        >>> rows = ul.sweep(ul.generate("city", 8, 1), "follower_limit", values=[0, 1, None])
+        >>> rows.levels
+        (0, 1, inf)
+        >>> list(rows.cross_table())
+        ['plan_for', 'at 0', 'at 1', 'at inf', 'least', 'regret', 'exact']
     """
 
     field: str
@@ -37,7 +52,7 @@ class Sweep:
 
     @property
     def levels(self) -> tuple[float, ...]:
-        """The factors or the values."""
+        """The factors or the values, whichever the sweep has."""
         return self.values or self.factors
 
     @property
@@ -48,15 +63,22 @@ class Sweep:
 
     @property
     def step_gains(self) -> tuple[float | None, ...]:
-        """What each row earns over that of the next lower level; ``None`` for the lowest, and
-        where either profit is an estimate."""
+        """What each row earns over that of the next lower level.
+
+        It is ``None`` for the lowest level, and where either profit is an estimate.
+        """
         outcomes = {level: r.outcome for level, r in zip(self.levels, self.results, strict=True)}
         rising = sorted(outcomes)
         below = dict(zip(rising[1:], map(outcomes.get, rising), strict=False))
         return tuple(gain(outcomes[level], below.get(level)) for level in self.levels)
 
     def table(self) -> Table:
-        """A row for each factor or value."""
+        """Compares the rows.
+
+        Returns:
+            A row for each factor or value, with both profits, the numbers of stores, the bound and
+            the status.
+        """
         rows = [_row(result) for result in self.results]
         if self.values or has_stores(self._instance):
             changes = zip(rows, self.results, self.step_gains, strict=True)
@@ -66,18 +88,67 @@ class Sweep:
         return Table({first: self.levels, **columns}, self._instance.sources)
 
     def site_table(self) -> Table:
-        """A row for each site of any plan, the most used first, with 1 under its plans' levels."""
+        """Shows which plans use which sites.
+
+        Returns:
+            A row for each site of any plan, the most used first. It has a column for each level,
+            with 1 where that level's plan has the site.
+        """
         uses = np.zeros((len(self.results), self._instance.num_sites), int)
         for row, result in zip(uses, self.results, strict=True):
             row[list(result.outcome.plan)] = 1
         plans = uses.sum(axis=0)
         sites = np.argsort(-plans, kind="stable")[: np.count_nonzero(plans)]
         columns = {
-            f"at {f!r}".removesuffix(".0"): uses[at, sites].tolist()
-            for at, f in enumerate(self.levels)
+            _heading(level): uses[at, sites].tolist() for at, level in enumerate(self.levels)
         }
         names = [self._instance.site_names[site] for site in sites]
         columns = {"site": names, "plans": plans[sites].tolist(), **columns}
+        return Table(columns, self._instance.sources)
+
+    def cross_table(self, *, time_limit: float | None = None) -> Table:
+        """Values each row's plan in every other row's market.
+
+        It shows which plan is safe when you do not know which market is the true one: for example,
+        whether the rival will open no store, three, or any number.
+
+        Args:
+            time_limit: The seconds for all cells together. Cells that they do not suffice for are
+                estimates, which are usually too high, or are left empty.
+
+        Returns:
+            A row for each different plan. ``plan_for`` names the levels at which it was chosen, and
+            a column for each level has what the Leader earns with it there. A cell is ``None`` if
+            the plan is not allowed there. ``least`` is the lowest of these profits, and ``regret``
+            the most by which the plan falls short of the best plan in any one market; both are
+            ``None`` if a cell is. ``exact`` says whether the whole row was valued exactly.
+
+        Raises:
+            InputError: For a sweep of the uncertainty, whose rows all have the same market.
+        """
+        if self.field == "uncertainty":
+            raise InputError("a sweep of the uncertainty has one market; use stress on its plans")
+        results = dict(zip(self.levels, self.results, strict=True))
+        chosen: dict[tuple[tuple[int, ...], ...], list[float]] = {}
+        for level, result in results.items():
+            chosen.setdefault((result.outcome.plan, result.outcome.protected), []).append(level)
+        plans = [results[levels[0]].outcome for levels in chosen.values()]
+        markets = [result.outcome for result in results.values()]
+        profits, exact = cross_values(plans, markets, settings.seconds(time_limit))
+        best = [
+            max(filter(_is_known, column), default=0.0) for column in zip(*profits, strict=True)
+        ]
+        whole = [list(filter(_is_known, row)) if None not in row else [] for row in profits]
+        columns: dict[str, Sequence[Cell]] = {
+            "plan_for": [
+                "; ".join(map(level_text if self.values else "{:g}".format, levels))
+                for levels in chosen.values()
+            ],
+            **dict(zip(map(_heading, results), zip(*profits, strict=True), strict=True)),
+            "least": [min(row, default=None) for row in whole],
+            "regret": [max(map(net, best, row), default=None) for row in whole],
+            "exact": [str(one).lower() for one in exact],
+        }
         return Table(columns, self._instance.sources)
 
     @property
@@ -128,6 +199,14 @@ class Sweep:
 def level_text(value: float) -> str:
     """A limit or a budget as people read it."""
     return "no limit" if value == math.inf else money(value)
+
+
+def _heading(level: float) -> str:
+    return f"at {level!r}".removesuffix(".0")
+
+
+def _is_known(profit: float | None) -> TypeGuard[float]:
+    return profit is not None
 
 
 def _row(result: Result) -> dict[str, Cell]:
