@@ -121,7 +121,7 @@ def test_the_claimed_value_of_an_initial_plan_is_never_believed(
     method, form, monkeypatch, tmp_path
 ):
     """A file says that the Follower does nothing, and there is no time to find out."""
-    monkeypatch.setattr(initial, "_GRACE_SECONDS", 0)
+    monkeypatch.setattr(initial, "GRACE_SECONDS", 0)
     market, path = ul.generate("mixed", 40, 1), tmp_path / "edited.json"
     forged = ul.Outcome(market, _core.replay(market.market, [3], [], [], [], True))
     assert forged.leader_profit > 0 > ul.evaluate(market, [3]).leader_profit

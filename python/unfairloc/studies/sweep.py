@@ -188,7 +188,8 @@ def _limited(instance: Instance, field: str, values: list[float]) -> dict[float,
     markets = {}
     for value in sorted(set(values)):
         with reading(f"{field} of {level_text(value)}"):
-            markets[value] = instance.replace(**{field: value})
+            limit: dict[str, Any] = {field: value}
+            markets[value] = instance.replace(**limit)
     return markets
 
 
@@ -201,6 +202,6 @@ def _scaled(instance: Instance, field: str, factors: list[float]) -> dict[float,
     markets = {}
     for factor in sorted(set(factors), reverse=field in ("leader_cost", "protection_cost")):
         with reading(f"{field} times {factor:g}"), np.errstate(all="ignore"):
-            scaled = {field: np.where(priced, cost * factor, cost)}
+            scaled: dict[str, Any] = {field: np.where(priced, cost * factor, cost)}
             markets[factor] = instance if factor == 1 else instance.replace(**scaled)
     return markets
