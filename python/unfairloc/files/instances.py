@@ -17,15 +17,26 @@ from unfairloc.values.wording import shown
 
 
 def read(path: PathLike, *, closing_cost: Numbers = None) -> Instance:
-    """The instance in a file: ``.json``, ``.npz``, a ``.toml`` scenario, or the Sobolev format.
+    """Reads an instance from a scenario or from an instance file.
 
     Args:
-        path: The file. Its extension tells the format; any other is the Sobolev Institute's.
-        closing_cost: If given, it takes the place of the file's. The Sobolev format has none, so
-            without it nothing there can be closed.
+        path: The file. Its extension tells the format: ``.toml`` is a scenario, ``.json`` and
+            ``.npz`` are what ``write`` saves, and any other is the Sobolev Institute's format.
+        closing_cost: If given, it takes the place of the file's closing costs. The Sobolev format
+            has none, so without this argument nothing there can be closed.
+
+    Returns:
+        The instance. Its ``sources`` are the files that were read.
 
     Raises:
-        InputError: Naming the file, the place in it and the cause.
+        InputError: If a file cannot be read or holds bad input. The message names the file, the
+            place in it and the cause.
+
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     ul.write(ul.generate("city", 3, 1), f"{folder}/city.json")
+    ...     ul.read(f"{folder}/city.json", closing_cost=900).closing_cost
+    array([900., 900., 900.])
     """
     path = as_path(path)
     with reading(path):
@@ -55,16 +66,26 @@ def _load(path: Path) -> tuple[dict[str, Any], list[Path]]:
 
 
 def write(instance: Instance, path: PathLike, *, version: int | None = None) -> None:
-    """Saves an instance as ``.json``, as ``.npz`` (for large ones) or as ``.mps``.
+    """Saves an instance. The file appears whole or not at all.
 
-    ``.mps`` is an export for general bilevel solvers, with an ``.aux`` file beside it; it does not
-    read back. The file appears whole or not at all.
-
-    Format ``version`` 1 holds dense matrices. Version 2 holds the
-    stored pairs, with the demand and the distances; it is the default for a large local market.
+    Args:
+        instance: The market.
+        path: The file, whose extension chooses the format: ``.json``, or ``.npz`` for large
+            instances. ``.mps`` is an export for general bilevel solvers, with an ``.aux`` file
+            beside it, and cannot be read back.
+        version: The version of the format. Version 1 holds dense matrices. Version 2 holds the
+            stored pairs with the demand and the distances. By default a large local market gets
+            version 2, and any other version 1.
 
     Raises:
-        InputError: If the file cannot be written, or the instance was read from it.
+        InputError: If the file cannot be written, or if the instance was read from it.
+
+    >>> import tempfile
+    >>> market = ul.generate("city", 3, 1)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     ul.write(market, f"{folder}/city.npz")
+    ...     ul.read(f"{folder}/city.npz").fingerprint == market.fingerprint
+    True
     """
     if not isinstance(instance, Instance):
         raise InputError(f"instance: expected an Instance, got {shown(instance)}")

@@ -14,11 +14,19 @@ _EXACT_IN_FLOAT = 2**53
 
 
 def preference_orders(distances: ArrayLike) -> NDArray[np.int32]:
-    """Each customer's sites, nearest first, from a customers x sites matrix of distances.
+    """Orders each customer's sites by distance, as ``Instance`` takes its ``preferences``.
 
-    Of equal distances the lower index comes first. Infinite distances are allowed; NaN is not.
+    Args:
+        distances: A customers x sites matrix. Infinite distances are allowed.
 
-    >>> preference_orders([[5, 2, 2], [0, 9, 4]]).tolist()
+    Returns:
+        A matrix of the same shape, whose row for a customer lists the sites' indices, nearest
+        first. Of equal distances the lower index comes first.
+
+    Raises:
+        InputError: If ``distances`` is no matrix of real numbers, or holds NaN.
+
+    >>> ul.preference_orders([[5, 2, 2], [0, 9, 4]]).tolist()
     [[1, 2, 0], [0, 2, 1]]
     """
     matrix = _matrix(distances)

@@ -26,30 +26,41 @@ _SHARES = (0.5, 0.9, 1.0)
 
 @dataclass(frozen=True)
 class Description:
-    """What ``describe`` found. It prints as a page; the numbers behind that are its attributes.
+    """What ``describe`` found. It prints as a page, and its attributes hold the numbers.
 
-    Those that need demand and distances are ``None`` for an instance that was given as matrices.
+    Attributes:
+        name: The instance's title.
+        num_sites: The number of sites.
+        num_customers: The number of customers.
+        pairs_in_reach: The number of pairs of customer and site that earn either party anything.
+        region_sizes: The number of sites in each region, largest first.
+        idle_sites: The names of the sites that earn nothing from any customer.
+        unreached_customers: The number of customers with demand whom no site reaches.
+        demand: The total demand. Like the next three, it is ``None`` for an instance that was
+            given as matrices of profits.
+        unreached_demand: The demand that no site reaches.
+        reach: The distance beyond which nobody earns anything; ``None`` if there is no limit.
+        unit: The unit of distance, in words.
+        warnings: Everything that looks wrong, a sentence for each.
+        lines: The text of the page, by the label of each line.
+
+    >>> ul.describe(ul.generate("city", 5, 1)).lines["Customers"]
+    '50'
     """
 
     name: str
     num_sites: int
     num_customers: int
     pairs_in_reach: int
-    """Pairs of customer and site that earn either party anything."""
     region_sizes: tuple[int, ...]
-    """The number of sites in each region, largest first."""
     idle_sites: tuple[str, ...]
-    """Sites that earn nothing from any customer."""
     unreached_customers: int
-    """Customers with demand that no site reaches."""
     demand: float | None
     unreached_demand: float | None
     reach: float | None
-    """The distance beyond which nobody earns anything; also ``None`` if there is no such."""
     unit: str | None
     warnings: tuple[str, ...]
     lines: Mapping[str, str]
-    """The text, by label."""
 
     def __str__(self) -> str:
         doubts = (
@@ -63,10 +74,19 @@ class Description:
 
 
 def describe(instance: Instance) -> Description:
-    """What was read, and what looks wrong: look at it before a long solve.
+    """Says what an instance holds, and what looks wrong in it. Look at it before a long solve.
 
-    >>> market = Instance.from_distances([[1, 9], [8, 7]], [10, 30], 5, 5, 5, radius=4)
-    >>> found = describe(market)
+    Args:
+        instance: The market.
+
+    Returns:
+        The sizes, costs, reach and warnings. It prints as the page of ``unfairloc check``.
+
+    Raises:
+        InputError: If ``instance`` is not an ``Instance``.
+
+    >>> market = ul.Instance.from_distances([[1, 9], [8, 7]], [10, 30], 5, 5, 5, radius=4)
+    >>> found = ul.describe(market)
     >>> found.unreached_demand, found.idle_sites
     (30.0, ('1',))
     """
