@@ -2,18 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from unfairloc.disk.source import reading
 from unfairloc.errors import InputError
-from unfairloc.files.outcomes import outcome_document, outcome_of, replayed
+from unfairloc.files.outcomes import outcome_document
 from unfairloc.market.instance import Instance
-from unfairloc.market.uncertainty import UNCERTAIN_COSTS, checked_uncertainty, cost_shares
-from unfairloc.results.outcome import Outcome
-from unfairloc.results.stress import Cheaper, Draws, Fall, Lever, Stress
+from unfairloc.market.uncertainty import UNCERTAIN_COSTS, cost_shares
+from unfairloc.results.stress import Cheaper, Stress
 
 _NOISE = 1e-14  # of a cost, as a share
 
@@ -49,33 +46,6 @@ def stress_document(stress: Stress) -> dict[str, Any]:
     }
 
 
-def stress_of(data: dict[str, Any], nominal: Outcome) -> Stress:
-    """The worst market is made again, and the saved moves are replayed in it."""
-    instance = nominal.instance
-
-    def site(name: str) -> int:
-        return instance.select_sites([name], "site")[0]
-
-    costs = {cost: getattr(instance, cost).copy() for cost in UNCERTAIN_COSTS}
-    for cost, amounts in data["market"].items():
-        costs[cost][list(map(site, amounts))] = list(amounts.values())
-    market = instance.replace(**costs) if any(data["market"].values()) else instance
-    draws = data["draws"] | {key: tuple(data["draws"][key]) for key in ("profits", "closings")}
-    falls = [
-        Fall(**fall | {"site": site(fall["site"]), "together": tuple(map(site, fall["together"]))})
-        for fall in data["falls"]
-    ]
-    levers = [
-        Lever(tuple((one["cost"], site(one["site"])) for one in lever["costs"]), lever["recovers"])
-        for lever in data["levers"]
-    ]
-    with reading("worst"):
-        worst = outcome_of(data["worst"], market)
-    uncertainty = checked_uncertainty(data["uncertainty"], instance.num_sites)
-    details = Draws(**draws), tuple(falls), tuple(levers)
-    return Stress(nominal, worst, data["exact"], uncertainty, *details)
-
-
 def check_stress(stress: Stress) -> None:
     """Raises ``InputError`` if the worst case is out of range, or the parts do not fit."""
     nominal, worst, draws = stress.nominal, stress.worst, stress.draws
@@ -105,14 +75,3 @@ def cheaper_document(cheaper: Cheaper, instance: Instance) -> dict[str, Any]:
     names = instance.site_names
     moves = {move: [names[i] for i in getattr(cheaper, move)] for move in ("closed", "opened")}
     return vars(cheaper) | moves
-
-
-def cheaper_of(data: Mapping[str, Any], outcome: Outcome) -> Cheaper:
-    """The Leader's profit follows from the moves, whatever the Follower pays for them."""
-    plan = {"plan": outcome.plan, "protected": outcome.protected}
-    moves = replayed({**data, **plan, "exact": False, "follower_bound": np.inf}, outcome.instance)
-    if (given := data["leader_profit"]) != moves.leader_profit:
-        raise InputError(
-            f"leader_profit: is given as {given!r}, but the moves make {moves.leader_profit!r}"
-        )
-    return Cheaper(data["share"], given, moves.closed, moves.opened, data["exact"])

@@ -5,13 +5,19 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
 from unfairloc.market.uncertainty import Uncertainty
 from unfairloc.results import markup, summary
-from unfairloc.results.change import net
+from unfairloc.results.change import can_close, net
 from unfairloc.results.outcome import Outcome
+from unfairloc.results.stress_parts import DRAWS_FOR_MEAN, DRAWS_FOR_PERCENTILE
+from unfairloc.results.stress_parts import Cheaper as Cheaper  # pickles look for these four here
+from unfairloc.results.stress_parts import Draws as Draws
+from unfairloc.results.stress_parts import Fall as Fall
+from unfairloc.results.stress_parts import Lever as Lever
 from unfairloc.results.table import Cell, Table
 from unfairloc.results.text import ROOM, fields, listing, money, share, short
 from unfairloc.values.wording import counted
@@ -21,95 +27,33 @@ COST_WORDS = {"follower_cost": "opening", "closing_cost": "closing"}
 _MOST_LEVERS = 3  # in a summary
 
 
-@dataclass(frozen=True)
-class Draws:
-    """Random markets in the range, each with the Follower's exact response.
-
-    Attributes:
-        profits: The Leader's in each. Time may allow fewer than were ``asked`` for.
-        closings: For each site of the plan, in how many it is closed.
-        demand: The share by which each customer's demand varied.
-    """
-
-    profits: tuple[float, ...] = ()
-    closings: tuple[int, ...] = ()
-    asked: int = 0
-    seed: int = 0
-    demand: float = 0.0
-
-    def __len__(self) -> int:
-        return len(self.profits)
-
-    @property
-    def mean(self) -> float | None:
-        """The Leader's mean profit; ``None`` without a draw."""
-        return math.fsum(self.profits) / len(self) if self else None
-
-    @property
-    def fifth_percentile(self) -> float | None:
-        """The least profit that one draw in twenty does not exceed."""
-        return sorted(self.profits)[(len(self) - 1) // 20] if self else None
-
-
-@dataclass(frozen=True)
-class Fall:
-    """The smallest error at which a store was found to be closed.
-
-    Attributes:
-        error: A share; where the shares differ, the largest, with the others in proportion. It is
-            0 if the store is closed at the stated costs, and infinite if no fall was found.
-        proved: Whether the store surely stands at the next smaller error that is tried.
-        together: The other stores of its component that fall with it, and not at the stated costs.
-        loss: What the Leader then loses in that component.
-    """
-
-    site: int
-    error: float
-    proved: bool
-    together: tuple[int, ...] = ()
-    loss: float = 0.0
-
-
-@dataclass(frozen=True)
-class Lever:
-    """Costs of the worst market, each a field and a site, and what the Leader ``recovers`` there
-    when these alone are put back to their stated values."""
-
-    costs: tuple[tuple[str, int], ...]
-    recovers: float
-
-
-@dataclass(frozen=True)
-class Cheaper:
-    """The Leader's profit and lost stores when all of the Follower's costs are a ``share`` lower.
-
-    Unless it is ``exact``, time ran out and the response is the best that was found.
-    """
-
-    share: float
-    leader_profit: float
-    closed: tuple[int, ...]
-    opened: tuple[int, ...]
-    exact: bool
-
-
 @dataclass(frozen=True, repr=False)
 class Stress:
-    """A plan's prospects when the Follower's costs may be off.
+    """A plan's prospects when the Follower's costs may be off. Printing it gives a summary.
 
     Attributes:
         nominal: The outcome at the stated costs.
-        worst: The outcome in the most harmful market found, which is ``worst.instance``.
+        worst: The outcome in the most harmful market found. That market is ``worst.instance``.
         exact: Whether it is proved that no costs in the range do more harm.
-        falls: One for each site of the plan, the first to fall first.
-        levers: The costs that matter most, the weightiest first.
+        uncertainty: The share by which each cost may be off, or a mapping from the names of the
+            costs to their shares.
+        draws: The plan's profits at random costs in the range.
+        falls: For each site of the plan, the error at which it is closed. The first to fall comes
+            first.
+        levers: The costs that matter most in the worst market, the weightiest first.
+
+    Example:
+        >>> market = ul.Instance([[0]], [[9]], [[9]], 1, follower_cost=0, closing_cost=10)
+        >>> test = ul.stress(market, [0], "20%")
+        >>> test.loss, test.at_risk, test.worst.instance.closing_cost
+        (9.0, (0,), array([8.]))
     """
 
     nominal: Outcome
     worst: Outcome
     exact: bool
     uncertainty: Uncertainty
-    draws: Draws = Draws()
+    draws: Draws = Draws()  # noqa: RUF009 (it is immutable)
     falls: tuple[Fall, ...] = ()
     levers: tuple[Lever, ...] = ()
 
@@ -127,20 +71,29 @@ class Stress:
         """The stores that stand at the stated costs, and were found to fall within the range."""
         most = largest_share(self.uncertainty)
         found = {*self.worst.closed, *(fall.site for fall in self.falls if fall.error <= most)}
+        found.update(() if self.draws.demand else compress(self.nominal.plan, self.draws.closings))
         return tuple(sorted(found.difference(self.nominal.closed)))
 
     def store_table(self) -> Table:
-        """A row for each site of the plan: when it falls, with which others, and how often."""
+        """Tabulates when each store falls, with which others, and how often in the draws.
+
+        Returns:
+            A row for each site of the plan, the first to fall first. ``closed_in_draws`` is a
+            share, and is empty with fewer than 30 draws.
+
+        Example:
+            >>> market = ul.Instance([[0]], [[9]], [[9]], 1, follower_cost=0, closing_cost=10)
+            >>> ul.stress(market, [0], "20%").store_table()["falls_at"]
+            (0.1,)
+        """
         nominal, names, falls = self.nominal, self.nominal.instance.site_names, self.falls
-        closings = dict(zip(nominal.plan, self.draws.closings, strict=False))
+        closings = _closing_shares(self)
         columns: dict[str, list[Cell]] = {
             "site": [names[fall.site] for fall in falls],
             "falls_at": [fall.error if fall.error < math.inf else None for fall in falls],
             "proof": [_proof(fall) for fall in falls],
             "loss": [fall.loss if 0 < fall.error < math.inf else None for fall in falls],
-            "closed_in_draws": [
-                closings[fall.site] / len(self.draws) if self.draws else None for fall in falls
-            ],
+            "closed_in_draws": [closings.get(fall.site) for fall in falls],
             "in_worst_case": [
                 "closed" if fall.site in self.worst.closed else "standing" for fall in falls
             ],
@@ -149,7 +102,18 @@ class Stress:
         return Table(columns, nominal.instance.sources)
 
     def cost_table(self) -> Table:
-        """A row for each cost that matters most. Those of one ``rank`` recover only together."""
+        """Tabulates the levers.
+
+        Returns:
+            A row for each cost, with its ``stated`` value, its value in the ``worst`` market, and
+            what putting it back ``recovers``. Costs of one ``rank`` recover that only together.
+
+        Example:
+            >>> market = ul.Instance([[0]], [[9]], [[9]], 1, follower_cost=0, closing_cost=10)
+            >>> table = ul.stress(market, [0], "20%").cost_table()
+            >>> table["cost"], table["stated"], table["worst"]
+            (('closing_cost',), (10.0,), (8.0,))
+        """
         stated, worst = self.nominal.instance, self.worst.instance
         rows: list[tuple[Cell, ...]] = [
             (rank, stated.site_names[site], cost, *values, lever.recovers)
@@ -188,6 +152,13 @@ def _proof(fall: Fall) -> str:
     return "proved" if fall.proved else "found"
 
 
+def _closing_shares(stress: Stress) -> dict[int, float]:
+    """In what share of the draws each store is closed, if there are enough of them."""
+    draws = stress.draws
+    counts = zip(stress.nominal.plan, draws.closings, strict=False)
+    return {} if draws.mean is None else {site: count / len(draws) for site, count in counts}
+
+
 def largest_share(uncertainty: Uncertainty) -> float:
     """Of any cost at any site."""
     shares = uncertainty.values() if isinstance(uncertainty, Mapping) else [uncertainty]
@@ -199,15 +170,19 @@ def error_text(error: float) -> str:
     return f"{100 * error:.4g}%"
 
 
-def range_text(uncertainty: Uncertainty) -> str:
-    """Which costs may be off, and by how much."""
+def range_text(stress: Stress) -> str:
+    """Which costs may be off, and by how much. Closing is left out where nothing can be closed."""
+    uncertainty, closable = stress.uncertainty, can_close(stress.nominal.instance)
     if not isinstance(uncertainty, Mapping):
-        return f"opening and closing costs may each be off by {error_text(uncertainty)}"
+        kinds = "opening and closing" if closable else "opening"
+        return f"{kinds} costs may each be off by {error_text(uncertainty)}"
     spans = {
         COST_WORDS[cost]: " to ".join(dict.fromkeys(map(error_text, (np.min(own), np.max(own)))))
         for cost, own in uncertainty.items()
+        if closable or cost != "closing_cost"
     }
-    return ", and ".join(f"{word} costs may be off by {span}" for word, span in spans.items())
+    said = ", and ".join(f"{word} costs may be off by {span}" for word, span in spans.items())
+    return said or "opening costs are certain"
 
 
 def worst_text(stress: Stress) -> str:
@@ -216,19 +191,26 @@ def worst_text(stress: Stress) -> str:
     return f"{amount} (proved)" if stress.exact else f"{amount}, the worst found; not proved"
 
 
-def draws_text(stress: Stress) -> str:
-    """The mean and the 5th percentile, and of how many draws."""
-    draws, instance = stress.draws, stress.nominal.instance
-    if draws.mean is None or draws.fifth_percentile is None:
-        return "none was made in the time"
-    mean, low = (summary.priced(instance, money(x)) for x in (draws.mean, draws.fifth_percentile))
+def draws_made(draws: Draws) -> str:
+    """How many draws were made, and how."""
     made = counted(len(draws), "draw")
-    made += f" (time ran out before {draws.asked:,})" if len(draws) < draws.asked else ""
-    made += f", with demand off by up to {error_text(draws.demand)}" if draws.demand else ""
-    return f"mean {mean}, 5th percentile {low}, in {made}"
+    made += f" (the run ended before {draws.asked:,})" if len(draws) < draws.asked else ""
+    return made + (f", with demand off by up to {error_text(draws.demand)}" if draws.demand else "")
 
 
-def lever_text(stress: Stress, lever: Lever) -> str:
+def _draws_text(stress: Stress) -> str:
+    draws, instance = stress.draws, stress.nominal.instance
+    if not draws:
+        return "none was made in the time"
+    if draws.mean is None:
+        return f"{draws_made(draws)}; a mean needs {DRAWS_FOR_MEAN}"
+    mean = f"mean {summary.priced(instance, money(draws.mean))}"
+    if (low := draws.fifth_percentile) is None:
+        return f"{mean}, in {draws_made(draws)}; a percentile needs {DRAWS_FOR_PERCENTILE}"
+    return f"{mean}, 5th percentile {summary.priced(instance, money(low))}, in {draws_made(draws)}"
+
+
+def _lever_text(stress: Stress, lever: Lever) -> str:
     """Which costs, and what they recover."""
     instance = stress.nominal.instance
     costs = [
@@ -236,13 +218,14 @@ def lever_text(stress: Stress, lever: Lever) -> str:
         for cost, site in lever.costs
     ]
     recovers = summary.priced(instance, money(lever.recovers))
-    return f"the cost of {' and of '.join(costs)}: if as stated, {recovers} less is lost"
+    effect = f"if as stated, {recovers} less is lost in the worst market"
+    return f"the cost of {' and of '.join(costs)}: {effect}"
 
 
 def first_fall(stress: Stress) -> tuple[Fall, bool] | None:
     """Of the stores that stand at the stated costs; and whether surely none falls sooner."""
     falls = [fall for fall in stress.falls if fall.error > 0]
-    if not falls or not largest_share(stress.uncertainty):
+    if not (falls and largest_share(stress.uncertainty) and can_close(stress.nominal.instance)):
         return None
     return falls[0], all(fall.proved for fall in falls)
 
@@ -251,13 +234,13 @@ def stress_rows(stress: Stress) -> summary.Rows:
     """The worst case, the draws, the first store to fall, and what to find out."""
     nominal, names = stress.nominal, stress.nominal.instance.site_names
     rows = [
-        ("Uncertainty", f"the Follower's {range_text(stress.uncertainty)}"),
+        ("Uncertainty", f"the Follower's {range_text(stress)}"),
         ("Worst case", worst_text(stress)),
     ]
     if lost := sorted(set(stress.worst.closed).difference(nominal.closed)):
         rows.append(("Stores then lost", listing(names, lost)))
     if stress.draws.asked:
-        rows.append(("Random draws", draws_text(stress)))
+        rows.append(("Random draws", _draws_text(stress)))
     if often := most_often_closed(stress)[:_MOST_LEVERS]:
         parts = (f"{short(names[site], 30)} in {share(part)}" for site, part in often)
         rows.append(("Most often closed", ", ".join(parts)))
@@ -266,30 +249,37 @@ def stress_rows(stress: Stress) -> summary.Rows:
     if first := first_fall(stress):
         rows.append(("First to fall", _fall_text(stress, *first)))
     for at, lever in enumerate(stress.levers[:_MOST_LEVERS]):
-        rows.append(("" if at else "Worth finding out", lever_text(stress, lever)))
+        rows.append(("" if at else "Worth finding out", _lever_text(stress, lever)))
     return rows
 
 
 def most_often_closed(stress: Stress) -> list[tuple[int, float]]:
     """The stores that stand at the stated costs and not in all draws, each with its share."""
-    draws, standing = stress.draws, set(stress.nominal.standing)
-    counts = zip(stress.nominal.plan, draws.closings, strict=False)
-    often = [(site, count / len(draws)) for site, count in counts if count and site in standing]
+    standing = set(stress.nominal.standing)
+    often = [pair for pair in _closing_shares(stress).items() if pair[1] and pair[0] in standing]
     return sorted(often, key=lambda pair: -pair[1])
+
+
+def fall_error(stress: Stress, fall: Fall) -> str:
+    """The error at which a store falls, and whether that is more than the uncertainty."""
+    beyond = ", beyond the range" if fall.error > largest_share(stress.uncertainty) else ""
+    return f"an error of {error_text(fall.error)}{beyond}"
 
 
 def _fall_text(stress: Stress, fall: Fall, proved: bool) -> str:
     names = stress.nominal.instance.site_names
     if fall.error == math.inf:
-        return "no store falls in the range (proved)" if proved else "none was found"
+        none = "no further store" if stress.nominal.closed else "no store"
+        return f"{none} falls in the range (proved)" if proved else "none was found"
     others = f", with {listing(names, fall.together, ROOM // 2)}" if fall.together else ""
     sure = "proved" if proved else "the smallest found"
-    return f"{short(names[fall.site])} at an error of {error_text(fall.error)} ({sure}){others}"
+    return f"{short(names[fall.site])} at {fall_error(stress, fall)} ({sure}){others}"
 
 
 def cheaper_text(nominal: Outcome, cheaper: Cheaper) -> str:
-    """What the plan then earns, and how many more stores it loses."""
+    """What the plan then earns, and how many stores it loses that otherwise stand."""
     amount = summary.priced(nominal.instance, money(cheaper.leader_profit))
     lost: Sequence[int] = sorted(set(cheaper.closed).difference(nominal.closed))
-    closes = f" and loses {counted(len(lost), 'more store')}" if lost else ""
+    noun = "more store" if nominal.closed else "store"
+    closes = f" and loses {counted(len(lost), noun)}" if lost else ""
     return f"earns {amount if cheaper.exact else f'about {amount} (estimate)'}{closes}"
