@@ -42,7 +42,7 @@ def errors(data, shares, scale=1):
         own = shares.get(cost, 0) if isinstance(shares, dict) else shares
         pairs = zip(np.broadcast_to(own, sites).tolist(), data[cost], strict=True)
         for share, amount in pairs:
-            found.append(Fraction(repr(float(Fraction(repr(share)) * scale))) * (amount or 0))
+            found.append(Fraction(repr(share)) * scale * (amount or 0))
     return found
 
 
@@ -68,6 +68,11 @@ def possible(data, plan, protected, shares, scale=1, pessimistic=False):
 
 def worst(data, plan, protected, shares):
     return min(leader for leader, _ in possible(data, plan, protected, shares))
+
+
+def whole_ends(data, shares):
+    """Whether six more digits hold the ends of all ranges. If not, a tie there may stay open."""
+    return all((error * 10**6).denominator == 1 for error in errors(data, shares))
 
 
 def witnessed(stress, instance):

@@ -1,6 +1,7 @@
 #include "follower/worst_case.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <stdexcept>
 
 namespace unfairloc::follower {
@@ -30,8 +31,14 @@ void WorstCase::set_costs(const Choices& dear) {
     }
 }
 
-// Going to its own corner only widens a response's lead, so it is pessimistic there too. There its
-// own moves cost what they do in the market.
+void WorstCase::set_corner(const Play& play) {
+    Choices dear = choices_of(market_, play);
+    std::ranges::transform(dear, dear.begin(), opposite);
+    set_costs(dear);
+}
+
+// Answers at the costs in hand. Going to its own corner only widens a response's lead, so it is
+// pessimistic there too. There its own moves cost what they do in the market.
 Play WorstCase::respond(const Play& guess, double roots) {
     const double limit = std::min(0x1p62, roots * double(root_work(market_)));
     Play play = responder_.respond_from(guess, {std::int64_t(limit)}, deadline_);
@@ -42,10 +49,19 @@ Play WorstCase::respond(const Play& guess, double roots) {
 }
 
 Play WorstCase::at_corner(const Play& guess, double roots) {
-    Choices dear = choices_of(market_, guess);
-    std::ranges::transform(dear, dear.begin(), opposite);
-    set_costs(dear);
+    set_corner(guess);
     return respond(guess, roots);
+}
+
+Play WorstCase::near_corner(const Play& guess, const Sites& openings, const Sites& closings) {
+    set_corner(guess);
+    for (const int site : openings) {
+        scratch_.follower_cost[site] =
+            market_.follower_cost[site] + market_.opening_spread[site] / 2;
+    }
+    for (const int site : closings)
+        scratch_.closing_cost[site] = market_.closing_cost[site] + market_.closing_spread[site] / 2;
+    return respond(guess, HUGE_VAL);
 }
 
 Play WorstCase::at_lowest(const Play& guess, double roots) {

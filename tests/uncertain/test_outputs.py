@@ -119,3 +119,36 @@ def test_a_scenario_with_uncertainty_is_solved_robustly(run):
     assert json.loads(run(f"{solve} --uncertainty 0 --json"))["version"] == 1
     assert "not for the file's uncertainty" in run(f"{solve} --search-only")
     run(f"{solve} --search-only --uncertainty 5%", code=2)
+
+
+def everything_said(stress, folder):
+    """The summary, the page's text and the file."""
+    ul.write_report(stress, folder / "page.html")
+    ul.write_result(stress, folder / "result.json")
+    page = re.sub(r"(?s)<(script|style).*?</\1>|<[^>]*>", " ", (folder / "page.html").read_text())
+    saved = json.loads((folder / "result.json").read_text())["stress"]
+    return " ".join(str(stress).split()), " ".join(page.split()), saved
+
+
+@pytest.mark.parametrize("count", [1, 29, 30, 59, 60])
+def test_no_figure_rests_on_too_few_draws(count, tmp_path):
+    market = ul.Instance([[0]], [[9]], [[9]], 1, follower_cost=0, closing_cost=10)
+    stress = ul.stress(market, [0], 0.5, draws=count)
+    text, page, saved = everything_said(stress, tmp_path)
+    means = (
+        *(re.search(r"mean -?\d", text), "Most often" in text, "on average" in page),
+        *("most often" in page, saved["draws"]["mean"], stress.store_table()["closed_in_draws"][0]),
+    )
+    tails = "5th percentile" in text, "in twenty" in page, saved["draws"]["fifth_percentile"]
+    assert {bool(one) for one in means} == {count >= 30}
+    assert {bool(one) for one in tails} == {count >= 60}
+
+
+@pytest.mark.parametrize("shares", [0.5, {"follower_cost": 0.5, "closing_cost": 0.1}])
+def test_nothing_is_said_of_closing_where_nothing_can_be_closed(shares, tmp_path):
+    market = ul.Instance([[1, 0]], [[9, 0]], [[0, 9]], [1, None], [None, 10], None)
+    stress = ul.stress(market, [0], shares)
+    text, page, _ = everything_said(stress, tmp_path)
+    assert stress.loss == 9 and "opens at 1 site where it otherwise would not" in page
+    assert not re.search("clos|fall|at risk|lost  ", text)
+    assert not re.search("closing costs may|at risk|to fall|of yours is", page)

@@ -4,6 +4,7 @@ import math
 import random
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 import pytest
 
 import cases
@@ -13,8 +14,11 @@ import unfairloc as ul
 from solver_cases import DEFAULTS, MEMORY, after, never
 from unfairloc import _core
 from unfairloc.files.results import check_claims
+from unfairloc.leader.robust import hedges, problem
 from unfairloc.leader.robust.ranges import Ranges
+from unfairloc.leader.robust.tasks import RobustSearch
 from unfairloc.plot import plot_sweep
+from unfairloc.studies.uncertain import safety
 
 PARAMS = {"usual": None, "tree": ul.Params(search=False), "windows": uc.WINDOWS}
 
@@ -28,7 +32,8 @@ def test_the_best_worst_case_is_that_of_enumeration(way):
         result = ul.solve_robust(instance, shares, params=PARAMS[way])
         worsts = {plan: uc.worst(data, *plan, shares) for plan in literal.plans(data)}
         chosen, truth = result.outcome, max(worsts.values())
-        assert result.status == "optimal" and result.stress.exact, (data, shares)
+        assert (result.status == "optimal") == result.stress.exact, (data, shares)
+        assert result.stress.exact or not uc.whole_ends(data, shares), (data, shares)
         assert uc.witnessed(result.stress, instance) == result.upper_bound == truth, (data, shares)
         assert worsts[chosen.plan, chosen.protected] == truth, (data, shares)
         assert sum(region.leader_profit for region in result.regions) == truth
@@ -76,6 +81,53 @@ def test_the_robust_plan_may_hold_a_store_that_falls_at_the_lowest_costs(way):
     assert all(ul.evaluate(lowest, plan).closed for plan, _ in best)
     result = ul.solve_robust(instance, 0.5, params=PARAMS[way])
     assert result.status == "optimal" and (result.outcome.plan, ()) in best
+
+
+def test_no_slice_is_spent_on_a_proof_that_waits_for_the_worst_case():
+    """The bound meets the plan's value at once here, long before that value is proved."""
+
+    class Counting(ThreadPoolExecutor):
+        def submit(self, function, job):
+            slices.append(job.slice.function)
+            return super().submit(function, job)
+
+    rng = np.random.default_rng(1)
+    for _ in range(6):
+        distances = np.linalg.norm(10 * rng.random((40, 1, 2)) - 10 * rng.random((8, 2)), axis=2)
+        market = ul.Instance.from_distances(distances, 10, 100, 500, 400, margin=10, travel_cost=1)
+        slices = []
+        with Counting(1) as pool:
+            result = ul.solve_robust(market, 0.01, executor=pool, time_limit=600)
+        assert result.status == "optimal" and slices.count("explore_robust") < 100
+
+
+@pytest.fixture
+def only_hedges(monkeypatch):
+    """The robust search attacks its plan, but never changes it."""
+    monkeypatch.setattr(RobustSearch, "_improving", lambda _: False)
+    monkeypatch.setattr(problem, "_WORK_BEFORE_HEDGES", 0)
+    monkeypatch.setattr(hedges, "_MOVES_PER_SITE", 500)
+
+
+def test_the_plan_is_never_behind_a_hedge(only_hedges):
+    rng, cheaper_wins = random.Random(0), 0
+    for _ in range(60):
+        data = uc.market(rng, 4)
+        instance, worsts = cases.build(data), {}
+        for times in (1, 1.5, 2):  # of the hedges that tie at those costs, the one least safe
+            costs = {cost: getattr(instance, cost) * (1 - times / 4) for cost in uc.COSTS}
+            cheaper = instance.replace(**costs)
+            profits = {
+                (plan, safe): ul.evaluate(cheaper, plan, protected=safe).leader_profit
+                for plan, safe in literal.plans(data)
+            }
+            best = [plan for plan, profit in profits.items() if profit == max(profits.values())]
+            worsts[times] = min(uc.worst(data, *plan, 0.25) for plan in best)
+        chosen = ul.solve_robust(instance, 0.25, params=ul.Params(tree=False)).outcome
+        truth = uc.worst(data, chosen.plan, chosen.protected, 0.25)
+        assert truth >= max(worsts.values()), data
+        cheaper_wins += truth > uc.worst(data, instance.baseline_plan, (), 0.25)
+    assert cheaper_wins > 5
 
 
 def test_the_seed_alone_fixes_an_untimed_result():
@@ -134,3 +186,26 @@ def test_the_price_of_safety():
     assert list(lines["Worst case"]) == sorted(table["worst_profit"], reverse=True)
     with pytest.raises(ul.InputError, match=r"values: .*share"):
         ul.sweep(instance, "uncertainty", values=[5])
+
+
+@pytest.mark.parametrize("seconds", [0, 0.02, 0.1])
+def test_less_uncertainty_never_earns_less_however_short_the_run(seconds, monkeypatch):
+    monkeypatch.setattr(safety, "_SECONDS_PER_ROW", 0.004)
+    levels = [0, 0.02, 0.05, 0.1, 0.15, 0.3]
+    for seed in range(4):
+        instance = ul.generate("towns", 25, seed)
+        found = ul.sweep(instance, "uncertainty", values=levels, time_limit=seconds, threads=1)
+        unhedged = [one.worst.leader_profit for one in found.unhedged]
+        for worsts in (list(found.table()["worst_profit"]), unhedged):
+            assert len(worsts) == len(levels) and worsts == sorted(worsts, reverse=True)
+        for level, result in zip(levels, found.results, strict=True):
+            check_claims(result)
+            assert result.stress.uncertainty == level and uc.witnessed(result.stress, instance) >= 0
+
+
+def test_rows_for_which_there_is_no_time_say_so():
+    levels = [at / 1000 for at in range(300)]
+    found = ul.sweep(ul.generate("towns", 12, 1), "uncertainty", values=levels, time_limit=0)
+    assert found.values == tuple(levels) and found.repeated == tuple(levels[1:-1])
+    assert not any(result.stress.exact for result in found.results[1:-1])
+    assert "the level below is repeated in 298 rows" in str(found)

@@ -3,6 +3,7 @@
 import math
 import pickle
 import random
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 
@@ -14,10 +15,10 @@ import literal
 import uncertain_cases as uc
 import unfairloc as ul
 from solver_cases import magnified, scaled
-from unfairloc import _core
+from unfairloc._core import FALL_STEPS as STEPS
+from unfairloc.files.results import check_claims
 from unfairloc.leader.robust.ranges import Ranges
 from unfairloc.results.stress import largest_share
-from unfairloc.studies.uncertain.falls import STEPS
 from unfairloc.studies.uncertain.stressing import with_cheaper
 
 
@@ -35,7 +36,8 @@ def test_the_worst_case_is_that_of_enumeration_and_replays(params):
         instance = cases.build(data)
         found = ul.stress(instance, plan, shares, protected=protected, draws=5, params=params)
         truth = uc.worst(data, plan, protected, shares)
-        assert found.exact and uc.witnessed(found, instance) == truth, (data, plan, shares)
+        assert uc.witnessed(found, instance) == truth, (data, plan, shares)
+        assert found.exact or not uc.whole_ends(data, shares), (data, plan, shares)
         assert min(found.draws.profits) >= truth
         harmed += found.loss > 0
     assert harmed > 15
@@ -48,21 +50,53 @@ def test_money_so_large_that_the_draws_need_a_coarser_unit():
         assert len(found.draws) == 3 and found.worst.leader_profit <= found.nominal.leader_profit
 
 
-def test_closing_of_finds_a_possible_response_or_proves_that_there_is_none():
-    answers = set()
-    for data, plan, protected, shares in plans(3, 150):
-        market = Ranges(cases.build(data), shares, valuing=True).market
-        guess = _core.replay(market, plan, protected, (), (), False)
-        surely = list(uc.possible(data, plan, protected, shares, pessimistic=True))
-        for site in plan:
-            play, decided = _core.closing_of(
-                _core.Subproblem(market), ul.Params(), guess, site, 0, math.inf
-            )
-            falls = any(site in closed for _, closed in surely)
-            assert not play or (site in play.closed and falls), (data, plan, shares)
-            assert play or not (decided and falls), (data, plan, shares)
-            answers.add((bool(play), decided))
-    assert {(True, True), (False, True)} <= answers
+def at_the_edge(rng):
+    """A market in which closing a store pays within a unit or two of the end of its range.
+
+    The share has so many digits, or the amounts are so large, that the ends are not whole.
+    """
+    size = rng.choice([10**3, 10**7, 10**13, 10**14])
+    share = rng.choice([0.1234567, 1 / 3, 0.07654321012, 0.1, 0.25])
+    costs = [[rng.randint(size, 3 * size) for _ in range(2)] for _ in uc.COSTS]
+    for own in range(2) if rng.random() < 0.7 else ():  # the errors add up to whole units
+        grid = Fraction(repr(share)).denominator
+        costs[1][own] += -(costs[0][own] + costs[1][own]) % grid if grid <= 10 * size else 0
+    offers = [
+        math.floor((1 - Fraction(repr(share))) * (g + G)) + rng.choice([-1, 0, 0, 1])
+        for g, G in zip(*costs, strict=True)
+    ]
+    data = {
+        "preferences": [[0, 1], [1, 0]],
+        "leader_profit": [[size, 0], [0, size + 1]],
+        "follower_profit": [[offers[0], 0], [0, offers[1]]],
+        "leader_cost": [size // 10, size // 5],
+    }
+    return data | dict(zip(uc.COSTS, costs, strict=True)), share
+
+
+def test_no_proof_misses_the_end_of_a_range():
+    rng, seen = random.Random(0), Counter()
+    for _ in range(120):
+        data, share = at_the_edge(rng)
+        instance = cases.build(data)
+        worsts = {plan: uc.worst(data, *plan, share) for plan in literal.plans(data)}
+        found, truth = ul.stress(instance, [0, 1], share, draws=0), worsts[(0, 1), ()]
+        assert uc.witnessed(found, instance) >= truth, (data, share)
+        assert not found.exact or found.worst.leader_profit == truth, (data, share)
+        for fall in found.falls:
+            step = STEPS + 1 if fall.error == math.inf else round(fall.error / share * STEPS)
+            before = uc.possible(data, (0, 1), (), share, Fraction(step - 1, STEPS), True)
+            assert not (fall.proved and any(fall.site in c for _, c in before)), (data, share)
+        result = ul.solve_robust(instance, share)
+        check_claims(result)
+        assert result.upper_bound >= max(worsts.values()), (data, share)
+        chosen = worsts[result.outcome.plan, ()]
+        if result.status == "optimal" or all(region.proved for region in result.regions):
+            assert result.upper_bound == chosen == max(worsts.values()), (data, share)
+        rounded = (ranges := Ranges(instance, share)).outer is not ranges.market
+        seen[rounded, found.exact, found.worst.leader_profit == truth] += 1
+        seen["not optimal"] += result.upper_bound > chosen
+    assert min(seen[True, True, True], seen[True, False, False], seen["not optimal"]) >= 5, seen
 
 
 def test_a_store_falls_at_its_error_and_if_proved_no_sooner():
@@ -126,22 +160,46 @@ def test_the_seed_alone_fixes_an_untimed_result():
     assert ul.stress(instance, plan, 0.2, draws=20, seed=1).draws.profits != first.draws.profits
 
 
-def test_a_search_that_is_stopped_is_not_proved_and_no_draw_is_below_it():
+def test_a_search_that_is_stopped_is_not_proved():
     instance, plan = uc.towns()
-    found = ul.stress(instance, plan, 0.2, draws=30, progress=lambda _: True)
-    assert not found.exact and "the worst found; not proved" in str(found)
-    assert found.worst.leader_profit <= min(found.draws.profits) < found.nominal.leader_profit
-    assert "none was made" in str(ul.stress(instance, plan, 0.2, time_limit=0))
+    for ending in ({"progress": lambda _: True}, {"time_limit": 0}):
+        found = ul.stress(instance, plan, 0.2, **ending)
+        assert not found.exact and "the worst found; not proved" in str(found)
+        assert "none was made" in str(found) and len(found.falls) == len(plan)
+
+
+def test_all_of_the_work_goes_to_the_executor():
+    class Watching(ThreadPoolExecutor):
+        def submit(self, function, job):
+            functions.add(job.slice.function)
+            return super().submit(function, job)
+
+    functions = set()
+    with Watching(2) as pool:
+        ul.stress(*uc.towns(), 0.2, draws=5, executor=pool)
+    assert functions == {"robust_search", "make_draws", "find_falls", "respond_near_corner"}
+
+
+@pytest.mark.parametrize("demand", [0, 0.1])
+def test_a_draw_does_not_depend_on_how_the_work_is_sliced(demand):
+    instance, plan = uc.towns()
+    few, many = (
+        ul.stress(instance, plan, 0.2, draws=count, demand=demand, params=params).draws
+        for count, params in ((20, ul.Params(shortest_slice=1e-6, longest_slice=1e-6)), (40, None))
+    )
+    assert few.profits == many.profits[:20] and len(set(few.profits)) > 1
 
 
 def test_ctrl_c_keeps_what_is_known():
-    def interrupt(_):
-        raise KeyboardInterrupt
+    def interrupt(progress):
+        if progress.lower_bound < stated:
+            raise KeyboardInterrupt
 
     instance, plan = uc.towns()
+    stated = ul.evaluate(instance, plan).leader_profit
     with pytest.raises(ul.Interrupted) as caught:
         ul.stress(instance, plan, 0.2, draws=5, progress=interrupt)
-    assert len(caught.value.result.draws) == 5 and not caught.value.result.exact
+    assert caught.value.result.loss > 0 and not caught.value.result.exact
 
 
 def test_the_cheaper_follower_is_the_market_at_lower_costs():

@@ -19,7 +19,7 @@ constexpr int kAnnealingMoves = 25;         // for each site that may change
 constexpr int kLooksPerChange = 2, kMostLooks = 10;  // before a change is kept
 constexpr double kMostMargin = 0.6;  // of the spread: how much cheaper a proposal's Follower may be
 
-// A legal guess at the response, with the rest of it as it was.
+// Changes one site of a play, so that its moves stay legal. Its profits are not updated.
 void set_use(const Market& market, Play& play, int site, Use use) {
     const bool paid = leads(use) || market.required[site];
     set_member(play.plan.open, site, paid);
@@ -39,7 +39,7 @@ class RobustSearch {
           slice_(slice),
           deadline_(deadline),
           random_(Random(state.seed++).next()),
-          stress_(subproblem, params, report_, random_, deadline),
+          stress_(market_, catchments_, params, report_, random_, deadline),
           play_(slice.incumbent) {}
 
     Report run() {
@@ -47,7 +47,7 @@ class RobustSearch {
         if (!state_.play || state_.play->plan != play_.plan) begin();
         if (!play_.exact) return report_;
         const Play first = play_;
-        for (const Play& donor : slice_.improve ? slice_.donors : std::vector<Play>()) graft(donor);
+        for (const Play& candidate : slice_.candidates) try_parts_of(candidate);
         while (slice_.improve && going(kImprovingShare)) improve_window();
         const bool small = market_.sites() <= 2 * params_.stress_window;
         const bool proved = state_.proved() && state_.play->plan == play_.plan;
@@ -67,10 +67,11 @@ class RobustSearch {
 
   private:
     bool going(double share) {
-        return double(report_.work) < share * double(slice_.work) && !deadline_.expired();
+        return double(report_.work) < share * double(slice_.work) &&
+               play_.leader_profit > slice_.enough && !deadline_.expired();
     }
 
-    // A plan that is new to this search.
+    // A plan that is new to this search is first tried at the lowest costs.
     void begin() {
         std::ranges::fill(state_.looks, 0);
         if (!play_.exact) play_ = stress_.certify(play_);
@@ -80,15 +81,15 @@ class RobustSearch {
         if (lowest.exact && lowest.leader_profit < play_.leader_profit) play_ = lowest;
     }
 
-    // The nodes that were pruned stay so while the plan is the same, since its worst case only
-    // falls.
+    // Goes on with the proof. A node that was pruned stays so while the plan is the same, since the
+    // least profit found can only fall.
     void prove(std::int64_t work) {
         WorstCase solver(market_, random_.next(), deadline_);
         const bool same =
             state_.proving == play_.plan && state_.play && state_.play->plan == play_.plan;
         if (same && state_.play->leader_profit < play_.leader_profit) play_ = *state_.play;
         if (!same) state_.proving = play_.plan, state_.open = {solver.root(play_)};
-        solver.search(play_, state_.open, -kUnavailable, follower::WorkLimit::kEndless, work);
+        solver.search(play_, state_.open, slice_.enough, follower::WorkLimit::kEndless, work);
         report_.work += solver.work();
     }
 
@@ -112,16 +113,18 @@ class RobustSearch {
         play_ = stress_.look(play_, centre, std::sqrt(1.0 + std::clamp(looks, 0, 1000)));
     }
 
-    void graft(const Play& donor) {
-        const std::vector<Use> wanted = uses_of(market_, donor);
+    // Tries each group of neighbouring sites in which the candidate differs from the play.
+    void try_parts_of(const Play& candidate) {
+        const std::vector<Use> wanted = uses_of(market_, candidate);
         std::vector<Sites> patches = catchments_.patches(uses_of(market_, play_), wanted);
-        if (!within_limits(market_, donor)) return;
+        if (!within_limits(market_, candidate)) return;
         if (market_.follower_limited() || !within_limits(market_, with(patches, wanted, true).plan))
-            return void(attempt(donor));
+            return void(attempt(candidate));
         for (const Sites& patch : patches) attempt(with({patch}, wanted, false));
     }
 
-    // The play with the donor's uses in these patches; if `adding`, only with its further stores.
+    // The play with the candidate's uses in these patches; if `adding`, only with its further
+    // stores.
     Play with(const std::vector<Sites>& patches, const std::vector<Use>& wanted,
               bool adding) const {
         Play guess = play_;
@@ -194,8 +197,8 @@ class RobustSearch {
         return guess;
     }
 
-    // The best plan for the middle of the window against a Follower that is cheaper still, and that
-    // may find its present stores dear.
+    // A good plan for the middle of the window at fixed costs that are hard on the Leader: some of
+    // the Follower's present stores are dear, and its other moves cost the least or even less.
     Play annealed(const Subgame& game) {
         const double range = double(params_.largest_window) / params_.smallest_window;
         const int movable = int(params_.smallest_window * std::pow(range, random_.unit()));
@@ -245,7 +248,7 @@ Report robust_search(const Subproblem& subproblem, const Params& params, RobustS
                      const RobustSlice& slice, Deadline& deadline) {
     const Market& market = subproblem.market;
     check_moves(market, slice.incumbent);
-    for (const Play& donor : slice.donors) check_moves(market, donor);
+    for (const Play& candidate : slice.candidates) check_moves(market, candidate);
     if (state.play) check_moves(market, *state.play);
     if (state.proving) check_plan(market, *state.proving);
     for (const auto& node : state.open)

@@ -5,11 +5,14 @@
 
 namespace unfairloc::leader {
 
-// The tree of plans, for the best worst case. No plan's worst case is above its profit at the
-// lowest costs, so the tree bounds that profit, and a leaf is a plan that loses no site there. A
-// site that falls at those costs may be worth having at others: so a leaf also stands for its plan
-// with any further sites that the Follower would close at the lowest costs. It reports only proved
-// worst cases as best, and others as estimates.
+// Proves which plan has the best worst case. No plan's worst case is above its profit at the lowest
+// costs, so the ordinary tree of plans at those costs may prune with the best worst case known.
+//
+// That tree's leaves are only the plans that lose no site at the lowest costs, and a site that is
+// lost there may be worth having at other costs. So each leaf also stands for its plan with any
+// further sites that the Follower would close at the lowest costs, and all of these are valued.
+//
+// A report's best play is a proved worst case. One that is not proved is reported as an estimate.
 class RobustTree : public PlanTree {
   public:
     RobustTree(const Subproblem& subproblem, const Params& params, TreeState& state,

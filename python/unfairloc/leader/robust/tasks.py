@@ -1,4 +1,4 @@
-"""A subproblem whose plans are judged by their worst case, and its two tasks."""
+"""A subproblem whose plans are judged by their worst case, with its search and its tree."""
 
 from __future__ import annotations
 
@@ -6,73 +6,93 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from unfairloc import _core
-from unfairloc.leader.subproblem import ENDLESS, Subproblem, guess_in
+from unfairloc.leader.robust.worst_case import (
+    ANY_HARM,
+    WEIGHT,
+    PlanKey,
+    doubt,
+    plan_of,
+    work_of_a_look,
+)
+from unfairloc.leader.subproblem import Subproblem, guess_in
 from unfairloc.leader.tasks.task import Slice, Task
 from unfairloc.leader.tasks.tree import Tree
 from unfairloc.values.params import Params
 
-_WORK_PER_SITE = 500_000  # a look or two at each store
-_WEIGHT = 16  # times that of a search: it runs alone, and until it ends the plan's value is a guess
-_MOST_DONORS = 4
-_LAST_LOOKS = 3  # times the first slice's work, for a plan that only adds stores of today
+_MOST_CANDIDATES = 4
+_LAST_WORK_PER_SITE = 1_500_000  # for testing a plan that only adds stores of today
 
 
 class RobustSubproblem(Subproblem):
     """Its incumbent is a plan with the most harmful response found, so its value may still fall.
 
+    It therefore keeps some other tested plans, and goes back to the best of them when the incumbent
+    falls behind: the first plan, the hedges, those that they displaced, and the best proved one.
+
     Attributes:
         guess: The play to begin with.
         proved: Whether no costs in the range do the incumbent more harm.
-        donors: Plays whose patches the search is to try.
+        candidates: Plays whose parts the search is to try.
     """
 
     def __init__(self, sites: Sequence[int], market: _core.Market) -> None:
         super().__init__(sites, market)
         self.guess = super().shown()
         self.proved = False
-        self.donors: list[_core.Play] = []
-        self._first: _core.Play | None = None  # the first plan, with the most harm found so far
-        self._safe: _core.Play | None = None  # the best play that is proved
+        self.candidates: list[_core.Play] = []
+        self._kept: dict[PlanKey, _core.Play] = {}
+        self._best_proved: _core.Play | None = None
 
     def start_from(self, play: _core.Play) -> None:
-        """Its plan, and its response as a first guess."""
+        """Begins with the play's plan, and takes its response as a first guess."""
         self.guess = guess_in(self.market, play)
 
     def valued(self) -> bool:
         return self.proved
 
     def offer(self, play: _core.Play | None) -> None:
-        """An exact play is taken for its plan's worst case, and any other as a donor."""
+        """Takes an exact play for its plan's proved worst case, and any other as a candidate."""
         if play and not play.exact:
-            self.donors = [*self.donors[1 - _MOST_DONORS :], play]
-        elif play and (not self._safe or play.leader_profit > self._safe.leader_profit):
-            self._safe = play
-            if not self.best or play.leader_profit >= self.best.leader_profit:
+            self.candidates = [*self.candidates[1 - _MOST_CANDIDATES :], play]
+        elif play:
+            if plan_of(play) in self._kept:
+                self._kept[plan_of(play)] = play
+            if not self._best_proved or play.leader_profit > self._best_proved.leader_profit:
+                self._best_proved = play
+            if not self.best or play.leader_profit > self.lower() - (not self.proved):
                 self._set(play, True)
 
     def revise(self, play: _core.Play, proved: bool) -> None:
-        """Replaces the incumbent, unless the first plan or a proved one now looks better."""
-        if not self._first or _same_plan(play, self._first):
-            self._first = min(filter(None, [play, self._first]), key=lambda one: one.leader_profit)
+        """Replaces the incumbent, though the play may earn less."""
         self._set(play, proved)
         if proved:
             self.offer(play)
-        for other in (self._first, self._safe):
-            if other and other.leader_profit > self.lower():
-                self.donors.append(play)
-                self._set(other, other is self._safe)
+        self._note(play, keep=not self._kept)
+
+    def keep(self, play: _core.Play) -> None:
+        """Takes a tested plan, which the incumbent is never to fall behind."""
+        if self.best and plan_of(play) == plan_of(self.best):
+            play = min(self.best, play, key=_profit)
+            self._set(play, self.proved)
+        self._note(play, keep=True)
+
+    def _note(self, play: _core.Play, keep: bool) -> None:
+        if keep or plan_of(play) in self._kept:
+            self._kept[plan_of(play)] = min(self._kept.get(plan_of(play), play), play, key=_profit)
+        best = max(filter(None, [self._best_proved, *self._kept.values()]), key=_profit)
+        if self.best and best.leader_profit > self.lower():
+            self._kept[plan_of(self.best)] = self.best
+            self.offer(guess_in(self.market, self.best))
+            self._set(best, best is self._best_proved)
 
     def prefer(self, guess: _core.Play, params: Params, seconds: float) -> None:
         """A proved incumbent gives way only to a proved one. A gain would be harm overlooked."""
-        limits = _WORK_PER_SITE * _LAST_LOOKS * len(self.sites), seconds, lambda: False
+        limits = _LAST_WORK_PER_SITE * len(self.sites), seconds, lambda: False
         report, state = _core.robust_search(
-            self.core, params, _core.RobustState(0), guess, [], False, *limits
+            self.core, params, _core.RobustState(0), guess, [], False, self.lower() - 1, *limits
         )
-        if (
-            (play := report.best)
-            and play.leader_profit == self.lower()
-            and state.proved() >= self.proved
-        ):
+        play = report.best
+        if play and play.leader_profit == self.lower() and state.proved() >= self.proved:
             self._set(play, state.proved())
 
     def _set(self, play: _core.Play, proved: bool) -> None:
@@ -85,60 +105,56 @@ class RobustSubproblem(Subproblem):
         return self.shown()
 
 
-def _same_plan(one: _core.Play, other: _core.Play) -> bool:
-    return (one.plan, one.protected) == (other.plan, other.protected)
+def _profit(play: _core.Play) -> int:
+    return play.leader_profit
 
 
-class WorstCaseSearch(Task):
-    """Looks for responses that harm the incumbent more, and for a proof that there is none.
+class RobustSearch(Task):
+    """Changes the plan for so many ``moves``, and attacks the incumbent until its value is proved.
 
-    For so many ``moves`` it also changes the plan. Without them it ends after so much ``work``.
+    Attributes:
+        work: What it has done so far.
     """
 
-    source, phase = "worst case", "search"
+    source, phase = "robust search", "search"
 
-    def __init__(
-        self,
-        subproblem: RobustSubproblem,
-        params: Params,
-        seed: int,
-        moves: int,
-        work: int = ENDLESS,
-    ) -> None:
+    def __init__(self, subproblem: RobustSubproblem, params: Params, seed: int, moves: int) -> None:
         super().__init__(params, seed)
-        self._subproblem, self._moves_left, self._work_left = subproblem, moves, work
+        self._subproblem, self._moves_left, self.work = subproblem, moves, 0
         self._state = _core.RobustState(seed)
+        self._reported: _core.Play | None = None
+
+    def _improving(self) -> bool:
+        return self._moves_left > 0 or bool(self._subproblem.candidates)
 
     def gap(self) -> int:
-        """Until it is proved, all of the plan's revenue is in doubt."""
         own = self._subproblem
-        doubt = 0 if own.proved else own.market.total // 100 + 1
-        return max(doubt, own.gap() * (self._moves_left > 0 or bool(own.donors))) * (
-            self._work_left > 0
-        )
+        return max(0 if own.proved else doubt(own.market), own.gap() * self._improving())
 
     def weight(self) -> float:
-        return _WEIGHT * self.params.search_weight
+        return WEIGHT * self.params.search_weight
 
     def least_work(self) -> int:
-        sites = len(self._subproblem.sites)
-        return _WORK_PER_SITE * sites * min(sites, 40) // 40
+        return work_of_a_look(self._subproblem.market)
 
     def slice(self, work: int) -> Slice:
-        own = self._subproblem
-        donors, own.donors = own.donors, []
-        arguments = self._state, own.shown(), donors, self._moves_left > 0 or bool(donors)
+        """A plan that has just displaced the search's own is attacked before it is changed."""
+        own, candidates = self._subproblem, []
+        if improve := self._improving() and (own.proved or own.best is self._reported):
+            candidates, own.candidates = own.candidates, []
+        arguments = self._state, own.shown(), candidates, improve, ANY_HARM
         return Slice("robust_search", own.core, arguments, work)
 
     def fold(self, done: Slice, report: _core.Report, state: _core.RobustState) -> int:
         own, before, self._state = self._subproblem, self._subproblem.lower(), state
         self._moves_left -= report.iterations
-        self._work_left -= report.work + 1
+        self.work += report.work
         own.searched = True
         if play := report.best:
+            self._reported = play
             if own.shown() is done.arguments[1] or play.leader_profit > before:
                 own.revise(play, state.proved())
-            elif state.proved():  # the tree has found a better plan meanwhile
+            elif state.proved():  # another task has found a better plan meanwhile
                 own.offer(play)
         return abs(own.lower() - before)
 

@@ -1,91 +1,111 @@
-"""Random markets in the range, built in the core's units."""
+"""The task that values a plan in random markets."""
 
 from __future__ import annotations
 
-import math
-import time
-
-import numpy as np
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
 
 from unfairloc import _core
-from unfairloc.leader.subproblem import guess_in
-from unfairloc.market.game import rows_of
+from unfairloc.leader.component import NO_LIMITS
+from unfairloc.leader.robust.ranges import Ranges
+from unfairloc.leader.robust.worst_case import WEIGHT, FixedPlan, doubt
+from unfairloc.leader.tasks.methods import Setup
+from unfairloc.leader.tasks.task import Slice, Task
+from unfairloc.market.instance import described_market_of
 from unfairloc.results.stress import Draws
-from unfairloc.studies.uncertain.harm import Harm, repriced
-from unfairloc.values.arrays import Array
 
-_MOST_BITS = 20  # by which the unit is made finer, so that a draw seldom meets a tie
-
-
-class Sampler:
-    """Each draw depends on the seed and its number alone."""
-
-    def __init__(self, harm: Harm, count: int, seed: int, demand: float) -> None:
-        self._harm, self._count, self._seed, self._demand = harm, count, seed, demand
-        self._profits: list[float] = []
-        self._closings = np.zeros(len(harm.nominal.plan), int)
-        room = _core.MAX_TOTAL / (4 * max(1, harm.ranges.market.total))
-        self._ratio = 2.0 ** min(_MOST_BITS, math.floor(math.log2(room)))
-
-    def draws(self) -> Draws:
-        """Those made so far."""
-        closings = tuple(self._closings.tolist())
-        return Draws(tuple(self._profits), closings, self._count, self._seed, self._demand)
-
-    def draw(self, seconds: float, threads: int) -> None:
-        """Goes on for so long. A draw that is cut short is made again by the next call."""
-        if len(self._profits) >= self._count or seconds <= 0:
-            return
-        end, harm, rows = time.monotonic() + seconds, self._harm, self._rows()
-        nominal, instance = harm.nominal, harm.nominal.instance
-        while len(self._profits) < self._count and time.monotonic() < end:
-            market = self._market(len(self._profits), rows)
-            left = max(0.0, end - time.monotonic())
-            play = _core.respond_from(market, guess_in(market, nominal.play), left, threads)
-            if not play.exact:
-                return
-            if self._demand:
-                revenue = harm.ranges.scale.finite(play.leader_profit) / self._ratio
-                profit = revenue - nominal.opening_cost - nominal.protection_cost
-            else:
-                profit = instance.profit_of(guess_in(instance.valuing_market, play))
-                harm.note(play)
-            self._profits.append(profit)
-            self._closings += np.isin(nominal.plan, play.closed)
-
-    def _rows(self) -> list[Array]:
-        """Demand varies for the user's customers, whom the presolved market has merged."""
-        ranges = self._harm.ranges
-        starts, order, *units = rows_of(ranges.market)
-        profits: list[Array] = list(units)
-        if self._demand:
-            pairs = ranges.instance.pairs
-            starts, order = pairs.starts, pairs.order
-            profits = list(map(ranges.scale.nearest, (pairs.leader_profit, pairs.follower_profit)))
-        return [starts, order, *(_whole(profit * self._ratio) for profit in profits)]
-
-    def _market(self, number: int, rows: list[Array]) -> _core.Market:
-        random, market = (
-            np.random.default_rng([self._seed % 2**64, number]),
-            self._harm.ranges.market,
-        )
-
-        def drawn(lowest: Array, spread: Array) -> Array:
-            possible = lowest < _core.UNAVAILABLE
-            cost = (lowest * possible + spread * random.random(len(spread))) * self._ratio
-            return np.where(possible, _whole(cost), lowest)
-
-        opening = drawn(market.follower_cost, market.opening_spread)
-        closing = drawn(market.closing_cost, market.closing_spread)
-        if not self._demand:
-            return repriced(market, opening, closing, rows)
-        starts, order, *profits = rows
-        factors = random.uniform(1 - self._demand, 1 + self._demand, len(starts) - 1)
-        factors = np.repeat(factors, np.diff(starts))
-        varied = [starts, order, *(_whole(profit * factors) for profit in profits)]
-        return _core.presolve(repriced(market, opening, closing, varied))
+_SHARE = 1.0  # of the weight of the search for the worst case
+_TIME_SHARE = 0.5  # of the time left, which one hard draw may take
 
 
-def _whole(units: Array) -> Array:
-    whole: Array = np.rint(units).astype(np.int64)
-    return whole
+@dataclass
+class _Sample:
+    """One component's draws. Those from ``next`` on, and those in ``returned``, are still to go."""
+
+    part: FixedPlan
+    seed: int
+    made: dict[int, tuple[float, list[int]]] = field(default_factory=dict)
+    next: int = 0
+    returned: list[range] = field(default_factory=list)
+    work: int = 0
+
+    def first(self) -> int:
+        return self.returned[0].start if self.returned else self.next
+
+
+class DrawTask(Task):
+    """Draws each component's costs apart, since the Follower's answers there are independent.
+
+    A component without a store of the plan needs no draw. The component that has had the fewest
+    goes next, and several slices may be out at once. Demand varies for each of the user's
+    customers, whom the components have merged, so with ``demand`` the market is drawn whole.
+    """
+
+    source, phase = "draws", "search"
+
+    def __init__(
+        self,
+        ranges: Ranges,
+        parts: Sequence[FixedPlan],
+        stated: _core.Play,
+        draws: Draws,
+        setup: Setup,
+    ) -> None:
+        super().__init__(setup.params, setup.seed)
+        self._ranges, self._plan, self._asked = ranges, stated.plan, draws
+        if draws.demand and draws.asked:
+            own, whole = ranges.instance.valuing_market, described_market_of(ranges.instance)
+            whole = _core.with_terms(whole, own.leader_cost, own.protection_cost, *NO_LIMITS)
+            parts = [FixedPlan(range(own.sites), ranges.applied_to(whole), stated)]
+        self._samples = {
+            part.core: _Sample(part, setup.seed_for(part)) for part in parts if part.worst.plan
+        }
+
+    def gap(self) -> int:
+        left = any(sample.first() < self._asked.asked for sample in self._samples.values())
+        return doubt(self._ranges.market) if left or self.running else 0
+
+    def ready(self) -> bool:
+        return any(sample.first() < self._asked.asked for sample in self._samples.values())
+
+    def weight(self) -> float:
+        return _SHARE * WEIGHT * self.params.search_weight
+
+    def slice(self, work: int) -> Slice:
+        sample, asked = min(self._samples.values(), key=_Sample.first), self._asked
+        if sample.returned:
+            numbers = sample.returned.pop(0)
+        else:
+            count = 1 + work * len(sample.made) // (sample.work + 1)
+            numbers = range(sample.next, min(asked.asked, sample.next + count))
+            sample.next = numbers.stop
+        arguments = sample.part.worst, sample.seed, numbers.start, numbers.stop, asked.demand
+        return Slice("make_draws", sample.part.core, arguments, work, _TIME_SHARE)
+
+    def fold(self, done: Slice, report: _core.Report, state: list[tuple[float, list[int]]]) -> int:
+        sample, numbers = self._samples[done.subproblem], range(*done.arguments[2:4])
+        sample.made.update(zip(numbers, state, strict=False))
+        sample.work += report.work
+        if rest := numbers[len(state) :]:
+            sample.returned = sorted([*sample.returned, rest], key=lambda own: own.start)
+        sample.part.offer(report.best)
+        return 0
+
+    def draws(self, unpaid: float) -> Draws:
+        """The draws up to the first that is missing, so that hard ones are not passed over.
+
+        ``unpaid`` is the part of the plan's cost that the core leaves out.
+        """
+        samples, asked = self._samples.values(), self._asked
+        unit = Fraction(10) ** self._ranges.scale.exponent
+        profits, closings = [], Counter[int]()
+        for number in range(asked.asked):
+            if not all(number in sample.made for sample in samples):
+                break
+            units = sum(sample.made[number][0] for sample in samples)
+            profits.append(float(Fraction(units) * unit) - unpaid)
+            closings.update(own.part.sites[at] for own in samples for at in own.made[number][1])
+        counts = tuple(closings[site] for site in self._plan)
+        return Draws(tuple(profits), counts, asked.asked, asked.seed, asked.demand)

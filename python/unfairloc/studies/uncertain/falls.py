@@ -1,168 +1,72 @@
-"""The smallest error at which each store falls, by bisection over a grid of errors."""
+"""The task that finds the smallest error at which each store falls."""
 
 from __future__ import annotations
 
 import math
-import time
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Iterator
 from fractions import Fraction
 
-import numpy as np
-
 from unfairloc import _core
-from unfairloc.errors import InputError
-from unfairloc.leader.robust.ranges import Ranges, corner_of
-from unfairloc.leader.subproblem import Subproblem, guess_in
-from unfairloc.market.uncertainty import UNCERTAIN_COSTS, cost_shares
+from unfairloc._core import FALL_STEPS
+from unfairloc.leader.robust.ranges import Ranges
+from unfairloc.leader.robust.worst_case import WEIGHT, FixedPlan, doubt
+from unfairloc.leader.tasks.methods import Setup
+from unfairloc.leader.tasks.task import Slice, Task, perform
 from unfairloc.results.stress import Fall, largest_share
-from unfairloc.studies.uncertain.harm import Harm, repriced
-from unfairloc.values.params import Params
 
-_QUICK_ROOTS = 100  # the Follower's work in the quick pass, in multiples of its root's
-STEPS = 50  # of the grid up to the uncertainty itself; it goes on to twice that
-
-
-@dataclass
-class _Store:
-    """It falls at ``step`` in ``play``. ``stands`` has the steps at which no fall was found, and
-    whether that is decided."""
-
-    part: Subproblem
-    number: int
-    step: float = math.inf
-    play: _core.Play | None = None
-    stands: dict[int, bool] = field(default_factory=dict)
-
-    def next_step(self, last: int) -> int | None:
-        low = max((step for step in self.stands if step < self.step), default=0)
-        if self.step == math.inf:
-            return STEPS if low < STEPS else last if low < last else None
-        return (low + int(self.step)) // 2 if low + 1 < self.step else None
+_SHARE = 0.4  # of the weight of the search for the worst case
+_TIME_SHARE = 0.3  # of the time left, which one hard store may take
+_MARGIN = 1e-9  # of a step, against the rounding of a float
 
 
-class Falls:
-    """What is known of each store of the plan."""
+class FallTask(Task):
+    """Bisects over ``FALL_STEPS`` errors up to the uncertainty, and as many beyond it.
 
-    def __init__(self, harm: Harm, params: Params, seed: int) -> None:
-        self._harm, self._params, self._seed = harm, params, seed % 2**64
-        self._top = largest_share(harm.uncertainty)
-        self._last = max(k for k in range(STEPS, 2 * STEPS + 1) if _scaled(self._top, k) < 1)
-        nominal, self._stores = harm.nominal, {}
-        for part, play in harm.stated.items():
-            for number in play.plan:
-                site = part.sites[number]
-                store = self._stores[site] = _Store(part, number, stands={0: nominal.exact})
-                barred = (
-                    site in nominal.protected or nominal.instance.closing_cost[site] == math.inf
-                )
-                if barred or not self._top:
-                    store.stands[self._last] = barred or nominal.exact
-            self._note(part, play, 0)
+    Args:
+        ranges: The whole market's.
+        part: A component, with the plan's stores there.
+        stated: The response there at the stated costs.
+        setup: The run's settings.
+    """
 
-    def search(self, seconds: float) -> None:
-        """First the stores that the worst case closes, since these are sure to repay the time.
+    source, phase = "falls", "search"
 
-        A quick pass tries only the lowest costs, and the corners of the falls that are known."""
-        end = time.monotonic() + seconds
-        for part, play in self._harm.worst.items():
-            self._note(part, play, STEPS)
-        stores = list(self._stores.values())
-        known = [store for store in stores if store.play]
-        self._bisect(known, end, 0.6 * seconds, quick=True)
-        for store in known:
-            store.stands = {step: sure for step, sure in store.stands.items() if sure or not step}
-        self._bisect(known, end, 0.2 * seconds)
-        self._bisect(stores, end, seconds)
+    def __init__(self, ranges: Ranges, part: FixedPlan, stated: _core.Play, setup: Setup) -> None:
+        super().__init__(setup.params, setup.seed_for(part))
+        self._ranges, self._part, self._stated = ranges, part, stated
+        self._state, self._seen = _core.FallsState(self.seed()), stated
+        self._largest = Fraction(repr(largest_share(ranges.uncertainty)))
+        steps = math.floor(min(3, ranges.headroom) * FALL_STEPS - _MARGIN)
+        self._last = min(max(steps, FALL_STEPS), 2 * FALL_STEPS) if self._largest else 0
+        spreads = ranges.outer.opening_spread, ranges.outer.closing_spread
+        self._outer_spreads = [own[list(part.sites)].tolist() for own in spreads]
 
-    def falls(self) -> tuple[Fall, ...]:
-        """The first to fall comes first."""
-        harm, falls = self._harm, []
-        for part, play in harm.worst.items():
-            self._note(part, play, STEPS)
-        for site, store in self._stores.items():
-            below = self._last if store.step == math.inf else store.step - 1
-            proved = store.stands.get(int(max(0, below)), False)
-            if not store.play:
-                falls.append(Fall(site, math.inf, proved))
+    def gap(self) -> int:
+        """A more harmful response may close a store that had not been seen to fall."""
+        done = self._state.finished() and self._seen.closed == self._part.worst.closed
+        return 0 if done else doubt(self._part.market)
+
+    def weight(self) -> float:
+        return _SHARE * WEIGHT * self.params.search_weight
+
+    def slice(self, work: int) -> Slice:
+        arguments = self._state, self._stated, self._part.worst, self._last, self._outer_spreads
+        return Slice("find_falls", self._part.core, arguments, work, _TIME_SHARE)
+
+    def fold(self, done: Slice, report: _core.Report, state: _core.FallsState) -> int:
+        self._state, self._seen = state, done.arguments[2]
+        self._part.offer(report.best)
+        return 0
+
+    def falls(self) -> Iterator[Fall]:
+        """What is known of each store, the part's worst case included."""
+        sites, stated = self._part.sites, self._stated
+        state: _core.FallsState = perform(self.slice(0), self.params, math.inf, bool)[1]
+        for store, (step, play, stands) in zip(stated.plan, state.falls(), strict=True):
+            if not play:
+                yield Fall(sites[store], math.inf, stands >= self._last)
                 continue
-            stated = harm.stated[store.part]
-            others = sorted(set(store.play.closed) - {*stated.closed, store.number})
-            loss = harm.ranges.scale.finite(stated.leader_profit - store.play.leader_profit)
-            together = tuple(store.part.sites[number] for number in others)
-            falls.append(Fall(site, _scaled(self._top, int(store.step)), proved, together, loss))
-        return tuple(sorted(falls, key=lambda fall: (fall.error, -fall.loss, fall.site)))
-
-    def _note(self, part: Subproblem, play: _core.Play, step: int) -> None:
-        for number in play.closed:
-            if step < (store := self._stores[part.sites[number]]).step:
-                store.step, store.play = step, play
-
-    def _bisect(
-        self, stores: Iterable[_Store], end: float, seconds: float, quick: bool = False
-    ) -> None:
-        """The lowest step first, since the first falls matter most."""
-        end = min(end, time.monotonic() + seconds)
-        while time.monotonic() < end:
-            steps = [(store.next_step(self._last), store) for store in stores]
-            if not (lowest := min((step for step, _ in steps if step), default=None)):
-                return
-            self._try(lowest, [store for step, store in steps if step == lowest], end, quick)
-
-    def _try(self, step: int, stores: list[_Store], end: float, quick: bool) -> None:
-        try:
-            market = self._market(step)
-        except InputError:  # beyond the range, a cost that the core leaves out might be paid
-            for store in stores:
-                store.stands[step] = False
-            return
-        cores: dict[Subproblem, _core.Subproblem] = {}
-        tried: list[_core.Play] = []
-        for store in sorted(stores, key=lambda store: len(store.part.sites)):
-            part, decided = store.part, False
-            if part not in cores and time.monotonic() < end:
-                cores[part] = _core.Subproblem(_core.submarket(market, part.sites))
-            for start in filter(None, [self._harm.stated[part], store.play]):
-                if (left := end - time.monotonic()) <= 0:
-                    return
-                if store.step <= step or decided or any(start is one for one in tried):
-                    continue
-                core, guess = cores[part], guess_in(cores[part].market, start)
-                if quick:
-                    tried.append(start)
-                    found = _response(core.market, guess, start is store.play, left)
-                else:
-                    arguments = self._params, guess, store.number, self._seed, left
-                    found, decided = _core.closing_of(core, *arguments)
-                if found:
-                    self._note(part, play := guess_in(part.market, found), step)
-                    if step <= STEPS:
-                        self._harm.note_in(part, play)
-            if store.step > step and (decided or time.monotonic() < end):
-                store.stands[step] = decided
-
-    def _market(self, step: int) -> _core.Market:
-        harm, instance = self._harm, self._harm.nominal.instance
-        if step == STEPS:
-            return harm.ranges.market
-        scaled = {}
-        shares = cost_shares(harm.uncertainty, instance.num_sites)
-        for cost, own in zip(UNCERTAIN_COSTS, shares, strict=True):
-            distinct, places = np.unique(own, return_inverse=True)
-            scaled[cost] = np.array([_scaled(share, step) for share in distinct.tolist()])[places]
-        return Ranges(instance, scaled, valuing=True).market
-
-
-def _response(
-    market: _core.Market, guess: _core.Play, at_corner: bool, seconds: float
-) -> _core.Play | None:
-    """At the lowest costs or at the guess's corner, if it is quick to prove."""
-    if at_corner and market.total <= _core.MAX_TOTAL:
-        market = repriced(market, *corner_of(market, guess))
-    play = _core.respond_from(market, guess_in(market, guess), seconds, 1, _QUICK_ROOTS)
-    return play if play.exact else None
-
-
-def _scaled(share: float, step: int) -> float:
-    """By its decimals, so that 3 fiftieths of 0.05 are 0.003."""
-    return float(Fraction(repr(share)) * step / STEPS)
+            error = float(self._largest * step / FALL_STEPS)
+            together = tuple(sites[at] for at in play.closed if at not in (store, *stated.closed))
+            loss = self._ranges.scale.finite(stated.leader_profit - play.leader_profit)
+            yield Fall(sites[store], error, stands >= max(0, step - 1), together, loss)

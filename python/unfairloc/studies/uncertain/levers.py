@@ -1,77 +1,79 @@
-"""Which costs of the worst market recover most when they are put back to their stated values."""
+"""The task that finds which costs of the worst market matter most."""
 
 from __future__ import annotations
 
-import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator
 from typing import TypeAlias
 
-import numpy as np
-
 from unfairloc import _core
-from unfairloc.leader.robust.ranges import corner_of
-from unfairloc.leader.subproblem import Subproblem, guess_in
-from unfairloc.market.uncertainty import UNCERTAIN_COSTS
+from unfairloc.leader.robust.worst_case import FixedPlan
+from unfairloc.leader.tasks.task import Slice, Task
+from unfairloc.market.money import Scale
 from unfairloc.results.stress import Lever
-from unfairloc.studies.uncertain.harm import Harm, repriced
+from unfairloc.values.params import Params
 
-_Cost: TypeAlias = tuple[int, int]  # its place in UNCERTAIN_COSTS, and its site in the component
+_Cost: TypeAlias = tuple[str, int]  # its field, and its site in the component
 
-_MOST_LEVERS = 10
 _MOST_TOGETHER = 4
 
 
-def levers_of(harm: Harm, worst: _core.Play, seconds: float, threads: int) -> tuple[Lever, ...]:
-    """The components that lose most come first. The costs that are tried are those of the moves in
-    which the worst response differs from the stated one."""
-    end, plays, found = time.monotonic() + seconds, harm.shares_of(worst), []
-    losses = {part: harm.stated[part].leader_profit - plays[part].leader_profit for part in plays}
-    for part in sorted(plays, key=lambda part: -losses[part])[:_MOST_LEVERS]:
-        if losses[part] <= 0 or time.monotonic() >= end or part.market.total > _core.MAX_TOTAL:
-            continue
-        for costs, units in _Corner(part, plays[part], end, threads).levers(harm.stated[part]):
-            named = tuple((UNCERTAIN_COSTS[kind], part.sites[site]) for kind, site in costs)
-            found.append(Lever(named, harm.ranges.scale.finite(units)))
-    return tuple(sorted(found, key=lambda lever: -lever.recovers)[:_MOST_LEVERS])
-
-
 def _moves(play: _core.Play) -> set[_Cost]:
-    return {(0, site) for site in play.opened} | {(1, site) for site in play.closed}
+    openings = {("follower_cost", site) for site in play.opened}
+    return openings | {("closing_cost", site) for site in play.closed}
 
 
-class _Corner:
-    """A component in the worst market."""
+class LeverTask(Task):
+    """Puts costs of a component's worst market back to their stated values, a slice for each try.
 
-    def __init__(self, part: Subproblem, play: _core.Play, end: float, threads: int) -> None:
-        self._market, self._play, self._end, self._threads = part.market, play, end, threads
-        lowest = np.array([part.market.follower_cost, part.market.closing_cost])
-        self._spread = np.array([part.market.opening_spread, part.market.closing_spread])
-        self._stated = lowest + self._spread // 2
-        self._costs = np.array(corner_of(part.market, play))
+    It tries the moves in which the worst response differs from the ``stated`` one, those with the
+    widest ranges first. One cost is enough for each attack, so a move that an earlier cost has
+    undone is passed over. If no single cost gives the Leader anything back, the first few are tried
+    together.
 
-    def levers(self, stated: _core.Play) -> Iterator[tuple[Sequence[_Cost], int]]:
-        """Single costs, the widest ranges first, and one for each attack: a move that an earlier
-        one has undone is passed over. If none recovers anything, the first few together."""
-        differing = sorted(_moves(stated) ^ _moves(self._play))
-        costs = sorted(filter(self._spread.__getitem__, differing), key=lambda c: -self._spread[c])
+    Attributes:
+        levers: Those found so far.
+    """
+
+    source, phase = "levers", "search"
+
+    def __init__(self, part: FixedPlan, stated: _core.Play, scale: Scale, params: Params) -> None:
+        super().__init__(params, 0)
+        self._part, self._stated, self._worst, self._scale = part, stated, part.worst, scale
+        self.levers: list[Lever] = []
+        self._tries = self._costs_to_try()
+        self._costs = next(self._tries)
+
+    def _costs_to_try(self) -> Generator[list[_Cost], _core.Play | None, None]:
+        """It is sent each try's response if that leaves the Leader more. It ends with no costs."""
+        market, worst = self._part.market, _moves(self._worst)
+        spreads = {"follower_cost": market.opening_spread, "closing_cost": market.closing_spread}
+        widths = {(cost, at): spreads[cost][at] for cost, at in _moves(self._stated) ^ worst}
+        costs = sorted(filter(widths.__getitem__, widths), key=lambda one: (-widths[one], one))
         undone: set[_Cost] = set()
         for cost in costs:
-            if cost not in undone and (play := self._better([cost])):
-                undone |= _moves(play) ^ _moves(self._play)
-                yield [cost], play.leader_profit - self._play.leader_profit
-        for count in () if undone else range(2, min(len(costs), _MOST_TOGETHER) + 1):
-            if play := self._better(costs[:count]):
-                yield costs[:count], play.leader_profit - self._play.leader_profit
-                return
+            if cost not in undone and (play := (yield [cost])):
+                undone |= _moves(play) ^ worst
+        for count in range(2, min(len(costs), _MOST_TOGETHER) + 1):
+            if not self.levers:
+                yield costs[:count]
+        yield []
 
-    def _better(self, restored: Sequence[_Cost]) -> _core.Play | None:
-        """The response with these costs as stated, if it leaves the Leader more."""
-        if (left := self._end - time.monotonic()) <= 0:
-            return None
-        costs = self._costs.copy()
-        for cost in restored:
-            costs[cost] = self._stated[cost]
-        market = repriced(self._market, costs[0], costs[1])
-        found = _core.respond_from(market, guess_in(market, self._play), left, self._threads)
-        play = guess_in(self._market, found)
-        return play if found.exact and play.leader_profit > self._play.leader_profit else None
+    def gap(self) -> int:
+        """The components that lose most get the most time."""
+        return self._stated.leader_profit - self._worst.leader_profit if self._costs else 0
+
+    def slice(self, work: int) -> Slice:
+        openings, closings = (
+            [site for cost, site in self._costs if cost == kind]
+            for kind in ("follower_cost", "closing_cost")
+        )
+        arguments = self._worst, openings, closings
+        return Slice("respond_near_corner", self._part.core, arguments, work)
+
+    def fold(self, done: Slice, report: _core.Report, state: None) -> int:
+        gain = report.best.leader_profit - self._worst.leader_profit if report.best else 0
+        if gain > 0:
+            costs = tuple((cost, self._part.sites[site]) for cost, site in self._costs)
+            self.levers.append(Lever(costs, self._scale.finite(gain)))
+        self._costs = self._tries.send(report.best if gain > 0 else None)
+        return 0

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import partial
-from typing import Any
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
-from unfairloc.errors import Interrupted
+import numpy as np
+
+from unfairloc.leader.driver import Call
+from unfairloc.leader.run import Run
 from unfairloc.market.instance import Instance
 from unfairloc.results.change import net
 from unfairloc.results.result import Result, Status
@@ -16,10 +18,12 @@ from unfairloc.results.summary import heading
 from unfairloc.results.table import Cell, Table
 from unfairloc.results.text import fields
 from unfairloc.studies.sweep_result import Sweep, proof_text
-from unfairloc.studies.uncertain.robust import solve_robust
-from unfairloc.studies.uncertain.stressing import Effort, StressTest
+from unfairloc.studies.uncertain.robust import robust_results
+from unfairloc.values.wording import counted
 
-_UNHEDGED = 0.1  # of a row's time
+_TESTING_SHARE = 1 / 3  # of the time: each row also tests the plan of the lowest level
+# A row that gets less time than this spends most of it on setting up.
+_SECONDS_PER_ROW, _SECONDS_PER_PAIR = 0.03, 2e-6
 _BRIEF = ("leader_profit", "price", "worst_profit", "unhedged_worst", "added")
 
 
@@ -29,9 +33,12 @@ class SafetySweep(Sweep):
 
     Attributes:
         unhedged: For each row, the worst case there of the lowest level's plan.
+        repeated: The levels for which a time limit left no time. Each repeats the row of the next
+            lower level, without its proofs.
     """
 
     unhedged: tuple[Stress, ...] = ()
+    repeated: tuple[float, ...] = ()
 
     def table(self) -> Table:
         """A row for each level. ``price`` is what its plan gives up at the stated costs."""
@@ -66,7 +73,10 @@ class SafetySweep(Sweep):
             "uncertainty": tuple(map(error_text, self.values)),
             **{column: table[column] for column in _BRIEF},
             **{column: table[column] for column in ("shut", "protected") if any(table[column])},
-            "proof": tuple(map(proof_text, self.results)),
+            "proof": tuple(
+                "not solved" if level in self.repeated else proof_text(result)
+                for level, result in zip(self.values, self.results, strict=True)
+            ),
         }
         proved = all(
             one and one.exact for one in (*self.unhedged, *(r.stress for r in self.results))
@@ -77,48 +87,57 @@ class SafetySweep(Sweep):
             ("unhedged_worst", f"the worst case of the plan for {lowest}"),
             ("Worst cases", "all proved" if proved else "the worst found; not all are proved"),
         ]
+        if self.repeated:
+            rows = counted(len(self.repeated), "row")
+            notes.append(("not solved", f"for lack of time, the level below is repeated in {rows}"))
         return f"{heading(self._instance)}; the price of safety\n{Table(brief)}\n\n{fields(notes)}"
 
 
-def safety_sweep(
-    instance: Instance, levels: Sequence[float], effort: Effort
+def sweep_uncertainty(
+    instance: Instance, levels: Sequence[float], clock: Run, call: Call
 ) -> tuple[SafetySweep, bool]:
-    """The levels rise, and each starts from the plan before it. Also whether Ctrl-C ended it."""
-    rising, ctrl_c = sorted(set(levels)), False
-    rows: dict[float, tuple[Result, Stress]] = {}
-    last: Result | None = None
-    for row, level in enumerate(rising):
-        share = 1 / (len(rising) - row)
-        try:
-            test = StressTest(rows[rising[0]][0].outcome, level, effort, 0) if rows else None
-            if test:
-                test.search(share * _UNHEDGED)
-            keywords = _keywords(effort, row, share * (1 - _UNHEDGED / 2))
-            last = solve_robust(instance, level, initial=last, **keywords)
-        except Interrupted as interruption:
-            last, ctrl_c = interruption.result, True
-        except KeyboardInterrupt:
-            if not rows:
-                raise
-            ctrl_c = True
-            break
-        assert last and last.stress
-        rows[level] = last, test.stress() if test else last.stress
-        if ctrl_c or last.status == Status.INTERRUPTED:
-            break
-    reached = tuple(level for level in levels if level in rows)
-    results, unhedged = zip(*map(rows.__getitem__, reached), strict=True)
-    return SafetySweep("uncertainty", (), results, reached, unhedged), ctrl_c
+    """The robust plan at each level, and whether Ctrl-C ended the sweep.
 
-
-def _keywords(effort: Effort, row: int, share: float) -> dict[str, Any]:
-    clock = effort.clock
-    return {
-        "time_limit": effort.seconds(share),
-        "gap": clock.gap,
-        "seed": effort.seed,
-        "threads": effort.threads,
-        "executor": effort.executor,
-        "progress": clock.progress and partial(clock.progress, row),
-        "params": clock.params,
+    ``clock.progress`` is told a level's position among the distinct ones, in rising order.
+    """
+    rising, tell = sorted(set(levels)), clock.progress
+    seconds = _SECONDS_PER_ROW + _SECONDS_PER_PAIR * len(instance.pairs.order)
+    count = int(min(len(rising), max(2, clock.remaining() / seconds)))
+    places = np.linspace(0, len(rising) - 1, count).round().astype(int).tolist()
+    clock.progress = tell and (lambda row, now: tell(places[row], now))
+    solved = [rising[place] for place in places]
+    results, tests, ctrl_c = robust_results(instance, solved, clock, call, _TESTING_SHARE)
+    rows = {
+        share: (result, tests.unhedged(level).stress(details=False))
+        for share, result, level in zip(solved[-len(results) :], results, tests.levels, strict=True)
     }
+    for below, share in pairwise(rising):
+        if share not in rows and below in rows:
+            rows[share] = _repeated(*rows[below], share)
+    reached = tuple(level for level in levels if level in rows)
+    found, unhedged = zip(*map(rows.__getitem__, reached), strict=True)
+    repeated = tuple(level for level in reached if level not in solved)
+    return SafetySweep("uncertainty", (), found, reached, unhedged, repeated), ctrl_c
+
+
+def _repeated(result: Result, unhedged: Stress, share: float) -> tuple[Result, Stress]:
+    """A row at a higher level. Its harm can still happen and its bound holds, but no proof does."""
+
+    def wider(stress: Stress | None) -> Stress | None:
+        return stress and Stress(stress.nominal, stress.worst, False, share)
+
+    again = replace(
+        result,
+        status=Status.TIME_LIMIT,
+        regions=tuple(replace(region, proved=False) for region in result.regions),
+        stress=wider(result.stress),
+        baseline_stress=wider(result.baseline_stress),
+    )
+    return again, replace(unhedged, exact=False, uncertainty=share)
+
+
+def safety_sweep(
+    instance: Instance, levels: Sequence[float], effort: tuple[Run, Call]
+) -> tuple[SafetySweep, bool]:
+    """The former spelling of ``sweep_uncertainty``."""
+    return sweep_uncertainty(instance, levels, *effort)

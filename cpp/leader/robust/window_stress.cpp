@@ -1,4 +1,4 @@
-#include "leader/robust/stress.hpp"
+#include "leader/robust/window_stress.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -16,13 +16,12 @@ constexpr double kCheckGrowth = 2.5;
 constexpr int kNodesPerCorner = 3;  // a random corner is tried for so many nodes
 constexpr int kClosingEffort = 10;  // times the usual nodes, in asking whether a store can fall
 
-bool closable(const Market& market, const Play& play, int site) {
-    return available(market.closing_cost[site]) &&
-           std::ranges::binary_search(play.plan.open, site) &&
-           !std::ranges::binary_search(play.plan.protected_sites, site);
-}
-
 }  // namespace
+
+bool closable(const Market& market, const Plan& plan, int site) {
+    return available(market.closing_cost[site]) && std::ranges::binary_search(plan.open, site) &&
+           !std::ranges::binary_search(plan.protected_sites, site);
+}
 
 Sites differing_sites(const Play& one, const Play& other) {
     Sites found;
@@ -36,10 +35,10 @@ Sites differing_sites(const Play& one, const Play& other) {
     return found;
 }
 
-WindowStress::WindowStress(const Subproblem& subproblem, const Params& params, Report& report,
-                           Random& random, Deadline& deadline)
-    : market_(subproblem.market),
-      catchments_(subproblem.catchments()),
+WindowStress::WindowStress(const Market& market, const Catchments& catchments, const Params& params,
+                           Report& report, Random& random, Deadline& deadline)
+    : market_(market),
+      catchments_(catchments),
       params_(params),
       report_(report),
       random_(random),
@@ -74,7 +73,7 @@ Play WindowStress::attack(const Market& market, const Play& guess, Money enough,
         const int site = int(std::pow(random_.unit(), 2) * (market.sites() - 1));
         const auto store = std::ranges::lower_bound(worst.plan.open, site);
         const bool insists = random_.below(2) == 0 && store != worst.plan.open.end() &&
-                             closable(market, worst, *store);
+                             closable(market, worst.plan, *store);
         std::vector<WorstCase::Node> open = {solver.root(worst, insists ? *store : -1)};
         const Money before = worst.leader_profit;
         solver.search(worst, open, enough, kNodesPerCorner + nodes / 4);
@@ -119,7 +118,7 @@ Play WindowStress::certify(const Play& guess) {
 }
 
 std::optional<Play> WindowStress::closing_of(const Play& play, int site, bool& decided) {
-    decided = !closable(market_, play, site);
+    decided = !closable(market_, play.plan, site);
     if (decided) return std::nullopt;
     // First near by, where a search is sharp; then as far as a city's stores fall together.
     for (const double growth : {1.0, kLargest}) {
