@@ -49,7 +49,8 @@ def test_a_saved_plan_starts_a_run_even_of_a_changed_market(run):
 def test_evaluate(run, outcome, method):
     line = "evaluate scenario.toml --protection-cost 30_000 --protected Market -o r.json --method"
     done = run(line, method, "--plan", "Quarry, Bridge,Castle", "--plan", "Harbour,Market")
-    assert done.stdout.startswith(f"{outcome}\nCheaper Follower ")
+    assert set(str(outcome).splitlines()) < set(done.stdout.splitlines())
+    assert "\nWorth " in done.stdout and "\nCheaper Follower " in done.stdout
     assert read_result("r.json", outcome.instance).outcome == outcome
 
 
@@ -236,3 +237,14 @@ def test_the_frontier_takes_typed_money_and_each_row_verifies(run):
     assert "commas separate" in run(line, "100,000,200,000", code=2).stderr
     assert "takes --factors" in run(f"{line} 1 --field closing_cost", code=2).stderr
     assert "ambiguous" in run("check scenario.toml --leader-budget 1,5M", code=2).stderr
+
+
+def test_a_sweep_of_the_rival_shows_each_plan_in_each_market(run):
+    line = "sweep scenario.toml --field follower_limit --values 0,none --leader-limit 3"
+    text = run(f"{line} --cross-table cross.csv -o sweep.json").stdout
+    passive = json.loads(Path("sweep.json").read_text())["results"][0]["plan"]
+    profit = ul.evaluate(ul.read("scenario.toml"), passive).leader_profit
+    assert f"{profit:,.0f}" in text.partition("What each plan earns in each market")[2]
+    assert pandas.read_csv("cross.csv").iloc[0, 2] == profit
+    assert "each market" not in run("sweep scenario.toml --values 0,none").stdout
+    run("sweep scenario.toml --field uncertainty --cross-table cross.csv", code=2)

@@ -1,5 +1,7 @@
+import io
 import json
-from types import SimpleNamespace
+from contextlib import contextmanager
+from pathlib import Path
 
 import pytest
 
@@ -8,6 +10,7 @@ from unfairloc.cli import bound, compare, display, evaluate, planning, sweep
 from unfairloc.cli.display import progress_line
 from unfairloc.cli.terminal import live_line, note
 from unfairloc.leader import solving
+from unfairloc.values.deadline import Deadline
 
 
 @pytest.fixture
@@ -15,12 +18,20 @@ def slow_reading(monkeypatch):
     """Each reading takes 100 seconds of the display's clock, and nothing else takes any."""
     now, read = [0], planning.Planning.read
 
+    class Stepped(Deadline):
+        def __init__(self, *limit):
+            super().__init__(*limit)
+            self.began = now[0]
+
+        def elapsed(self):
+            return now[0] - self.began
+
     def slowly(*args):
         now[0] += 100
         return read(*args)
 
     monkeypatch.setattr(planning.Planning, "read", slowly)
-    monkeypatch.setattr(display, "time", SimpleNamespace(monotonic=lambda: now[0]))
+    monkeypatch.setattr(display, "Deadline", Stepped)
 
 
 @pytest.mark.usefixtures("slow_reading")
@@ -44,7 +55,7 @@ def test_reading_counts_towards_the_time_limit(run, monkeypatch, line, module, f
 
     monkeypatch.setattr(module, function, spy)
     run(f"{line} --time-limit 160")
-    assert limits in ([60], [58.2])  # `solve` leaves a little for a cheaper Follower
+    assert limits in ([60], [58.2], [54])  # `solve` and `sweep` leave a little for their checks
 
 
 @pytest.mark.usefixtures("slow_reading")
@@ -60,14 +71,19 @@ def test_the_line_counts_the_regions_proved_within_80_columns():
     assert "regions" not in progress_line(ul.Progress(1, 2, 3, "proof"))
 
 
+class Terminal(io.StringIO):
+    def isatty(self):
+        return True
+
+
 def test_the_line_of_a_sweep_stays_on_the_widest_gap(monkeypatch):
-    lines = []
-    monkeypatch.setattr(display, "_REDRAW_SECONDS", 0)
-    monkeypatch.setattr("sys.stderr", SimpleNamespace(isatty=lambda: True))
-    monkeypatch.setattr(live_line, "draw", lambda line: lines.append(line.partition("  ")[2]))
+    lines, drawing = [], []
+    monkeypatch.setattr("sys.stderr", Terminal())
+    monkeypatch.setattr(display, "live_line", contextmanager(lambda f: iter([drawing.append(f)])))
     with display.Display(None).progress() as show:
         for row, lower in ((1, 1), (2, 3), (3, 2), (2, 4), (1, 4)):
             show(ul.SweepProgress(1, lower, 4, "proof", factor=row / 2, row=row, rows=3))
+            lines.append(drawing[0]().partition("  ")[2])
     assert lines[0] == lines[1] == lines[2] != lines[3]
     assert lines[3] == "1/3 rows proved  widest gap 75.00% at factor 0.5  best 1  bound 4"
     assert lines[4].startswith("2/3 rows proved  widest gap 50.00% at factor 1.5")
@@ -102,15 +118,32 @@ def test_a_bad_param_is_refused(run, entries, message):
     assert message in run(f"solve scenario.toml --param {entries}", code=2).stderr
 
 
-def test_a_narrow_terminal_never_shows_half_a_number(capsys, monkeypatch):
+def test_the_live_line_marks_a_cut_reads_no_markup_and_lets_warnings_pass(monkeypatch):
     monkeypatch.setenv("COLUMNS", "25")
-    live_line.draw("1.0 s  best 5  bound 1,234,567")
-    live_line.draw("")
-    assert capsys.readouterr().err.strip() == "1.0 s  best 5"
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setattr("sys.stderr", terminal := Terminal())
+    warning = "Warning: [bold]x[/y] is longer than the terminal is wide"
+    with live_line(lambda: "[red]1 s  bound 1,234,567,890"):
+        note(warning)
+    assert "[red]1 s  bound 1,234,56\u2026" in terminal.getvalue()
+    assert f"\x1b[2K{warning}\n" in terminal.getvalue()  # the line is wiped first
+    assert terminal.getvalue().endswith("\x1b[2K")
 
 
-def test_a_warning_wipes_the_live_line_first(capsys):
-    live_line.draw("0.1 s  reading a long name")
-    note("Warning")
-    *_, wiped, last = capsys.readouterr().err.split("\r")
-    assert wiped.isspace() and last == "Warning\n"
+def test_a_sweep_is_printed_before_it_is_saved_and_a_large_one_needs_no_fingerprints(
+    run, monkeypatch
+):
+    def interrupted(*_):
+        raise KeyboardInterrupt
+
+    line = "sweep scenario.toml --factors 1,2 -o sweep.json"
+    with monkeypatch.context() as patch:
+        patch.setattr(sweep, "_MOST_FINGERPRINTED", 0)
+        patch.setattr(ul.Instance, "fingerprint", property(interrupted))
+        run(line)
+    Path("row.json").write_text(
+        json.dumps(json.loads(Path("sweep.json").read_text())["results"][0])
+    )
+    assert ul.read_result("row.json", ul.read("scenario.toml")).status == "optimal"
+    monkeypatch.setattr(sweep, "write_json", interrupted)
+    assert "factors on closing_cost" in run(line, code=130).stdout

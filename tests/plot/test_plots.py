@@ -194,4 +194,18 @@ def test_the_map_tells_old_stores_from_new(firm):
         "Follower's site": outcome.entered,
     }.items():
         assert drawn_at[label] == outcome.instance.site_coordinates[list(sites)].tolist()
-    assert "over doing nothing" in ax.get_title(loc="left")
+    assert "against doing nothing" in ax.get_title(loc="left")
+
+
+def test_a_loose_first_bound_does_not_flatten_the_plot(outcome):
+    history = (Progress(0, 0, 1e9, "search"), Progress(1, 40, 50, "proof"))
+    result = ul.Result(outcome, 50, 0.2, ul.Status.TIME_LIMIT, history=history)
+    assert plot_bounds(result, Figure().add_subplot()).get_ylim() == (0, 150)
+
+
+def test_a_few_new_stores_are_named_however_crowded_the_map(state):
+    outcome = state.outcome
+    market = outcome.instance.replace(existing=outcome.plan[12:])
+    ax = drawn(plot_map, ul.Outcome(market, outcome.play))
+    named = {text.get_text() for text in ax.texts if text.get_visible()}
+    assert {market.site_names[site] for site in outcome.plan[:12]} <= named

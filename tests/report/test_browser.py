@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import unfairloc as ul
-from unfairloc.results.text import money
+from unfairloc.results.text import rounded
 
 CSS = "css selector"
 FLAGS = (
@@ -39,7 +39,14 @@ def show(browser, tmp_path):
     path = tmp_path / "page.html"
 
     def open_page(subject, **settings):
-        ul.write_report(subject, path, margins_time_limit=0, **settings)
+        ul.write_report(
+            subject,
+            path,
+            margins_time_limit=0,
+            stress_time_limit=0,
+            explain_time_limit=0,
+            **settings,
+        )
         browser.get(path.as_uri())
 
     browser.get("about:blank")
@@ -87,7 +94,7 @@ def test_the_map_draws_roles_and_explains_them(browser, show, outcome):
     theirs = min(set(outcome.opened) - set(outcome.closed))
     assert colour_at(browser, f"sites[{ours}]") == [0x00, 0x72, 0xB2, 255]
     assert colour_at(browser, f"sites[{theirs}]") == [0xE6, 0x9F, 0x00, 255]
-    revenue = money(town.scale.amount(outcome.trade.revenue[ours]))
+    revenue = rounded(town.scale.amount(outcome.trade.revenue[ours]))
     details = hover(browser, f"sites[{ours}]")
     assert details.startswith(town.site_names[ours]) and f"Revenue{revenue}" in details
     server = town.site_names[outcome.assignment.server[0]]
@@ -133,16 +140,24 @@ def test_the_map_zooms_pans_and_follows_the_tables(browser, show, state):
     wait.until(lambda _: view()[0] > whole[0] + 0.9)
 
 
+def test_every_new_store_is_named_on_screen_and_on_paper(browser, show, state):
+    show(state)
+    script = "return labelled.map((site) => sites.indexOf(site))"
+    for event in ("resize", "beforeprint", "afterprint"):
+        browser.execute_script(f"dispatchEvent(new Event('{event}'))")
+        assert set(state.outcome.added) <= set(browser.execute_script(script))
+
+
 def test_tables_sort_and_search(browser, show, state):
     show(state)
-    heading = browser.find_element(CSS, "#sites thead th:nth-child(7) button")
-    assert heading.text == "Profit"
+    heading = browser.find_element(CSS, "#sites thead th:nth-child(5) button")
+    assert heading.text == "Revenue"
     used = len(state.outcome.plan) + len(state.outcome.opened)
     for falling in (True, False):
         heading.click()
-        column = cells(browser, "sites", 7)
-        profits = [float(text.replace(",", "")) for text in column[:used]]
-        assert profits == sorted(profits, reverse=falling) and not any(column[used:])
+        column = cells(browser, "sites", 5)
+        amounts = [float(text.replace(",", "").replace("M", "e6")) for text in column[:used]]
+        assert amounts == sorted(amounts, reverse=falling) and not any(column[used:])
     browser.find_element(CSS, "[data-filter]").click()
     assert len(cells(browser, "sites", 1)) == len(state.outcome.plan)
     browser.find_element(CSS, "#sites input").send_keys("NUMBER 14")

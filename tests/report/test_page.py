@@ -1,3 +1,4 @@
+import base64
 import json
 import re
 import subprocess
@@ -13,13 +14,14 @@ import unfairloc as ul
 from unfairloc import _core
 from unfairloc.market.instance import restore
 from unfairloc.report import mapping
-from unfairloc.results.text import money, percent, share
+from unfairloc.results.summary import priced
+from unfairloc.results.text import percent, rounded, share
 
 pytestmark = pytest.mark.usefixtures("folder")
 
 
 def page(subject, **settings):
-    ul.write_report(subject, "page.html", **settings)
+    ul.write_report(subject, "page.html", **{"stress_time_limit": 0} | settings)
     return Path("page.html").read_text(encoding="utf-8")
 
 
@@ -30,33 +32,53 @@ def words(html, section=None):
     return " ".join(unescape(re.sub("<[^>]*>", " ", html)).split())
 
 
-def test_the_answer_has_the_plan_both_profits_the_shares_and_the_proof(town):
-    result = ul.solve(town, threads=1)
+def test_the_answer_leads_with_the_changes_and_has_both_profits_and_the_proof(town):
+    result = ul.solve(town.replace(leader_limit=3), threads=1)
     outcome, answer = result.outcome, words(page(result), "answer")
-    assert f"At {len(outcome.plan)} of 12 sites" in answer and "Proved best" in answer
-    assert all(town.site_names[site] in answer for site in (*outcome.plan, *outcome.opened))
-    assert f"What do you earn? {money(outcome.leader_profit)} " in answer
-    assert f"It earns {money(outcome.follower_profit)} " in answer
-    assert (
-        f"You {share(outcome.shares.leader)} The rival {share(outcome.shares.follower)}" in answer
-    )
+    assert answer.split(">")[1].startswith(" Open 3 stores") and "Runner-up" in answer
+    for change in ul.explain(result, threads=1):
+        row = f"Open {town.site_names[change.site]} {rounded(change.worth)} "
+        assert answer.index(row) < answer.index("What do you earn?")
+        assert f"{rounded(change.shortfall)} less" in answer
+    assert "Proved best for these inputs" in answer and "not the forecast" in answer
+    assert all(town.site_names[site] in answer for site in outcome.opened)
+    assert f"What do you earn? {rounded(outcome.leader_profit)} " in answer
+    assert f"The rival's profit: {rounded(outcome.follower_profit)}." in answer
+    shares = outcome.shares
+    assert f"of {rounded(shares.total)} people: You {share(shares.leader)} The rival" in answer
+
+
+def test_flags_and_the_solvers_counts_are_only_in_the_appendix(town):
+    result = ul.solve(town.replace(existing=["Heath", "Docks", "Airfield", "Quarry"]), threads=1)
+    body, appendix = words(page(result, explain_time_limit=0)).split("Technical appendix")
+    assert not re.search("--|node|iteration|Leader|Follower", body)
+    assert all(word in appendix for word in ("--keep-existing", "--uncertainty", "evaluations"))
+
+
+def test_a_page_without_closing_has_one_line_about_it(town):
+    market = town.replace(closing_cost=None, existing=["Mill"], leader_limit=2)
+    text = words(page(ul.solve(market, threads=1), stress_time_limit=1))
+    assert "Closing: not possible in this market." in text and "worst case" in text
+    assert len(re.findall(r"(?i)\bclos|\brisk|\bfalls?\b|protect", text)) == 1
 
 
 def test_an_unproved_plan_has_its_gap_its_bound_and_its_regions(state):
-    html, count = page(state, margins_time_limit=0), len(state.regions)
+    html, count = page(state, margins_time_limit=0, explain_time_limit=0), len(state.regions)
     answer = words(html, "answer")
     assert f"Not proved best; gap {percent(state.gap)}" in answer
-    assert f"none earns more than {money(state.upper_bound)}" in answer
-    assert f"Proved in {count - 2} of {count} regions" in answer
+    assert f"no plan earns more than {rounded(state.upper_bound, up=True)}" in answer
+    assert f"{count - 2} of {count} proved" in answer
     assert html.count('<td data-value="0" class="proved">') == count - 2
-    assert re.search(r'<path class="lower" d="M[\d. ]+h0H[\d.]+V', html)
+    assert b"<svg" in base64.b64decode(re.search('svg\\+xml;base64,(.*?)"', html)[1])
 
 
-def test_a_firm_reads_its_gain_and_its_changes(firm):
+def test_a_firm_reads_its_changes_and_three_profits(firm):
     answer = words(page(firm.outcome), "answer")  # the page values the baseline itself
-    assert answer.index("What do you gain?") < answer.index("What do you change?")
-    assert f"${money(abs(firm.gain))} per year" in answer
-    assert "Open 1, shut 1, protect 1 Open Airfield ." in answer and "Shut Docks ." in answer
+    assert "Open 1 store, shut 1 store, protect 1 store" in answer
+    assert "Open Airfield " in answer and "Shut Docks " in answer
+    for field in ("leader_profit", "follower_profit"):
+        amounts = (getattr(one, field) for one in (firm.today, firm.baseline, firm.outcome))
+        assert " ".join(priced(firm.outcome.instance, rounded(x)) for x in amounts) in answer
     assert "Quarry" not in answer and "Rival's, existing" in words(page(firm), "sites")
 
 
@@ -69,30 +91,22 @@ def test_there_is_no_background_map_unless_one_is_named_and_leaflet_has_its_lice
     assert 'data-credit="&lt;b&gt;Maps" data-link=""' in other
 
 
-def test_a_loose_first_bound_does_not_flatten_the_chart(outcome):
-    history = (ul.Progress(0, 0, 1e9, "search"), ul.Progress(1, 40, 50, "proof"))
-    chart = words(
-        page(ul.Result(outcome, 50, 0.2, ul.Status.TIME_LIMIT, history=history)), "bounds"
-    )
-    assert "40 50" in chart and "billion" not in chart and "lie above the chart" in chart
-
-
 @pytest.mark.parametrize("status", ul.Status)
 def test_only_a_proof_reads_as_one(outcome, status):
-    answer = words(page(ul.Result(outcome, 2e6, 0.5, status)), "answer")
+    answer = words(page(ul.Result(outcome, 2e6, 0.5, status), explain_time_limit=0), "answer")
     assert ("Proved best" in answer) == (status == "optimal")
 
 
 def test_an_estimate_never_reads_as_exact(estimate):
-    text = words(page(ul.Result(estimate, 2e6, 0.5, ul.Status.TIME_LIMIT)))
+    text = words(page(ul.Result(estimate, 2e6, 0.5, ul.Status.TIME_LIMIT), explain_time_limit=0))
     assert "An estimate" in text and "Sites (estimate)" in text and "not computed" in text
-    assert "is exact" not in text and "at most" not in text
+    assert "exactly" not in text and "at most" not in text
 
 
 def test_margins_that_time_did_not_allow_are_limits_and_say_so(outcome):
     assert "at most" not in words(page(outcome))
     hurried = words(page(outcome, margins_time_limit=0))
-    assert re.search(r"at most [\d,.]+ at most [\d.]+%", hurried)
+    assert re.search(r"at most [\d,.M]+ at most [\d.]+%", hurried)
     assert "may be much smaller" in hurried and "Nearest to being closed" not in hurried
 
 
@@ -108,7 +122,7 @@ def test_warnings_trust_and_inputs_are_shown_but_no_path(town, folder):
 
 def test_a_large_market_has_fewer_dots_and_loses_no_demand(state, monkeypatch):
     monkeypatch.setattr(mapping, "MOST_DOTS", 1000)
-    outcome, html = state.outcome, page(state, margins_time_limit=0)
+    outcome, html = state.outcome, page(state, margins_time_limit=0, explain_time_limit=0)
     dots = json.loads(re.search('id="points">(.*?)</script>', html)[1])["dots"]
     assert 250 < len(dots["x"]) <= 1000 and "A dot stands for" in html
     assert sum(dots["members"]) == outcome.instance.num_customers
@@ -149,6 +163,7 @@ def test_the_policy_admits_only_the_server_of_the_tiles(outcome):
         ("page.pdf", {}, "must end in .html"),
         ("no/page.html", {}, "there is no folder"),
         ("page.html", {"margins_time_limit": -1}, "margins_time_limit"),
+        ("page.html", {"explain_time_limit": "soon"}, "explain_time_limit"),
         ("page.html", {"tiles": True}, "tiles: expected an address"),
         ("page.html", {"tiles": "https://maps.example/{z}"}, "tiles: expected an address"),
         ("page.html", {"tiles": "https://a; b/{z}/{x}/{y}"}, "tiles: expected an address"),

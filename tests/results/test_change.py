@@ -13,6 +13,7 @@ import money_cases
 import unfairloc as ul
 from unfairloc import _core
 from unfairloc.follower.evaluation import with_baseline
+from unfairloc.results import narration
 from unfairloc.results.margins import lone_margins
 from unfairloc.results.summary import periodic
 
@@ -57,17 +58,16 @@ def test_gains_and_what_new_stores_take_follow_from_the_customers(small_games):
 
 def test_the_summary_leads_with_the_gain_and_lists_only_changes(firm):
     labels = [line[:17].strip() for line in str(firm).splitlines()[1:]]
-    assert labels[:5] == ["Status", "Gain", "Leader's profit", "Leader opens", "Leader shuts"]
+    assert labels[:2] == ["Status", "Gain"] and "Leader shuts" in labels
     text = words(firm)
-    assert "per year over doing nothing" in text and "Leader opens Airfield (cost $55,000)" in text
+    assert "per year against today" in text and "Leader opens Airfield (cost $55,000)" in text
     assert "Leader shuts Docks (saving $50,000)" in text and "Quarry" not in text
-    assert "New stores earn Airfield: $" in text
 
 
 @pytest.mark.parametrize("part", ["outcome", "baseline"])
 def test_nothing_is_computed_from_an_estimate(firm, part):
     result = replace(firm, **{part: unanswered(getattr(firm, part))})
-    assert result.gain is None and "Gain unknown" in words(result)
+    assert result.gain is None and "unknown" in narration.gain_text(result)
     assert "taken_from_own" not in result.site_table() and "gain" not in result.region_table()
     rows = firm, replace(firm, outcome=unanswered(firm.outcome))
     assert ul.Sweep("leader_limit", (), rows, (1, 2)).step_gains == (None, None)

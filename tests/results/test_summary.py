@@ -102,5 +102,5 @@ def test_a_notebook_shows_tables_with_names_as_typed(marked_up):
 def test_shares_and_amounts_in_words():
     parts = [share(part) for part in (0, 1e-6, 0.25, 0.1234, 1 - 1e-6, 1)]
     assert parts == ["0%", "under 0.1%", "25%", "12.3%", "over 99.9%", "100%"]
-    amounts = [rounded(amount) for amount in (12.25, 3705.98, 999_999_999, -64_555_598)]
-    assert amounts == ["12.25", "3,706", "1 billion", "-64.6 million"]
+    amounts = [rounded(amount) for amount in (12.25, 3705.98, 345_678, 999_999_999, -64_555_598)]
+    assert amounts == ["12.25", "3,706", "346,000", "1 billion", "-64.6 million"]

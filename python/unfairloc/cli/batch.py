@@ -70,7 +70,7 @@ class Batch:
                 if known.get("run_key") == key and known["status"] in _FINISHED:
                     return
                 checkpoint = self._checkpoint_of(instance)
-                result = run(instance, checkpoint, display)
+                result = run(instance, checkpoint, display, display.left())
         except Interrupted as interruption:
             self._enter(source, _cells(interruption.result))
             raise

@@ -1,12 +1,9 @@
 """The clock of one run, from the reading of its files on, and the live line that shows it."""
 
 import logging
-import math
 import sys
-import threading
-import time
 from collections.abc import Callable, Collection, Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,20 +12,26 @@ from unfairloc.cli.terminal import live_line, note
 from unfairloc.market.instance import Instance
 from unfairloc.results.result import Progress, Result, Status
 from unfairloc.results.text import money, percent, short
+from unfairloc.studies.explanation import undone_changes
 from unfairloc.studies.sweep import SweepProgress
 from unfairloc.studies.sweep_result import level_text
 from unfairloc.studies.uncertain.stressing import with_cheaper
+from unfairloc.values import settings
+from unfairloc.values.deadline import Deadline
 from unfairloc.values.wording import warn
 
-_REDRAW_SECONDS = 0.1
-_CHEAPER_SHARE, _CHEAPER_SECONDS = 0.03, 20.0  # of the time limit, and at most
+# What is kept of the time limit for the checks after a run: this share, and at most these seconds.
+_CHECKS_SHARE, _CHECKS_SECONDS = 0.03, 20.0
+# Valuing the changes may take this share of the run's time, and at least these seconds.
+_WORTH_SHARE, _WORTH_SECONDS = 0.1, 2.0
 
 
 class Display:
     """Counts reading towards the time limit. It draws only if standard error is a terminal."""
 
     def __init__(self, time_limit: float | None, log: bool = False) -> None:
-        self._time_limit, self._log, self._began = time_limit, log, time.monotonic()
+        self._time_limit, self._log = time_limit, log
+        self._deadline = Deadline(settings.seconds(time_limit))
 
     def read(self, planning: Planning, source: Path) -> Instance:
         """The file's instance under the planning options."""
@@ -40,12 +43,22 @@ class Display:
 
     def left(self) -> float | None:
         """The time limit for what comes next."""
-        return None if self._time_limit is None else max(0.0, self._time_limit - self.seconds())
+        return None if self._time_limit is None else self._deadline.remaining()
 
     def for_the_run(self) -> float | None:
-        """The same, less a little for ``with_cheaper``."""
+        """The same, less a little for ``with_worth`` and ``with_cheaper``."""
         left = self.left()
-        return left and left - min(_CHEAPER_SECONDS, _CHEAPER_SHARE * left)
+        return left and left - min(_CHECKS_SECONDS, _CHECKS_SHARE * left)
+
+    def with_worth(self, result: Result, threads: int | None = None) -> Result:
+        """The result with what its changes are worth, unless the user is leaving."""
+        if result.status == Status.INTERRUPTED or result.changes or not result.outcome.exact:
+            return result
+        wanted = max(_WORTH_SECONDS, _WORTH_SHARE * self.seconds())
+        seconds = min(wanted, _CHECKS_SECONDS, self._deadline.remaining() / 2)
+        with busy("valuing the changes"), suppress(KeyboardInterrupt):
+            return replace(result, changes=undone_changes(result, seconds, threads))
+        return result
 
     def with_cheaper(self, result: Result, threads: int | None = None) -> Result:
         """The result with its profit against a cheaper Follower, unless the user is leaving."""
@@ -62,26 +75,24 @@ class Display:
     @contextmanager
     def progress(self) -> Iterator[Callable[[Progress], None] | None]:
         """A callback that keeps the line up to date, unless the log takes its place."""
-        drawn, rows = -math.inf, {}
+        rows: dict[int, SweepProgress] = {}
+        latest: list[Progress] = []
 
-        def show(progress: Progress) -> None:
-            nonlocal drawn
+        def keep(progress: Progress) -> None:
             if isinstance(progress, SweepProgress):
                 rows[progress.row] = progress
-            if self.seconds() - drawn >= _REDRAW_SECONDS:
-                drawn = self.seconds()
-                line = sweep_line(rows.values()) if rows else progress_line(progress)
-                live_line.draw(f"{drawn:.1f} s  {line}")
+            latest[:] = [progress]
 
-        try:
-            with _logging() if self._log else nullcontext():
-                yield show if sys.stderr.isatty() and not self._log else None
-        finally:
-            live_line.draw("")
+        def line() -> str:
+            state = sweep_line([*rows.values()]) if rows else "".join(map(progress_line, latest))
+            return f"{self.seconds():.1f} s  {state}"
+
+        with _logging() if self._log else live_line(line):
+            yield keep if sys.stderr.isatty() and not self._log else None
 
     def seconds(self) -> float:
         """Since the command began."""
-        return time.monotonic() - self._began
+        return self._deadline.elapsed()
 
 
 def progress_line(progress: Progress) -> str:
@@ -121,27 +132,7 @@ def _logging() -> Iterator[None]:
         logger.removeHandler(handler)
 
 
-@contextmanager
-def busy(doing: str) -> Iterator[None]:
+def busy(doing: str) -> AbstractContextManager[None]:
     """Shows the seconds of work that reports no progress of its own."""
-    began, done = time.monotonic(), threading.Event()
-
-    def draw() -> None:
-        live_line.draw(f"{time.monotonic() - began:.1f} s  {doing}")
-
-    def tick() -> None:
-        while not done.wait(_REDRAW_SECONDS):
-            draw()
-
-    if not sys.stderr.isatty():
-        yield
-        return
-    draw()
-    ticker = threading.Thread(target=tick, name="unfairloc-display", daemon=True)
-    ticker.start()
-    try:
-        yield
-    finally:
-        done.set()
-        ticker.join()
-        live_line.draw("")
+    clock = Deadline()
+    return live_line(lambda: f"{clock.elapsed():.1f} s  {doing}")

@@ -1,6 +1,5 @@
 """``unfairloc evaluate``."""
 
-import time
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -15,6 +14,7 @@ from unfairloc.files.results import read_plan
 from unfairloc.follower.evaluation import METHODS, Method, evaluate, with_baseline
 from unfairloc.market.instance import Instance
 from unfairloc.results.result import Statistics
+from unfairloc.values.deadline import Deadline
 from unfairloc.values.wording import listed
 
 
@@ -84,7 +84,7 @@ def command(
     instance = display.read(planning, source)
     sites, guarded = given.moves(instance)
     outputs.check(instance, given.plan_from)
-    start = time.perf_counter()
+    clock = Deadline()
     with busy("finding the Follower's response"):
         outcome = evaluate(
             instance, sites, protected=guarded, method=method, time_limit=display.left()
@@ -92,10 +92,10 @@ def command(
         result = with_baseline(outcome, display.left())
     result = replace(
         result,
-        statistics=Statistics(time.perf_counter() - start, evaluations=int(outcome.exact)),
+        statistics=Statistics(clock.elapsed(), evaluations=int(outcome.exact)),
         settings={"method": method, "time_limit": time_limit},
     )
-    outputs.deliver(planning.noted(display.with_cheaper(result)))
+    outputs.deliver(planning.noted(display.with_cheaper(display.with_worth(result))))
 
 
 def _changed(instance: Instance, open: tuple[str, ...], shut: tuple[str, ...]) -> set[int]:

@@ -18,9 +18,8 @@ from unfairloc.market.instance import Instance
 from unfairloc.plot import canvas, plot_bounds, plot_map
 from unfairloc.report import page
 from unfairloc.report.geojson import site_points, write_geojson
-from unfairloc.results import summary
 from unfairloc.results.drawing import points
-from unfairloc.results.result import Result, Status, risk_rows
+from unfairloc.results.result import Result, Status
 from unfairloc.results.table import Table
 from unfairloc.studies.uncertain.stressing import with_stress
 
@@ -84,6 +83,7 @@ class Outputs:
     margins: bool
     margins_time_limit: float | None
     stress_time_limit: float | None
+    explain_time_limit: float | None
     plot_bounds: Path | None = None
 
     def check(
@@ -108,10 +108,14 @@ class Outputs:
             if value and not field.endswith("_time_limit"):
                 raise InputError(f"--{field.removeprefix('as_').replace('_', '-')} {reason}")
 
-    def deliver(self, result: Result) -> None:
-        """Saves and prints the result, then the rest; last what needs the closing margins."""
-        with_margins = cache(lambda: self._with_margins(result))
-        margins = self.margins and result.status != Status.INTERRUPTED
+    def deliver(self, result: Result, leaving: bool = False) -> None:
+        """Saves and prints the result, then the rest; last what needs the closing margins.
+
+        If the user is ``leaving``, nothing more is computed.
+        """
+        leaving = leaving or result.status == Status.INTERRUPTED
+        with_margins = cache(lambda: self._with_margins(result, leaving))
+        margins = self.margins and not leaving
         sites = with_margins if margins else result.site_table
         attempt(
             (self.output, partial(write_result, result)),
@@ -123,12 +127,7 @@ class Outputs:
             (self.plot_bounds, partial(canvas.save, plot_bounds, result)),
             (self.site_table, lambda path: sites().write_csv(path)),
             (self.margins and not self.as_json, lambda _: click.echo(f"\n{sites()}")),
-            (
-                self.report,
-                lambda path: page.write_page(
-                    self._stressed(result), with_margins(), path, self._tiles
-                ),
-            ),
+            (self.report, partial(self._write_page, result, with_margins, leaving)),
         )
 
     @property
@@ -139,20 +138,30 @@ class Outputs:
     def _print(self, result: Result) -> None:
         if self.as_json:
             click.echo(json_text(result_document(result)), nl=False)
-        elif result.status != Status.EVALUATED or result.baseline:
-            click.echo(result)
+        elif result.stress and result.status == Status.EVALUATED and not result.baseline:
+            click.echo(result.stress)
         else:
-            rows = [*summary.outcome_rows(result.outcome), *risk_rows(result)]
-            click.echo(result.stress or summary.as_text(result.outcome, rows))
+            click.echo(result)
+            if any(change.instead for change in result.changes):
+                click.echo(f"\n{result.changes}")
 
-    def _stressed(self, result: Result) -> Result:
-        seconds = page.STRESS_SECONDS if self.stress_time_limit is None else self.stress_time_limit
+    def _write_page(
+        self, result: Result, margins: Callable[[], Table], leaving: bool, path: Path
+    ) -> None:
+        """What the run did not compute is computed now, unless the user is leaving."""
+
+        def seconds(given: float | None, usual: float) -> float:
+            return 0 if leaving else usual if given is None else given
+
+        with busy("finding the best plan without each change"):
+            told = page.with_changes(result, seconds(self.explain_time_limit, page.EXPLAIN_SECONDS))
         with busy("testing the plan against wrong costs"):
-            return with_stress(result, 0 if result.status == Status.INTERRUPTED else seconds)
+            told = with_stress(told, seconds(self.stress_time_limit, page.STRESS_SECONDS))
+        page.write_page(told, margins(), path, self._tiles)
 
-    def _with_margins(self, result: Result) -> Table:
+    def _with_margins(self, result: Result, leaving: bool) -> Table:
         seconds = self.margins_time_limit
-        if result.status == Status.INTERRUPTED:
+        if leaving:
             seconds = 0
         elif seconds is None:
             seconds = _MARGINS_SECONDS if self.margins else page.MARGINS_SECONDS
@@ -205,5 +214,11 @@ def flags(*more: options.Decorator) -> options.Decorator:
             type=options.Amount(),
             metavar="SECONDS",
             help="Time for the report's stress test, if the run made none: 5 by default.",
+        ),
+        click.option(
+            "--explain-time-limit",
+            type=options.Amount(),
+            metavar="SECONDS",
+            help="Time for explaining the changes, beyond --time-limit: 30 for --report alone.",
         ),
     )

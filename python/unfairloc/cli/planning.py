@@ -2,7 +2,7 @@
 
 import math
 import shlex
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -44,6 +44,7 @@ class Planning:
     leader_budget: float | None
     leader_limit: float | None
     follower_limit: float | None
+    keep_existing: bool
 
     def read(self, path: Path) -> Instance:
         """The file's instance under these options."""
@@ -54,14 +55,19 @@ class Planning:
         changes = {f: value for f in _NUMBER_FLAGS if (value := getattr(self, f)) is not None}
         if any(getattr(self, field) for field in _SITE_FLAGS):
             changes |= self._site_changes(instance)
+        if self.keep_existing:
+            stores = (changes.get(key, getattr(instance, key)) for key in ("required", "existing"))
+            changes["required"] = set().union(*stores)
         return instance.replace(**changes) if changes else instance
 
     def noted(self, result: Result) -> Result:
         """The result with these flags among its settings, for whoever verifies it."""
         words: list[str] = []
-        for field, given in asdict(self).items():
+        for field in (*_SITE_FLAGS, *_NUMBER_FLAGS):
+            given = getattr(self, field)
             values = given if field in _SITE_FLAGS else [] if given is None else [_number(given)]
             words += [word for value in values for word in (_flag(field), value)]
+        words += ["--keep-existing"] * self.keep_existing
         settings = {**result.settings, "options": shlex.join(words)}
         return replace(result, settings=settings) if words else result
 
@@ -102,5 +108,6 @@ flags = options.bundle(
         click.option(_flag(field), type=options.Amount(money="limit" not in field), help=help)
         for field, help in _NUMBER_FLAGS.items()
     ),
+    click.option("--keep-existing", is_flag=True, help="Shut none of the existing stores."),
 )
 instance = click.argument("source", metavar="INSTANCE", type=options.FILE)

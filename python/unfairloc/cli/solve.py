@@ -1,6 +1,6 @@
 """``unfairloc solve``."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -9,7 +9,7 @@ import click
 
 from unfairloc.cli import options, outputs, planning, scheduler
 from unfairloc.cli.batch import Batch
-from unfairloc.cli.display import Display
+from unfairloc.cli.display import Display, busy
 from unfairloc.cli.options import Effort
 from unfairloc.cli.outputs import Outputs, check_files
 from unfairloc.cli.planning import Planning
@@ -18,8 +18,11 @@ from unfairloc.errors import InputError, Interrupted
 from unfairloc.leader import solving
 from unfairloc.market.instance import Instance
 from unfairloc.results.result import Result
+from unfairloc.studies.explanation import explain as explain_changes
 from unfairloc.studies.uncertain.robust import solve_robust
 from unfairloc.values.wording import warn
+
+_SOLVE_SHARE = 0.6  # of the time limit, if --explain has to share it
 
 
 @click.command("solve")
@@ -29,6 +32,11 @@ from unfairloc.values.wording import warn
     "0 ignores the file's."
 )
 @options.effort
+@click.option(
+    "--explain",
+    is_flag=True,
+    help="Also find the best plan without each change, and so the runner-up.",
+)
 @click.option("--search-only", is_flag=True, help="Run the search and no proof.")
 @click.option(
     "--iteration-limit",
@@ -46,6 +54,7 @@ def command(
     sources: tuple[Path, ...],
     uncertainty: float | None,
     effort: Effort,
+    explain: bool,
     search_only: bool,
     iteration_limit: int | None,
     initial: Path | None,
@@ -64,6 +73,8 @@ def command(
     if search_only and uncertainty:
         raise InputError("--uncertainty has no effect with --search-only; give --time-limit")
     if len(sources) > 1 or table:
+        if explain:
+            raise InputError("--explain needs a single instance and no --table")
         outputs.refuse("needs a single instance and no --table")
         check_files([table, checkpoint], [*sources, initial])
         # All that can change a row: the number of threads and the scheduler only change its speed.
@@ -78,15 +89,34 @@ def command(
     display = Display(effort.time_limit, effort.log)
     instance = display.read(planning, sources[0])
     outputs.check(instance, initial, also=[checkpoint])
+    if explain and (instance.uncertainty if uncertainty is None else uncertainty):
+        raise InputError("--explain works at the stated costs: give --uncertainty 0 with it")
+    seconds, own_time = display.for_the_run(), outputs.explain_time_limit
+    if explain and seconds and own_time is None:
+        seconds *= _SOLVE_SHARE
     with connected(scheduler) as client:
         try:
             result = _run(
-                method, uncertainty, initial, client, instance, checkpoint, display, alone=True
+                method, uncertainty, initial, client, instance, checkpoint, display, seconds
             )
+            if explain:
+                seconds = display.for_the_run() if own_time is None else own_time
+                result = _explained(result, seconds, effort.threads, client)
         except Interrupted as interruption:
-            outputs.deliver(planning.noted(display.noted(interruption.result)))
+            outputs.deliver(planning.noted(display.noted(interruption.result)), leaving=True)
             raise
-        outputs.deliver(planning.noted(display.noted(display.with_cheaper(result, effort.threads))))
+        result = display.with_cheaper(display.with_worth(result, effort.threads), effort.threads)
+        outputs.deliver(planning.noted(display.noted(result)))
+
+
+def _explained(result: Result, seconds: float | None, threads: int | None, client: Any) -> Result:
+    try:
+        with busy("finding the best plan without each change"):
+            changes = explain_changes(result, time_limit=seconds, threads=threads, executor=client)
+    except KeyboardInterrupt as interruption:
+        changes = getattr(interruption, "changes", result.changes)
+        raise Interrupted(replace(result, changes=changes)) from None
+    return replace(result, changes=changes)
 
 
 def _method(
@@ -111,9 +141,8 @@ def _run(
     instance: Instance,
     checkpoint: Path | None,
     display: Display,
-    alone: bool = False,
+    seconds: float | None,
 ) -> Result:
-    seconds = display.for_the_run() if alone else display.left()
     more = {"initial": initial, "executor": client, "time_limit": seconds}
     more |= {"checkpoint": checkpoint} if checkpoint else {}
     if shares := instance.uncertainty if uncertainty is None else uncertainty:

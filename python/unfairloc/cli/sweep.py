@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from unfairloc.cli import options, outputs, planning, scheduler
-from unfairloc.cli.display import Display
+from unfairloc.cli.display import Display, busy
 from unfairloc.cli.options import Effort
 from unfairloc.cli.planning import Planning
 from unfairloc.cli.scheduler import connected
@@ -19,8 +19,12 @@ from unfairloc.market.instance import Instance
 from unfairloc.market.money import COSTS
 from unfairloc.market.rules import LIMITS
 from unfairloc.plot import canvas, plot_sweep
+from unfairloc.results.table import Table
 from unfairloc.studies.sweep import FIELDS, Sweep, SweepInterrupted, sweep
 
+_RIVAL_FIELDS = ("follower_limit", "follower_cost", "closing_cost")
+_FEW = 8  # rows, up to which their plans are valued in each other's markets unasked
+_CROSS_SHARE = 0.1  # of the time limit
 _MOST_FINGERPRINTED = 2_000_000  # cells in all rows together: a fraction of a second
 
 
@@ -30,23 +34,36 @@ class _Outputs:
     output: Path | None
     table: Path | None
     site_table: Path | None
+    cross_table: Path | None
     plot: Path | None
 
     def check(self, instance: Instance) -> None:
-        outputs.check_files([self.output, self.table, self.site_table, self.plot], instance.sources)
+        files = self.output, self.table, self.site_table, self.cross_table, self.plot
+        outputs.check_files(files, instance.sources)
         if self.plot:
             canvas.image_format(self.plot)
 
-    def deliver(self, found: Sweep, planning: Planning) -> None:
-        document = cache(partial(_document, found, planning))
+    def deliver(self, found: Sweep, planning: Planning, cross: Table | None = None) -> None:
+        document = cache(partial(_document, found, planning, cross))
+        text = f"{found}\n\n{_cross_text(cross)}" if cross and len(cross.rows()) > 1 else found
         outputs.attempt(
-            (not self.as_json, lambda _: click.echo(found)),
+            (not self.as_json, lambda _: click.echo(text)),
             (self.output, lambda path: write_json(document(), path)),
             (self.as_json, lambda _: click.echo(json_text(document()), nl=False)),
             (self.table, lambda path: found.table().write_csv(path)),
             (self.site_table, lambda path: found.site_table().write_csv(path)),
+            (self.cross_table, lambda path: cross.write_csv(path) if cross else None),
             (self.plot, partial(canvas.save, plot_sweep, found)),
         )
+
+
+def _cross_text(cross: Table) -> str:
+    exact = set(cross["exact"]) == {"true"}
+    shown = Table({name: cells for name, cells in cross.items() if name != "exact" or not exact})
+    return (
+        f"What each plan earns in each market\n{shown}\n\n"
+        "A plan's regret is the most by which it falls short of the best plan in one market."
+    )
 
 
 def _numbers(
@@ -95,6 +112,7 @@ def _numbers(
     outputs.output,
     outputs.file("--table", help="Save a row for each factor or value as CSV."),
     outputs.file("--site-table", help="Save which plans each site is in as CSV."),
+    outputs.file("--cross-table", help="Save what each plan earns in each row's market as CSV."),
     outputs.file("--plot", help="Draw the profits of the rows (.png, .svg, .pdf)."),
 )
 @planning.flags
@@ -111,7 +129,8 @@ def command(
     """Show how the best plan changes with a cost, a limit, the budget or the uncertainty.
 
     Solves the market once for each factor on a cost, or each value of a limit or the budget;
-    --time-limit is for all together. Ctrl-C prints and saves every row as it stands.
+    --time-limit is for all together. Where the Follower's terms vary, each plan is also valued in
+    the other rows' markets. Ctrl-C prints and saves every row as it stands.
     """
     field = field or ("leader_budget" if values else "closing_cost")
     values = values or ([0, 0.02, 0.05, 0.1] if field == "uncertainty" else None)
@@ -124,9 +143,14 @@ def command(
     display = Display(effort.time_limit, effort.log)
     instance = display.read(planning, source)
     wanted.check(instance)
+    if wanted.cross_table and field == "uncertainty":
+        raise InputError("--cross-table needs rows with different markets, not --field uncertainty")
+    few = len(values or factors or ()) <= _FEW
+    crossed = wanted.cross_table or (field in _RIVAL_FIELDS and few)
+    left = display.left()
     try:
         with connected(scheduler) as client, display.progress() as progress:
-            settings = effort.within(display.left())
+            settings = effort.within(left * (1 - _CROSS_SHARE) if left and crossed else left)
             found = sweep(
                 instance,
                 field,
@@ -139,10 +163,16 @@ def command(
     except SweepInterrupted as interruption:
         wanted.deliver(interruption.sweep, planning)
         raise
-    wanted.deliver(found, planning)
+    cross = None
+    try:
+        if crossed:
+            with busy("valuing each plan in the other markets"):
+                cross = found.cross_table(time_limit=display.left())
+    finally:
+        wanted.deliver(found, planning, cross)
 
 
-def _document(found: Sweep, planning: Planning) -> dict[str, Any]:
+def _document(found: Sweep, planning: Planning, cross: Table | None) -> dict[str, Any]:
     instance = found.results[0].outcome.instance
     names, cells = instance.site_names, instance.num_sites * instance.num_customers
     quick = cells * len(found.results) > _MOST_FINGERPRINTED
@@ -158,6 +188,7 @@ def _document(found: Sweep, planning: Planning) -> dict[str, Any]:
         "values": found.values,
         "always": [names[site] for site in found.always],
         **({"table": found.table().rows()} if found.field == "uncertainty" else {}),
+        **({"cross_table": cross.rows()} if cross else {}),
         "results": [
             result_document(flags.noted(row), quick=quick)
             for flags, row in zip(given, found.results, strict=True)

@@ -1,20 +1,26 @@
 """Errors, warnings, exit codes and the live line."""
 
 import io
-import shutil
 import signal
 import sys
 import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from enum import IntEnum
 from typing import Any, NoReturn
 
 import click
+from rich.console import Console
+from rich.live import Live
+from rich.text import Text
 
 from unfairloc.errors import InputError, InputWarning, SolverError
 from unfairloc.results.text import printable
+
+_REDRAWS = 10  # a second
+
+_above_the_line: list[Console] = []  # while the live line shows, notes go through its console
 
 
 class Exit(IntEnum):
@@ -70,31 +76,34 @@ def _sigterm_as_ctrl_c(received: threading.Event) -> Iterator[None]:
         signal.signal(signal.SIGTERM, before or signal.SIG_DFL)
 
 
-class LiveLine:
-    """The last line of standard error, which is drawn again and again, from any thread."""
-
-    def __init__(self) -> None:
-        self.lock = threading.RLock()
-        self._drawn = False
-
-    def draw(self, line: str) -> None:
-        """Replaces the line; an empty one wipes it."""
-        with self.lock:
-            if line or self._drawn:
-                self._drawn = bool(line)
-                width = max(1, shutil.get_terminal_size().columns - 1)
-                while len(line) > width and "  " in line:  # half a number would mislead
-                    line = line.rpartition("  ")[0]
-                click.echo(f"\r{line[:width]:{width}}\r", err=True, nl=False)
-
-
-live_line = LiveLine()
+@contextmanager
+def live_line(line: Callable[[], str]) -> Iterator[None]:
+    """Keeps the last line of standard error up to date, if it is a terminal, then wipes it."""
+    if not sys.stderr.isatty():
+        yield
+        return
+    console = Console(file=sys.stderr, force_terminal=True, color_system=None)
+    with Live(
+        "",  # with anything to draw, it draws at once
+        console=console,
+        get_renderable=lambda: Text(line(), no_wrap=True, overflow="ellipsis"),
+        refresh_per_second=_REDRAWS,
+        transient=True,
+        redirect_stdout=False,
+        redirect_stderr=False,
+    ):
+        _above_the_line.append(console)
+        try:
+            yield
+        finally:
+            _above_the_line.pop()
 
 
 def note(message: str) -> None:
     """One line on standard error, which stays."""
-    with live_line.lock:
-        live_line.draw("")
+    if _above_the_line:
+        _above_the_line[-1].print(Text(printable(message)), soft_wrap=True)
+    else:
         click.echo(printable(message), err=True)
 
 

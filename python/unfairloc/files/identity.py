@@ -44,7 +44,7 @@ def difference(document: Mapping[str, Any], instance: Instance, kind: str) -> st
     if (saved := document.get("fingerprint")) == instance.digest or saved == instance.fingerprint:
         return None
     if instance.rival and instance.follower_limit is not None:
-        costs = {"leader_cost": instance.leader_cost, "follower_cost": instance.follower_cost}
+        costs: dict[str, Any] = {c: getattr(instance, c) for c in ("leader_cost", "follower_cost")}
         if saved == instance.replace(rival=(), **costs).fingerprint:
             return "it counted the rival's existing stores against follower_limit"
     about = document.get("instance")

@@ -40,6 +40,7 @@ from unfairloc.results.outcome import MOVES, Outcome
 from unfairloc.results.result import Progress, Region, Result, Statistics, Status, relative_gap
 from unfairloc.results.stress import Stress
 from unfairloc.results.text import money
+from unfairloc.results.worth import runner_up
 from unfairloc.values import settings
 from unfairloc.values.params import Params
 from unfairloc.values.paths import PathLike, as_path, reading
@@ -53,22 +54,55 @@ class MismatchError(InputError):
 
 
 def write_result(result: Result | Outcome | Stress, path: PathLike) -> None:
-    """Saves a result, an outcome or a stress as JSON. The instance's files are never replaced."""
+    """Saves a result as JSON that an auditor can read, and that ``read_result`` reads back.
+
+    Args:
+        result: A result, an outcome or a stress test.
+        path: The file to write. One that exists is replaced, but only once the new one is whole.
+
+    Raises:
+        InputError: If the file cannot be written, or is one that the instance was read from.
+
+    Examples:
+        >>> import pathlib, tempfile
+        >>> market = ul.generate("city", 6, 1)
+        >>> result = ul.solve(market)
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     ul.write_result(result, path := pathlib.Path(folder, "plan.json"))
+        ...     ul.read_result(path, market).outcome == result.outcome
+        True
+    """
     result = Result.of(result)
     check_writable(path, result.outcome.instance.sources)
     write_json(result_document(result), path)
 
 
 def read_result(path: PathLike, instance: Instance) -> Result:
-    """Reads a result of this instance, and recomputes both profits from the saved moves.
+    """Reads a saved result, and recomputes both profits from its moves.
 
-    That the saved response is the Follower's best, and that the bound holds, is taken on trust:
-    ``verify`` checks the first. A saved outcome reads as a result of status ``"evaluated"``.
-    So does a file for which an earlier release made another game of the same input: its plan is
-    valued again, its bound is dropped, and ``trusted`` says so.
+    That the saved response is the Follower's best, and that the bound holds, is taken on trust.
+    ``verify`` checks the first of these.
+
+    Args:
+        path: A file that ``write_result`` or a command saved, in this or any earlier release.
+        instance: The market, with the planning options that the result was made with.
+
+    Returns:
+        The result. A saved outcome reads as a result of status ``"evaluated"``. So does a file for
+        which an earlier release made another game of the same input: its plan is valued again, its
+        bound is dropped, and both ``trusted`` and a warning say so.
 
     Raises:
         InputError: If the file is damaged, is of another instance or contradicts itself.
+
+    Examples:
+        >>> import pathlib, tempfile
+        >>> market = ul.generate("city", 6, 1)
+        >>> result = ul.solve(market)
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     ul.write_result(result, path := pathlib.Path(folder, "plan.json"))
+        ...     ul.read_result(path, market).outcome == result.outcome
+        True
     """
     result, same_game = read_claims(path, instance)
     if same_game:
@@ -131,7 +165,7 @@ def check_claims(result: Result) -> None:
 
 def result_document(result: Result, *, quick: bool = False) -> dict[str, Any]:
     """The content of the result file. ``quick`` is that of ``identity.provenance``."""
-    instance = result.outcome.instance
+    instance, second = result.outcome.instance, runner_up(result.changes)
     return {
         "format": FORMAT,
         "version": ROBUST_VERSION if result.robust else VERSION,
@@ -144,6 +178,7 @@ def result_document(result: Result, *, quick: bool = False) -> dict[str, Any]:
         "baseline": result.baseline and outcome_document(result.baseline),
         "today": _profits(result.today) if has_stores(instance) else None,
         "changes": [change_document(change) for change in result.changes],
+        "runner_up": instance.site_names[second.site] if second else None,
         "cheaper": result.cheaper and stresses.cheaper_document(result.cheaper, instance),
         "stress": result.stress and stresses.stress_document(result.stress),
         "baseline_stress": result.baseline_stress
@@ -204,7 +239,7 @@ def _run(record: ResultRecord) -> dict[str, Any]:
     history = []
     for step in record.history:
         lower, upper = or_infinite(step.lower_bound, -1), or_infinite(step.upper_bound)
-        bounds = {"lower_bound": lower, "upper_bound": upper}
+        bounds: dict[str, Any] = {"lower_bound": lower, "upper_bound": upper}
         history.append(Progress(**structs.asdict(step) | bounds))
     return {
         "statistics": Statistics(**structs.asdict(record.statistics)),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import textwrap
 from collections.abc import Callable
 from types import ModuleType
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
 
 PLAIN_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}  # "$" in a name is a dollar
 
-_FIGURE: dict[str, Any] = {"figsize": (9, 6.5), "layout": "constrained"}
+_SIZE = 9, 6.5  # inches
 _FORMATS = ("png", "svg", "pdf")
 
 
@@ -28,7 +29,7 @@ def _matplotlib(module: str) -> ModuleType:
 def axes(ax: Axes | None) -> Axes:
     """The given axes, or those of a new pyplot figure."""
     if ax is None:
-        ax = _matplotlib("pyplot").figure(**_FIGURE).add_subplot()
+        ax = _matplotlib("pyplot").figure(figsize=_SIZE, layout="constrained").add_subplot()
     return ax
 
 
@@ -48,10 +49,21 @@ def image_format(path: PathLike) -> str:
     return suffix
 
 
-def save(draw: Callable[[Any, Axes], Axes], subject: object, path: PathLike) -> None:
-    """Draws into a file, without pyplot and so without a display."""
-    suffix = image_format(path)
-    figure = _matplotlib("figure").Figure(**_FIGURE)
+def image(
+    draw: Callable[[Any, Axes], Axes],
+    subject: object,
+    kind: str,
+    inches: tuple[float, float] = _SIZE,
+) -> bytes:
+    """Draws an image of that format, without pyplot and so without a display."""
+    figure = _matplotlib("figure").Figure(figsize=inches, layout="constrained")
     draw(subject, figure.add_subplot())
+    figure.savefig(buffer := io.BytesIO(), format=kind, dpi=120, bbox_inches="tight")
+    return buffer.getvalue()
+
+
+def save(draw: Callable[[Any, Axes], Axes], subject: object, path: PathLike) -> None:
+    """Draws into a file."""
+    content = image(draw, subject, image_format(path))
     with atomic_write(path) as file:
-        figure.savefig(file, format=suffix, dpi=120, bbox_inches="tight")
+        file.write(content)

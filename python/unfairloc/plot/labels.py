@@ -32,7 +32,8 @@ class Labels(Artist):
         markers: The points that no name may cover.
         radius: The distance from a marker's centre to its edge.
         avoided: Another artist that no name may cover.
-        most: How many names to show; ``None`` shows all, each where it covers least.
+        most: How many names to show.
+        always: How many of the first are shown even without a free side, where they cover least.
     """
 
     def __init__(
@@ -44,11 +45,12 @@ class Labels(Artist):
         markers: Floats,
         radius: float,
         avoided: Artist,
-        most: int | None,
+        most: int,
+        always: int,
     ) -> None:
         super().__init__()
         self._ax, self._markers, self._radius = ax, markers, radius
-        self._avoided, self._most = avoided, most
+        self._avoided, self._most, self._always = avoided, most, always
         self._texts = [_text(ax, point, name) for point, name in zip(points, names, strict=True)]
         self.set(zorder=5.5, in_layout=False)  # drawn just before the names
 
@@ -61,8 +63,8 @@ class Labels(Artist):
             for artist in (self._ax, self._avoided)
         )
         taken = np.vstack([np.hstack([centres - self._radius, centres + self._radius]), avoided])
-        left = len(self._texts) if self._most is None else self._most
-        for text in self._texts:
+        left = self._most
+        for at, text in enumerate(self._texts):
             text.set_visible(left > 0)
             if left:
                 half = np.array(text.get_window_extent(renderer).size) * scale / 2 + 1
@@ -71,7 +73,7 @@ class Labels(Artist):
                 boxes = np.hstack([middles - half, middles + half])
                 covered = _overlap(boxes, taken) + 4 * half.prod() - _overlap(boxes, frame)
                 side = np.argmin(np.round(covered))
-                text.set_visible(self._most is None or covered[side] < 0.5)
+                text.set_visible(at < self._always or covered[side] < 0.5)
                 if text.get_visible():
                     text.set_position(tuple(offsets[side]))
                     taken, left = np.vstack([taken, boxes[side]]), left - 1

@@ -13,11 +13,11 @@ from unfairloc.market.instance import Instance
 from unfairloc.market.pairs import row_maxima
 from unfairloc.plot import canvas
 from unfairloc.plot.view import View, view_of
-from unfairloc.results import summary
+from unfairloc.results import narration, summary
 from unfairloc.results.change import has_stores
 from unfairloc.results.drawing import FOLLOWER, FOLLOWER_TINT, LEADER, LEADER_TINT, NEUTRAL
 from unfairloc.results.outcome import Outcome, Owner
-from unfairloc.results.result import Result, Status, verdict
+from unfairloc.results.result import Result, Status
 from unfairloc.results.text import short
 from unfairloc.values.arrays import Floats
 from unfairloc.values.wording import shown
@@ -79,21 +79,30 @@ def plot_map(
     around: str | int | None = None,
     parties: Sequence[str] = PARTIES,
 ) -> Axes:
-    """Draws both parties' sites and customers, and returns the axes.
+    """Draws both parties' sites and customers on a map.
 
-    A customer's area follows its demand; a line joins it to its server.
+    A customer's area follows its demand, and a line joins it to the site that serves it.
 
     Args:
         subject: A result or an outcome; or an instance, to see the market before any plan.
-        ax: Where to draw; by default a new figure.
-        names: Whether to name every site in use, or none. By default those that earn most are
-            named, as far as their names have room.
-        region: Show only this region, numbered as in ``Result.region_table``.
-        around: Show the surroundings of this site, as far as its 30 nearest.
+        ax: Where to draw. By default a new figure is made.
+        names: Whether to name every site in use, or none. By default the Leader's new stores are
+            named, unless they are over 20, and other sites as far as their names have room.
+        region: The number of the only region to show, as in ``Result.region_table``.
+        around: A site whose surroundings to show, as far as its 30 nearest.
         parties: What the legend calls the Leader and the Follower.
 
+    Returns:
+        The axes.
+
     Raises:
-        InputError: If the sites have no coordinates.
+        InputError: If the sites have no coordinates, or the region or the site does not exist.
+
+    Examples:
+        >>> from unfairloc.plot import plot_map
+        >>> ax = plot_map(ul.solve(ul.generate("towns", 6, 1)), parties=("Us", "Them"))
+        >>> ax.get_legend().get_texts()[0].get_text()
+        'Us'
     """
     pair = isinstance(parties, list | tuple) and len(parties) == 2
     if not (pair and all(isinstance(party, str) for party in parties)):
@@ -116,7 +125,9 @@ def plot_map(
     heading = "; ".join(filter(None, [summary.heading(instance), view.title]))
     canvas.set_title(ax, heading, *(_caption(result) if result else []))
     if names is None or names:
-        _name(ax, view.sites[named], [instance.site_names[i] for i in named], size, bar, names)
+        new = len(set(result.outcome.added).intersection(named)) if result else 0
+        always = len(named) if names else new * (new <= _LABELS_IN_A_CROWD)
+        _name(ax, view.sites[named], [instance.site_names[i] for i in named], size, bar, always)
     return ax
 
 
@@ -209,15 +220,15 @@ def _legend(ax: Axes, parties: Sequence[str], firm: bool) -> None:
             handle.set(sizes=[min(150, look["s"])], linewidths=look["linewidths"])
 
 
-def _name(
-    ax: Axes, where: Floats, names: list[str], size: float, bar: Artist, every: bool | None
-) -> None:
+def _name(ax: Axes, where: Floats, names: list[str], size: float, bar: Artist, always: int) -> None:
     from unfairloc.plot.labels import Labels
 
     most = _MOST_LABELS if len(names) <= _MOST_LABELS else _LABELS_IN_A_CROWD
-    tried = slice(None if every else _MOST_TRIED)
+    tried = slice(max(always, _MOST_TRIED))
     clear: dict[str, Any] = {"markers": where, "radius": 7.5 * math.sqrt(size), "avoided": bar}
-    ax.add_artist(Labels(ax, where[tried], names[tried], most=None if every else most, **clear))
+    ax.add_artist(
+        Labels(ax, where[tried], names[tried], most=max(most, always), always=always, **clear)
+    )
 
 
 def _caption(result: Result) -> list[str]:
@@ -228,5 +239,5 @@ def _caption(result: Result) -> list[str]:
     )
     lines = [f"Leader's profit {leader}; Follower's {follower}"]
     if result.baseline and result.baseline.plan:
-        lines.insert(0, f"Gain {summary.gain_text(outcome, result.baseline)}")
-    return lines if result.status == Status.EVALUATED else [*lines, verdict(result)]
+        lines.insert(0, f"Gain {narration.gain_text(result)}")
+    return lines if result.status == Status.EVALUATED else [*lines, narration.verdict(result)]

@@ -33,18 +33,35 @@ _NAMES = {
 
 
 def plot_sweep(sweep: Sweep, ax: Axes | None = None) -> Axes:
-    """Draws the Leader's profit in each row, and returns the axes.
+    """Draws the Leader's profit in each row of a sweep.
 
-    Against factors, which are evenly spaced so that 0 and infinity have a place, it adds the
-    Follower's profit; against values, what each step gains. Where a plan is not proved optimal, a
-    bar reaches up to its bound. An estimate is a lone hollow mark. Against the uncertainty it
-    adds the worst cases, and then the bars start from those.
+    Factors are evenly spaced, so that 0 and infinity have a place, and the Follower's profit is
+    drawn too. Against values, each step is marked with what it gains. Against the uncertainty, the
+    worst cases are added. Where a plan is not proved optimal, a bar reaches up to its bound. An
+    estimate is a lone hollow mark. If the Leader has stores, grey lines show what it earns today
+    and by doing nothing.
+
+    Args:
+        sweep: What ``sweep`` returned.
+        ax: Where to draw. By default a new figure is made.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: If the first argument is not a ``Sweep``.
+
+    Examples:
+        >>> from unfairloc.plot import plot_sweep
+        >>> rows = ul.sweep(ul.generate("city", 6, 1), "leader_limit", values=[1, 2])
+        >>> plot_sweep(rows).get_ylabel()
+        'Profit'
     """
     if not isinstance(sweep, Sweep):
         raise InputError(f"expected a Sweep, got {shown(sweep)}")
     rows = sorted(dict(zip(sweep.levels, sweep.results, strict=True)).items())
     levels, results = [level for level, _ in rows], [result for _, result in rows]
-    outcomes, instance = [result.outcome for result in results], results[0].outcome.instance
+    outcomes = [result.outcome for result in results]
     x = _places(levels) if sweep.values else np.arange(len(rows), dtype=float)
     ax = canvas.axes(ax)
     exact = np.array([outcome.exact for outcome in outcomes])
@@ -62,23 +79,27 @@ def plot_sweep(sweep: Sweep, ax: Axes | None = None) -> Axes:
     else:
         follower = np.where(exact, [outcome.follower_profit for outcome in outcomes], np.nan)
         ax.plot(x, follower, "^--", color=FOLLOWER, lw=2, label="Follower's profit")
-    today = [
-        b.leader_profit if (b := r.baseline) and b.plan and b.exact else np.nan for r in results
-    ]
-    if not np.isnan(today).all():
-        ax.plot(
-            x,
-            today,
-            ".:",
-            color=NEUTRAL,
-            label=summary.baseline_name(instance).capitalize() + stated,
-        )
+    _draw_without_plan(ax, x, results, stated)
     bounds = np.array([result.upper_bound for result in results])
     if (gaps := exact & (leader < bounds) & (bounds < math.inf)).any():
         bars = x[gaps], leader[gaps], bounds[gaps]
         ax.vlines(*bars, color=LEADER, alpha=0.25, lw=9, label="Up to the Leader's bound")
     _label(ax, sweep, x, rows)
     return ax
+
+
+def _draw_without_plan(ax: Axes, x: Floats, results: list[Result], stated: str) -> None:
+    """The profits of doing nothing and of today."""
+    instance = results[0].outcome.instance
+    idle = [
+        b.leader_profit if (b := r.baseline) and b.plan and b.exact else np.nan for r in results
+    ]
+    if not np.isnan(idle).all():
+        label = summary.baseline_name(instance).capitalize() + stated
+        ax.plot(x, idle, ".:", color=NEUTRAL, label=label)
+    if instance.existing:
+        today = [result.today.leader_profit for result in results]
+        ax.plot(x, today, "_-", color=NEUTRAL, lw=1, label="Today")
 
 
 def _places(values: list[float]) -> Floats:

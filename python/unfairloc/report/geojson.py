@@ -18,10 +18,27 @@ from unfairloc.values.paths import PathLike
 
 
 def write_geojson(result: Result | Outcome, path: PathLike) -> None:
-    """Saves a point for each site and customer, with its row of the site or customer table.
+    """Saves a point for each site and each customer, for a GIS or a web map.
+
+    A point's properties are its ``kind``, its ``name``, and the rest of its row of the site table
+    or the customer table.
+
+    Args:
+        result: A result or an outcome.
+        path: The file to write. One that exists is replaced.
 
     Raises:
-        InputError: Unless the instance's coordinates are longitude and latitude.
+        InputError: If the instance's coordinates are not longitude and latitude, or if the file
+            cannot be written or is one that the instance was read from.
+
+    Examples:
+        >>> import json, pathlib, tempfile
+        >>> place = {"site_coordinates": [[-86.8, 36.2]], "geographic": True}
+        >>> market = ul.Instance([[0]], [[5]], [[5]], 1, 9, None, **place)
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     ul.write_geojson(ul.solve(market), path := pathlib.Path(folder, "plan.geojson"))
+        ...     json.loads(path.read_text())["features"][0]["properties"]["owner"]
+        'leader'
     """
     result = Result.of(result)
     check_writable(path, result.outcome.instance.sources)

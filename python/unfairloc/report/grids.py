@@ -12,9 +12,9 @@ from unfairloc.results.margins import lone_margins
 from unfairloc.results.outcome import Outcome
 from unfairloc.results.result import Result, relative_gap
 from unfairloc.results.stress import Stress, error_text, most_often_closed
-from unfairloc.results.summary import baseline_name
+from unfairloc.results.summary import baseline_name, demand_unit
 from unfairloc.results.table import Table
-from unfairloc.results.text import amounts, percent, printable, share
+from unfairloc.results.text import percent, printable, rounded, share
 
 ROLES = {
     "standing": "Yours",
@@ -41,12 +41,14 @@ class SiteRow:
     state: str
     role: str
     old: bool
+    worth: float | None
     demand: float
     revenue: float
     cost: float
     closing_cost: float
     margin: float
     margin_found: bool
+    today_revenue: float | None
     baseline_revenue: float | None
     taken_from_own: float | None
 
@@ -79,12 +81,15 @@ class Grid:
         return list(zip(self.keys, self.kinds, entries, strict=True))
 
 
-def site_rows(outcome: Outcome, table: Table) -> list[SiteRow]:
-    """The rows of the site table with margins: changes, the Leader's and the largest first."""
+def site_rows(result: Result, table: Table) -> list[SiteRow]:
+    """The rows of the site table with margins: changes, the Leader's and the weightiest first."""
+    outcome, worths = result.outcome, {change.site: change.worth for change in result.changes}
     limits, rows = lone_margins(outcome), []
     cells: list[dict[str, Any]] = table.rows()
+    for store, row in zip(outcome.stores, cells, strict=True):
+        row["worth"] = worths.get(store.site) if store.owner == "leader" else None
     pairs = zip(outcome.stores, cells, strict=True)
-    for store, row in sorted(pairs, key=lambda pair: pair[0].rank(pair[1]["revenue"])):
+    for store, row in sorted(pairs, key=lambda pair: pair[0].rank(_weight(pair[1]))):
         found = row["closing_margin"] is not None
         rows.append(
             SiteRow(
@@ -94,17 +99,23 @@ def site_rows(outcome: Outcome, table: Table) -> list[SiteRow]:
                 state=row["state"],
                 role=store.role,
                 old=store.old,
+                worth=row["worth"],
                 demand=row.get("demand", row["served"]),
                 revenue=row["revenue"],
                 cost=row["opening_cost"] + row["protection_cost"],
                 closing_cost=math.inf if row["closing_cost"] is None else row["closing_cost"],
                 margin=row["closing_margin"] if found else float(limits[store.site]),
                 margin_found=found,
+                today_revenue=row.get("today_revenue"),
                 baseline_revenue=row.get("baseline_revenue"),
                 taken_from_own=row.get("taken_from_own"),
             )
         )
     return rows
+
+
+def _weight(row: dict[str, Any]) -> float:
+    return float(row["revenue"] if row["worth"] is None else row["worth"])
 
 
 def site_grid(result: Result, rows: Sequence[SiteRow]) -> Grid:
@@ -115,11 +126,11 @@ def site_grid(result: Result, rows: Sequence[SiteRow]) -> Grid:
     roles = [row.role for row in rows] + ["unused"] * len(unused)
     titles = ROLES | (_NEW if has_stores(instance) else {})
     figures = {
+        **_if_any({"Worth": [row.worth for row in rows]}),
         _served(outcome).capitalize(): _numbers([row.demand for row in rows]),
         "Revenue": _numbers([row.revenue for row in rows]),
-        **_against_baseline(outcome, rows),
         "Cost": _numbers([row.cost for row in rows]),
-        "Profit": _numbers([row.revenue - row.cost for row in rows]),
+        **_against_baseline(outcome, rows),
         **_threats(rows, outcome.exact),
         **(_falls(result.stress, rows) if result.stress else {}),
     }
@@ -135,8 +146,13 @@ def site_grid(result: Result, rows: Sequence[SiteRow]) -> Grid:
 def _against_baseline(outcome: Outcome, rows: Sequence[SiteRow]) -> dict[str, list[Entry]]:
     columns = {
         "Taken from your own": [row.taken_from_own for row in rows],
+        "Revenue today": [row.today_revenue for row in rows],
         f"Revenue when {baseline_name(outcome.instance)}": [row.baseline_revenue for row in rows],
     }
+    return _if_any(columns)
+
+
+def _if_any(columns: dict[str, list[float | None]]) -> dict[str, list[Entry]]:
     return {
         heading: _numbers(values)
         for heading, values in columns.items()
@@ -147,26 +163,27 @@ def _against_baseline(outcome: Outcome, rows: Sequence[SiteRow]) -> dict[str, li
 def region_grid(result: Result) -> Grid:
     """The region table, and each region's gap."""
     table: dict[str, Any] = dict(result.region_table())
-    served = _served(result.outcome)
+    served = _served(result.outcome).capitalize()
     numbers = {
         "Sites": "sites",
         "Yours": "leader_sites",
         "Rival's": "follower_sites",
-        f"Your {served}": "leader_demand",
-        f"Rival's {served}": "follower_demand",
-        **({"Your gain": "gain"} if "gain" in table else {}),
-        "Your profit": "leader_profit",
-        **({"In the worst case": "worst_profit"} if "worst_profit" in table else {}),
+        f"{served} by you": "leader_demand",
+        f"{served} by the rival": "follower_demand",
+        "Your profit today": "today_profit",
+        f"When {baseline_name(result.outcome.instance)}": "baseline_profit",
+        "Your profit with this plan": "leader_profit",
+        "In the worst case": "worst_profit",
         "Rival's profit": "follower_profit",
     }
     columns = {
         "Around": [Entry(printable(name)) for name in table["around"]],
         "Region": [Entry(str(label), label) for label in table["region"]],
-        **{heading: _numbers(table[column]) for heading, column in numbers.items()},
+        **{heading: _numbers(table[key]) for heading, key in numbers.items() if key in table},
     }
     if any(bound is not None for bound in table["upper_bound"]):
         most = "No plan's worst case is above" if result.robust else "No plan earns you more than"
-        columns[most] = _numbers(table["upper_bound"])
+        columns[most] = _numbers(table["upper_bound"], up=True)
     if any(table["status"]):
         profits = table["worst_profit" if result.robust else "leader_profit"]
         pairs = zip(profits, table["upper_bound"], table["status"], strict=True)
@@ -175,17 +192,17 @@ def region_grid(result: Result) -> Grid:
 
 
 def _served(outcome: Outcome) -> str:
-    return "customers served" if outcome.instance.demand is None else "demand served"
+    return f"{demand_unit(outcome.instance)} served"
 
 
-def _numbers(values: Sequence[float | None]) -> list[Entry]:
-    """Empty where a value is missing or infinite."""
-    known = [value for value in values if value is not None and math.isfinite(value)]
-    entries: dict[float | None, Entry] = {
-        value: Entry(text, value, "loss" if value < 0 else "")
-        for value, text in zip(known, amounts(known), strict=True)
-    }
-    return [entries.get(value, Entry()) for value in values]
+def _numbers(values: Sequence[float | None], up: bool = False) -> list[Entry]:
+    """Rounded, and empty where a value is missing or infinite."""
+    return [
+        Entry(rounded(value, up=up).replace(" million", "M"), value, "loss" if value < 0 else "")
+        if value is not None and math.isfinite(value)
+        else Entry()
+        for value in values
+    ]
 
 
 def _threats(rows: Sequence[SiteRow], exact: bool) -> dict[str, list[Entry]]:
@@ -241,7 +258,7 @@ def _margin(row: SiteRow, amount: Entry, exact: bool) -> tuple[Entry, Entry]:
 def _gap(profit: float, bound: float | None, status: str) -> Entry:
     if status == "proved":
         return Entry("proved", 0, "proved")
-    if bound is None or bound == math.inf:
+    if bound is None or not profit < bound < math.inf:
         return Entry("open", tone="aside")
     gap = relative_gap(profit, bound)
     return Entry(percent(gap), gap)

@@ -6,7 +6,9 @@ import numpy as np
 
 from unfairloc.market.instance import Instance
 from unfairloc.results import summary
-from unfairloc.results.result import Result, status, work
+from unfairloc.results.change import can_close
+from unfairloc.results.narration import status, work
+from unfairloc.results.result import Result
 from unfairloc.results.text import amounts, money, printable
 from unfairloc.values.arrays import Floats
 from unfairloc.values.wording import counted
@@ -24,28 +26,44 @@ _LIMITS = {
 }
 
 
-def input_rows(result: Result) -> summary.Rows:
+def input_rows(instance: Instance) -> summary.Rows:
     """Labels and values. Files go by name alone: the page is sent to other people."""
-    instance = result.outcome.instance
-    settings = (f"{key} {value}" for key, value in result.settings.items() if value is not None)
+    costs = list(_COSTS.items())[: None if can_close(instance) else 2]
     rows = [
         ("Files", ", ".join(dict.fromkeys(path.name for path in instance.sources))),
-        ("Market", summary.heading(instance)),
+        ("Sites", f"{instance.num_sites:,}"),
+        ("Customers", _customers(instance)),
         ("Money", summary.money_unit(instance)),
         *_economics(instance),
         *_stores(instance),
-        *((label, _spread(instance.costs_of_choices(cost))) for cost, label in _COSTS.items()),
+        *((label, _spread(instance.costs_of_choices(cost))) for cost, label in costs),
         ("Required", counted(len(instance.required), "site") if instance.required else ""),
         *(
             (label, money(limit))
             for field, label in _LIMITS.items()
             if (limit := getattr(instance, field)) is not None
         ),
-        ("Settings", ", ".join(settings)),
+    ]
+    return [(label, printable(value)) for label, value in rows if value]
+
+
+def run_rows(result: Result) -> summary.Rows:
+    """How the result was made."""
+    settings = (f"{key} {value}" for key, value in result.settings.items() if value is not None)
+    rows = [
         ("Status", status(result)),
+        ("Settings", ", ".join(settings)),
         ("Run", work(result.statistics) if result.statistics.seconds else ""),
     ]
     return [(label, printable(value)) for label, value in rows if value]
+
+
+def _customers(instance: Instance) -> str:
+    if instance.demand is None:
+        return f"{instance.num_customers:,}"
+    unit, total = summary.demand_unit(instance), money(instance.demand.sum())
+    text = f"{total} {unit} in {counted(instance.num_customers, 'place')}"
+    return f"{text}; a unit of demand is counted as a person" if unit == "people" else text
 
 
 def _stores(instance: Instance) -> summary.Rows:

@@ -11,6 +11,7 @@ import numpy as np
 from unfairloc.results.change import has_stores
 from unfairloc.results.drawing import main_part, points
 from unfairloc.results.outcome import Outcome
+from unfairloc.results.summary import demand_unit
 from unfairloc.results.text import short
 from unfairloc.results.view import weights
 from unfairloc.values.arrays import Array, Floats
@@ -33,8 +34,9 @@ def map_data(outcome: Outcome, at_risk: Sequence[int]) -> dict[str, Any] | None:
         "geographic": instance.geographic,
         "opening": _xy(np.array([main.min(axis=0), main.max(axis=0)]), decimals),
         "firm": has_stores(instance),
-        "hasDemand": instance.demand is not None,
+        "demandLabel": None if instance.demand is None else demand_unit(instance).capitalize(),
         "sites": {**_xy(sites, decimals), "region": instance.site_regions.tolist()},
+        "added": outcome.added,
         "atRisk": list(at_risk),
         "dots": _dots(outcome, customers, decimals),
     }

@@ -5,6 +5,7 @@ from __future__ import annotations
 import base64
 import hashlib
 import re
+from dataclasses import replace
 from importlib import resources
 from pathlib import Path
 from types import ModuleType
@@ -13,13 +14,15 @@ from typing import Any, NamedTuple
 from unfairloc.disk.atomic import atomic_write, check_writable
 from unfairloc.errors import InputError
 from unfairloc.follower.evaluation import with_baseline
-from unfairloc.report import answer, chart, grids, inputs, mapping, risk
+from unfairloc.plot import canvas, plot_bounds
+from unfairloc.report import answer, grids, inputs, mapping, risk
 from unfairloc.results import drawing, summary, text
-from unfairloc.results.change import has_stores
+from unfairloc.results.change import can_close, has_stores
 from unfairloc.results.outcome import Outcome
-from unfairloc.results.result import Result
+from unfairloc.results.result import Result, Status
 from unfairloc.results.stress import Stress
 from unfairloc.results.table import Table
+from unfairloc.studies.explanation import explain, undone_changes
 from unfairloc.studies.uncertain.stressing import with_cheaper, with_stress
 from unfairloc.values import fields, settings
 from unfairloc.values.extras import optional_module
@@ -29,6 +32,7 @@ from unfairloc.values.wording import counted, shown
 
 MARGINS_SECONDS = 10.0
 STRESS_SECONDS = 5.0
+EXPLAIN_SECONDS = 30.0
 
 _EXTRA = "unfairloc[report]"
 _COLOURS = {
@@ -57,33 +61,62 @@ def write_report(
     *,
     margins_time_limit: float | None = MARGINS_SECONDS,
     stress_time_limit: float | None = STRESS_SECONDS,
+    explain_time_limit: float | None = EXPLAIN_SECONDS,
     tiles: str | None = None,
     tiles_credit: str | None = None,
 ) -> None:
-    """Saves one page with the answer in words, a map, tables, the bounds and the inputs.
+    """Saves one page that opens offline: the stores to open and shut, the profits, and a map.
+
+    The page needs the ``report`` extra. It computes what it shows and the result lacks, each part
+    within a time limit of its own. ``None`` lifts a limit.
 
     Args:
-        result: A result, a lone outcome, or a stress.
-        path: Where to save it; the name ends in ``.html``.
-        margins_time_limit: Seconds for all closing margins. Those not found in time are shown as
-            "at most" an amount that is quick to find.
-        stress_time_limit: Seconds for a stress test, if the result has none: at the instance's
-            uncertainty, or else at 5%. With 0 there is none.
+        result: A result, a lone outcome, or a stress test.
+        path: Where to save the page. The name ends in ``.html``.
+        margins_time_limit: The seconds for all closing margins. One that is not found in time is
+            shown as "at most" an amount that is quick to find.
+        stress_time_limit: The seconds for a stress test, at the instance's uncertainty or else at
+            5%. With 0 there is none.
+        explain_time_limit: The seconds for finding what each change is worth and the best plan
+            without it, as ``explain`` does. With 0 neither is looked for.
         tiles: The address of a background map that a reader may turn on, with ``{z}``, ``{x}`` and
             ``{y}``. Until then the page asks the network for nothing.
-        tiles_credit: The credit that the map's source asks for; by default the server's name.
+        tiles_credit: The credit that the map's source asks for. By default it is the server's name.
+
+    Raises:
+        InputError: If the file cannot be written or is one of the instance's own, or if an
+            argument is wrong.
+        ModuleNotFoundError: If the ``report`` extra is not installed.
+
+    Examples:
+        >>> import pathlib, tempfile
+        >>> result = ul.solve(ul.generate("city", 6, 1))
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     ul.write_report(result, page := pathlib.Path(folder, "plan.html"))
+        ...     "Proved best" in page.read_text("utf-8")
+        True
     """
     result, background = Result.of(result), tiles_of(tiles, tiles_credit)
     check_report(path)
     check_writable(path, result.outcome.instance.sources)
-    if margins_time_limit is not None:
-        settings.not_negative(margins_time_limit, "margins_time_limit")
-    if stress_time_limit is not None:
-        settings.not_negative(stress_time_limit, "stress_time_limit")
+    limits = {"margins": margins_time_limit, "stress": stress_time_limit}
+    for part, limit in (limits | {"explain": explain_time_limit}).items():
+        if limit is not None:
+            settings.not_negative(limit, f"{part}_time_limit")
     result = with_cheaper(with_baseline(result, MARGINS_SECONDS), MARGINS_SECONDS)
+    result = with_changes(result, explain_time_limit)
     result = with_stress(result, stress_time_limit)
     sites = result.site_table(margins=True, time_limit=margins_time_limit)
     write_page(result, sites, path, background)
+
+
+def with_changes(result: Result, time_limit: float | None) -> Result:
+    """The result with its changes. Of a given or robust plan, only their worth is found."""
+    if time_limit == 0 or any(change.instead for change in result.changes):
+        return result
+    if result.robust or result.status == Status.EVALUATED:
+        return replace(result, changes=undone_changes(result, time_limit))
+    return replace(result, changes=explain(result, time_limit=time_limit))
 
 
 def check_report(path: PathLike) -> None:
@@ -96,7 +129,8 @@ def check_report(path: PathLike) -> None:
 def write_page(result: Result, sites: Table, path: PathLike, tiles: Tiles | None) -> None:
     """``write_report``, given the site table with its margins."""
     jinja, leaflet = _libraries()
-    instance, rows = result.outcome.instance, grids.site_rows(result.outcome, sites)
+    instance, rows = result.outcome.instance, grids.site_rows(result, sites)
+    risks = risk.risk_cards(result, rows)
     tiles = tiles if instance.geographic else None
     points = mapping.map_data(result.outcome, result.stress.at_risk if result.stress else ())
     scripts = [_asset("tables.js")]
@@ -109,18 +143,24 @@ def write_page(result: Result, sites: Table, path: PathLike, tiles: Tiles | None
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.filters |= {"share": text.share, "counted": counted, "printable": text.printable}
+    environment.filters["spaced"] = lambda words: words.replace(text.GLUE, "\xa0")
     content: dict[str, Any] = {
         "result": result,
         "instance": instance,
-        "cards": answer.cards(result, rows),
-        "risks": risk.risk_cards(result, rows),
-        "whole": answer.whole(result.outcome),
+        "answer": answer.answer_of(result, rows),
+        "naming": (answer.ALL_NAMED, answer.FIRST_NAMED),
+        "risks": risks,
+        "commands": [(card.question, one) for card in risks for one in card.sentences if one.typed],
+        "people": f"{text.rounded(result.outcome.shares.total)} {summary.demand_unit(instance)}",
+        "baseline": summary.baseline_name(instance),
+        "closing": can_close(instance),
         "sites": grids.site_grid(result, rows),
         "unfinished": result.outcome.exact
         and any(row.state == "standing" and not row.margin_found for row in rows),
         "regions": grids.region_grid(result),
-        "chart": chart.chart_of(result),
-        "inputs": inputs.input_rows(result),
+        "chart": _chart(result),
+        "inputs": inputs.input_rows(instance),
+        "run": inputs.run_rows(result),
         "points": points,
         "tiles": tiles,
         "licence": _asset("leaflet-licence.txt"),
@@ -137,7 +177,15 @@ def write_page(result: Result, sites: Table, path: PathLike, tiles: Tiles | None
         file.write(page.encode())
 
 
+def _chart(result: Result) -> str:
+    """The plot of the bounds, in Base64; nothing if the run recorded none."""
+    if not result.history:
+        return ""
+    return base64.b64encode(canvas.image(plot_bounds, result, "svg", (7.5, 4))).decode()
+
+
 def _libraries() -> tuple[ModuleType, ModuleType]:
+    optional_module("matplotlib", _EXTRA)
     return optional_module("jinja2", _EXTRA), optional_module("xstatic.pkg.leaflet", _EXTRA)
 
 

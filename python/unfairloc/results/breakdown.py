@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -20,8 +21,13 @@ def site_table(
     margins: bool,
     time_limit: float | None,
     baseline: OutcomeView | None = None,
+    today: OutcomeView | None = None,
+    worths: Mapping[int, Mapping[str, Cell]] | None = None,
 ) -> Table:
-    """The Leader's stores, then the Follower's. A site that changes hands has a row for each."""
+    """The Leader's stores, then the Follower's. A site that changes hands has a row for each.
+
+    ``worths`` has more cells for the sites that the Leader opens or shuts.
+    """
     instance, trade, stores = outcome.instance, outcome.trade, outcome.stores
     sites = np.array([store.site for store in stores], dtype=np.intp)
     states = np.array([store.state for store in stores], dtype=str)
@@ -33,11 +39,14 @@ def site_table(
     )
     cost = np.where(planned, instance.leader_cost[sites], instance.follower_cost[sites])
     closing = np.where(protected, math.inf, instance.closing_cost[sites])
+    extra = [(worths or {}).get(one.site, {}) if one.owner == "leader" else {} for one in stores]
+    keys = dict.fromkeys(key for cells in extra for key in cells)
     columns: dict[str, list[Cell]] = {
         "site": [instance.site_names[site] for site in sites],
         "owner": [store.owner for store in stores],
         "state": states.tolist(),
         **({"change": list(map(_change, stores))} if instance.existing else {}),
+        **{key: [cells.get(key) for cells in extra] for key in keys},
         "held": held.tolist(),
         "served": served.tolist(),
         "revenue": instance.scale.amounts(revenue).tolist(),
@@ -51,14 +60,18 @@ def site_table(
     if instance.demand is not None:
         columns["demand"] = demand.tolist()
     columns["region"] = instance.site_regions[sites].tolist()
+
+    def earned(other: OutcomeView) -> list[Cell]:
+        """What each store earns the same party in another outcome."""
+        ours, theirs = (np.isin(sites, own) for own in (other.standing, other.opened))
+        units = other.trade.revenue[sites] * np.where(planned | shut, ours, theirs)
+        return list(other.instance.scale.amounts(units).tolist())
+
     if before := comparable(outcome, baseline):
-        traded = np.where(
-            planned | shut, *(np.isin(sites, s) for s in (before.standing, before.opened))
-        )
-        earned = instance.scale.amounts(before.trade.revenue[sites] * traded)
         new = planned & np.isin(sites, outcome.added)
-        columns["baseline_revenue"] = earned.tolist()
+        columns["baseline_revenue"] = earned(before)
         columns["taken_from_own"] = _only(new, taken_from_own(outcome, before)[sites])
+        columns |= {"today_revenue": earned(today)} if today else {}
     return finished(outcome, columns)
 
 

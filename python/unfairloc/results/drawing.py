@@ -6,7 +6,6 @@ import numpy as np
 
 from unfairloc.errors import InputError
 from unfairloc.market.instance import Instance
-from unfairloc.results.result import Result
 from unfairloc.values.arrays import Array, Floats
 
 # Okabe and Ito's blue and orange: dark against light, so they stay apart in grey too.
@@ -43,13 +42,3 @@ def main_part(sites: Floats, where: Floats) -> Array:
         if near.any() and np.ptp(where[near], axis=0).prod() < np.ptp(where, axis=0).prod() / 2:
             return near
     return np.ones(len(where), bool)
-
-
-def series(result: Result) -> Floats:
-    """Three rows: seconds, lower bounds and upper bounds, carried on to the end of the run."""
-    result = Result.of(result)
-    if not result.history:
-        raise InputError("this result has no history of bounds: only solve and search record one")
-    steps = [(step.seconds, step.lower_bound, step.upper_bound) for step in result.history]
-    end, *bounds = steps[-1]
-    return np.array([*steps, (max(end, result.statistics.seconds), *bounds)], float).T

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import time
 
 import numpy as np
 
@@ -12,18 +11,19 @@ from unfairloc.results.change import net
 from unfairloc.results.view import OutcomeView
 from unfairloc.values import settings
 from unfairloc.values.arrays import Array, Floats
+from unfairloc.values.deadline import Deadline
 
 
 def closing_margins(outcome: OutcomeView, time_limit: float | None) -> list[float | None]:
     """For each site of the plan; ``None`` where time ran out or the outcome is an estimate."""
     instance, seconds = outcome.instance, settings.seconds(time_limit)
-    end = time.monotonic() + seconds
+    deadline = Deadline(seconds)
     found = _core.closing_margins(instance.valuing_market, outcome.play, seconds)
     margins = [None if margin is None else instance.scale.amount(margin) for margin in found]
     for at, site in enumerate(outcome.plan):
         closable = site not in outcome.protected and instance.closing_cost[site] < math.inf
         if closable and margins[at] == math.inf:
-            margins[at] = _margin_of_dear_site(outcome, site, end - time.monotonic())
+            margins[at] = _margin_of_dear_site(outcome, site, deadline.remaining())
     return margins
 
 

@@ -15,7 +15,7 @@ def grid(
 
     def line(tag: str, cells: Sequence[str]) -> str:
         parts = (
-            f'<{tag} style="text-align:{"right" if at in right else "left"}">'
+            f'<{tag} style="text-align:{"right" if at in right else "left"}{_kept(cell)}">'
             f"{escape(cell.replace(GLUE, ' '))}</{tag}>"
             for at, cell in enumerate(cells)
         )
@@ -25,3 +25,8 @@ def grid(
     top = f"<thead>{line('th', head)}</thead>" if head else ""
     body = "".join(line("td", row) for row in rows)
     return f'<table class="{_NO_MATH}">{title}{top}<tbody>{body}</tbody></table>'
+
+
+def _kept(cell: str) -> str:
+    """Figures that were aligned with spaces stay so."""
+    return ";white-space:pre;font-family:monospace" if GLUE * 2 in cell else ""

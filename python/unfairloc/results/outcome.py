@@ -16,24 +16,61 @@ MOVES = ("plan", "protected", "closed", "opened")  # of a play, in the order tha
 
 
 class Outcome(OutcomeView):
-    """A plan, the Follower's response, and what both earn. Sites are sorted tuples of indices.
+    """A plan, the Follower's response to it, and what both earn.
 
-    Outcomes come from ``evaluate``, ``best_responses`` and ``Result.outcome``; they are immutable.
+    Outcomes come from ``evaluate``, ``best_responses``, ``replay`` and ``Result.outcome``. They are
+    immutable, print as a summary, and are equal if their games and moves are. Sites are given as
+    sorted tuples of indices into ``instance.site_names``.
+
+    Examples:
+        >>> profits = [[5, 3], [2, 4]]
+        >>> market = ul.Instance([[0, 1], [1, 0]], profits, profits, 1, 2, None)
+        >>> outcome = ul.evaluate(market, [0])
+        >>> outcome.plan, outcome.opened, outcome.leader_profit, outcome.follower_profit
+        ((0,), (1,), 4.0, 2.0)
     """
 
     __slots__ = ()
 
     def site_table(self, *, margins: bool = False, time_limit: float | None = 60) -> Table:
-        """A row for each store of either party: its state, customers, revenue and costs.
+        """Lists the stores of both parties.
 
-        ``margins`` adds ``closing_margin``: how much more closing the site would cost the Follower
-        than it would gain, with the rest of its response chosen afresh. That takes one Follower's
-        problem a site; margins not proved within ``time_limit`` seconds in all are ``None``.
+        Args:
+            margins: Whether to add the column ``closing_margin``: how much the Follower would lose
+                by closing the store, with the rest of its response chosen afresh. That takes one
+                Follower's problem for each store.
+            time_limit: The seconds for all margins together. A margin that is not proved in time
+                is ``None``.
+
+        Returns:
+            A row for each store, with its state, customers, revenue and costs. A site that the
+            Follower takes over has a row for each party.
+
+        Raises:
+            InputError: If margins are asked for and the time limit is not a number of 0 or more.
+
+        Examples:
+            >>> profits = [[5, 3], [2, 4]]
+            >>> market = ul.Instance([[0, 1], [1, 0]], profits, profits, 1, 2, None)
+            >>> table = ul.evaluate(market, [0]).site_table()
+            >>> table["owner"], table["revenue"]
+            (('leader', 'follower'), (5.0, 4.0))
         """
         return breakdown.site_table(self, margins, time_limit)
 
     def customer_table(self) -> Table:
-        """A row for each customer: its owner, its favourite open site, its server and revenue."""
+        """Lists the customers.
+
+        Returns:
+            A row for each customer, with its owner, the open site that it likes best, the site
+            that serves it, and what it earns its owner.
+
+        Examples:
+            >>> profits = [[5, 3], [2, 4]]
+            >>> market = ul.Instance([[0, 1], [1, 0]], profits, profits, 1, 2, None)
+            >>> ul.evaluate(market, [0]).customer_table()["owner"]
+            ('leader', 'follower')
+        """
         return breakdown.customer_table(self)
 
     def _key(self) -> tuple[object, ...]:

@@ -22,9 +22,19 @@ _COLUMNS = (
 class Region:
     """Sites that share no customer with any others, and the Leader's prospects among them.
 
-    ``leader_profit`` is what the result's plan earns there, and no plan earns more there than
-    ``upper_bound``. ``proved`` says that the region's part of the plan is the best. Under a
-    leader limit or budget, both may hold only for what the rest of the plan leaves of it.
+    Under a ``leader_limit`` or a budget, the bound and the proof may hold only for what the rest of
+    the plan leaves of it.
+
+    Attributes:
+        sites: The indices of the region's sites.
+        leader_profit: What the result's plan earns there.
+        upper_bound: No plan earns more there.
+        proved: Whether the region's part of the plan is proved to be the best.
+
+    Examples:
+        >>> result = ul.solve(ul.generate("towns", 6, 1))
+        >>> all(region.proved for region in result.regions)
+        True
     """
 
     sites: tuple[int, ...]
@@ -51,6 +61,7 @@ def profits_among(outcome: OutcomeView, sites: Iterable[int]) -> tuple[float, fl
 def region_table(
     outcome: OutcomeView,
     baseline: OutcomeView | None,
+    today: OutcomeView | None,
     regions: Sequence[Region],
     whole: Region | None,
     worst: OutcomeView | None,
@@ -64,8 +75,12 @@ def region_table(
     rows = [(*_row(outcome, part), *_bound(solved.get(frozenset(part)), whole)) for part in parts]
     columns = {name: [row[at] for row in rows] for at, name in enumerate(_COLUMNS)}
     if before := comparable(outcome, baseline):
-        profits = ([profits_among(one, part)[0] for one in (outcome, before)] for part in parts)
-        columns["gain"] = [net(*pair) for pair in profits]
+        idle = [profits_among(before, part)[0] for part in parts]
+        now = (profits_among(outcome, part)[0] for part in parts)
+        columns["gain"] = list(map(net, now, idle))
+        columns["baseline_profit"] = list(idle)
+        if today:
+            columns["today_profit"] = [profits_among(today, part)[0] for part in parts]
     if worst:
         columns["worst_profit"] = [profits_among(worst, part)[0] for part in parts]
     return finished(outcome, {"region": list(range(len(rows))), **columns})

@@ -1,166 +1,175 @@
-"""What ``search`` and ``solve`` return."""
+"""What ``search``, ``solve`` and ``explain`` return."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from enum import StrEnum
+from dataclasses import dataclass
 
 from unfairloc.errors import InputError
-from unfairloc.results import breakdown, change, summary
-from unfairloc.results.outcome import Outcome, standstill
-from unfairloc.results.regions import Region as Region
-from unfairloc.results.regions import region_table
-from unfairloc.results.stress import (
-    Cheaper,
-    Stress,
-    cheaper_text,
-    error_text,
-    stress_rows,
-    worst_text,
-)
-from unfairloc.results.table import Table
-from unfairloc.results.text import GLUE, ROOM, listing, money, percent, printable, short
-from unfairloc.values.params import Params
-from unfairloc.values.wording import counted, shown
+from unfairloc.results import breakdown, narration, summary, worth
+from unfairloc.results.change import has_stores
+from unfairloc.results.narration import status
+from unfairloc.results.outcome import Outcome
+from unfairloc.results.progress import Progress, Statistics, Status, relative_gap
+from unfairloc.results.regions import Region, region_table
+from unfairloc.results.result_view import ChangeView, ResultView
+from unfairloc.results.stress import Stress
+from unfairloc.results.table import Cell, Table
+from unfairloc.values.wording import shown
 
-_LEADING = ("Uncertainty", "Worst case", "Baseline's worst")
-_STATUS = {
-    "optimal": "optimal (proved)",
-    "gap_limit": "stopped at the gap limit; not proved optimal",
-    "time_limit": "stopped at the time limit; not proved optimal",
-    "iteration_limit": "stopped at the iteration limit; not proved optimal",
-    "interrupted": "interrupted; not proved optimal",
-    "evaluated": "a given plan; no better one was looked for",
-}
+# Pickles look for the classes here.
+__all__ = [
+    "Change",
+    "Changes",
+    "Progress",
+    "Region",
+    "Result",
+    "Statistics",
+    "Status",
+    "relative_gap",
+    "status",
+]
 
 
-class Status(StrEnum):
-    """Why a run ended. Only ``OPTIMAL`` means that the plan is proved to be the best."""
-
-    OPTIMAL = "optimal"
-    GAP_LIMIT = "gap_limit"
-    TIME_LIMIT = "time_limit"
-    ITERATION_LIMIT = "iteration_limit"
-    INTERRUPTED = "interrupted"
-    EVALUATED = "evaluated"  # a saved outcome: nothing was searched, and the bound is infinite
-
-
-def relative_gap(lower_bound: float, upper_bound: float) -> float:
-    """The bounds' distance as a share of the larger one in size: 0 when they meet, at most 2.
-
-    It is infinite while either bound is.
-    """
-    if upper_bound <= lower_bound:
-        return 0.0
-    if math.isinf(upper_bound - lower_bound):
-        return math.inf
-    return (upper_bound - lower_bound) / max(abs(lower_bound), abs(upper_bound))
-
-
-@dataclass(frozen=True)
-class Progress:
-    """Both bounds on the Leader's optimal profit, ``seconds`` after the call.
-
-    The market falls into ``regions`` that share no customer; ``proved_regions`` of them are done.
-    ``plan`` and ``protected`` are the best plan so far; they are empty in ``Result.history``,
-    which keeps no plans. ``nodes`` counts the nodes of the Leader's trees so far.
-    """
-
-    seconds: float
-    lower_bound: float
-    upper_bound: float
-    phase: str  # "search", "bound" or "proof"; on the command line also "reading"
-    regions: int = 1
-    proved_regions: int = 0
-    # By keyword only, so that a subclass's own fields keep their positions.
-    plan: tuple[int, ...] = field(default=(), kw_only=True, compare=False, repr=False)
-    protected: tuple[int, ...] = field(default=(), kw_only=True, compare=False, repr=False)
-    nodes: int = field(default=0, kw_only=True)
-
-    @property
-    def gap(self) -> float:
-        """The bounds' relative distance."""
-        return relative_gap(self.lower_bound, self.upper_bound)
-
-
-@dataclass(frozen=True)
-class Statistics:
-    """The work that a run did."""
-
-    seconds: float = 0.0
-    iterations: int = 0  # of the search
-    evaluations: int = 0  # exact solutions of the Follower's problem
-    nodes: int = 0  # of the Leader's tree
-
-
-@dataclass(frozen=True)
-class Change:
-    """A store that a plan adds or shuts, and what the Leader would earn without that change.
+@dataclass(frozen=True, repr=False)
+class Change(ChangeView):
+    """A store that a plan opens or shuts, and what the Leader would earn without that change.
 
     Attributes:
         site: The store's index.
         outcome: The outcome of the plan that makes the change.
         undone: The outcome of the same plan with this one change taken back.
-        instead: The best plan that does not make the change, with its bound. It is ``None`` if no
-            such plan was looked for.
+        instead: The best plan that does not make the change, with its bound and status. Its
+            instance rules the change out. It is ``None`` if no such plan was looked for.
+
+    Examples:
+        Either of two sites can serve the one customer, and the first earns 1 more.
+
+        >>> market = ul.Instance([[0, 1]], [[10, 9]], [[0, 0]], 4, None, None)
+        >>> (change,) = ul.explain(ul.solve(market))
+        >>> change.site, change.worth, change.instead.outcome.plan, change.shortfall
+        (0, 6.0, (1,), 1.0)
     """
 
-    site: int
-    outcome: Outcome
-    undone: Outcome
     instead: Result | None = None
 
-    @property
-    def worth(self) -> float | None:
-        """What taking the change back would lose; ``None`` if time ran out before it was valued."""
-        return change.gain(self.outcome, self.undone)
+    def __repr__(self) -> str:
+        return f"Change(site={self.site}, worth={self.worth}, shortfall={self.shortfall})"
 
 
 class Changes(tuple[Change, ...]):
-    """What ``explain`` gives: a ``Change`` for each store added or shut, the weightiest first."""
+    """What ``explain`` gives: a tuple with a ``Change`` for each store opened or shut.
+
+    It prints as a table. To have it in a result's summary, tables and files, put it there with
+    ``dataclasses.replace(result, changes=changes)``.
+
+    Examples:
+        >>> market = ul.Instance([[0, 1]], [[10, 9]], [[0, 0]], 4, None, None, site_names=[*"AB"])
+        >>> changes = ul.explain(ul.solve(market))
+        >>> print(changes)
+        Change  Worth  Substitute  That plan earns
+        Open A      6  open B      1 less
+        >>> changes.runner_up.outcome.plan
+        (1,)
+    """
 
     __slots__ = ()
 
+    @property
+    def runner_up(self) -> Result | None:
+        """The best plan found that drops one of the changes, or ``None`` if none was valued.
 
-@dataclass(frozen=True)
-class Result:
+        It is the ``instead`` that earns most. A plan that makes all of the changes and others
+        besides is not among them.
+        """
+        best = worth.runner_up(self)
+        return best.instead if best else None
+
+    def table(self) -> Table:
+        """Lists the changes with their figures.
+
+        Returns:
+            A row for each change, with its ``site``, whether it is to ``open`` or ``shut``, and
+            its ``worth``. Where the best plan without it was looked for, the row also has the
+            ``substitute`` in words, its ``shortfall``, and that plan's profit, bound and status.
+        """
+        rows: list[dict[str, Cell]] = [
+            {
+                "site": one.outcome.instance.site_names[one.site],
+                "change": "open" if one.opens else "shut",
+                **worth.change_cells(one),
+            }
+            for one in self
+        ]
+        keys = dict.fromkeys(["site", "change", "worth", *(key for row in rows for key in row)])
+        sources = self[0].outcome.instance.sources if self else ()
+        return Table({key: [row.get(key) for row in rows] for key in keys}, sources)
+
+    def __str__(self) -> str:
+        return worth.changes_text(self)
+
+    def _repr_html_(self) -> str:
+        return self.table()._repr_html_()
+
+
+@dataclass(frozen=True, repr=False)
+class Result(ResultView):
     """The best plan found, how good a plan can be, and how the run went.
 
-    ``outcome`` is the best exactly valued plan; it is inexact only if time ran out before any plan
-    had been valued. ``estimate`` is a plan that looks better but could not be valued in time.
-    ``regions`` are the parts of the market that were solved apart. ``trusted`` has a sentence for
-    each thing that the result rests on and this run did not check, such as a checkpoint's bounds.
-    ``baseline`` is the outcome of doing nothing: of the existing and required stores alone.
-    ``params`` are the solver's settings.
+    It prints as a summary of one screen, and shows as a table in a notebook.
 
-    If the result is ``robust``, its status, bounds and regions speak of worst cases: ``stress`` has
-    the plan's, and ``baseline_stress`` that of doing nothing. ``outcome`` is at the stated costs.
-    The commands add ``cheaper``: what the plan earns against a Follower whose costs are 5% lower.
+    Attributes:
+        outcome: The best plan that was valued exactly, with the Follower's response. It is inexact
+            only if time ran out before any plan had been valued.
+        upper_bound: No plan earns more than this.
+        gap: The bound less the plan's profit, as a share of the larger of the two in size.
+        status: Why the run ended.
+        statistics: The work that the run did.
+        history: Both bounds as the run went on.
+        settings: The run's arguments, such as its seed and time limit.
+        estimate: A plan that looks better but could not be valued in time, if there is one.
+        regions: The parts of the market that were solved apart.
+        trusted: A sentence for each thing that the result rests on and this run did not check,
+            such as a checkpoint's bounds.
+        baseline: The outcome of doing nothing: the existing and required stores alone, once the
+            Follower has answered them.
+        params: The solver's settings.
+        robust: Whether the plan was chosen for its worst case. The status, the bounds and the
+            regions then speak of worst cases, while ``outcome`` is at the stated costs.
+        stress: The plan's stress test, if it has one. A robust result always has.
+        baseline_stress: The same for doing nothing.
+        cheaper: What the plan earns if the Follower's costs are 5% lower. The commands add it.
+        changes: What each store opened or shut is worth, as ``explain`` gives it. The commands
+            add it.
+
+    Examples:
+        The Leader has a store at site 0. If it does nothing, the Follower opens at site 1.
+
+        >>> profits = [[10, 0], [8, 8]]
+        >>> market = ul.Instance([[0, 1], [1, 0]], profits, profits, [0, 3], 2, None, existing=[0])
+        >>> result = ul.solve(market)
+        >>> result.today.leader_profit, result.baseline.leader_profit
+        (18.0, 10.0)
+        >>> result.outcome.added, result.outcome.leader_profit, result.gain
+        ((1,), 15.0, 5.0)
     """
 
-    outcome: Outcome
-    upper_bound: float
-    gap: float
-    status: Status
-    statistics: Statistics = field(default_factory=Statistics)
-    history: tuple[Progress, ...] = ()
-    settings: Mapping[str, float | int | str | None] = field(default_factory=dict)
-    estimate: Outcome | None = None
-    regions: tuple[Region, ...] = ()  # plain defaults: older pickles lack these
-    trusted: tuple[str, ...] = ()
-    baseline: Outcome | None = None
-    params: Params | None = None
-    robust: bool = False
-    stress: Stress | None = None
-    baseline_stress: Stress | None = None
-    cheaper: Cheaper | None = None
     changes: Changes = Changes()  # noqa: RUF009 (it is immutable)
 
     @classmethod
     def of(cls, subject: Result | Outcome | Stress) -> Result:
-        """A result as it is, or a lone outcome as a result that says nothing of the optimum."""
+        """Makes a result of anything that can be saved or drawn as one.
+
+        Args:
+            subject: A result, an outcome or a stress test.
+
+        Returns:
+            A result as it is. Anything else becomes a result of status ``"evaluated"``, which says
+            nothing of the optimum.
+
+        Raises:
+            InputError: If the subject is none of these.
+        """
         if isinstance(subject, Result):
             return subject
         if isinstance(subject, Stress):
@@ -169,38 +178,46 @@ class Result:
             raise InputError(f"expected a Result or an Outcome, got {shown(subject)}")
         return cls(subject, math.inf, math.inf, Status.EVALUATED)
 
-    @property
-    def judged(self) -> Outcome:
-        """The outcome that the bound is held against: the worst case if the result is robust."""
-        return self.stress.worst if self.robust and self.stress else self.outcome
-
-    @property
-    def today(self) -> Outcome:
-        """The outcome in which nobody moves: each party has its stores of today, and no others."""
-        return standstill(self.outcome.instance)
-
-    @property
-    def gain(self) -> float | None:
-        """How much more the plan earns than the baseline; ``None`` unless both are exact."""
-        return change.gain(self.outcome, self.baseline)
-
     def site_table(self, *, margins: bool = False, time_limit: float | None = 60) -> Table:
-        """The outcome's, with what each store earns in the baseline and takes from our own."""
-        return breakdown.site_table(self.outcome, margins, time_limit, self.baseline)
+        """Lists the stores of both parties.
+
+        Args:
+            margins: Whether to add each store's ``closing_margin``, as in ``Outcome.site_table``.
+            time_limit: The seconds for all margins together.
+
+        Returns:
+            The outcome's site table. If the result has ``changes``, it adds what each is worth. If
+            the Leader has stores, it adds what each store earns today and in the baseline.
+        """
+        worths = {one.site: worth.change_cells(one) for one in self.changes}
+        return breakdown.site_table(self.outcome, margins, time_limit, *self._others(), worths)
 
     def customer_table(self) -> Table:
-        """The outcome's, with who serves each customer in the baseline."""
+        """Lists the customers.
+
+        Returns:
+            The outcome's customer table. If the Leader has stores, it adds who serves each
+            customer in the baseline.
+        """
         return breakdown.customer_table(self.outcome, self.baseline)
 
     def region_table(self) -> Table:
-        """A row for each region: both parties' sites, demand and profits, and what is proved."""
+        """Lists the regions, which are the sets of sites that share no customer with any others.
+
+        Returns:
+            A row for each region, with both parties' sites, demand and profits, and what is proved.
+        """
         sites, profit = tuple(range(self.outcome.instance.num_sites)), self.judged.leader_profit
         whole = Region(sites, profit, self.upper_bound, self.status == Status.OPTIMAL)
         searched = self.status != Status.EVALUATED
         worst = self.stress.worst if self.stress else None
         return region_table(
-            self.outcome, self.baseline, self.regions, whole if searched else None, worst
+            self.outcome, *self._others(), self.regions, whole if searched else None, worst
         )
+
+    def _others(self) -> tuple[Outcome | None, Outcome | None]:
+        """The baseline and today, which the tables set beside the plan."""
+        return self.baseline, self.today if has_stores(self.outcome.instance) else None
 
     def __repr__(self) -> str:
         return (
@@ -209,91 +226,7 @@ class Result:
         )
 
     def __str__(self) -> str:
-        return summary.as_text(self.outcome, _rows(self))
+        return summary.as_text(self.outcome, narration.summary_rows(self))
 
     def _repr_html_(self) -> str:
-        return summary.as_html(self.outcome, _rows(self))
-
-
-def status(result: Result) -> str:
-    """Why the run ended, in words."""
-    text = _STATUS[result.status]
-    return text.replace("optimal", "best in the worst case") if result.robust else text
-
-
-def verdict(result: Result) -> str:
-    """The status and any gap, as a line of a title."""
-    text = status(result).capitalize()
-    return text if result.status == "optimal" else f"{text}; {_gap(result)}"
-
-
-def work(statistics: Statistics) -> str:
-    """How long a run took, and what it did."""
-    counts = {
-        "search iteration": statistics.iterations,
-        "exact evaluation": statistics.evaluations,
-        "tree node": statistics.nodes,
-    }
-    done = [counted(number, noun) for noun, number in counts.items() if number]
-    return ", ".join([f"{statistics.seconds:.2f} s", *done])
-
-
-def _gap(result: Result) -> str:
-    return f"{'gap' if result.judged.exact else 'estimated gap'} {percent(result.gap)}"
-
-
-def _rows(result: Result) -> summary.Rows:
-    """The outcome, how far from the optimum it can be, and the work done."""
-    risks = risk_rows(result)
-    rows = [
-        ("Status", status(result)),
-        *summary.outcome_rows(result.outcome, ROOM, result.baseline),
-    ]
-    if result.robust:  # what the plan was chosen for comes first
-        at = [label for label, _ in rows].index("Leader's profit")
-        rows[at] = rows[at][0], f"{rows[at][1]} at the stated costs"
-        rows[at + 1 : at + 1] = [row for row in risks if row[0] in _LEADING]
-        risks = [row for row in risks if row[0] not in _LEADING]
-    if result.status not in ("optimal", "evaluated"):
-        of = " on any plan's worst case" if result.robust else ""
-        rows.append(("Upper bound", f"{money(result.upper_bound)}{of} ({_gap(result)})"))
-    if len(result.regions) > 1:
-        rows.append(("Regions", _regions(result)))
-    if (estimate := result.estimate) and estimate.leader_profit <= result.upper_bound:
-        sites = listing(estimate.instance.site_names, estimate.added, ROOM // 2)
-        about = summary.profit(estimate, estimate.leader_profit)
-        rows.append(("May be better", f"{about} with {sites}"))
-    if result.trusted:
-        rows.append(("Taken on trust", printable(" ".join(result.trusted))))
-    return [*rows, *risks, ("Run", work(result.statistics))]
-
-
-def risk_rows(result: Result) -> summary.Rows:
-    """What is known of the plan at other costs than the stated ones."""
-    rows = []
-    if cheaper := result.cheaper:
-        lower = error_text(cheaper.share)
-        text = f"if the Follower's costs are {lower} lower, the plan "
-        text += cheaper_text(result.outcome, cheaper)
-        text += "" if result.robust else f"; solve --uncertainty{GLUE}{lower} plans for that"
-        rows.append(("Cheaper Follower", text))
-    rows += stress_rows(result.stress) if result.stress else []
-    if today := result.baseline_stress:
-        name = summary.baseline_name(result.outcome.instance)
-        rows.append(("Baseline's worst", f"{name} earns {worst_text(today)}"))
-    return rows
-
-
-def _regions(result: Result) -> str:
-    left = [region for region in result.regions if not region.proved]
-    text = f"{len(result.regions) - len(left):,} of {len(result.regions):,} proved"
-    if not left:
-        return text
-    instance, revenue = result.outcome.instance, result.outcome.trade.revenue
-    widest = max(left, key=lambda region: region.upper_bound - region.leader_profit)
-    centre = max(widest.sites, key=lambda site: revenue[site])
-    name = short(instance.site_names[centre]).replace(" ", GLUE)
-    return (
-        f"{text}, {len(left):,} open; the widest gap is in region {instance.site_regions[centre]} "
-        f"({counted(len(widest.sites), 'site')} around {name})"
-    )
+        return summary.as_html(self.outcome, narration.summary_rows(self))

@@ -1,22 +1,21 @@
-"""What ``print`` shows of an outcome: one screen at any size.
+"""The narration of an outcome, which fits one screen at any size, and the words for its money.
 
 An estimate always says that it is one.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import TypeAlias
+from collections.abc import Iterator, Sequence
 
+from unfairloc import _core
 from unfairloc.market.instance import Instance
 from unfairloc.results import change, markup
-from unfairloc.results.text import GLUE, ROOM, fields, fits, listing, money, printable, share, short
+from unfairloc.results.facts import TECHNICAL, Fact, Named, Voice, rows_of
+from unfairloc.results.facts import Rows as Rows
+from unfairloc.results.text import GLUE, ROOM, fields, fits, money, printable, share
 from unfairloc.results.view import OutcomeView
 from unfairloc.values.wording import counted
 
-Rows: TypeAlias = list[tuple[str, str]]
-
-_MOST_STORES = 5  # new stores that get a line each
 _PER = ("a ", "an ", "per ", "each ", "every ", "over ", "in ", "for ")
 _THE_REST = "--report, --site-table, --region-table; in Python, write_report and the tables"
 
@@ -47,30 +46,28 @@ def money_unit(instance: Instance) -> str:
     return periodic(instance, "").strip()
 
 
-def signed(amount: float) -> str:
+def signed(amount: float, voice: Voice = TECHNICAL) -> str:
     """A difference of amounts."""
-    return "+" * (amount > 0) + money(amount)
+    return "+" * (amount > 0) + voice.number(amount)
 
 
-def profit(outcome: OutcomeView, amount: float) -> str:
-    """One of the outcome's profits, marked if it is an estimate."""
-    text = priced(outcome.instance, money(amount))
-    return text if outcome.exact else f"about {text} (estimate)"
+def profit(outcome: OutcomeView, amount: float, voice: Voice = TECHNICAL) -> str:
+    """One of the outcome's profits, marked unless the Follower's response is proved best."""
+    text = priced(outcome.instance, voice.number(amount))
+    if outcome.exact:
+        return text
+    return f"{text} (with these moves)" if _unbounded(outcome) else f"about {text} (estimate)"
+
+
+def _unbounded(outcome: OutcomeView) -> bool:
+    """Whether the Follower's problem was never begun, as when the moves were given."""
+    return outcome.play.follower_bound >= _core.MAX_TOTAL
 
 
 def baseline_name(instance: Instance) -> str:
     """What the baseline is the outcome of."""
     forced = set(instance.required).difference(instance.existing)
     return "doing only what is required" if forced else "doing nothing"
-
-
-def gain_text(outcome: OutcomeView, baseline: OutcomeView) -> str:
-    """The gain over the baseline, or why it is not known."""
-    instance, gain = outcome.instance, change.gain(outcome, baseline)
-    if gain is None:
-        which = "this plan" if baseline.exact else baseline_name(instance)
-        return f"unknown: time ran out before {which} was valued"
-    return f"{periodic(instance, signed(gain))} over {baseline_name(instance)}"
 
 
 def as_text(outcome: OutcomeView, rows: Rows) -> str:
@@ -83,89 +80,108 @@ def as_html(outcome: OutcomeView, rows: Rows) -> str:
     return markup.grid(heading(outcome.instance), (), [*rows, *_the_rest(outcome)])
 
 
-def outcome_rows(
-    outcome: OutcomeView, room: int = ROOM, baseline: OutcomeView | None = None
-) -> Rows:
-    """The gain, and both parties' moves and profits. A list of sites gets ``room`` letters."""
-    instance = outcome.instance
-
-    def paid(sites: Sequence[int], cost: str, word: str = "cost") -> str:
-        amount = f"({word} {priced(instance, money(instance.cost_of(cost, sites)))})"
-        text = _sites(outcome, sites, set(outcome.standing), room)
-        return text + (" " + amount.replace(" ", GLUE) if sites else "")
-
-    rows = [("Gain", gain_text(outcome, baseline))] if baseline and baseline.plan else []
-    rows += [
-        ("Leader's profit", profit(outcome, outcome.leader_profit)),
-        ("Leader opens", paid(outcome.added, "leader_cost")),
-    ]
-    if instance.existing:
-        kept = f"{len(instance.existing) - len(outcome.shut):,}"
-        shut = paid(outcome.shut, "leader_cost", "saving")
-        lost = change.lost_anyway(outcome, baseline)
-        shut += f"; the Follower would have closed {lost:,} of these" if lost else ""
-        rows.append(("Leader shuts", f"{shut}; {kept} of {len(instance.existing):,} are kept"))
-    if outcome.protected:
-        rows.append(("Leader protects", paid(outcome.protected, "protection_cost")))
-    beside = f"; it has {len(instance.rival):,} already" if instance.rival else ""
-    rows += [
-        ("Follower closes", paid(outcome.closed, "closing_cost")),
-        ("Follower opens", _sites(outcome, outcome.entered, set(outcome.opened), room) + beside),
-        ("Follower's profit", profit(outcome, outcome.follower_profit)),
-        _served(outcome),
-    ]
-    if before := change.comparable(outcome, baseline):
-        rows += [*_new_stores(outcome, before), ("Baseline", _baseline(before))]
-    if not outcome.exact:
-        most = money(outcome.follower_bound)
-        rows.append(("Not exact", f"time ran out; the Follower may be able to earn up to {most}"))
-    return rows
+def outcome_rows(outcome: OutcomeView, room: int = ROOM) -> Rows:
+    """Both parties' moves and profits. A list of sites gets ``room`` letters."""
+    leader, follower = profit_facts(outcome, TECHNICAL)
+    facts = [leader, *plan_facts(outcome, TECHNICAL), *rival_facts(outcome, TECHNICAL), follower]
+    return rows_of([*facts, *service_facts(outcome, TECHNICAL)], outcome.instance.site_names, room)
 
 
-def _new_stores(outcome: OutcomeView, baseline: OutcomeView) -> Rows:
-    """What each earns, and takes from the Leader's own; the smaller ones together."""
-    instance, taken = outcome.instance, change.taken_from_own(outcome, baseline)
-    if not instance.existing:
-        return []
-    revenue = instance.scale.amounts(outcome.trade.revenue)
-    new = sorted(set(outcome.added).difference(outcome.closed), key=lambda site: -revenue[site])
-    named = new if len(new) <= _MOST_STORES else new[: _MOST_STORES - 1]
-    groups = [(short(instance.site_names[site], 30), [site]) for site in named]
-    if rest := new[len(named) :]:
-        groups.append((f"{len(rest):,} more", rest))
-    return [
-        (
-            "" if at else "New stores earn",
-            f"{name}: {priced(instance, money(revenue[sites].sum()))}, taking "
-            f"{priced(instance, money(taken[sites].sum()))} from the Leader's own",
-        )
-        for at, (name, sites) in enumerate(groups)
-    ]
-
-
-def _baseline(baseline: OutcomeView) -> str:
+def profit_labels(voice: Voice) -> tuple[str, str]:
+    """What the two profits are called."""
     return (
-        f"{baseline_name(baseline.instance)} earns {profit(baseline, baseline.leader_profit)}; the "
-        f"Follower then closes {len(baseline.closed):,} and opens {len(baseline.entered):,}"
+        voice.pick("Leader's profit", "Your profit"),
+        voice.pick("Follower's profit", "The rival's profit"),
     )
 
 
-def _sites(outcome: OutcomeView, sites: Sequence[int], trading: set[int], room: int) -> str:
-    """All of them, or else those with the most revenue, which only ``trading`` sites have."""
-    names, revenue = outcome.instance.site_names, outcome.trade.revenue
-    if fits(names, sites, room) or not trading.intersection(sites):
-        return listing(names, sites, room)
-    ranked = sorted(sites, key=lambda site: -revenue[site] * (site in trading))
-    return listing(names, ranked, room, "the largest")
+def profit_facts(outcome: OutcomeView, voice: Voice) -> list[Fact]:
+    """The Leader's profit, and the Follower's."""
+    pairs = zip(profit_labels(voice), (outcome.leader_profit, outcome.follower_profit), strict=True)
+    return [Fact("profit", label, [profit(outcome, amount, voice)]) for label, amount in pairs]
 
 
-def _served(outcome: OutcomeView) -> tuple[str, str]:
-    shares = outcome.shares
+def plan_facts(
+    outcome: OutcomeView,
+    voice: Voice,
+    baseline: OutcomeView | None = None,
+    by_worth: Sequence[int] = (),
+) -> Iterator[Fact]:
+    """What the Leader opens, shuts and protects. ``by_worth`` has its changes, the best first."""
+    instance = outcome.instance
+
+    def named(sites: Sequence[int]) -> Named:
+        if sites and (among := set(sites)) <= set(by_worth):
+            return Named(sites, [site for site in by_worth if site in among], "worth most")
+        return _by_revenue(outcome, sites, outcome.standing)
+
+    def fact(verb: str, sites: Sequence[int], cost: str, *more: str, word: str = "cost") -> Fact:
+        label = voice.pick(f"Leader {verb}s", f"You {verb}")
+        return Fact("plan", label, [named(sites), _paid(instance, sites, cost, voice, word), *more])
+
+    forced = len(set(instance.required).intersection(outcome.added))
+    yield fact("open", outcome.added, "leader_cost", f"; {forced:,} required" if forced else "")
+    if today := len(instance.existing):
+        lost = change.lost_anyway(outcome, baseline)
+        anyway = f"; {voice.follower} would have closed {lost:,} of these" if lost else ""
+        kept = f"; {today - len(outcome.shut):,} of {today:,} are kept"
+        yield fact("shut", outcome.shut, "leader_cost", anyway, kept, word="saving")
+    if outcome.protected:
+        yield fact("protect", outcome.protected, "protection_cost")
+
+
+def rival_facts(outcome: OutcomeView, voice: Voice) -> Iterator[Fact]:
+    """What the Follower closes and opens."""
+    instance, party = outcome.instance, voice.pick("Follower", "It")
+    if change.can_close(instance):
+        paid = _paid(instance, outcome.closed, "closing_cost", voice)
+        yield Fact("rival", f"{party} closes", [Named(outcome.closed), paid])
+    else:
+        yield Fact("rival", "Closing", ["not possible in this market"])
+    limit = instance.follower_limit
+    full = "; its limit allows no more" if limit == len(outcome.entered) else ""
+    beside = f"; it has {len(instance.rival):,} already" if instance.rival else ""
+    entered = _by_revenue(outcome, outcome.entered, outcome.opened)
+    yield Fact("rival", f"{party} opens", [entered, full, beside])
+
+
+def service_facts(outcome: OutcomeView, voice: Voice) -> Iterator[Fact]:
+    """The shares of the demand, and why the profits are not exact if they are not."""
+    shares, instance = outcome.shares, outcome.instance
     parts = {"Leader": shares.leader, "Follower": shares.follower}
     parts |= {"unserved": shares.unserved} if shares.unserved else {}
     text = ", ".join(f"{party}{GLUE}{share(part)}" for party, part in parts.items())
-    label = "Customers served" if outcome.instance.demand is None else "Demand served"
-    return label, f"{text} of{GLUE}{money(shares.total)}"
+    label = "Customers served" if instance.demand is None else "Demand served"
+    yield Fact("shares", label, [f"{text} of{GLUE}{money(shares.total)}"])
+    if not outcome.exact and _unbounded(outcome):
+        doubt = f"{voice.follower} may have a better response, so as a forecast this is an estimate"
+        yield Fact("proof", "Not exact", [doubt])
+    elif not outcome.exact:
+        most = priced(instance, money(outcome.follower_bound))
+        doubt = f"time ran out; {voice.follower} may be able to earn up to {most}"
+        yield Fact("proof", "Not exact", [doubt])
+
+
+def demand_unit(instance: Instance) -> str:
+    """What the demand counts. Whole numbers are taken for people."""
+    if instance.demand is None:
+        return "customers"
+    return "units of demand" if (instance.demand % 1).any() else "people"
+
+
+def _paid(
+    instance: Instance, sites: Sequence[int], cost: str, voice: Voice, word: str = "cost"
+) -> str:
+    amount = priced(instance, voice.number(instance.cost_of(cost, sites)))
+    return " " + f"({word} {amount})".replace(" ", GLUE) if sites else ""
+
+
+def _by_revenue(outcome: OutcomeView, sites: Sequence[int], trading: Sequence[int]) -> Named:
+    """Only the ``trading`` sites earn this party their revenue."""
+    revenue, own = outcome.trade.revenue, set(trading)
+    if own.isdisjoint(sites):
+        return Named(sites)
+    return Named(sites, sorted(sites, key=lambda i: -revenue[i] * (i in own)), "the largest")
 
 
 def _the_rest(outcome: OutcomeView) -> Rows:

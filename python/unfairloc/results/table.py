@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from unfairloc.results import markup
-from unfairloc.results.text import amounts, printable
+from unfairloc.results.text import amounts, columns, printable
 from unfairloc.values.extras import optional_module
 from unfairloc.values.hooks import Hook
 
@@ -18,7 +18,25 @@ _PRINTED_ROWS = 200
 
 
 class Table(Mapping[str, tuple[Cell, ...]]):
-    """A read-only mapping from each column's name to its cells; ``None`` is an empty cell."""
+    """A read-only mapping from each column's name to its cells. ``None`` is an empty cell.
+
+    It prints its first 200 rows, and shows as a table in a notebook.
+
+    Args:
+        columns: The cells of each column, all of one length.
+        sources: Files that ``write_csv`` must not replace.
+
+    Examples:
+        >>> table = ul.Table({"site": ["Mill", "Quay"], "revenue": [1200, 80]})
+        >>> table
+        site  revenue
+        Mill    1,200
+        Quay       80
+        >>> table["revenue"]
+        (1200, 80)
+        >>> table.rows()[1]
+        {'site': 'Quay', 'revenue': 80}
+    """
 
     def __init__(self, columns: Mapping[str, Sequence[Cell]], sources: Sequence[Path] = ()) -> None:
         self._columns = {name: tuple(cells) for name, cells in columns.items()}
@@ -34,31 +52,62 @@ class Table(Mapping[str, tuple[Cell, ...]]):
         return len(self._columns)
 
     def rows(self) -> list[dict[str, Cell]]:
-        """The table as one dict a row."""
+        """Gives the table row by row.
+
+        Returns:
+            A dict for each row, from the columns' names to its cells.
+        """
         return [dict(zip(self, row, strict=True)) for row in zip(*self.values(), strict=True)]
 
     def to_pandas(self) -> Any:
-        """The table as a ``pandas.DataFrame``."""
+        """Converts the table for pandas.
+
+        Returns:
+            A ``pandas.DataFrame`` with the same columns.
+
+        Raises:
+            ModuleNotFoundError: If pandas is not installed.
+        """
         return optional_module("pandas", "pandas").DataFrame(self._columns)
 
     def to_polars(self) -> Any:
-        """The table as a ``polars.DataFrame``."""
+        """Converts the table for polars.
+
+        Returns:
+            A ``polars.DataFrame`` with the same columns.
+
+        Raises:
+            ModuleNotFoundError: If polars is not installed.
+        """
         return optional_module("polars", "polars").DataFrame(self._columns)
 
     def write_csv(self, path: str | PathLike[str]) -> None:
-        """Saves the table as UTF-8. Text that starts like a formula gets a leading apostrophe."""
+        """Saves the table as CSV in UTF-8.
+
+        Text that starts like a formula gets a leading apostrophe, so that a spreadsheet keeps it as
+        text.
+
+        Args:
+            path: The file to write. One that exists is replaced.
+
+        Raises:
+            InputError: If the file cannot be written, or is one that the instance was read from.
+        """
         save_csv(self, path, self._sources)
 
     def __repr__(self) -> str:
-        columns = [_aligned(name, cells[:_PRINTED_ROWS]) for name, cells in self.items()]
-        lines = ["  ".join(row).rstrip() for row in zip(*columns, strict=True)]
-        return "\n".join(filter(None, [*lines, self._hidden()]))
+        rows, right = self._shown()
+        text = columns([list(map(printable, self)), *rows], right=right) if self else ""
+        return "\n".join(filter(None, [text, self._hidden()]))
 
     def _repr_html_(self) -> str:
-        columns = [cells[:_PRINTED_ROWS] for cells in self.values()]
-        right = [at for at, cells in enumerate(columns) if _numbers(cells)]
-        rows = zip(*map(written, columns), strict=True)
-        return markup.grid("", list(self), rows, right) + self._hidden()
+        return markup.grid("", list(self), *self._shown()) + self._hidden()
+
+    def _shown(self) -> tuple[list[tuple[str, ...]], list[int]]:
+        """The first rows as text, and the positions of the columns of numbers."""
+        first = [cells[:_PRINTED_ROWS] for cells in self.values()]
+        right = [at for at, cells in enumerate(first) if _numbers(cells)]
+        return list(zip(*map(written, first), strict=True)), right
 
     def _hidden(self) -> str:
         hidden = max(map(len, self.values()), default=0) - _PRINTED_ROWS
@@ -80,9 +129,3 @@ def written(cells: Sequence[Cell]) -> list[str]:
 
 def _numbers(cells: Sequence[Cell]) -> list[float]:
     return [cell for cell in cells if isinstance(cell, int | float)]
-
-
-def _aligned(name: str, cells: Sequence[Cell]) -> list[str]:
-    texts = written([name, *cells])
-    align, width = str.rjust if _numbers(cells) else str.ljust, max(map(len, texts))
-    return [align(text, width) for text in texts]

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import io
 import math
-import textwrap
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from decimal import ROUND_CEILING, ROUND_HALF_UP, Context
+from typing import Any
 
 from unfairloc.values.wording import counted
 
 WIDTH = 100
 ROOM = 120  # letters for a list of sites: two lines of a summary
-GLUE = "\0"  # in a cell of `columns`, a space at which the line does not break
+GLUE = "\uf8f0"  # in a cell of `columns`, a space at which the line does not break
+_ENDLESS = 10**9
 _MOST_NAMED = 5
 _WHOLE_FROM = 5  # amounts from 10**5 up are shown without decimals
 _UNPRINTABLE = {"Cc", "Cs", "Zl", "Zp"}  # controls, lone surrogates, line and paragraph breaks
@@ -27,7 +30,8 @@ def printable(text: str) -> str:
 
 def _steers(letter: str) -> bool:
     return (
-        unicodedata.category(letter) in _UNPRINTABLE
+        letter == GLUE
+        or unicodedata.category(letter) in _UNPRINTABLE
         or unicodedata.bidirectional(letter) in _REORDERING
     )
 
@@ -37,12 +41,20 @@ def money(amount: float) -> str:
     return amounts([amount])[0]
 
 
-def rounded(amount: float) -> str:
-    """An amount as a sentence gives it: 64.6 million, or 3,706, or 12.25."""
+def rounded(amount: float, *, up: bool = False) -> str:
+    """An amount as a reader would say it: 64.6 million, 346,000, 3,706 or 12.25.
+
+    With ``up`` it is never less than the amount, as an upper bound must be.
+    """
+    if not math.isfinite(amount):
+        return money(amount)
+    digits = 3 if abs(amount) >= 10_000 else 4
+    context = Context(prec=digits, rounding=ROUND_CEILING if up else ROUND_HALF_UP)
+    amount = float(context.create_decimal(repr(float(amount))))
     for power, word in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
-        if power * 0.9995 <= abs(amount) < power * 999.5:
+        if power <= abs(amount) < power * 1000:
             return f"{amount / power:.3g} {word}"
-    return money(round(amount) if 1000 <= abs(amount) < math.inf else amount)
+    return money(amount)
 
 
 def amounts(values: Sequence[float]) -> list[str]:
@@ -98,27 +110,30 @@ def listing(
     return text
 
 
-def columns(rows: Sequence[Sequence[str]], widths: Sequence[int]) -> str:
-    """Left-aligned columns; a cell wider than its column continues on the next lines."""
-    cells = [
-        [_wrapped(cell, width) for cell, width in zip(row, widths, strict=True)] for row in rows
-    ]
-    used = [
-        max(len(line) for cell in column for line in cell) for column in zip(*cells, strict=True)
-    ]
-    return "\n".join(
-        "  ".join(
-            (cell[at] if at < len(cell) else "").ljust(width)
-            for cell, width in zip(row, used, strict=True)
-        ).rstrip()
-        for row in cells
-        for at in range(max(map(len, row)))
-    )
+def columns(
+    rows: Sequence[Sequence[str]], widths: Sequence[int] = (), right: Collection[int] = ()
+) -> str:
+    """Aligned columns of text, in which nothing is read as markup.
 
+    A cell wider than its column's entry in ``widths`` continues on the next lines. The columns at
+    the positions in ``right`` align right.
+    """
+    from rich.console import Console  # not before it is needed: it takes a while to import
+    from rich.table import Table
+    from rich.text import Text
 
-def _wrapped(cell: str, width: int) -> list[str]:
-    lines = textwrap.wrap(cell, width, break_long_words=False, break_on_hyphens=False)
-    return [line.replace(GLUE, " ") for line in lines] or [""]
+    table = Table.grid(padding=(0, 2))
+    for at in range(len(rows[0])):
+        most = widths[at] if widths else None
+        table.add_column(
+            justify="right" if at in right else "left", max_width=most, overflow="fold"
+        )
+    for row in rows:
+        table.add_row(*map(Text, row))
+    page = io.StringIO()
+    plain: dict[str, Any] = {"color_system": None, "force_jupyter": False, "legacy_windows": False}
+    Console(file=page, width=_ENDLESS, height=_ENDLESS, **plain).print(table)
+    return "\n".join(line.rstrip() for line in page.getvalue().replace(GLUE, " ").splitlines())
 
 
 def fields(rows: Sequence[tuple[str, str]]) -> str:

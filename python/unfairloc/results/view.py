@@ -15,7 +15,17 @@ from unfairloc.values.arrays import Array, Floats
 
 
 class Owner(IntEnum):
-    """Who holds a customer: the codes in ``Assignment.owner``."""
+    """Who holds a customer: the codes in ``Assignment.owner``.
+
+    Attributes:
+        NOBODY: No site is open.
+        LEADER: The open site that the customer likes best is the Leader's.
+        FOLLOWER: That site is the Follower's.
+
+    Examples:
+        >>> ul.Owner(1).name
+        'LEADER'
+    """
 
     NOBODY = 0
     LEADER = 1
@@ -24,11 +34,22 @@ class Owner(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class Assignment:
-    """Who serves each customer, from where and for how much: read-only arrays over customers.
+    """Who serves each customer, from where and for how much, as read-only arrays over customers.
 
-    ``owner`` holds ``Owner`` codes. ``favourite`` is the open site that the customer likes best,
-    which decides the owner; -1 if none is open. ``server`` is the site from which the owner earns
-    ``revenue``; -1 if it can earn nothing.
+    Attributes:
+        owner: The ``Owner`` code of the party that holds the customer.
+        favourite: The open site that the customer likes best, which decides the owner. It is -1 if
+            no site is open.
+        server: The site from which the owner serves the customer. It is -1 if the owner can earn
+            nothing.
+        revenue: What the owner earns from the customer.
+
+    Examples:
+        >>> profits = [[5, 3], [2, 4]]
+        >>> market = ul.Instance([[0, 1], [1, 0]], profits, profits, 1, 2, None)
+        >>> assignment = ul.evaluate(market, [0]).assignment
+        >>> assignment.server.tolist(), assignment.revenue.tolist()
+        ([0, 1], [5.0, 4.0])
     """
 
     owner: NDArray[np.int8]
@@ -39,10 +60,21 @@ class Assignment:
 
 @dataclass(frozen=True)
 class Shares:
-    """The parts of the ``total`` demand that each party serves, and that nobody does.
+    """How much of the demand each party serves.
 
-    A customer is served only if it earns its owner something, so one out of reach is not. In an
-    instance that was given as matrices, each customer counts as 1.
+    A customer is served only if it earns its owner something, so one that is out of reach is not.
+
+    Attributes:
+        leader: The part of the total that the Leader serves, from 0 to 1.
+        follower: The part that the Follower serves.
+        unserved: The part that nobody serves.
+        total: The whole demand. In an instance given as matrices, each customer counts as 1.
+
+    Examples:
+        >>> profits = [[5, 3], [2, 4]]
+        >>> market = ul.Instance([[0, 1], [1, 0]], profits, profits, 1, 2, None)
+        >>> ul.evaluate(market, [0]).shares
+        Shares(leader=0.5, follower=0.5, unserved=0.0, total=2.0)
     """
 
     leader: float
@@ -115,7 +147,7 @@ class OutcomeView:
 
     @property
     def play(self) -> _core.Play:
-        """The same in the core's units."""
+        """The moves and profits as the compiled core holds them, in whole units of money."""
         return self._play
 
     @property
@@ -171,7 +203,11 @@ class OutcomeView:
 
     @property
     def exact(self) -> bool:
-        """False if a time limit stopped the Follower's problem: both profits are then estimates."""
+        """Whether the response is proved to be the Follower's best.
+
+        It is false if a time limit stopped the Follower's problem, or if the response was given.
+        The profits are still those of the moves, but the plan's true value may be higher or lower.
+        """
         return self._play.exact
 
     @property
@@ -211,7 +247,7 @@ class OutcomeView:
 
     @property
     def trade(self) -> Trade:
-        """The assignment summed by site."""
+        """Each site's customers, demand and revenue, with the revenue in the core's units."""
         return self._assign()[1]
 
     @property

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -15,14 +14,25 @@ from unfairloc.results.outcome import Outcome
 from unfairloc.results.result import Result
 from unfairloc.results.stress import Stress
 from unfairloc.values import settings
+from unfairloc.values.deadline import Deadline
 from unfairloc.values.paths import PathLike
 
 
 @dataclass(frozen=True)
 class Verification:
-    """What ``verify`` found. True only if the verdict is ``"confirmed"``.
+    """What ``verify`` found. It is true only if the verdict is ``"confirmed"``.
 
-    ``outcome`` is the plan's outcome by HiGHS, or ``None`` if the result failed before that.
+    Attributes:
+        verdict: ``"confirmed"`` if the profits agree exactly, ``"mismatch"`` if the result does not
+            hold, and ``"undecided"`` if time ran out.
+        reason: What was checked, or what does not hold, in words.
+        outcome: The plan's outcome by HiGHS, or ``None`` if the result failed before that.
+
+    Examples:
+        >>> market = ul.generate("city", 6, 1)
+        >>> check = ul.verify(market.replace(closing_cost=1), ul.solve(market))
+        >>> bool(check), check.verdict, check.reason
+        (False, 'mismatch', 'the result is of another instance')
     """
 
     verdict: Literal["confirmed", "mismatch", "undecided"]
@@ -46,23 +56,33 @@ def verify(
 
     This confirms what the plan earns, and the baseline if the Leader has stores in it. Of a worst
     case it confirms that the market lies in the range, and what the plan earns there. It does not
-    prove again that no other plan earns more, or that no other market does more harm.
+    prove again that no other plan earns more, or that no other market does more harm, and it
+    does not solve the plans of ``changes`` again.
 
     Args:
         instance: The market, with the planning options that the result was made with.
         result: A result, an outcome, a stress, or the path of a result file.
-        time_limit: Seconds, after which the verdict is ``"undecided"``.
+        time_limit: The seconds after which the verdict is ``"undecided"``. By default there is no
+            limit.
+
+    Returns:
+        The verdict and its reason.
 
     Raises:
         InputError: If the file is not a readable result file.
+
+    Examples:
+        >>> market = ul.generate("city", 6, 1)
+        >>> ul.verify(market, ul.solve(market)).verdict
+        'confirmed'
     """
     market_of(instance)
-    end = time.monotonic() + settings.seconds(time_limit)
+    deadline = Deadline(settings.seconds(time_limit))
     try:
         claims = _claimed(instance, result)
     except MismatchError as error:
         return Verification("mismatch", str(error))
-    check, today = _checked(claims.outcome, end), claims.baseline
+    check, today = _checked(claims.outcome, deadline), claims.baseline
     others = {
         "the worst case": claims.stress and claims.stress.worst,
         "the baseline": today if today and today.plan and today != claims.outcome else None,
@@ -72,7 +92,7 @@ def verify(
         needed = claims.stress and claim is claims.stress.worst
         if not (check and claim and (claim.exact or needed)):
             continue
-        further = _checked(claim, end)
+        further = _checked(claim, deadline)
         if further.verdict == "mismatch" or (needed and not further):
             return Verification(further.verdict, f"for {name}, {further.reason}", check.outcome)
         late = f"Time ran out before {name}'s turn."
@@ -82,8 +102,8 @@ def verify(
     return check
 
 
-def _checked(claim: Outcome, end: float) -> Verification:
-    seconds = max(0.0, end - time.monotonic())
+def _checked(claim: Outcome, deadline: Deadline) -> Verification:
+    seconds = deadline.remaining()
     found = evaluate(
         claim.instance, claim.plan, protected=claim.protected, method="milp", time_limit=seconds
     )

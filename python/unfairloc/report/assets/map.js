@@ -2,6 +2,7 @@
 "use strict";
 
 const IN_USE = ["standing", "protected", "shut", "closed", "opened", "kept", "kept-protected", "existing"];
+const MOST_NAMES = 60;
 const data = JSON.parse(document.getElementById("points").textContent);
 const records = (columns) =>
   columns.x.map((_, at) => Object.fromEntries(Object.keys(columns).map((key) => [key, columns[key][at]])));
@@ -16,10 +17,12 @@ for (const row of siteGrid.rows) {
   layers[row.cells[1].classList[1]].push(site);
 }
 layers.risk = data.atRisk.map((site) => sites[site]);
+const added = new Set(data.added.map((site) => sites[site])); // the Leader's new stores
 const everything = [...sites, ...dots];
 const hidden = new Set();
 let inView = { sites: [], dots: [] };
 let chosen = null;
+let labelled = [];
 
 const place = (spot) => L.latLng(spot.y, spot.x);
 const extent = (spots) => L.latLngBounds(spots.map(place));
@@ -86,8 +89,11 @@ function redraw() {
   }
   if (chosen) paintRing(pen, chosen);
   const worthNaming = inView.sites.length > 25 ? framed(...IN_USE) : inView.sites;
-  const named = [...new Set([...inView.sites.filter((site) => site === chosen), ...worthNaming])];
-  if (!hidden.has("names")) paintNames(pen, named, frame, named.length > 60 ? 20 : 60);
+  const ours = inView.sites.filter((site) => added.has(site)).slice(0, MOST_NAMES);
+  const always = [...inView.sites.filter((site) => site === chosen), ...ours];
+  const named = [...new Set([...always, ...worthNaming])];
+  const most = named.length > MOST_NAMES ? 20 : MOST_NAMES;
+  labelled = hidden.has("names") ? [] : paintNames(pen, named, frame, most, new Set(always));
   overlay.setBounds(bounds).addTo(map);
 }
 
@@ -128,7 +134,7 @@ function details(spot) {
   const list = (facts) => element("dl", ...facts.flatMap(([a, b]) => [element("dt", a), element("dd", b)]));
   if (spot.rows) return element("div", element("b", spot.name), ...spot.rows.map((row) => list(siteGrid.facts(row))));
   const facts = [["Served by", ["nobody", "you", "the rival"][spot.owner]]];
-  if (data.hasDemand) facts.push(["Demand", number(spot.demand)]);
+  if (data.demandLabel) facts.push([data.demandLabel, number(spot.demand)]);
   if (spot.owner) facts.push(["From", spot.site.name], ["Revenue", number(spot.revenue)]);
   const others = spot.members > 1 ? ` and ${number(spot.members - 1)} nearby` : "";
   return element("div", element("b", spot.name + others), list(facts));
@@ -201,6 +207,21 @@ document.addEventListener("click", (event) => {
   const key = Number(link?.dataset.site ?? link?.closest("tr").dataset.key);
   if (link?.closest("#regions")) visit(sites.filter((site) => site.region === key), null);
   else if (link) visit([sites[key]], sites[key]);
+});
+// On paper the map has another size, and shows the same part of the market.
+let onScreen;
+function resize(bounds) {
+  map.invalidateSize({ animate: false }).fitBounds(bounds, { animate: false });
+  redraw();
+}
+addEventListener("beforeprint", () => {
+  onScreen = map.getBounds();
+  map.getContainer().classList.add("paper");
+  resize(L.latLngBounds([onScreen.getCenter(), ...[...inView.sites, ...inView.dots].map(place)]).pad(0.06));
+});
+addEventListener("afterprint", () => {
+  map.getContainer().classList.remove("paper");
+  resize(onScreen);
 });
 frameAround(records(data.opening));
 addScale();

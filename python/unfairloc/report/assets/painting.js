@@ -7,6 +7,7 @@ const star = Array.from({ length: 10 }, (_, at) => {
   return [reach * Math.sin((at * Math.PI) / 5), -reach * Math.cos((at * Math.PI) / 5)];
 });
 const cross = [[0, -0.35], [0.6, -0.95], [0.95, -0.6], [0.35, 0], [0.95, 0.6], [0.6, 0.95]];
+const SIDES = [[0, -1], [0, 1], [1, 0], [-1, 0], [1, -1], [-1, -1], [1, 1], [-1, 1]];
 const SHAPES = {
   square: [[-0.9, -0.9], [0.9, -0.9], [0.9, 0.9], [-0.9, 0.9]],
   triangle: [[0, -1.35], [1.25, 0.85], [-1.25, 0.85]],
@@ -82,25 +83,40 @@ function paintRing(pen, site) {
   Object.assign(pen, { strokeStyle: colour("ink"), lineWidth: 2 }).stroke();
 }
 
-// Names the sites in turn, each on the first side where it covers no site and no other name.
-function paintNames(pen, sites, frame, most) {
-  const taken = sites.map(({ px, py, radius }) => L.bounds([px - radius, py - radius], [px + radius, py + radius]));
-  pen.font = `12px ${getComputedStyle(document.body).fontFamily}`;
-  Object.assign(pen, { textAlign: "center", textBaseline: "middle", lineWidth: 3.5 });
-  Object.assign(pen, { fillStyle: colour("ink"), strokeStyle: "#fff" });
+// Names the sites in turn, each on the first side where it covers no site and no other name, and
+// returns those named. A site of `always` that has no such side takes the nearest place that is free
+// of names, with a line to it.
+function paintNames(pen, sites, frame, most, always) {
+  const marks = sites.map(({ px, py, radius }) => L.bounds([px - radius, py - radius], [px + radius, py + radius]));
+  const [boxes, named] = [[], []];
+  const free = (others) => (box) => frame.contains(box) && !others.some((other) => other.overlaps(box));
+  Object.assign(pen, { textAlign: "center", textBaseline: "middle", fillStyle: colour("ink") });
   for (const site of sites.slice(0, 400)) {
+    const needed = always.has(site);
+    if (!needed && named.length >= most) break;
+    pen.font = `${needed ? "600 " : ""}12px ${getComputedStyle(document.body).fontFamily}`;
     const name = site.name.length > 28 ? `${site.name.slice(0, 27)}\u2026` : site.name;
     const half = L.point(pen.measureText(name).width / 2 + 2, 8);
-    const away = half.add([site.radius + 3, site.radius + 3]);
-    const box = [[0, -1], [0, 1], [1, 0], [-1, 0]]
-      .map(([x, y]) => L.point(site.px + x * away.x, site.py + y * away.y))
-      .map((centre) => L.bounds(centre.subtract(half), centre.add(half)))
-      .find((side) => frame.contains(side) && !taken.some((other) => other.overlaps(side)));
+    const places = (needed ? [3, 18, 36, 54, 72, 90] : [3]).flatMap((gap) =>
+      SIDES.slice(0, needed ? 8 : 4).map(([x, y]) => {
+        const away = half.add([site.radius + gap, site.radius + gap]);
+        const centre = L.point(site.px + x * away.x, site.py + y * away.y);
+        return L.bounds(centre.subtract(half), centre.add(half));
+      }),
+    );
+    const clear = places.slice(0, 24).find(free([...marks, ...boxes]));
+    const box = clear ?? (needed && (places.find(free(boxes)) ?? places[0]));
     if (!box) continue;
-    taken.push(box);
+    boxes.push(box);
+    named.push(site);
     const { x, y } = box.getCenter();
-    pen.strokeText(name, x, y);
+    if (places.indexOf(box) >= 4) {
+      const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
+      const end = { px: clamp(site.px, box.min.x, box.max.x), py: clamp(site.py, box.min.y, box.max.y) };
+      paintLinks(pen, [{ ...end, site }], colour("ink"));
+    }
+    Object.assign(pen, { strokeStyle: "#fff", lineWidth: 3.5 }).strokeText(name, x, y);
     pen.fillText(name, x, y);
-    if (--most === 0) return;
   }
+  return named;
 }
