@@ -2,6 +2,7 @@
 
 from unfairloc import _pickles
 from unfairloc.errors import InputError, InputWarning, Interrupted, SolverError
+from unfairloc.files import resuming as _resuming  # noqa: F401  (implements checkpoint=)
 from unfairloc.files.instances import read, write
 from unfairloc.files.results import read_result, write_result
 from unfairloc.follower.evaluation import (
@@ -11,11 +12,17 @@ from unfairloc.follower.evaluation import (
     evaluate,
     evaluate_many,
 )
+from unfairloc.follower.model import FollowerModel, follower_model
+from unfairloc.follower.replaying import replay
 from unfairloc.leader.bounds import Bound, upper_bound
 from unfairloc.leader.estimating import CaptureSets, capture_sets, estimating_subsets
+from unfairloc.leader.heuristic import Heuristic
+from unfairloc.leader.model import EstimatingModel, estimating_model
+from unfairloc.leader.position import Estimate, Flips, Position
 from unfairloc.leader.solving import search, solve
-from unfairloc.market.families import generate
+from unfairloc.market.families import Family, generate
 from unfairloc.market.instance import Instance
+from unfairloc.market.keywords import Numbers, Sites
 from unfairloc.market.orders import preference_orders
 from unfairloc.report.geojson import write_geojson
 from unfairloc.report.page import write_report
@@ -25,6 +32,7 @@ from unfairloc.results.stress import Stress
 from unfairloc.results.table import Table
 from unfairloc.studies.comparison import Comparison, compare
 from unfairloc.studies.description import Description, describe
+from unfairloc.studies.explanation import explain
 from unfairloc.studies.sweep import Sweep, SweepProgress, sweep
 from unfairloc.studies.uncertain.robust import solve_robust
 from unfairloc.studies.uncertain.stressing import stress
@@ -42,19 +50,28 @@ __all__ = [
     "Changes",
     "Comparison",
     "Description",
+    "Estimate",
+    "EstimatingModel",
+    "Family",
+    "Flips",
+    "FollowerModel",
+    "Heuristic",
     "InputError",
     "InputWarning",
     "Instance",
     "Interrupted",
+    "Numbers",
     "Outcome",
     "Outcomes",
     "Owner",
     "Params",
+    "Position",
     "Progress",
     "Region",
     "Responses",
     "Result",
     "Shares",
+    "Sites",
     "SolverError",
     "Statistics",
     "Status",
@@ -67,13 +84,17 @@ __all__ = [
     "capture_sets",
     "compare",
     "describe",
+    "estimating_model",
     "estimating_subsets",
     "evaluate",
     "evaluate_many",
+    "explain",
+    "follower_model",
     "generate",
     "preference_orders",
     "read",
     "read_result",
+    "replay",
     "search",
     "solve",
     "solve_robust",

@@ -7,7 +7,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from unfairloc.errors import Interrupted
-from unfairloc.files import resuming as resuming  # implements `checkpoint=` and `initial=path`
 from unfairloc.follower.evaluation import evaluate
 from unfairloc.leader.driver import Call, new_run, solve_all
 from unfairloc.market.instance import Instance, market_of
