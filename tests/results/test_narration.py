@@ -215,3 +215,12 @@ def test_columns_read_no_markup_and_align_wide_letters():
         "[bold]a[/x] :smile:   1",
         "\u6771\u4eac" + " " * 17 + "22",
     ]
+
+
+def test_a_worst_case_that_is_not_proved_leaves_no_sure_gap(town):
+    result = ul.solve_robust(town.replace(leader_limit=1), 0.05, threads=1)
+    stress = replace(result.stress, exact=False)
+    text = str(replace(result, stress=stress, status=ul.Status.ITERATION_LIMIT))
+    assert (
+        "could not be proved" in text and "estimated gap" in text and "iteration limit" not in text
+    )

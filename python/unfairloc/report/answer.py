@@ -12,7 +12,7 @@ from unfairloc.results.change import can_close
 from unfairloc.results.facts import PLAIN, Fact, Named, Phrase, Topic
 from unfairloc.results.outcome import Outcome
 from unfairloc.results.result import Result, Status
-from unfairloc.results.text import percent, rounded
+from unfairloc.results.text import rounded
 from unfairloc.values.wording import counted
 
 ALL_NAMED = 12
@@ -136,7 +136,7 @@ def _certainty(result: Result, facts: Sequence[Fact]) -> Card:
         )
     else:
         given, tone = result.status == Status.EVALUATED, "open"
-        gap = f"; gap\xa0{percent(result.gap)}" if math.isfinite(result.gap) else ""
+        gap = f"; {narration.gap_text(result)}" if 0 < result.gap < math.inf else ""
         short = "Exact for this plan" if given else f"Not proved {best}{gap}"
         caveat = "The profit follows exactly from the inputs, and is no surer than they are."
     return Card("How sure is this?", short, tone, [Sentence(caveat)], facts)

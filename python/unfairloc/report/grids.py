@@ -234,7 +234,9 @@ def _falls(stress: Stress, rows: Sequence[SiteRow]) -> dict[str, list[Entry]]:
         if 0 < fall.error < math.inf
     }
     pairs = [entries.get(row.site, none) if row.owner == "leader" else none for row in rows]
-    headings = ("Falls at an error of", "Closed in draws") if entries else ()
+    headings = ("Falls at an error of", "Closed in draws")[
+        : bool(entries) + bool(entries and often)
+    ]
     return {heading: [pair[at] for pair in pairs] for at, heading in enumerate(headings)}
 
 

@@ -67,6 +67,8 @@ def summary_rows(result: ResultView) -> Rows:
 
 def status(result: ResultView, voice: Voice = TECHNICAL) -> str:
     """Why the run ended, in words."""
+    if result.robust and result.status == Status.ITERATION_LIMIT:
+        return "the plan's worst case could not be proved, and so neither that it is the best"
     best = "best in the worst case" if result.robust else voice.pick("optimal", "best")
     return _STATUS[result.status].replace("optimal", best)
 
@@ -79,7 +81,8 @@ def verdict(result: ResultView) -> str:
 
 def gap_text(result: ResultView) -> str:
     """The gap, and whether it rests on an estimate."""
-    return f"{'gap' if result.judged.exact else 'estimated gap'} {percent(result.gap)}"
+    sure = result.stress.exact if result.robust and result.stress else result.outcome.exact
+    return f"{'gap' if sure else 'estimated gap'} {percent(result.gap)}"
 
 
 def work(statistics: Statistics) -> str:
