@@ -9,7 +9,7 @@ from click.testing import CliRunner
 import unfairloc as ul
 from unfairloc.cli import main
 
-USUAL = ["Us", "RIVAL", "Candidate", "", "ours ", "Competitor"]
+USUAL = ["Us", "RIVAL", "Candidate", "", "ours. ", "Competitor"]
 BRANDS = ["Fresh", "Aldi", "plot", "", "fresh", "Lidl"]
 
 

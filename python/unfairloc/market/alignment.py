@@ -95,13 +95,11 @@ def _axis(
     names = texts(given) if _is_listed(given) else []
     if known:  # they are being renamed, and either name will do
         return Axis(noun, names, known.labels or known.names)
-    for key in filter(_MATRICES.__contains__, sides):
-        fit = [Axis(noun, names).knows(side) for side in found[key].sides]
-        if any(fit) and not fit[NOUNS.index(noun)]:
-            raise _transposed(key, field)
     real = {key: side for key, side in sides.items() if not are_row_numbers(side.labels)}
     if matrix := next((key for key in real if key in _MATRICES), None):
-        axis = Axis(noun, labels=real[matrix].labels)
+        axis, named = Axis(noun, labels=real[matrix].labels), Axis(noun, names)
+        if any(map(named.knows, found[matrix].sides)) and not named.knows(real[matrix]):
+            raise _transposed(matrix, field)
         if field in real and (rows := axis.rows(real[field], field)):
             names = [names[row] for row in rows]
         _check_names(noun, names, matrix, real[matrix].labels)

@@ -196,11 +196,12 @@ class Places:
         used = {folded(value) for value in self.keys.values() if isinstance(value, str)}
         headings = {folded(heading[:80]): heading for heading in self.table.headings[:1000]}
         free = [form for form in headings if form not in used]
-        near = difflib.get_close_matches(folded(key), free, 1, 0.82 if len(key) > 5 else 0.9)
         if key != "closing_cost":
-            for form in near:
+            for form in difflib.get_close_matches(
+                folded(key), free, 1, 0.82 if len(key) > 5 else 0.9
+            ):
                 self._warn_of_unused(headings[form], key)
-        elif near := near or [form for form in free if _may_be_closing(headings[form])]:
+        elif near := [form for form in free if _may_be_closing(headings[form])]:
             raise InputError(
                 f"{self.table.source}: has no column 'closing_cost', but has "
                 f"{shown(headings[near[0]])}; name that with closing_cost under [sites], or write "
