@@ -44,7 +44,8 @@ class RobustSearch {
 
     Report run() {
         state_.looks.resize(market_.sites());
-        if (!state_.play || state_.play->plan != play_.plan) begin();
+        const bool fresh = !state_.play || state_.play->plan != play_.plan;
+        if (fresh) begin();
         if (!play_.exact) return report_;
         const Play first = play_;
         for (const Play& candidate : slice_.candidates) try_parts_of(candidate);
@@ -59,8 +60,9 @@ class RobustSearch {
                 play_.plan == first.plan && play_.leader_profit > first.leader_profit;
             if (!play_.exact || kinder) play_ = first;
         }
-        prove(std::max(slice_.work - report_.work,
-                       std::int64_t(kProvingShare * double(slice_.work))));
+        // One node of a large market's proof would make a short first slice many times longer.
+        const auto least = fresh ? -1 : std::int64_t(kProvingShare * double(slice_.work));
+        prove(std::max(slice_.work - report_.work, least));
         report_.best = state_.play = play_;
         return report_;
     }

@@ -40,6 +40,7 @@ class FixedPlan(Subproblem):
         worst: The most harmful response found. If it is exact, the Follower plays it at some costs
             in the range. Until one is, it is a guess.
         proved: Whether no costs in the range do more harm.
+        searched: Whether harm has been looked for around most of its stores.
     """
 
     def __init__(self, sites: Sequence[int], market: _core.Market, guess: _core.Play) -> None:
@@ -80,7 +81,7 @@ class WorstCaseSearch(Task):
     def __init__(self, part: FixedPlan, params: Params, seed: int, work: int = ENDLESS) -> None:
         super().__init__(params, seed)
         self.part, self.work_left, self.share = part, work, 1.0
-        self._state = _core.RobustState(seed)
+        self._state, self._work = _core.RobustState(seed), 0
         # Its corner is worth a try, even if the part has been given an exact response meanwhile.
         self._guess = None if part.worst.exact else part.worst
 
@@ -95,7 +96,8 @@ class WorstCaseSearch(Task):
         return WEIGHT * self.params.search_weight * self.share
 
     def least_work(self) -> int:
-        return work_of_a_look(self.part.market)
+        """The first slice only tries the lowest costs, which often show much of the harm."""
+        return work_of_a_look(self.part.market) // 3 if self.slices else 0
 
     def slice(self, work: int) -> Slice:
         start, self._guess = self._guess or self.part.worst, None
@@ -106,6 +108,8 @@ class WorstCaseSearch(Task):
         part, before, self._state = self.part, self.part.lower(), state
         self.work_left -= report.work + 1
         if report.best:
+            self._work += report.work
             part.offer(report.best)
-            part.searched, part.proved = True, part.proved or state.proved()
+            part.searched = self._work >= work_of_a_look(part.market) // 2
+            part.proved |= state.proved()
         return max(0, before - part.lower())

@@ -123,13 +123,13 @@ class StressProblem(Decomposition):
 
     def solve(self) -> bool:
         """Runs the tests, and returns whether Ctrl-C ended them. All can then give a ``Stress``."""
-        run, ctrl_c = self._run, False
+        run, kept, ctrl_c = self._run, self._run.reserve, False
         call = replace(self._call, build=lambda *_: self, keep_existing=False)
         try:
             self.advance()
-            run.reserve = _LAST_SHARE * run.remaining() if run.timed else 0
+            run.reserve += _LAST_SHARE * run.remaining() if run.timed else 0
             ctrl_c = solve_all(run, [self.instance], call)[1]
-            run.reserve = 0
+            run.reserve = kept
             self.advance()
             self._levers = [task for own in self.levels for task in own.chosen().find_levers()]
             if self._levers and not run.over():

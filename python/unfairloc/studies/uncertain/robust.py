@@ -114,7 +114,8 @@ def robust_results(
     """
     reported = {"method": "solve_robust", "gap": clock.gap}
     call = replace(call, reported=reported, seed=whole_number(call.seed, "seed"))
-    clock.reserve = testing * clock.limit if clock.timed else 0
+    kept = clock.reserve
+    clock.reserve += testing * clock.remaining() if clock.timed else 0
     runs: list[tuple[Result, RobustProblem]] = []
     ctrl_c = False
     try:
@@ -131,7 +132,7 @@ def robust_results(
         if not runs:
             raise
         clock.stopped = ctrl_c = True
-    clock.reserve, clock.progress = 0, None
+    clock.reserve, clock.progress = kept, None
     tests = _tests(
         runs, uncertainties[-len(runs) :], clock, Call({}, call.seed, call.threads, call.executor)
     )

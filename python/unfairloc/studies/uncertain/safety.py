@@ -22,7 +22,7 @@ from unfairloc.studies.uncertain.robust import robust_results
 from unfairloc.values.wording import counted
 
 _TESTING_SHARE = 1 / 3  # of the time: each row also tests the plan of the lowest level
-# A row that gets less time than this spends most of it on setting up.
+# A row that gets less time than this spends most of it on being set up and made into a result.
 _SECONDS_PER_ROW, _SECONDS_PER_PAIR = 0.03, 2e-6
 _BRIEF = ("leader_profit", "price", "worst_profit", "unhedged_worst", "added")
 
@@ -81,10 +81,11 @@ class SafetySweep(Sweep):
         proved = all(
             one and one.exact for one in (*self.unhedged, *(r.stress for r in self.results))
         )
+        found = "" if all(one.exact for one in self.unhedged) else " found"
         notes = [
             self._common(),
             ("price", f"what the plan earns less at the stated costs than the plan for {lowest}"),
-            ("unhedged_worst", f"the worst case of the plan for {lowest}"),
+            ("unhedged_worst", f"the worst case{found} of the plan for {lowest}"),
             ("Worst cases", "all proved" if proved else "the worst found; not all are proved"),
         ]
         if self.repeated:
@@ -103,6 +104,7 @@ def sweep_uncertainty(
     rising, tell = sorted(set(levels)), clock.progress
     seconds = _SECONDS_PER_ROW + _SECONDS_PER_PAIR * len(instance.pairs.order)
     count = int(min(len(rising), max(2, clock.remaining() / seconds)))
+    clock.reserve = min(count * seconds, clock.limit) / 3  # for making the rows
     places = np.linspace(0, len(rising) - 1, count).round().astype(int).tolist()
     clock.progress = tell and (lambda row, now: tell(places[row], now))
     solved = [rising[place] for place in places]
