@@ -155,3 +155,14 @@ def test_progress_on_a_terminal_then_ctrl_c(folder):
     assert process.returncode == 130
     result = read_result("r.json", market)
     assert result.status == "interrupted" and printed == f"{result}\n"
+
+
+def test_ctrl_c_while_explaining_still_saves_the_proved_plan(run, monkeypatch):
+    def interrupted(*_, **__):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("unfairloc.studies.explanation._with_instead", interrupted)
+    done = run("solve scenario.toml --leader-limit 2 --explain -o r.json --report r.html", code=130)
+    saved = ul.read_result("r.json", ul.read("scenario.toml").replace(leader_limit=2))
+    assert saved.status == "optimal" and [bool(one.worth) for one in saved.changes] == [True, True]
+    assert "Worth" in done.stdout and "Open 2 stores" in Path("r.html").read_text()

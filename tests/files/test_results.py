@@ -81,6 +81,20 @@ def test_only_input_errors_come_from_a_damaged_file(result, town):
     assert refused > 500
 
 
+def test_only_input_errors_come_from_a_damaged_change(town):
+    market = town.replace(leader_limit=1)
+    result = ul.solve(market, threads=1)
+    document = json.loads(saved(replace(result, changes=ul.explain(result))).read_text())
+    refused = 0
+    for change in mutations(document["changes"][0]):
+        FILE.write_text(json.dumps(document | {"changes": [] if change is MISSING else [change]}))
+        try:
+            assert "Made-up town" in str(read_result(FILE, market))
+        except ul.InputError as error:
+            refused += str(error).startswith("result.json")
+    assert refused > 300
+
+
 @pytest.mark.parametrize(
     ("changes", "message"),
     [

@@ -74,7 +74,7 @@ def test_an_unproved_plan_has_its_gap_its_bound_and_its_regions(state):
 
 def test_a_firm_reads_its_changes_and_three_profits(firm):
     answer = words(page(firm.outcome), "answer")  # the page values the baseline itself
-    assert "Open 1 store, shut 1 store, protect 1 store" in answer
+    assert "Open 1 store, shut 1, protect 1" in answer
     assert "Open Airfield " in answer and "Shut Docks " in answer
     for field in ("leader_profit", "follower_profit"):
         amounts = (getattr(one, field) for one in (firm.today, firm.baseline, firm.outcome))

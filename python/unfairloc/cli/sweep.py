@@ -59,7 +59,8 @@ class _Outputs:
 
 def _cross_text(cross: Table) -> str:
     exact = set(cross["exact"]) == {"true"}
-    shown = Table({name: cells for name, cells in cross.items() if name != "exact" or not exact})
+    names = [name for name in cross if name != "exact" or not exact]
+    shown = Table({name.replace("at inf", "at none"): cross[name] for name in names})
     return (
         f"What each plan earns in each market\n{shown}\n\n"
         "A plan's regret is the most by which it falls short of the best plan in one market."

@@ -27,6 +27,8 @@ def decoded(data: object, record: type[T]) -> T:
         cause, _, place = str(error).partition(" - at `$")
         cause = cause[0].lower() + cause[1:]
         raise InputError(f"{place.strip('.`')}: {cause}" if place else cause) from None
+    except OverflowError:
+        raise InputError("holds a number that is too large") from None
     except UnicodeEncodeError as error:
         raise InputError(f"{error.object[:80]!a} is not valid text") from None
 

@@ -94,7 +94,8 @@ def answer_of(result: Result, rows: Sequence[SiteRow]) -> Answer:
 
 def _headline(outcome: Outcome) -> str:
     counts = {"open": outcome.added, "shut": outcome.shut, "protect": outcome.protected}
-    moves = [f"{verb} {counted(len(sites), 'store')}" for verb, sites in counts.items() if sites]
+    made = [(verb, len(sites)) for verb, sites in counts.items() if sites]
+    moves = [f"{verb} {n if at else counted(n, 'store')}" for at, (verb, n) in enumerate(made)]
     idle = "Change nothing" if outcome.instance.existing else "Open no store"
     return ", ".join(moves).capitalize() or idle
 

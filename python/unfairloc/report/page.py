@@ -17,7 +17,7 @@ from unfairloc.follower.evaluation import with_baseline
 from unfairloc.plot import canvas, plot_bounds
 from unfairloc.report import answer, grids, inputs, mapping, risk
 from unfairloc.results import drawing, summary, text
-from unfairloc.results.change import can_close, has_stores
+from unfairloc.results.change import can_close, can_move, has_stores
 from unfairloc.results.outcome import Outcome
 from unfairloc.results.result import Result, Status
 from unfairloc.results.stress import Stress
@@ -153,6 +153,7 @@ def write_page(result: Result, sites: Table, path: PathLike, tiles: Tiles | None
         "commands": [(card.question, one) for card in risks for one in card.sentences if one.typed],
         "people": f"{text.rounded(result.outcome.shares.total)} {summary.demand_unit(instance)}",
         "baseline": summary.baseline_name(instance),
+        "answered": can_move(instance),
         "closing": can_close(instance),
         "sites": grids.site_grid(result, rows),
         "unfinished": result.outcome.exact

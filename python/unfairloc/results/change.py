@@ -1,4 +1,4 @@
-"""An outcome against the baseline, which is the outcome of doing nothing.
+"""What can change in a market, and how an outcome differs from that of doing nothing.
 
 Only exact outcomes are compared: the difference of two estimates says nothing.
 """
@@ -22,6 +22,12 @@ def has_stores(instance: Instance) -> bool:
 def can_close(instance: Instance) -> bool:
     """Whether the Follower can close any site at which the Leader may have a store."""
     return bool((np.isfinite(instance.closing_cost) & np.isfinite(instance.leader_cost)).any())
+
+
+def can_move(instance: Instance) -> bool:
+    """Whether the Follower can open or close anything."""
+    free = np.isfinite(np.delete(instance.follower_cost, list(instance.rival))).any()
+    return can_close(instance) or bool(free and instance.follower_limit != 0)
 
 
 def net(income: float, *costs: float) -> float:

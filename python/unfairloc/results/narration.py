@@ -6,13 +6,13 @@ import math
 from collections.abc import Iterator
 
 from unfairloc.results import summary, worth
-from unfairloc.results.change import can_close, comparable, has_stores, net
+from unfairloc.results.change import can_close, can_move, comparable, has_stores, net
 from unfairloc.results.facts import TECHNICAL, Fact, Named, Rows, Voice, rows_of
 from unfairloc.results.progress import Statistics, Status
 from unfairloc.results.result_view import ResultView
 from unfairloc.results.stress import cheaper_text, error_text, stress_rows, worst_text
 from unfairloc.results.summary import baseline_name, periodic, priced, signed
-from unfairloc.results.text import GLUE, money, percent, printable, rounded
+from unfairloc.results.text import GLUE, amounts, money, percent, printable, rounded
 from unfairloc.values.wording import counted
 
 _LEADING = ("Uncertainty", "Worst case", "Baseline's worst")
@@ -43,7 +43,7 @@ def facts(result: ResultView, voice: Voice) -> list[Fact]:
         Fact("proof", "Status", [status(result, voice)]),
         *first,
         *summary.plan_facts(outcome, voice, baseline, by_worth),
-        *([Fact("technical", "To keep them all", [_KEEP_ALL])] if chosen else []),
+        *([Fact("technical", "To shut no store", [_KEEP_ALL])] if chosen else []),
         *worth.worth_facts(result.changes, voice),
         *summary.rival_facts(outcome, voice),
         *_against_baseline(result, voice),
@@ -132,8 +132,9 @@ def _side_by_side(result: ResultView, voice: Voice) -> Iterator[Fact]:
     yield Fact("profit", "", cells=heads)
     labels = summary.profit_labels(voice)
     for label, field in zip(labels, ("leader_profit", "follower_profit"), strict=True):
-        amounts = [priced(instance, voice.number(getattr(one, field))) for one in cases.values()]
-        yield Fact("profit", label, cells=amounts)
+        values = [getattr(one, field) for one in cases.values()]
+        texts = map(rounded, values) if voice.plain else amounts(values)
+        yield Fact("profit", label, cells=[priced(instance, text) for text in texts])
     if voice.plain:
         served = [rounded(round(one.shares.leader * one.shares.total)) for one in cases.values()]
         yield Fact(
@@ -142,7 +143,8 @@ def _side_by_side(result: ResultView, voice: Voice) -> Iterator[Fact]:
 
 
 def _against_baseline(result: ResultView, voice: Voice) -> Iterator[Fact]:
-    if before := comparable(result.outcome, result.baseline):
+    before = comparable(result.outcome, result.baseline)
+    if before and before != result.outcome and can_move(before.instance):
         instance = before.instance
         text = f"{voice.follower} would answer {baseline_name(instance)} by opening "
         text += str(len(before.entered) or "none")
@@ -183,7 +185,7 @@ def _regions(result: ResultView) -> Fact:
 def risk_rows(result: ResultView) -> Rows:
     """What is known of the plan at other costs than the stated ones."""
     rows, instance = [], result.outcome.instance
-    if (cheaper := result.cheaper) and (instance.follower_limit != 0 or can_close(instance)):
+    if (cheaper := result.cheaper) and can_move(instance):
         lower = error_text(cheaper.share)
         text = f"if the Follower's costs are {lower} lower, the plan "
         text += cheaper_text(result.outcome, cheaper)

@@ -109,8 +109,10 @@ def worth_facts(changes: Sequence[ChangeView], voice: Voice) -> Iterator[Fact]:
         texts.append(f"{len(rest):,} more: {span} each")
     if valued and (late := len(choices(valued[0].outcome)) - len(valued)):
         texts.append(f"{late:,} more: not valued in time")
+    elif changes and not valued:
+        texts.append("not valued in time")
     for at, text in enumerate(texts):
-        meaning = "" if at else ", which taking it back would lose"
+        meaning = "" if at or not valued else ", which taking it back would lose"
         yield Fact("worth", "" if at else "Worth", [text, meaning])
     yield from _runner_up_facts(changes, voice)
 
