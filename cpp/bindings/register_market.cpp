@@ -12,6 +12,7 @@ std::vector<T> copy(const Array<T>& array) {
     return {array.data(), array.data() + array.size()};
 }
 
+using Weights = std::optional<Array<double>>;
 using Mask = std::optional<Array<std::uint8_t>>;
 
 std::shared_ptr<Market> make_market(
@@ -19,11 +20,13 @@ std::shared_ptr<Market> make_market(
     const Array<Money>& follower_profit, const Array<Money>& leader_cost,
     const Array<Money>& follower_cost, const Array<Money>& closing_cost,
     const Array<Money>& protection_cost, const Array<std::uint8_t>& required, int leader_limit,
-    int follower_limit, Money leader_budget, const Mask& existing, const Mask& rival) {
+    int follower_limit, Money leader_budget, const Mask& existing, const Mask& rival,
+    const Weights& weights, const Weights& outside) {
     const auto marks = [&](const Mask& mask) {
         return mask ? copy(*mask) : std::vector<std::uint8_t>(required.size());
     };
     Orders orders{copy(starts), copy(order), copy(leader_profit), copy(follower_profit)};
+    if (weights && outside) orders.weights = copy(*weights), orders.outside = copy(*outside);
     Terms terms{copy(leader_cost), copy(follower_cost), copy(closing_cost), copy(protection_cost),
                 copy(required),    marks(existing),     marks(rival),       leader_limit,
                 follower_limit,    leader_budget};
@@ -39,6 +42,12 @@ Market with_terms(const Market& market, const Array<Money>& leader_cost,
     terms.leader_limit = leader_limit;
     terms.leader_budget = leader_budget;
     return {market.orders(), std::move(terms)};
+}
+
+Market with_orders(const Market& market, const Array<std::int64_t>& starts,
+                   const Array<Index>& order, const Array<Money>& leader_profit,
+                   const Array<Money>& follower_profit) {
+    return {{copy(starts), copy(order), copy(leader_profit), copy(follower_profit)}, market};
 }
 
 py::array_t<int> site_regions(const Market& market) {
@@ -87,7 +96,11 @@ void register_market(py::module_& module) {
                     py::arg("leader_cost"), py::arg("follower_cost"), py::arg("closing_cost"),
                     py::arg("protection_cost"), py::arg("required"), py::arg("leader_limit"),
                     py::arg("follower_limit"), py::arg("leader_budget"),
-                    py::arg("existing") = py::none(), py::arg("rival") = py::none())
+                    py::arg("existing") = py::none(), py::arg("rival") = py::none(),
+                    py::arg("weights") = py::none(), py::arg("outside") = py::none())
+        .def_property_readonly("split", method(&Market::split))
+        .def_property_readonly("flat_weights", orders_view(&Orders::weights))
+        .def_property_readonly("outside", orders_view(&Orders::outside))
         .def_property_readonly("whole", method(&Market::whole))
         .def_property_readonly("starts", orders_view(&Orders::starts))
         .def_property_readonly("flat_order", orders_view(&Orders::sites))
@@ -120,6 +133,7 @@ void register_market(py::module_& module) {
         return std::pair(used.sites, used.spent);
     });
     module.def("with_terms", &with_terms);
+    module.def("with_orders", &with_orders);
 }
 
 }  // namespace unfairloc::bindings

@@ -5,6 +5,7 @@
 #include <stdexcept>
 
 #include "follower/enumerate.hpp"
+#include "follower/split/tree.hpp"
 #include "model/parallel.hpp"
 
 namespace unfairloc::follower {
@@ -107,6 +108,7 @@ bool Responder::search(const Plan& plan, WorkLimit work_limit, Deadline& deadlin
 }
 
 Play Responder::respond(const Plan& plan, Method method, Deadline& deadline) {
+    if (market_.split()) return respond_from({plan, {}, {}}, {}, deadline);
     begin({plan, {}, {}}, 1);
     const Pruning pruning = method == Method::kAuto ? Pruning::kOn : Pruning::kOff;
     if (method == Method::kAuto) {
@@ -133,6 +135,12 @@ Play Responder::respond(const Plan& plan, Method method, Deadline& deadline) {
 }
 
 Play Responder::respond_from(const Play& guess, WorkLimit work_limit, Deadline& deadline) {
+    if (market_.split()) {
+        SplitEffort effort{deadline, work_limit.work};
+        const Play play = respond_split(market_, guess, effort);
+        work_ = effort.work / 4;
+        return play;
+    }
     begin(guess, 1);
     const bool exact = search(guess.plan, work_limit, deadline);
     return report(guess.plan, shortlist_.first(), exact, bound_);
@@ -140,6 +148,7 @@ Play Responder::respond_from(const Play& guess, WorkLimit work_limit, Deadline& 
 
 std::vector<Play> Responder::best_responses(const Plan& plan, std::size_t limit,
                                             Deadline& deadline) {
+    if (market_.split()) return best_split_responses(market_, plan, limit, deadline);
     const Play first = respond(plan, Method::kAuto, deadline);
     if (!first.exact) return {first};
     begin(first, limit);
@@ -151,6 +160,11 @@ std::vector<Play> Responder::best_responses(const Plan& plan, std::size_t limit,
 }
 
 std::optional<Money> Responder::profit_closing(Play guess, int site, Deadline& deadline) {
+    if (market_.split()) {
+        SplitEffort effort{deadline};
+        const Play play = respond_split(market_, guess, effort, site);
+        return play.exact ? std::optional(play.follower_profit) : std::nullopt;
+    }
     guess.closed.insert(std::ranges::upper_bound(guess.closed, site), site);
     begin(guess, 1);
     choices_[closing(site)] = Choice::kYes;

@@ -1,6 +1,8 @@
 #include "model/market.hpp"
 
 #include <algorithm>
+#include <cmath>
+#include <functional>
 #include <stdexcept>
 #include <utility>
 
@@ -47,6 +49,7 @@ void Terms::copy_site(const Terms& other, int site) {
 Market::Market(Orders orders, Terms terms) : Terms(std::move(terms)), orders_(std::move(orders)) {
     check_terms();
     check_orders();
+    if (split() || !orders_.outside.empty()) check_weights();
     add_to_total(total_, most_leader_revenue_);
     add_to_total(total_, most_follower_revenue_);
     add_spreads();
@@ -100,7 +103,7 @@ void Market::check_terms() {
 }
 
 void Market::check_orders() {
-    auto& [starts, listed, leader, follower] = orders_;
+    auto& [starts, listed, leader, follower, weights, outside, tolerance] = orders_;
     require(listed.size() <= kMaxPairs && starts.size() <= kMaxPairs, "too many pairs");
     require(!starts.empty() && starts.front() == 0 && starts.back() == std::ssize(listed) &&
                 std::ranges::is_sorted(starts) && leader.size() == listed.size() &&
@@ -125,6 +128,35 @@ void Market::check_orders() {
         constant_sum_ = constant_sum_ && reach.falling && int(size) == sites() && p[0] == q[0] &&
                         p[size - 1] == p[0] && q[size - 1] == q[0];
     }
+}
+
+// Shares do not change when a customer's weights are multiplied by a power of two. The largest is
+// put just below 2^kLargestExponent, which keeps the smallest as far from underflow as can be.
+void Market::check_weights() {
+    constexpr int kLargestExponent = 990;
+    constexpr Money kTiesPerWorth = 1'000'000'000;
+    require(std::ssize(orders_.weights) == pairs() && std::ssize(orders_.outside) == customers(),
+            "the shapes disagree");
+    const auto ordinary = [](double weight) { return weight >= 0 && std::isfinite(weight); };
+    for (int customer = 0; customer < customers(); ++customer) {
+        const std::size_t size = length(customer);
+        const std::span row(orders_.weights.data() + start(customer), size);
+        double& outside = orders_.outside[customer];
+        require(ordinary(outside) && std::ranges::all_of(row, ordinary) &&
+                    std::ranges::is_sorted(row, std::greater()),
+                "a customer's weights are not finite, or do not fall");
+        for (const Money* profits : {leader_profits(customer), follower_profits(customer)})
+            require(size == 0 || std::count(profits, profits + size, profits[0]) == std::ssize(row),
+                    "under split demand, a customer is worth the same at every site");
+        int exponent = 0;
+        std::frexp(std::max(outside, row.empty() ? 0 : row[0]), &exponent);
+        outside = std::ldexp(outside, kLargestExponent - exponent);
+        for (double& weight : row) weight = std::ldexp(weight, kLargestExponent - exponent);
+        reaches_[customer].falling = false;
+    }
+    constant_sum_ = false;
+    const Money worth = std::max(most_leader_revenue_, most_follower_revenue_);
+    if (!split()) orders_.tolerance = 1 + worth / kTiesPerWorth;
 }
 
 }  // namespace unfairloc

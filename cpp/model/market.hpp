@@ -1,3 +1,7 @@
+// A market: who likes which site, what each party earns there, and what each move costs. Every
+// algorithm reads this one class. Its constructor checks all that they rely on, above all that no
+// sum of money can overflow.
+
 #pragma once
 
 #include <cstddef>
@@ -55,10 +59,16 @@ struct Terms {
 
 // The customers' orders, one after another, each from the best-liked site on. An order may stop
 // short: the sites that it leaves out come later, and earn nothing.
+//
+// Under split demand a customer spends at every open site, in proportion to the site's weight. Its
+// order then lists the sites by falling weight, and all of them earn a party the same: what the
+// customer's whole spending is worth to that party.
 struct Orders {
     std::vector<std::int64_t> starts = {0};
     std::vector<Index> sites;
     std::vector<Money> leader_profits, follower_profits;  // p and q
+    std::vector<double> weights = {}, outside = {};  // split demand: one a pair; one a customer
+    Money tolerance = 0;                             // split demand: profits this close are a tie
 
     void add(int site, Money leader_profit, Money follower_profit) {
         sites.push_back(static_cast<Index>(site));
@@ -67,7 +77,9 @@ struct Orders {
     }
     void end_customer() { starts.push_back(std::ssize(sites)); }
 
-    void fields(auto& archive) { archive(starts, sites, leader_profits, follower_profits); }
+    void fields(auto& archive) {
+        archive(starts, sites, leader_profits, follower_profits, weights, outside, tolerance);
+    }
 };
 
 // An immutable instance of the game. Profits are stored in each customer's order of preference,
@@ -97,6 +109,12 @@ class Market : public Terms {
     const Money* follower_profits(int customer) const {
         return orders_.follower_profits.data() + start(customer);
     }
+
+    // Whether customers split their spending. Only then are there weights, which are scaled so that
+    // no sum of a customer's overflows. A product of two of them may.
+    bool split() const { return orders_.tolerance > 0; }
+    const double* weights(int customer) const { return orders_.weights.data() + start(customer); }
+    double outside(int customer) const { return orders_.outside[customer]; }
 
     // From this place on, the customer earns the Leader, the Follower, or either, nothing.
     int leader_reach(int customer) const { return reaches_[customer].leader; }
@@ -132,6 +150,7 @@ class Market : public Terms {
     std::int64_t start(int customer) const { return orders_.starts[customer]; }
     void check_terms();
     void check_orders();
+    void check_weights();
     void add_spreads();
 
     Orders orders_;

@@ -1,6 +1,7 @@
 #include "model/play.hpp"
 
 #include <algorithm>
+#include <array>
 #include <stdexcept>
 #include <string>
 
@@ -26,6 +27,23 @@ Money total(const Sites& sites, const std::vector<Money>& costs) {
 }
 
 bool contains(const Sites& sites, int site) { return std::ranges::binary_search(sites, site); }
+
+// Each customer's revenues are rounded to whole units, so that regions add up exactly.
+void add_shares(const Market& market, const std::vector<Owner>& owners, Play& play) {
+    for (int customer = 0; customer < market.customers(); ++customer) {
+        std::array<double, 3> pulls{};
+        for (int place = 0; place < market.length(customer); ++place)
+            pulls[int(owners[market.order(customer)[place]])] += market.weights(customer)[place];
+        const double ours = pulls[int(Owner::kLeader)], theirs = pulls[int(Owner::kFollower)];
+        if (ours + theirs == 0) continue;
+        const auto revenue = [&](const Money* worth, double pull) {
+            return Money(double(*worth) * (pull / (ours + theirs + market.outside(customer))) +
+                         0.5);
+        };
+        play.leader_profit += revenue(market.leader_profits(customer), ours);
+        play.follower_profit += revenue(market.follower_profits(customer), theirs);
+    }
+}
 
 }  // namespace
 
@@ -137,6 +155,7 @@ void settle(const Market& market, Play& play) {
     play.follower_profit =
         -total(play.opened, market.follower_cost) - total(play.closed, market.closing_cost);
     const std::vector<Owner> owners = site_owners(market, play);
+    if (market.split()) return add_shares(market, owners, play);
     for (int customer = 0; customer < market.customers(); ++customer) {
         const Service service = serve(market, owners, customer);
         (service.owner == Owner::kLeader ? play.leader_profit : play.follower_profit) +=

@@ -1,3 +1,6 @@
+// The moves of both parties, the rules that make them legal, and what they earn. `settle` follows
+// the rules word for word and takes no short cut, so every other part is checked against it.
+
 #pragma once
 
 #include "model/market.hpp"

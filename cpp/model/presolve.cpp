@@ -55,9 +55,18 @@ std::span<const Index> live_order(const Market& market, int customer) {
     return {order.begin(), store == order.end() ? store : store + 1};
 }
 
+// Under split demand, gives the customer that was added last the weights of this one.
+void copy_weights(const Market& market, int customer, Orders& orders) {
+    if (!market.split()) return;
+    const double* weights = market.weights(customer);
+    orders.weights.insert(orders.weights.end(), weights, weights + market.length(customer));
+    orders.outside.push_back(market.outside(customer));
+}
+
 }  // namespace
 
 Market presolve(const Market& market) {
+    if (market.split()) return market;
     std::vector<Row> rows;
     for (int customer = 0; customer < market.customers(); ++customer) {
         if (market.reach(customer) > 0) rows.push_back(cut_row(market, customer));
@@ -134,6 +143,7 @@ Market submarket(const Market& market, const Sites& sites) {
     const auto inside = [&](int site) { return renumbered[site] >= 0; };
     const auto linking = [&](int site) { return inside(site) && !market.rival[site]; };
     Orders orders;
+    orders.tolerance = market.orders().tolerance;
     for (int customer = 0; customer < market.customers(); ++customer) {
         const std::span<const Index> order = live_order(market, customer);
         if (order.empty() || !std::ranges::all_of(order, inside)) {
@@ -145,6 +155,7 @@ Market submarket(const Market& market, const Sites& sites) {
             orders.add(renumbered[order[place]], market.leader_profits(customer)[place],
                        market.follower_profits(customer)[place]);
         orders.end_customer();
+        copy_weights(market, customer, orders);
     }
     Market part(std::move(orders), std::move(terms));
     return std::ranges::count(part.rival, 0) < part.sites() ? presolve(part) : std::move(part);

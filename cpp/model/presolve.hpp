@@ -6,6 +6,7 @@ namespace unfairloc {
 
 // A market with the same sites, in which every play earns both parties the same: orders are cut
 // after their last profit, and customers are merged. docs/algorithms.md has the proofs.
+// Under split demand it is the same market.
 Market presolve(const Market& market);
 
 // The sets of sites that share no customer within its reach, the largest first.

@@ -20,6 +20,7 @@ from unfairloc.leader.heuristic import Heuristic
 from unfairloc.leader.model import EstimatingModel, estimating_model
 from unfairloc.leader.position import Estimate, Flips, Position
 from unfairloc.leader.solving import search, solve
+from unfairloc.market.attraction import Huff
 from unfairloc.market.families import Family, generate
 from unfairloc.market.instance import Instance
 from unfairloc.market.keywords import Numbers, Sites
@@ -56,6 +57,7 @@ __all__ = [
     "Flips",
     "FollowerModel",
     "Heuristic",
+    "Huff",
     "InputError",
     "InputWarning",
     "Instance",

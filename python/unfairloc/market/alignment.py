@@ -29,10 +29,10 @@ from unfairloc.values.wording import listed, warn
 
 NOUNS = ("customer", "site")  # along the rows and the columns of every matrix
 _ACROSS = dict(zip(NOUNS, NOUNS[::-1], strict=True))
-_MATRICES = ("distances", *PROFITS)
+_MATRICES = ("distances", "attraction", *PROFITS)
 _SHARES = {f"uncertainty of {cost}": cost for cost in UNCERTAIN_COSTS}
 _VECTORS = {
-    "customer": ("customer_names", "preferences", "demand", "customer_coordinates"),
+    "customer": ("customer_names", "preferences", "demand", "outside", "customer_coordinates"),
     "site": ("site_names", *COSTS, "attractiveness", *STORES, *_SHARES, "site_coordinates"),
 }
 

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from unfairloc._core import UNAVAILABLE
+from unfairloc.market.attraction import Attraction
 from unfairloc.market.game import Game, rows_of
 from unfairloc.market.money import COSTS
 from unfairloc.market.pairs import owners, padded
@@ -19,7 +20,7 @@ from unfairloc.values.limits import MAX_CELLS
 
 def digest(game: Game) -> str:
     """Of the orders as far as they earn anything, however much more of them is stored."""
-    starts, order, leader, follower = rows_of(game.described)
+    starts, order, leader, follower = game.stored_rows()
     customers, earning = owners(starts), np.flatnonzero(leader | follower)
     ends = starts[:-1].copy()
     np.maximum.at(ends, customers[earning], earning + 1)
@@ -28,12 +29,23 @@ def digest(game: Game) -> str:
     _add_terms(result, game)
     _add(result, [ends - starts[:-1], leader[kept], follower[kept]])
     _add(result, [order[kept]], "<u2")
+    if game.attraction:
+        _add(result, _sources_of_weights(game, game.attraction), "<f8")
     return result.hexdigest()
+
+
+def _sources_of_weights(game: Game, attraction: Attraction) -> list[ArrayLike]:
+    """A rule's weights may differ in the last bit between platforms; what they come from cannot."""
+    rule, sizes, geography = attraction.rule, attraction.sizes, game.geography
+    if rule is None or sizes is None or geography is None:
+        return [attraction.weights, attraction.outside]
+    numbers = rule.decay, rule.exponent, rule.outside, rule.form == "power"
+    return [numbers, sizes, geography.distances[geography.distances <= geography.terms.radius]]
 
 
 def is_dense(game: Game) -> bool:
     """Whether the game is small enough for ``fingerprint`` to cover its whole orders."""
-    return game.described.customers * game.described.sites <= MAX_CELLS
+    return not game.attraction and game.described.customers * game.described.sites <= MAX_CELLS
 
 
 def fingerprint(game: Game) -> str:

@@ -11,6 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from unfairloc import _core
+from unfairloc.errors import InputError
+from unfairloc.market.attraction import Attraction, strongest_first
 from unfairloc.market.money import COSTS, PROFITS, Scale, Units
 from unfairloc.market.pairs import Geography, Pairs, owners, padded, whole_orders
 from unfairloc.market.rules import Options, Rules
@@ -54,7 +56,11 @@ class Game:
         self._index = index
         self.rules = Rules(index, self.scale, self._units, self.costs, options)
         order = pairs.order.astype(np.uint16, copy=False)
-        rows = pairs.starts, order, *(units.pop(field) for field in PROFITS)
+        rows: tuple[Array, ...] = pairs.starts, order, *(units.pop(field) for field in PROFITS)
+        self.attraction = pairs.attraction
+        if self.attraction:
+            self._split_rows = rows  # the core has only those with a weight, the heaviest first
+            rows = _by_weight(rows, self.attraction)
         self.described = self._first = self._market(rows, self._units)
         del rows
         self.market = _core.presolve(self.described)
@@ -83,13 +89,14 @@ class Game:
             _core.MAX_SITES if limit is None else min(limit, _core.MAX_SITES)
             for limit in (options.leader_limit, options.follower_limit)
         )
-        starts, order, leader, follower = rows
+        starts, order, leader, follower, *split = rows
         return _core.Market.from_orders(
             starts,
             order,
             leader,
             follower,
             **costs,
+            **dict(zip(("weights", "outside"), split, strict=False)),
             required=options.required & bound,
             existing=options.existing,
             rival=options.rival,
@@ -116,10 +123,16 @@ class Game:
 
     def pairs(self) -> Pairs:
         """The stored pairs, with their profits as rounded."""
-        starts, order, *profits = rows_of(self.described)
+        starts, order, *profits = self.stored_rows()
         leader = self.scale.amounts(profits[0])
         follower = leader if (profits[0] == profits[1]).all() else self.scale.amounts(profits[1])
-        return Pairs(self.market.sites, starts, order, leader, follower, self.geography)
+        return Pairs(
+            self.market.sites, starts, order, leader, follower, self.geography, self.attraction
+        )
+
+    def stored_rows(self) -> tuple[Array, ...]:
+        """The stored pairs as ragged rows: starts, sites, and both profits in units."""
+        return self._split_rows if self.attraction else rows_of(self.described)
 
     def orders(self) -> Iterator[tuple[slice, Array]]:
         """Blocks of customers, each with the matrix of their whole orders."""
@@ -143,6 +156,7 @@ class Game:
     def whole_market(self) -> _core.Market:
         """See ``Instance.whole_market``."""
         market = self.described
+        require_orders(market, "the paper's model")
         if market.whole:
             return market
         customers, sites = self._dense_shape(
@@ -155,6 +169,7 @@ class Game:
         return self._market(rows, self._units)
 
     def _dense_shape(self, field: str) -> tuple[int, int]:
+        require_orders(self.market, field)
         check_size(self.described.customers, self.described.sites, field)
         return self.described.customers, self.described.sites
 
@@ -166,12 +181,30 @@ class Game:
         holders[list(set(play.plan).difference(play.closed))] = _LEADER
         holders[list(play.opened)] = _FOLLOWER
         far = np.flatnonzero(favourite < 0)
-        if self.geography and len(far) and holders.any():
+        if self.geography and not self.attraction and len(far) and holders.any():
             favourite[far] = self.geography.preference.favourites(far, np.flatnonzero(holders))
             owner[far] = holders[favourite[far]]
         return service
 
 
-def rows_of(market: _core.Market) -> tuple[Array, Array, Units, Units]:
-    """A market's ragged rows: starts, sites and both profits."""
-    return market.starts, market.flat_order, market.flat_leader_profit, market.flat_follower_profit
+def rows_of(market: _core.Market) -> tuple[Array, ...]:
+    """A market's ragged rows: starts, sites, both profits, and any weights and outside options."""
+    rows = market.starts, market.flat_order, market.flat_leader_profit, market.flat_follower_profit
+    return (*rows, market.flat_weights, market.outside) if market.split else rows
+
+
+def _by_weight(rows: tuple[Array, ...], attraction: Attraction) -> tuple[Array, ...]:
+    starts, *columns = rows
+    customers = owners(starts)
+    kept = strongest_first(customers, attraction.weights)
+    starts = np.searchsorted(customers[kept], np.arange(len(starts)))
+    return starts, *(column[kept] for column in (*columns, attraction.weights)), attraction.outside
+
+
+def require_orders(market: _core.Market, what: str) -> None:
+    """Refuses a market with split demand for something that needs orders of preference."""
+    if market.split:
+        raise InputError(
+            f"{what} needs customers who each go to one site, and in this market they split their "
+            f"spending; instance.sampled() gives a close market in which they do"
+        )

@@ -15,6 +15,7 @@ from unfairloc import _core
 from unfairloc.errors import InputError
 from unfairloc.market.alignment import aligned
 from unfairloc.market.assembly import LABELS, RIVAL_COSTS, assemble, checked_limits
+from unfairloc.market.attraction import Huff
 from unfairloc.market.economics import PROFIT_KEYS, pairs_from_distances
 from unfairloc.market.keywords import Fields, OptionalFields, TableTerms, Ties
 from unfairloc.market.keywords import Numbers as Numbers
@@ -23,8 +24,12 @@ from unfairloc.market.money import COSTS
 from unfairloc.market.pairs import MATRICES
 from unfairloc.market.reach import check_gaps
 from unfairloc.market.rules import LIMITS, STORES
+from unfairloc.market.sampling import sampled_pairs
+from unfairloc.market.split_pairs import pairs_from_attraction, with_choice
 from unfairloc.market.view import InstanceView
+from unfairloc.values import settings
 from unfairloc.values.arrays import Floats
+from unfairloc.values.fields import whole_number
 from unfairloc.values.hooks import Hook
 from unfairloc.values.labels import Axis
 from unfairloc.values.wording import check_keys, counted, shown, warn
@@ -121,6 +126,7 @@ class Instance(InstanceView):
         radius: Numbers = None,
         attractiveness: Numbers = None,
         ties: Ties = "row",
+        choice: Huff | None = None,
         **fields: Unpack[OptionalFields],
     ) -> Instance:
         """A market whose customers prefer the nearest site, from customers x sites distances.
@@ -151,8 +157,87 @@ class Instance(InstanceView):
             distances, demand, profit, rest, attractiveness=pull, ties=ties
         )
         instance = cls.__new__(cls)
+        instance._set(**assemble(rest | {"pairs": with_choice(pairs, choice, pull)}))
+        return instance
+
+    @classmethod
+    def from_attraction(
+        cls,
+        attraction: Numbers,
+        demand: Numbers,
+        leader_cost: Numbers,
+        follower_cost: Numbers,
+        closing_cost: Numbers,
+        *,
+        outside: Numbers = 0,
+        margin: Numbers = 1,
+        follower_margin: Numbers = None,
+        **fields: Unpack[OptionalFields],
+    ) -> Instance:
+        """A market whose customers split their spending, from any matrix of weights.
+
+        A customer spends the share ``weight / (outside + the sum of the open sites' weights)`` of
+        its demand at each open site. Weights of ``exp(utility)`` give the logit rule.
+
+        Args:
+            attraction: How strongly each site draws each customer: a customers x sites matrix,
+                dense or sparse, of finite weights. At 0 a site is out of reach.
+            demand: What each customer spends, or one number for all.
+            leader_cost: The Leader's cost of opening each site.
+            follower_cost: The Follower's cost of opening each site.
+            closing_cost: The Follower's cost of closing a Leader's site.
+            outside: The weight of spending at none of the sites, for each customer or for all.
+            margin: What the Leader earns on a unit of demand.
+            follower_margin: The same for the Follower, if it differs.
+            **fields: The constructor's other keywords.
+
+        Returns:
+            The market. Its profits are exact to within a billionth of its total worth.
+
+        Raises:
+            InputError: Naming the field, the place and the value at fault.
+
+        >>> market = ul.Instance.from_attraction([[3, 1]], 100, 10, 10, None, outside=1)
+        >>> outcome = ul.evaluate(market, [0])
+        >>> outcome.opened, outcome.leader_profit, outcome.follower_profit
+        ((1,), 50.0, 10.0)
+        """
+        check_keys(fields, [field for field in FIELDS if field not in MATRICES], "argument")
+        costs = dict(zip(COSTS, (leader_cost, follower_cost, closing_cost), strict=False))
+        given = {"attraction": attraction, "demand": demand, "outside": outside}
+        rest = aligned({**fields, **costs, **given})
+        attraction, demand, outside = map(rest.pop, given)
+        margins = {"margin": margin, "follower_margin": follower_margin}
+        pairs = pairs_from_attraction(attraction, demand, outside, margins, rest)
+        instance = cls.__new__(cls)
         instance._set(**assemble(rest | {"pairs": pairs}))
         return instance
+
+    def sampled(self, draws: int = 16, seed: int = 0) -> Instance:
+        """A market of the paper's kind that is close to this one, whose demand must be split.
+
+        Each customer becomes ``draws`` customers, each with a part of its demand and a random
+        order of preference. On average they spend just as it does. A plan that is best for a sample
+        fits that sample's errors, so value it with ``evaluate`` in this market.
+
+        Args:
+            draws: The number of orders for each customer.
+            seed: The same seed gives the same sample.
+
+        Returns:
+            The market with the same sites, costs and options. Its distances are the sites' ranks.
+
+        Raises:
+            InputError: If the demand is not split, or the sample would be too large.
+
+        >>> ul.Instance.from_attraction([[3, 1]], 100, 10, 10, None).sampled(4)
+        <Instance: 2 sites, 4 customers>
+        """
+        if not self.split_demand:
+            raise InputError("sampled: this market's customers have orders of preference already")
+        draws, seed = settings.count(draws, "draws"), whole_number(seed, "seed") % 2**64
+        fields = self.fields(*MATRICES, "customer_names", "customer_coordinates", "distance_unit")
+        return restore(fields | {"pairs": sampled_pairs(self._game, draws, seed)}, ())
 
     @staticmethod
     def from_tables(

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from unfairloc.market.attraction import Attraction
 from unfairloc.market.money import DIGITS, PROFITS
 from unfairloc.market.preference import PreferenceRule
 from unfairloc.values import fields as checked
@@ -62,7 +63,8 @@ class Pairs:
     """Customers' orders as far as they are stored, and what each pair earns each party.
 
     Customer j's best sites are ``order[starts[j]:starts[j + 1]]``, and the profits lie alike. Its
-    other sites follow as ``geography.preference`` says, and earn nothing.
+    other sites follow as ``geography.preference`` says, and earn nothing. Under split demand there
+    is an ``attraction``, and a pair's profit is what all of the customer's spending would earn.
     """
 
     num_sites: int
@@ -71,6 +73,7 @@ class Pairs:
     leader_profit: Floats
     follower_profit: Floats
     geography: Geography | None = None
+    attraction: Attraction | None = None
 
     @property
     def num_customers(self) -> int:

@@ -83,15 +83,20 @@ def from_sparse(matrix: Any, preference: PreferenceRule) -> Iterator[Block]:
         yield _sorted((customers[part], sites[part], distances[part]), kept[part], preference)
 
 
-def _entries(matrix: Any) -> Block:
+def entries_of(matrix: Any, field: str) -> Any:
+    """A copy of one of SciPy's sparse matrices in the COO format."""
     check_pairs(matrix.nnz)
     try:
         if hasattr(matrix, "check_format"):  # SciPy's conversions trust the indices
             matrix = matrix.copy()
             matrix.check_format(full_check=True)
-        entries = matrix.tocoo(copy=True)
+        return matrix.tocoo(copy=True)
     except ValueError as error:
-        raise InputError(f"distances: the sparse matrix is damaged ({error})") from None
+        raise InputError(f"{field}: the sparse matrix is damaged ({error})") from None
+
+
+def _entries(matrix: Any) -> Block:
+    entries = entries_of(matrix, "distances")
     padded = matrix.format == "dia" or getattr(matrix, "blocksize", (1, 1)) != (1, 1)
     if padded and np.count_nonzero(entries.data) < matrix.nnz:
         raise InputError(

@@ -38,6 +38,7 @@ class Amounts:
         for field, best in self._terms.items():
             check_amounts(best, field)
         self._costs, self._required = costs, required
+        self._split = pairs.attraction is not None  # shares of an amount need all its digits
 
     def to_units(self) -> tuple[Scale, dict[str, Units]]:
         """Everything in the coarsest unit that loses nothing that would fit.
@@ -60,7 +61,8 @@ class Amounts:
         scale = self._finest(costs)
         values = self._values | {field: _finite(cost) for field, cost in costs.items()}
         units = {field: _convert(amounts, field, scale) for field, amounts in values.items()}
-        scale = _coarsen(list(units.values()), scale)
+        if not self._split:
+            scale = _coarsen(list(units.values()), scale)
         for field, cost in costs.items():
             units[field][np.isinf(cost)] = UNAVAILABLE
         return scale, units

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from unfairloc import _core
 from unfairloc.market import fingerprints
+from unfairloc.market.attraction import Huff
 from unfairloc.market.game import Game, Service
 from unfairloc.market.money import Scale
 from unfairloc.market.pairs import Geography, Pairs
@@ -85,7 +86,18 @@ class InstanceView:
     @property
     def demand(self) -> Floats | None:
         """Each customer's demand; ``None`` if the profits were given as matrices."""
-        return self.geography.demand if self.geography else None
+        source = self.geography or self._game.attraction
+        return source.demand if source else None
+
+    @property
+    def split_demand(self) -> bool:
+        """Whether customers share their spending among the open sites, and do not each pick one."""
+        return self.market.split
+
+    @property
+    def choice(self) -> Huff | None:
+        """The rule that gave the weights of split demand; ``None`` if there is none."""
+        return self._game.attraction.rule if self._game.attraction else None
 
     @cached_property
     def site_regions(self) -> NDArray[np.int32]:
