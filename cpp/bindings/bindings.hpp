@@ -118,5 +118,6 @@ void register_position(py::module_& module);
 void register_search(py::module_& module);
 void register_tree(py::module_& module);
 void register_robust(py::module_& module);
+void register_split(py::module_& module);
 
 }  // namespace unfairloc::bindings

@@ -23,4 +23,5 @@ PYBIND11_MODULE(_core, module) {
     register_search(module);
     register_tree(module);
     register_robust(module);
+    register_split(module);
 }

@@ -28,6 +28,8 @@ class Market:
         leader_budget: int,
         existing: NDArray[np.bool_] | None = None,
         rival: NDArray[np.bool_] | None = None,
+        weights: NDArray[np.float64] | None = None,
+        outside: NDArray[np.float64] | None = None,
     ) -> Market:
         """Customer j's order is `order[starts[j]:starts[j + 1]]`. The sites that it leaves out
         come later, and earn nothing."""
@@ -36,6 +38,9 @@ class Market:
     flat_order: Final[NDArray[np.uint16]]
     flat_leader_profit: Final[NDArray[np.int64]]  # beside flat_order; never negative
     flat_follower_profit: Final[NDArray[np.int64]]
+    split: Final[bool]  # customers split their spending; only then are the next two filled
+    flat_weights: Final[NDArray[np.float64]]  # beside flat_order, falling; scaled by customer
+    outside: Final[NDArray[np.float64]]  # by customer, on the scale of its weights
     sites: Final[int]
     customers: Final[int]
     leader_cost: Final[NDArray[np.int64]]
@@ -73,6 +78,11 @@ def with_terms(
     market: Market, leader_cost: ArrayLike, protection_cost: ArrayLike, limit: int, budget: int
 ) -> Market:
     """The same market on other terms for the Leader."""
+
+def with_orders(
+    market: Market, starts: ArrayLike, order: ArrayLike, leader: ArrayLike, follower: ArrayLike
+) -> Market:
+    """The same terms with other customers, who have orders of preference."""
 
 class Play:
     def __init__(
@@ -312,6 +322,32 @@ def make_block(
 
 def block_value(block: Subproblem, sites: Sites, market: Market, play: Play) -> int:
     """The block's objective at a play of the market."""
+
+def rival_is_passive(market: Market) -> bool:
+    """Whether the Follower can neither open a site nor close one."""
+
+def solve_passive(
+    subproblem: Subproblem, params: object, guess: Sites, work: int, seconds: float, stop: Stop
+) -> tuple[Report, tuple[int, list[int] | None, bool]]:
+    """Against a rival that stands still: a bound, a legal plan, and whether it finished."""
+
+def search_split(
+    subproblem: Subproblem,
+    params: object,
+    best: Play | None,
+    estimate: Play | None,
+    proposals: Sequence[Plan],
+    seed: int,
+    moves: int,
+    patience: int,
+    work: int,
+    seconds: float,
+    stop: Stop,
+) -> tuple[Report, None]:
+    """Local search under split demand. `patience` is the work for one exact response."""
+
+# `explore` under split demand.
+explore_split = explore
 
 # Uncertain costs. A play is exact here if its response is pessimistic at its corner: with its own
 # moves at their lowest costs, and all others at their highest.

@@ -42,7 +42,8 @@ class Decomposition:
         """Makes the tasks. The paper's bound, where it is quick, gets that work and time share."""
         cells = self.instance.num_sites * self.instance.num_customers
         dense = len(self.components) == 1 and 4 * len(self.market.flat_order) > cells
-        if estimating and (cells <= _MOST_CELLS or dense):
+        needless = self.market.split or (self.setup.proof and _core.rival_is_passive(self.market))
+        if estimating and not needless and (cells <= _MOST_CELLS or dense):
             market, params = self.instance.whole_market(), self.setup.params
             self.other_tasks = [EstimatingBound(market, params, estimating, self._estimated)]
         for part in self.parts:

@@ -14,7 +14,7 @@ from unfairloc.leader.decomposition import Decomposition
 from unfairloc.leader.subproblem import replayed
 from unfairloc.market.instance import Instance
 
-_RESPONSE_RULES = ("starts", "flat_order", "follower_limit", "rival")
+_RESPONSE_RULES = ("starts", "flat_order", "flat_weights", "outside", "follower_limit", "rival")
 _RESPONSE_MONEY = ("flat_leader_profit", "flat_follower_profit", "follower_cost", "closing_cost")
 _LEADER_TERMS = ("leader_cost", "protection_cost", "required", "existing")
 _GROWTH = 1.5  # of the run's work between two offers of plans that must be valued afresh

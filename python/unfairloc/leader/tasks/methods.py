@@ -9,13 +9,16 @@ from unfairloc import _core
 from unfairloc.leader.subproblem import ENDLESS, Subproblem
 from unfairloc.leader.tasks.blocks import DecompositionBound
 from unfairloc.leader.tasks.bounds import Root
+from unfairloc.leader.tasks.passive import PassiveRival
 from unfairloc.leader.tasks.search import Search
+from unfairloc.leader.tasks.split import SampleSearch, SplitSearch
 from unfairloc.leader.tasks.task import Task, mixed
 from unfairloc.leader.tasks.tree import Tree
 from unfairloc.values.params import Params
 
 _ROOT_WEIGHT = 4  # the tree and the blocks wait for it
 _LONE_ROOT_WEIGHT = 0.05  # where no proof follows, the search is what was asked for
+_UNSAMPLED_SITES = 12  # under split demand: a few windows cover so many
 _PROVED_SITES, _AMPLE_MOVES = 30, 2_000_000
 
 
@@ -75,15 +78,30 @@ class Methods:
         self.subproblem, self.params = subproblem, params
         self.seed = setup.seed_for(subproblem)
         self.memory = setup.share(params.node_memory << 19, subproblem)  # each for tree and blocks
-        large = tree and market.sites - market.rival.sum() >= params.decomposition_sites
+        large = (
+            tree
+            and not market.split
+            and market.sites - market.rival.sum() >= params.decomposition_sites
+        )
         self.blocks = large and blocks and params.decomposition and not market.follower_limited
         self._tree = tree and params.tree
         moves = setup.share(setup.moves, subproblem)
         if setup.proof or tree:
             moves = min(moves, market.sites * _moves_per_site(largest or market.sites))
-        self.search = Search(subproblem, params, self.seed, moves) if params.search else None
+        self.search: Search | SplitSearch | None = None
+        self.sample: SampleSearch | None = None
+        self.passive: PassiveRival | None = None
+        decisive = setup.proof and params.tree and _core.rival_is_passive(market)
+        if decisive or market.split:
+            self.passive = PassiveRival(subproblem, params, decisive)
+        if params.search and market.split:
+            self.search = SplitSearch(subproblem, params, self.seed, moves)
+            if market.sites > _UNSAMPLED_SITES and not decisive:
+                self.sample = SampleSearch(subproblem, self.search, self.seed)
+        elif params.search:
+            self.search = Search(subproblem, params, self.seed, moves)
         self.root: Root | None = None
-        if self.blocks if root is None else root:
+        if not market.split and (self.blocks if root is None else root):
             state = _core.RootState(market, bool(self.blocks))
             self.root = Root(
                 subproblem, params, state, _ROOT_WEIGHT if setup.proof else _LONE_ROOT_WEIGHT
@@ -94,8 +112,10 @@ class Methods:
     def tasks(self) -> list[Task]:
         """Those that have been made, while the subproblem has a gap."""
         blocks = self.decomposition.blocks if self.decomposition else ()
-        made = (self.search, self.root, self.tree, *blocks) if self.subproblem.gap() else ()
-        return [task for task in made if task]
+        made = (self.passive, self.search, self.sample, self.root, self.tree, *blocks)
+        if self.passive and self.passive.goes_first():
+            made = (self.passive,)
+        return [task for task in made if task] if self.subproblem.gap() else []
 
     def advance(self) -> None:
         """Makes the tasks that can now begin: the tree and the blocks follow root and search."""

@@ -11,6 +11,8 @@ from unfairloc.values.params import Params
 
 _WORK_PER_PAIR = 1000  # a few nodes
 _LEAST_WEIGHT = 0.5  # of a tree that lags behind: it may still be the first to end
+# Under split demand the bounds are weak, and a tree over more sites than this seldom ends.
+_SPLIT_PROOF_SITES, _HOPELESS_WEIGHT = 24, 0.02
 
 
 class BranchAndCut(Task):
@@ -79,6 +81,9 @@ class Tree(BranchAndCut):
 
     def weight(self) -> float:
         """Less while its bound lags behind another, which is then likely to stay ahead."""
+        market = self.subproblem.market
+        if market.split and market.sites - market.rival.sum() > _SPLIT_PROOF_SITES:
+            return _HOPELESS_WEIGHT
         return max(_LEAST_WEIGHT, credit(1, self.bound() - self.subproblem.lower(), self.gap()))
 
     def slice(self, work: int) -> Slice:
@@ -90,7 +95,8 @@ class Tree(BranchAndCut):
         if own.uses != own.all_uses:
             batch.restrict(own.uses)
             batch.discard(own.lower())
-        return Slice("explore", self.core, (batch, own.best, self.seed()), work)
+        function = "explore_split" if own.market.split else "explore"
+        return Slice(function, self.core, (batch, own.best, self.seed()), work)
 
     def take_in(self, report: _core.Report, before: int) -> float:
         own, lower = self.subproblem, self.subproblem.lower()
