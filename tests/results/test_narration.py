@@ -88,7 +88,7 @@ def test_each_worth_and_the_runner_up_are_true(explained, voice):
             others = (v for (other, _), v in earns.items() if made & (set(other) ^ plan))
             loss = round(outcome.leader_profit - max(others))
             words = f"earns {loss} less" if loss else "earns the same"
-            assert f"{words} (the best plan that" in dict(rows)["Runner-up"]
+            assert re.search(rf"{words}(: a toss-up)? \(the best plan", dict(rows)["Runner-up"])
             assert result.changes.runner_up.outcome.leader_profit == outcome.leader_profit - loss
     assert lines > 60
 

@@ -35,7 +35,7 @@ def axes(ax: Axes | None) -> Axes:
 
 def set_title(ax: Axes, *lines: str) -> None:
     """Sets a title in which nothing is read as markup."""
-    text = "\n".join(textwrap.shorten(line, 90, placeholder=" ...") for line in lines)
+    text = "\n".join(textwrap.shorten(line, 130, placeholder=" ...") for line in lines)
     ax.set_title(text, loc="left", fontsize=11, **PLAIN_TEXT)
 
 

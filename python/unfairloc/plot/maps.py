@@ -16,6 +16,7 @@ from unfairloc.plot.view import View, view_of
 from unfairloc.results import narration, summary
 from unfairloc.results.change import has_stores
 from unfairloc.results.drawing import FOLLOWER, FOLLOWER_TINT, LEADER, LEADER_TINT, NEUTRAL
+from unfairloc.results.facts import PLAIN, TECHNICAL
 from unfairloc.results.outcome import Outcome, Owner
 from unfairloc.results.result import Result, Status
 from unfairloc.results.text import short
@@ -239,5 +240,9 @@ def _caption(result: Result) -> list[str]:
     )
     lines = [f"Leader's profit {leader}; Follower's {follower}"]
     if result.baseline and result.baseline.plan:
-        lines.insert(0, f"Gain {narration.gain_text(result)}")
+        cases, *rows = (fact.cells for fact in narration.side_by_side(result, PLAIN))
+        lines = [f"Gain {narration.gain_text(result, PLAIN)}"]
+        for label, cells in zip(summary.profit_labels(TECHNICAL), rows, strict=False):
+            pairs = zip(cases, cells, strict=True)
+            lines.append(f"{label}: {', '.join(f'{case.lower()} {cell}' for case, cell in pairs)}")
     return lines if result.status == Status.EVALUATED else [*lines, narration.verdict(result)]

@@ -181,11 +181,14 @@ def region_grid(result: Result) -> Grid:
         "Region": [Entry(str(label), label) for label in table["region"]],
         **{heading: _numbers(table[key]) for heading, key in numbers.items() if key in table},
     }
+    profits = table["worst_profit" if result.robust else "leader_profit"]
     if any(bound is not None for bound in table["upper_bound"]):
         most = "No plan's worst case is above" if result.robust else "No plan earns you more than"
-        columns[most] = _numbers(table["upper_bound"], up=True)
+        columns[most] = [
+            _numbers([bound], up=bound != profit)[0]
+            for profit, bound in zip(profits, table["upper_bound"], strict=True)
+        ]
     if any(table["status"]):
-        profits = table["worst_profit" if result.robust else "leader_profit"]
         pairs = zip(profits, table["upper_bound"], table["status"], strict=True)
         columns["Gap"] = [_gap(*pair) for pair in pairs]
     return Grid(columns, table["region"], [status or "" for status in table["status"]])

@@ -34,7 +34,7 @@ def facts(result: ResultView, voice: Voice) -> list[Fact]:
     first, last = profits[:1], profits[1:]
     if baseline and baseline.plan:
         gain = Fact("profit", "Gain", [gain_text(result, voice)])
-        first, last = [gain, *_side_by_side(result, voice)], []
+        first, last = [gain, *side_by_side(result, voice)], []
     if result.robust:
         first[0] = first[0]._replace(phrase=[*first[0].phrase, ", at the stated costs"])
     by_worth = [one.site for one in worth.ranked(result.changes) if one.worth is not None]
@@ -118,7 +118,7 @@ def gain_text(result: ResultView, voice: Voice = TECHNICAL) -> str:
     return "; ".join(gains(result, voice) + [late] * (result.gain is None))
 
 
-def _side_by_side(result: ResultView, voice: Voice) -> Iterator[Fact]:
+def side_by_side(result: ResultView, voice: Voice) -> Iterator[Fact]:
     """Today, doing nothing, and the plan."""
     instance, baseline = result.outcome.instance, result.baseline
     assert baseline

@@ -48,7 +48,7 @@ def rounded(amount: float, *, up: bool = False) -> str:
     """
     if not math.isfinite(amount):
         return money(amount)
-    digits = 3 if abs(amount) >= 10_000 else 4
+    digits = 4 if abs(amount) < 100 or 1000 <= abs(amount) < 10_000 else 3
     context = Context(prec=digits, rounding=ROUND_CEILING if up else ROUND_HALF_UP)
     amount = float(context.create_decimal(repr(float(amount))))
     for power, word in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):

@@ -82,14 +82,17 @@ def _against(change: ChangeView, loss: float, voice: Voice) -> str:
     return f"{_amount(change, abs(loss), voice)} {'less' if loss > 0 else 'more'}"
 
 
+def _toss_up(change: ChangeView, loss: float) -> str:
+    return ": a toss-up" if 0 <= loss <= _TOSS_UP * max(0, change.worth or 0) else ""
+
+
 def _shortfall(change: ChangeView, voice: Voice) -> str:
     instead, loss = change.instead, change.shortfall
     if instead is None or loss is None:
         return "not valued in time"
     text = _against(change, loss, voice)
     if instead.status == Status.OPTIMAL:
-        close = 0 <= loss <= _TOSS_UP * max(0, change.worth or 0)
-        return f"{text}: a toss-up" if close else text
+        return text + _toss_up(change, loss)
     if math.isinf(instead.upper_bound):
         return f"{text}; not proved"
     best = _against(change, net(change.outcome.leader_profit, instead.upper_bound), voice)
@@ -131,6 +134,7 @@ def _runner_up_facts(changes: Sequence[ChangeView], voice: Voice) -> Iterator[Fa
     proved = most <= best.instead.outcome.leader_profit
     which = "the best plan" if proved else "the best found"
     earns = f"; that earns {_against(best, best.shortfall, voice)}"
+    earns += _toss_up(best, best.shortfall) if proved else ""
     sure = f" ({which} that drops one of the changes{'' if proved else '; not proved'})"
     label = "Runner-up" if best.shortfall >= 0 else "A better plan"
     yield Fact("plan", label, [*_differences(best, set()), earns, sure])
