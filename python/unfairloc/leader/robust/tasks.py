@@ -55,34 +55,33 @@ class RobustSubproblem(Subproblem):
         if play and not play.exact:
             self.candidates = [*self.candidates[1 - _MOST_CANDIDATES :], play]
         elif play:
-            if plan_of(play) in self._kept:
-                self._kept[plan_of(play)] = play
             if not self._best_proved or play.leader_profit > self._best_proved.leader_profit:
                 self._best_proved = play
-            if not self.best or play.leader_profit > self.lower() - (not self.proved):
-                self._set(play, True)
+            self._note(play, keep=False)
 
     def revise(self, play: _core.Play, proved: bool) -> None:
         """Replaces the incumbent, though the play may earn less."""
         self._set(play, proved)
+        self._note(play, keep=not self._kept)
         if proved:
             self.offer(play)
-        self._note(play, keep=not self._kept)
 
     def keep(self, play: _core.Play) -> None:
         """Takes a tested plan, which the incumbent is never to fall behind."""
-        if self.best and plan_of(play) == plan_of(self.best):
-            play = min(self.best, play, key=_profit)
-            self._set(play, self.proved)
         self._note(play, keep=True)
 
     def _note(self, play: _core.Play, keep: bool) -> None:
-        if keep or plan_of(play) in self._kept:
-            self._kept[plan_of(play)] = min(self._kept.get(plan_of(play), play), play, key=_profit)
-        best = max(filter(None, [self._best_proved, *self._kept.values()]), key=_profit)
+        """Applies the play's harm wherever its plan is held, and then goes to the best plan."""
+        plan = plan_of(play)
+        if keep or plan in self._kept:
+            play = self._kept[plan] = min(play, self._kept.get(plan, play), key=_profit)
+        if self.best and plan == plan_of(self.best) and play.leader_profit < self.lower():
+            self._set(play, False)
+        best = max(filter(None, [self._best_proved, self.best, *self._kept.values()]), key=_profit)
         if self.best and best.leader_profit > self.lower():
             self._kept[plan_of(self.best)] = self.best
             self.offer(guess_in(self.market, self.best))
+        if not self.proved or best.leader_profit > self.lower():
             self._set(best, best is self._best_proved)
 
     def prefer(self, guess: _core.Play, params: Params, seconds: float) -> None:

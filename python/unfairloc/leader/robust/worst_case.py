@@ -101,7 +101,7 @@ class WorstCaseSearch(Task):
 
     def slice(self, work: int) -> Slice:
         start, self._guess = self._guess or self.part.worst, None
-        arguments = self._state, start, [], False, self.enough()
+        arguments = self._state, start, (), False, self.enough()
         return Slice("robust_search", self.part.core, arguments, work)
 
     def fold(self, done: Slice, report: _core.Report, state: _core.RobustState) -> int:

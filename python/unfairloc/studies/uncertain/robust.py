@@ -112,8 +112,8 @@ def robust_results(
     others starts from the plan before it. The last ``testing`` share of the time tests all plans
     together. If the run is stopped, there are results only for the widest ones, which it reached.
     """
-    reported = {"method": "solve_robust", "gap": clock.gap}
-    call = replace(call, reported=reported, seed=whole_number(call.seed, "seed"))
+    seed = whole_number(call.seed, "seed")
+    call = replace(call, reported={"method": "solve_robust", "gap": clock.gap}, seed=seed)
     kept = clock.reserve
     clock.reserve += testing * clock.remaining() if clock.timed else 0
     runs: list[tuple[Result, RobustProblem]] = []
@@ -133,9 +133,13 @@ def robust_results(
             raise
         clock.stopped = ctrl_c = True
     clock.reserve, clock.progress = kept, None
-    tests = _tests(
-        runs, uncertainties[-len(runs) :], clock, Call({}, call.seed, call.threads, call.executor)
-    )
+    call = Call({}, seed, call.threads, call.executor)
+    arguments = runs, uncertainties[-len(runs) :], clock, call
+    try:
+        tests = _tests(*arguments)
+    except KeyboardInterrupt:  # it struck while doing nothing was valued, which now gets no time
+        clock.stopped = ctrl_c = True
+        tests = _tests(*arguments)
     ctrl_c |= tests.solve()
     results = [_result(*run, level, clock) for run, level in zip(runs, tests.levels, strict=True)]
     return results, tests, ctrl_c
@@ -172,7 +176,8 @@ def _result(found: Result, problem: RobustProblem, level: Level, clock: Run) -> 
     chosen, today, status = level.chosen(), level.baseline, found.status
     assert today
     stress = chosen.stress()
-    worst, proved = stress.worst.leader_profit, status in _PROVED and stress.exact
+    confirmed = stress.exact and chosen.worst().leader_profit == problem.lower()
+    worst, proved = stress.worst.leader_profit, status in _PROVED and confirmed
     if clock.stopped and not proved:
         status = Status.INTERRUPTED
     elif status in _PROVED and not proved:
