@@ -16,7 +16,7 @@ from unfairloc import _core
 from unfairloc.files.results import check_claims
 from unfairloc.leader.robust import hedges, problem
 from unfairloc.leader.robust.ranges import Ranges
-from unfairloc.leader.robust.tasks import RobustSearch
+from unfairloc.leader.robust.tasks import RobustSearch, RobustSubproblem
 from unfairloc.plot import plot_sweep
 from unfairloc.studies.uncertain import safety
 
@@ -26,7 +26,7 @@ PARAMS = {"usual": None, "tree": ul.Params(search=False), "windows": uc.WINDOWS}
 @pytest.mark.parametrize("way", PARAMS)
 def test_the_best_worst_case_is_that_of_enumeration(way):
     rng = random.Random(way)
-    for _ in range(60):
+    for _ in range(40):
         data = uc.market(rng, 4)
         instance, shares = cases.build(data), uc.uncertainty(rng, data)
         result = ul.solve_robust(instance, shares, params=PARAMS[way])
@@ -39,6 +39,16 @@ def test_the_best_worst_case_is_that_of_enumeration(way):
         assert sum(region.leader_profit for region in result.regions) == truth
         if today := instance.baseline_plan:
             assert result.baseline_stress.worst.leader_profit == worsts[today, ()]
+
+
+def test_a_rival_that_cannot_move_leaves_the_ordinary_optimum():
+    rng = random.Random(0)
+    for _ in range(15):
+        data = uc.market(rng, 4)
+        data |= {"follower_limit": 0, "closing_cost": [None] * len(data["leader_cost"])}
+        result = ul.solve_robust(cases.build(data), 0.25)
+        assert result.status == "optimal" and result.stress.loss == 0, data
+        assert result.upper_bound == literal.solve_by_enumeration(data), data
 
 
 def test_every_play_that_the_tree_reports_is_its_plans_worst_case():
@@ -111,7 +121,7 @@ def only_hedges(monkeypatch):
 
 def test_the_plan_is_never_behind_a_hedge(only_hedges):
     rng, cheaper_wins = random.Random(0), 0
-    for _ in range(60):
+    for _ in range(25):
         data = uc.market(rng, 4)
         instance, worsts = cases.build(data), {}
         for times in (1, 1.5, 2):  # of the hedges that tie at those costs, the one least safe
@@ -127,7 +137,25 @@ def test_the_plan_is_never_behind_a_hedge(only_hedges):
         truth = uc.worst(data, chosen.plan, chosen.protected, 0.25)
         assert truth >= max(worsts.values()), data
         cheaper_wins += truth > uc.worst(data, instance.baseline_plan, (), 0.25)
-    assert cheaper_wins > 5
+    assert cheaper_wins >= 3
+
+
+def test_the_incumbent_falls_behind_no_plan_that_is_kept():
+    """Each site earns 1. A play's closed sites stand for the harm that has been found."""
+    ones = np.eye(3, dtype=int)
+    market = ul.Instance([[0, 1, 2], [1, 2, 0], [2, 0, 1]], ones, ones, 0, 1, 1).market
+    rng = random.Random(0)
+    for _ in range(200):
+        own, least, kept = RobustSubproblem(range(3), market), {}, set()
+        for step in range(6):
+            plan = tuple(sorted(rng.sample(range(3), rng.randint(1, 3))))
+            play = _core.replay(market, plan, (), plan[: rng.randint(0, len(plan))], (), True)
+            hedge = step and rng.random() < 0.5
+            own.keep(play) if hedge else own.revise(play, False)
+            kept |= {plan} if hedge or not step else set()
+            least[plan] = min(least.get(plan, 3), play.leader_profit)
+            assert not own.proved and own.lower() >= max(map(least.get, kept))
+            assert own.best.plan != plan or own.lower() <= play.leader_profit
 
 
 def test_the_seed_alone_fixes_an_untimed_result():

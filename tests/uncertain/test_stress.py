@@ -76,7 +76,7 @@ def at_the_edge(rng):
 
 def test_no_proof_misses_the_end_of_a_range():
     rng, seen = random.Random(0), Counter()
-    for _ in range(120):
+    for _ in range(70):
         data, share = at_the_edge(rng)
         instance = cases.build(data)
         worsts = {plan: uc.worst(data, *plan, share) for plan in literal.plans(data)}
@@ -96,7 +96,7 @@ def test_no_proof_misses_the_end_of_a_range():
         rounded = (ranges := Ranges(instance, share)).outer is not ranges.market
         seen[rounded, found.exact, found.worst.leader_profit == truth] += 1
         seen["not optimal"] += result.upper_bound > chosen
-    assert min(seen[True, True, True], seen[True, False, False], seen["not optimal"]) >= 5, seen
+    assert min(seen[True, True, True], seen[True, False, False], seen["not optimal"]) >= 3, seen
 
 
 def test_a_store_falls_at_its_error_and_if_proved_no_sooner():

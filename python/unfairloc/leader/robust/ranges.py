@@ -47,6 +47,13 @@ class Ranges:
     ) -> None:
         self.instance, self.uncertainty = instance, uncertainty
         stated = instance.valuing_market if valuing else instance.market
+        if stated.split:
+            raise InputError(
+                "uncertainty: worst cases need customers who each go to one site, and in this "
+                "market they split their spending. Evaluate the plan at other costs, from "
+                "instance.replace(follower_cost=..., closing_cost=...); or sweep follower_cost or "
+                "closing_cost; or test it in instance.sampled(), a close market of the other kind"
+            )
         shares = dict(
             zip(UNCERTAIN_COSTS, cost_shares(uncertainty, instance.num_sites), strict=True)
         )

@@ -78,8 +78,9 @@ def solve_robust(
         case. Its ``status``, ``gap`` and ``upper_bound`` speak of worst cases.
 
     Raises:
-        InputError: If no uncertainty is given here or by the instance, if the checkpoint is of
-            another run, or if an argument is not of the kind described.
+        InputError: If no uncertainty is given here or by the instance, if customers split their
+            spending, if the checkpoint is of another run, or if an argument is not of the kind
+            described.
         Interrupted: On Ctrl-C. Its ``result`` has the best plan so far.
 
     Example:

@@ -79,7 +79,7 @@ def stress(
 
     Raises:
         InputError: If the plan is not legal, if no uncertainty is given here or by the instance,
-            or if an argument is not of the kind described.
+            if customers split their spending, or if an argument is not of the kind described.
         Interrupted: On Ctrl-C. Its ``result`` is the ``Stress`` so far.
 
     Example:
@@ -126,7 +126,7 @@ def with_cheaper(result: Result, time_limit: float | None, threads: int | None =
         return result
     try:
         market = Ranges(instance, USUAL_SHARE, valuing=True).market
-    except InputError:  # a cost that the core cannot hold would become worth paying
+    except InputError:  # demand is split, or a cost that the core cannot hold would be paid
         return result
     seconds = math.inf if time_limit is None else max(GRACE_SECONDS, time_limit)
     guess = guess_in(market, result.outcome.play)
@@ -146,7 +146,7 @@ def with_stress(result: Result, time_limit: float | None) -> Result:
     try:
         ranges = Ranges(nominal.instance, USUAL_SHARE if given is None else given, valuing=True)
         return replace(result, stress=_tested(ranges, nominal, Draws(asked=DRAWS), run, Call({})))
-    except InputError:  # at the ends of the ranges, the amounts are more than the core can hold
+    except InputError:  # demand is split, or the ranges' ends are more than the core can hold
         return result
 
 
