@@ -57,6 +57,7 @@ class SplitTree {
     bool eliminate(const SplitProblem& problem, Elimination& elimination);
     bool drop_by_bound(SplitProblem& problem, const TangentBound& bound) const;
     void improve(SplitProblem& problem);
+    void exchange(SplitProblem& problem);
     void branch(SplitProblem& problem, const TangentBound& bound,
                 const std::vector<double>& burdens, int depth);
 
@@ -147,6 +148,26 @@ void SplitTree::improve(SplitProblem& problem) {
     offer(problem, std::move(owners));
 }
 
+// Under a limit, frees each store in turn to move to any site, until none gains by it.
+void SplitTree::exchange(SplitProblem& problem) {
+    if (!problem.limited()) return;
+    std::vector<Owner> owners = problem.nearest(best_.owners);
+    double profit = problem.value(owners).follower;
+    const int count = int(problem.sites.size());
+    const auto owner = [&](int site) { return owners[problem.sites[site].number]; };
+    for (int store = 0, idle = 0; idle < count && !effort_.spent(); ++store %= count, ++idle) {
+        if (owner(store) != Owner::kFollower) continue;
+        std::vector<int> window{store};
+        for (int site = 0; site < count; ++site) {
+            if (owner(site) == Owner::kNobody) window.push_back(site);
+        }
+        SplitResponse found = solve_window(problem, window, owners, effort_);
+        if (found.payoffs.follower <= profit + tolerance_) continue;
+        owners = std::move(found.owners), profit = found.payoffs.follower, idle = 0;
+    }
+    offer(problem, std::move(owners));
+}
+
 void SplitTree::branch(SplitProblem& problem, const TangentBound& bound,
                        const std::vector<double>& burdens, int depth) {
     const double heavy = kFreeBranch * std::ranges::max(burdens);
@@ -204,7 +225,8 @@ void SplitTree::visit(SplitProblem problem, int depth) {
         if (eliminated()) return;
         if (branching_ && elimination) return branch(problem, bound, elimination->burdens(), depth);
         unexplored_ = std::max(unexplored_, bound.value());
-        return improve(problem);
+        improve(problem);
+        return exchange(problem);
     }
 }
 
