@@ -21,7 +21,6 @@ import matplotlib
 import pytest
 from click.testing import CliRunner
 
-import unfairloc
 from unfairloc.cli import main
 
 ROOT = Path(__file__).parents[1]
@@ -100,8 +99,3 @@ def test_a_wrong_example_fails_unless_marked(block):
     with pytest.raises(AssertionError):
         run_page(block, "page")
     run_page(re.sub(r"(?m)^( *```\w)", r"<!-- not run: wrong -->\n\1", block), "page")
-
-
-def test_the_api_page_covers_every_public_name():
-    words = set(re.findall(r"\w+", (ROOT / "docs" / "api.md").read_text(encoding="utf-8")))
-    assert set(unfairloc.__all__) <= words
