@@ -8,7 +8,7 @@ import numpy as np
 
 from unfairloc.disk.jsonfile import check_json_size
 from unfairloc.errors import InputError
-from unfairloc.files import sparse
+from unfairloc.files import sparse, split
 from unfairloc.market.instance import FIELDS, Instance
 from unfairloc.market.money import COSTS
 from unfairloc.market.pairs import MATRICES
@@ -21,7 +21,7 @@ from unfairloc.values.wording import check_keys, shown
 
 FORMAT = "unfairloc-instance"
 _SHARES = {f"{cost}_uncertainty": cost for cost in UNCERTAIN_COSTS}  # npz holds no mapping
-KEYS = ("format", "version", *FIELDS, *_SHARES, *sparse.KEYS)
+KEYS = ("format", "version", *FIELDS, *_SHARES, *sparse.KEYS, *split.KEYS)
 _SHARED = tuple(field for field in FIELDS if field not in MATRICES)
 _SMALL = 100_000  # customers x sites
 
@@ -32,9 +32,11 @@ def fields_of(document: dict[str, Any]) -> dict[str, Any]:
     if not isinstance(kind, str) or kind != FORMAT:
         found = "it is missing" if kind is None else f"got {shown(kind)}"
         raise InputError(f'format: expected "{FORMAT}", but {found}')
-    if type(version) not in (int, float) or version not in (1, 2):
-        raise InputError(f"version: this release reads versions 1 and 2, got {shown(version)}")
+    if type(version) not in (int, float) or version not in (1, 2, 3):
+        raise InputError(f"version: this release reads versions 1 to 3, got {shown(version)}")
     known, needed = (MATRICES, MATRICES) if version == 1 else (sparse.KEYS, sparse.NEEDED)
+    if version == 3:
+        known, needed = split.layout_of(document)
     check_keys(document, (*_SHARED, *_SHARES, *known), "key")
     if shares := {cost: document.pop(key) for key, cost in _SHARES.items() if key in document}:
         if "uncertainty" in document:
@@ -42,17 +44,25 @@ def fields_of(document: dict[str, Any]) -> dict[str, Any]:
         document["uncertainty"] = shares
     if missing := [field for field in (*needed, *COSTS[:3]) if field not in document]:
         raise InputError(f"missing: {', '.join(missing)}")
-    return document if version == 1 else document | {"pairs": sparse.pairs_of(document)}
+    if version == 1:
+        return document
+    return document | {"pairs": (sparse if version == 2 else split).pairs_of(document)}
 
 
 def version_for(instance: Instance, asked: object) -> int:
     """Unless another is asked for: 1, which every release reads, where dense matrices are cheap."""
     geography, cells = instance.geography, instance.num_customers * instance.num_sites
+    if instance.split_demand:  # an earlier release must refuse it, and not solve another game
+        if asked is not None and not (is_integer(asked) and asked == 3):
+            raise InputError(f"version: split demand needs version 3, got {shown(asked)}")
+        return 3
     if asked is None:
         cheap = not geography or cells <= min(MAX_CELLS, max(_SMALL, len(geography.distances)))
         return 1 if cheap else 2
     if not is_integer(asked) or asked not in (1, 2):
-        raise InputError(f"version: expected 1, 2 or None, got {shown(asked)}")
+        raise InputError(
+            f"version: expected 1, 2 or None, as 3 is for split demand; got {shown(asked)}"
+        )
     if asked == 2 and not geography:
         raise InputError("version: 2 holds distances, and this instance was given as matrices")
     return int(asked)
@@ -60,7 +70,9 @@ def version_for(instance: Instance, asked: object) -> int:
 
 def document_of(instance: Instance, version: int) -> dict[str, Any]:
     """What a file holds: the fields that are not at their defaults."""
-    if version == 2 and instance.geography:
+    if version == 3:
+        fields = instance.fields(*MATRICES) | split.keys_of(instance)
+    elif version == 2 and instance.geography:
         fields = instance.fields(*MATRICES) | sparse.keys_of(instance, instance.geography)
     else:
         fields = instance.fields()
@@ -82,8 +94,8 @@ def document_of(instance: Instance, version: int) -> dict[str, Any]:
 def as_json(instance: Instance, path: Path, version: int | None = None) -> bytes:
     """The instance as JSON with a line for each matrix row, if that can be read back."""
     version, pairs = version_for(instance, version), instance.num_customers * instance.num_sites
-    if version == 2 and instance.geography:
-        pairs = len(instance.geography.distances)
+    if version > 1:
+        pairs = len(instance.pairs.order)
     try:
         check_count(3 * pairs, MAX_JSON_VALUES, "values for JSON")
         document = document_of(instance, version)

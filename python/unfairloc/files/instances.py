@@ -11,6 +11,7 @@ from unfairloc.files.npzfile import load_npz, save_npz
 from unfairloc.files.scenario import load_scenario
 from unfairloc.files.sobolev import load_sobolev
 from unfairloc.market.instance import Instance, Numbers, axis_of, restore
+from unfairloc.values.arrays import Floats
 from unfairloc.values.labels import labelled
 from unfairloc.values.paths import PathLike, as_path, reading
 from unfairloc.values.wording import shown
@@ -49,6 +50,17 @@ def read(path: PathLike, *, closing_cost: Numbers = None) -> Instance:
         return restore(fields, [path, *tables])
 
 
+def read_with_sales(path: Path) -> tuple[Instance, Floats]:
+    """A scenario's instance, and the sales that it names, with NaN where none are known."""
+    with reading(path):
+        fields, tables = _load(path)
+        if fields.get("sales") is None:
+            raise InputError(
+                'needs a scenario that names the known sales: sales = "HEADING" under [sites]'
+            )
+        return restore(fields, [path, *tables]), fields["sales"]
+
+
 def _load(path: Path) -> tuple[dict[str, Any], list[Path]]:
     match path.suffix.lower():
         case ".toml":
@@ -75,7 +87,7 @@ def write(instance: Instance, path: PathLike, *, version: int | None = None) -> 
             beside it, and cannot be read back.
         version: The version of the format. Version 1 holds dense matrices. Version 2 holds the
             stored pairs with the demand and the distances. By default a large local market gets
-            version 2, and any other version 1.
+            version 2, and any other version 1. Split demand always gets version 3.
 
     Raises:
         InputError: If the file cannot be written, or if the instance was read from it.

@@ -9,18 +9,21 @@ from typing import Any
 from unfairloc.disk.text import read_utf8
 from unfairloc.errors import InputError
 from unfairloc.market.assembly import LABELS
+from unfairloc.market.attraction import Huff
 from unfairloc.market.economics import PROFIT_KEYS
 from unfairloc.market.rules import LIMITS
 from unfairloc.market.uncertainty import UNCERTAIN_COSTS
 from unfairloc.reading.fields import TABLE_KEYS, fields_from_tables
 from unfairloc.tables.cells import clean
 from unfairloc.values.limits import MAX_SCENARIO_BYTES
-from unfairloc.values.paths import as_path
+from unfairloc.values.paths import as_path, reading
 from unfairloc.values.wording import check_keys, shown
 
 _SECTIONS = {
     **{section: ("file", *keys) for section, keys in TABLE_KEYS.items()},
+    "sites": ("file", *TABLE_KEYS["sites"], "sales"),
     "profit": PROFIT_KEYS,
+    "choice": ("decay", "exponent", "outside", "form"),
     "limits": LIMITS,
     "uncertainty": UNCERTAIN_COSTS,
 }
@@ -50,8 +53,17 @@ def load_scenario(path: Path) -> tuple[dict[str, Any], list[Path]]:
     titles = {key: document[key] for key in _TITLES if key in document}
     titles = {key: clean(text) if isinstance(text, str) else text for key, text in titles.items()}
     terms = document["profit"] | titles | {"uncertainty": document.get("uncertainty") or None}
+    if "choice" in document:
+        terms["choice"] = _choice(document["choice"])
     fields = fields_from_tables(files, document, terms)
     return fields | titles | document.get("limits", {}), list(files.values())
+
+
+def _choice(keys: dict[str, Any]) -> Huff:
+    with reading("[choice]"):
+        if "decay" not in keys:
+            raise InputError("decay is missing: how fast a site's pull falls with distance")
+        return Huff(**keys)
 
 
 def _parse(text: str) -> dict[str, Any]:

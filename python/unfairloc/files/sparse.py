@@ -1,7 +1,7 @@
 """The keys with which version 2 of the instance format holds stored pairs and their geography."""
 
 import math
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -39,8 +39,7 @@ KEYS = (
 
 def keys_of(instance: Instance, geography: Geography) -> dict[str, Any]:
     """What stands for the three matrices. ``None`` is a key to leave out."""
-    pairs, preference = instance.pairs, geography.preference
-    alike = pairs.follower_profit is pairs.leader_profit
+    preference = geography.preference
     return {
         **{key: rate for key, rate in asdict(geography.terms).items() if rate < math.inf},
         "ties": preference.ties,
@@ -49,9 +48,17 @@ def keys_of(instance: Instance, geography: Geography) -> dict[str, Any]:
         "attractiveness": preference.attractiveness,
         **_original_places(instance, preference.points),
         "demand": geography.demand,
+        "pair_distance": geography.distances,
+        **row_keys(instance.pairs),
+    }
+
+
+def row_keys(pairs: Pairs) -> dict[str, Any]:
+    """Each customer's sites, and what they earn."""
+    alike = pairs.follower_profit is pairs.leader_profit
+    return {
         "starts": pairs.starts,
         "pair_site": pairs.order,
-        "pair_distance": geography.distances,
         "pair_leader_profit": pairs.leader_profit,
         "pair_follower_profit": None if alike else pairs.follower_profit,
     }
@@ -69,30 +76,35 @@ def _original_places(instance: Instance, points: Points | None) -> dict[str, Any
 
 def pairs_of(document: dict[str, Any]) -> Pairs:
     """The pairs that a document holds, checked."""
-    starts = _indices(document, "starts", MAX_PAIRS + 1)
     priority = _indices(document, "site_priority", MAX_PAIRS)
-    shape = len(starts) - 1, len(priority)
-    check_places(*shape, "starts and site_priority")
-    order = _indices(document, "pair_site", len(priority))
-    if not len(starts) or starts[0] or starts[-1] != len(order) or (np.diff(starts) < 0).any():
-        raise InputError(f"starts: expected to rise from 0 to {len(order):,}, the number of pairs")
+    pairs = rows_of(document, len(priority))
     if checked.first_non_permutation(priority[None]) is not None:
         raise InputError("site_priority: expected each site once")
-    keys = np.sort(owners(starts) * len(priority) + order)
-    for key in keys[1:][np.diff(keys) == 0][:1]:
-        customer, site = divmod(key, len(priority))
-        raise InputError(f"pair_site: customer {customer} has site {site} twice")
-    distances = _per_pair(document, "pair_distance", len(order))
-    refuse(distances < 0, distances, "pair_distance", NOT_A_DISTANCE)
-    leader = follower = np.maximum(_per_pair(document, "pair_leader_profit", len(order)), 0)
-    if "pair_follower_profit" in document:
-        follower = np.maximum(_per_pair(document, "pair_follower_profit", len(order)), 0)
-    demand, preference = (
-        demand_of(document["demand"], shape),
-        _preference_rule(document, priority, shape),
+    distances, shape = (
+        per_pair(document, "pair_distance", pairs.order),
+        (pairs.num_customers, pairs.num_sites),
     )
-    geography = Geography(demand, frozen(distances), profit_terms(document), preference)
-    return Pairs(len(priority), starts, order, leader, follower, geography)
+    refuse(distances < 0, distances, "pair_distance", NOT_A_DISTANCE)
+    demand, rule = demand_of(document["demand"], shape), _preference_rule(document, priority, shape)
+    return replace(
+        pairs, geography=Geography(demand, frozen(distances), profit_terms(document), rule)
+    )
+
+
+def rows_of(document: dict[str, Any], sites: int) -> Pairs:
+    """What ``row_keys`` saved, checked."""
+    starts = _indices(document, "starts", MAX_PAIRS + 1)
+    check_places(len(starts) - 1, sites, "starts and the sites")
+    order = _indices(document, "pair_site", sites)
+    if not len(starts) or starts[0] or starts[-1] != len(order) or (np.diff(starts) < 0).any():
+        raise InputError(f"starts: expected to rise from 0 to {len(order):,}, the number of pairs")
+    keys = np.sort(owners(starts) * sites + order)
+    for key in keys[1:][np.diff(keys) == 0][:1]:
+        raise InputError(f"pair_site: customer {key // sites} has site {key % sites} twice")
+    leader = follower = _profits(document, "pair_leader_profit", order)
+    if "pair_follower_profit" in document:
+        follower = _profits(document, "pair_follower_profit", order)
+    return Pairs(sites, starts, order, leader, follower)
 
 
 def _preference_rule(
@@ -121,9 +133,15 @@ def _indices(document: dict[str, Any], key: str, end: int) -> Array:
     return values.astype(np.int64)
 
 
-def _per_pair(document: dict[str, Any], key: str, count: int) -> Floats:
-    if len(values := _list(document, key)) != count:
-        raise InputError(f"{key}: expected {counted(count, 'number')}, got {len(values):,}")
-    check_amounts(np.minimum(values, 0) if key == "pair_distance" else values, key)
+def per_pair(document: dict[str, Any], key: str, order: Array) -> Floats:
+    """A number below infinity for each pair."""
+    if len(values := _list(document, key)) != len(order):
+        raise InputError(f"{key}: expected {counted(len(order), 'number')}, got {len(values):,}")
+    refuse(np.isnan(values), values, key, "is not a number")
     refuse(values == math.inf, values, key, "is not finite")
     return values
+
+
+def _profits(document: dict[str, Any], key: str, order: Array) -> Floats:
+    check_amounts(values := per_pair(document, key, order), key)
+    return np.maximum(values, 0)

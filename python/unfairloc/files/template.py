@@ -2,6 +2,7 @@
 
 import json
 import os
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
@@ -66,6 +67,13 @@ margin = 1  # CHECK: what a unit of demand earns at distance 0
 travel_cost = 0  # CHECK: what it loses for each unit of distance
 # follower_margin = 1  # where the rival's margin differs
 # radius = 10
+
+# With this section, customers split their spending among all stores in reach, by Huff's rule, and
+# travel_cost must be 0. `unfairloc calibrate` fits the three numbers to your stores' sales.
+# [choice]
+# decay = 0.2
+# exponent = 1
+# outside = 0.1
 
 [limits]
 # leader_limit = 5  # the most new sites that you may open
@@ -144,6 +152,13 @@ def _lines(section: _Section, scenario: Path, measured: bool) -> list[str]:
         lines.append(f"{key} = {_quoted(headings[found[0]])}  # {meaning}")
     if section.role == "sites" and not (section.values["existing"] or section.values["rival"]):
         lines += _owner_lines(section.table)
+    if section.role == "sites":
+        heading = (
+            _headings(section.table, sales)
+            if (sales := candidates(section.table, "sites", "sales")[:1])
+            else '"sales"'
+        )
+        lines.append(f"# sales = {heading}  # of today's stores, for `unfairloc calibrate`")
     return lines
 
 
@@ -226,7 +241,7 @@ def _layout_keys(path: Path, customers: Names, sites: Names) -> list[str]:
     return [*lines, f"distance = {_headings(table, (distance,))}  # {unit}"]
 
 
-def _headings(table: Table, columns: tuple[int, ...]) -> str:
+def _headings(table: Table, columns: Sequence[int]) -> str:
     return _texts([table.headings[column] for column in columns])
 
 

@@ -5,6 +5,8 @@ from typing import Any, Literal, TypeAlias, TypedDict
 
 import numpy as np
 
+from unfairloc.market.attraction import Huff
+
 Numbers: TypeAlias = Any
 """A number, nested lists, an array, or a labelled series, frame or mapping."""
 
@@ -69,3 +71,4 @@ class TableTerms(_Shared, _Costs, total=False):
     travel_cost: Numbers
     radius: Numbers
     ties: Ties
+    choice: Huff | None

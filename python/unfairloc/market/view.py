@@ -26,27 +26,49 @@ class InstanceView:
     """The read-only side of ``Instance``, which adds the ways to make one."""
 
     name: str
+    """The title for reports; empty if there is none."""
     num_sites: int
+    """The number of sites."""
     num_customers: int
+    """The number of customers."""
     site_names: tuple[str, ...]
+    """The name of each site."""
     customer_names: tuple[str, ...]
+    """The name of each customer."""
     site_coordinates: Floats | None
+    """A point for each site, if they were given."""
     customer_coordinates: Floats | None
+    """A point for each customer, if they were given."""
     geographic: bool
+    """Whether the points are longitude and latitude."""
     leader_cost: Floats
+    """The Leader's cost of opening or keeping each site; ``inf`` where it is barred."""
     follower_cost: Floats
+    """The Follower's cost of opening each site; ``inf`` where it is barred."""
     closing_cost: Floats
+    """The Follower's cost of closing each site; ``inf`` where it cannot."""
     protection_cost: Floats
+    """The Leader's cost of making each site unclosable; ``inf`` where it cannot."""
     required: tuple[int, ...]
+    """The indices of the sites that are in every plan."""
     existing: tuple[int, ...]
+    """The indices of the Leader's stores of today."""
     rival: tuple[int, ...]
+    """The indices of the Follower's stores of today."""
     leader_limit: int | None
+    """The most new sites that the Leader may open; ``None`` for no limit."""
     follower_limit: int | None
+    """The most new sites that the Follower may open; ``None`` for no limit."""
     leader_budget: float | None
+    """The most that the Leader may spend on new sites and protection; ``None`` for no limit."""
     uncertainty: Uncertainty | None
+    """The share by which the Follower's costs may be off, for all or by cost, if it was given."""
     currency: str | None
+    """The word or sign with which reports show money."""
     period: str | None
+    """What reports say the amounts are for, such as "a year"."""
     distance_unit: str | None
+    """The word with which reports show distances."""
     resolution: float
     """The power of ten of which every amount is a whole multiple."""
     sources: tuple[Path, ...] = ()
@@ -58,6 +80,7 @@ class InstanceView:
     market: _core.Market
     """The presolved market that the solvers see: the same sites, and merged customers."""
     scale: Scale
+    """What converts between amounts and the whole units of ``market``."""
     _axes: dict[str, Axis]
     _index: SiteIndex
     _game: Game
@@ -159,17 +182,58 @@ class InstanceView:
         return np.delete(getattr(self, field), np.array(today, np.intp))
 
     def cost_of(self, field: str, sites: Iterable[int]) -> float:
-        """The exact sum of one kind of cost over sites at which it is finite."""
+        """Adds up one kind of cost exactly.
+
+        Args:
+            field: The name of the cost, such as ``"leader_cost"``.
+            sites: The indices of sites at which it is finite.
+
+        Returns:
+            The sum.
+
+        >>> ul.Instance.from_distances([[1, 2]], 1, [0.1, 0.2], 5, 5).cost_of("leader_cost", [0, 1])
+        0.3
+        """
         return self.scale.finite(self._game.rules.units(field, sites))
 
     def select_sites(self, collection: object, field: str) -> tuple[int, ...]:
-        """The sorted indices of sites given as indices, names or a mask."""
+        """Finds sites, however they are given.
+
+        Args:
+            collection: Their indices, their names or a boolean mask, which may have labels.
+            field: What an error message calls the argument.
+
+        Returns:
+            Their indices, in rising order.
+
+        Raises:
+            InputError: If a site is unknown or is listed twice.
+
+        >>> market = ul.Instance.from_distances([[1, 2]], 1, 5, 5, 5, site_names=["Mill", "Quay"])
+        >>> market.select_sites(["Quay"], "stores")
+        (1,)
+        """
         return self._index.select(collection, field)
 
     def check_plan(
         self, plan: object, protected: object
     ) -> tuple[tuple[int, ...], tuple[int, ...]]:
-        """The sorted indices of a legal plan and of its protected sites."""
+        """Checks that a plan is legal.
+
+        Args:
+            plan: The sites that the Leader opens or keeps, as indices, names or a boolean mask.
+            protected: Those of them that it pays to protect.
+
+        Returns:
+            The indices of both, in rising order.
+
+        Raises:
+            InputError: If the plan lacks a required site, has a barred one, protects one that
+                cannot be protected, or is over the limit or the budget.
+
+        >>> ul.generate("city", 3, 1).check_plan([True, False, True], ())
+        ((0, 2), ())
+        """
         return self._game.rules.plan(plan, protected)
 
     def __setattr__(self, name: str, value: object) -> NoReturn:

@@ -26,7 +26,7 @@ def instance_from_arguments(
     sources: Mapping[str, object], columns: Mapping[str, object], terms: Mapping[str, Any]
 ) -> Instance:
     """``sources`` and ``columns`` have an entry for each table; ``terms`` are other keywords."""
-    known = (*chain(*_VALUES.values()), *PROFIT_KEYS, *_PASSED_ON, "uncertainty")
+    known = (*chain(*_VALUES.values()), *PROFIT_KEYS, *_PASSED_ON, "uncertainty", "choice")
     check_keys(terms, known, "argument")
     keys = {}
     for role, given in columns.items():

@@ -9,6 +9,7 @@ from unfairloc.market.economics import pairs_from_distances, profit_terms
 from unfairloc.market.points import Points
 from unfairloc.market.reach import check_gaps, is_sparse
 from unfairloc.market.rules import STORES
+from unfairloc.market.split_pairs import with_choice
 from unfairloc.reading.checks.coordinates import degrees_on_a_plane, misplaced
 from unfairloc.reading.checks.distances import (
     many_ties,
@@ -44,7 +45,7 @@ def fields_from_tables(
 ) -> dict[str, Any]:
     """The arguments of ``restore``. ``sources`` and ``keys`` have an entry for each table.
 
-    ``terms`` has those of the profit, and any ``uncertainty`` and ``distance_unit``.
+    ``terms`` has those of the profit, and any ``choice``, ``uncertainty`` and ``distance_unit``.
     """
     with gathering() as doubts:
         sites, customers = (Places(sources[role], role, keys[role]) for role in AMOUNTS)
@@ -93,6 +94,7 @@ class _Join:
             attractiveness=self._sites.values.get("attractiveness"),
             ties=self._keys.get("ties", "row"),
         )
+        pairs = with_choice(pairs, terms.get("choice"), self._sites.values.get("attractiveness"))
         assert pairs.geography
         unit = unit_in(stated) if isinstance(stated, str) else None
         if distances is None:
@@ -103,7 +105,7 @@ class _Join:
         points = self._points() if sound else None
         units = unit_in(heading) or unit, self._sides["sites"].unit if points else None
         warn_of(question_pairs(pairs, points, self._titles(), self._unit(), source, units))
-        if "ties" not in self._keys:
+        if "ties" not in self._keys and not pairs.attraction:
             sites, names = fields["site_coordinates"], self._titles()[0]
             shared = [] if sites is None else [*shared_points(pairs, pairs.geography, sites, names)]
             warn_of(shared or many_ties(pairs, pairs.geography, names))

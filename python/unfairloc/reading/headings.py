@@ -44,6 +44,7 @@ _HEADINGS = {
         ),
         "protection_cost": ("protection(cost)?",),
         "attractiveness": ("attractive(ness)?",),
+        "sales": ("(annual|store|total)?(sales|revenue|turnover)|umsatz",),
         "required": ("required",),
         "existing": ("existing", "(is)?(existing|current|ours?|own)(store|site|shop|branch)?"),
         "rival": ("rival", "(is)?(rival|competitor)(store|site|shop|branch)?"),

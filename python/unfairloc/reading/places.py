@@ -97,10 +97,14 @@ class Places:
             return [clean(site) if isinstance(site, str) else site for site in given]
         return given
 
+    def named(self, key: str) -> int | None:
+        """The column of a key that takes only a heading, and has no default."""
+        heading = Request(self.role, self.role, self.keys, len).key(key)
+        return self.table.column(heading, f"named by {key} under [sites]") if heading else None
+
     def owned(self) -> dict[str, list[int]]:
         """The rows of each kind of owner, if the key ``owner`` names a column of them."""
-        if heading := Request(self.role, self.role, self.keys, len).key("owner"):
-            column = self.table.column(heading, "named by owner under [sites]")
+        if (column := self.named("owner")) is not None:
             return sites_by_owner(self.table, column, self.keys.get("owners"))
         if self.keys.get("owners") is not None:
             raise InputError("[sites] owners: needs the key owner, which names their column")

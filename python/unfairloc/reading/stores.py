@@ -15,11 +15,12 @@ from unfairloc.market.uncertainty import UNCERTAIN_COSTS
 from unfairloc.reading.checks.positions import question_positions
 from unfairloc.reading.places import Places
 from unfairloc.tables.numerals import Kind, is_number, numbers
+from unfairloc.values.arrays import Floats
 from unfairloc.values.wording import check_keys
 
 
 def site_terms(sites: Places, names: list[str] | None, uncertainty: object) -> dict[str, Any]:
-    """The instance's costs, sets of stores and uncertainty."""
+    """The instance's costs, sets of stores and uncertainty, and any known sales."""
     stores, index, owned = {}, SiteIndex(sites.axis), sites.owned()
     for key in STORES:
         marked = sites.marked(key)
@@ -45,7 +46,21 @@ def site_terms(sites: Places, names: list[str] | None, uncertainty: object) -> d
     if isinstance(uncertainty, Mapping):
         check_keys(uncertainty, UNCERTAIN_COSTS, "cost in uncertainty:")
         uncertainty = {c: _shares(sites, c, v, stores["rival"]) for c, v in uncertainty.items()}
-    return {cost: sites.values.get(cost) for cost in COSTS} | stores | {"uncertainty": uncertainty}
+    others = {"uncertainty": uncertainty, "sales": _sales(sites, stores)}
+    return {cost: sites.values.get(cost) for cost in COSTS} | stores | others
+
+
+def _sales(sites: Places, stores: Mapping[str, list[int]]) -> Floats | None:
+    """The column that a scenario names for ``calibrate``, with NaN where nothing is known."""
+    if (column := sites.named("sales")) is None:
+        return None
+    sales = numbers(sites.table, {column: Kind(gaps=True)}, sites.keys.get("decimal"))[column]
+    today = np.isin(np.arange(sites.count), stores["existing"] + stores["rival"])
+    sales = np.where(~today & (sales == 0), np.nan, sales)
+    bad = (sales <= 0) | np.isinf(sales)
+    sites.table.refuse(bad, column, "is not an amount above 0; leave unknown sales empty")
+    sites.table.refuse(~today & (sales > 0), column, "is at a site that is nobody's store today")
+    return sales
 
 
 def _shares(sites: Places, cost: str, given: object, rival: list[int]) -> object:

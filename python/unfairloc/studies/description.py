@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from unfairloc.market.attraction import Attraction
 from unfairloc.market.instance import Instance, market_of
 from unfairloc.market.money import COSTS
 from unfairloc.market.pairs import Geography, Pairs
@@ -37,7 +38,7 @@ class Description:
         idle_sites: The names of the sites that earn nothing from any customer.
         unreached_customers: The number of customers with demand whom no site reaches.
         demand: The total demand. Like the next three, it is ``None`` for an instance that was
-            given as matrices of profits.
+            not made from such data.
         unreached_demand: The demand that no site reaches.
         reach: The distance beyond which nobody earns anything; ``None`` if there is no limit.
         unit: The unit of distance, in words.
@@ -93,7 +94,10 @@ def describe(instance: Instance) -> Description:
     market_of(instance)
     pairs, geography = instance.pairs, instance.geography
     earning = (pairs.leader_profit > 0) | (pairs.follower_profit > 0)
-    demand = geography.demand if geography else np.ones(instance.num_customers)
+    if pairs.attraction:
+        earning &= pairs.attraction.weights > 0
+    known = instance.demand is not None
+    demand = np.ones(instance.num_customers) if instance.demand is None else instance.demand
     counts = np.bincount(pairs.customers[earning], minlength=instance.num_customers)
     unreached = (counts == 0) & (demand > 0)
     idle = np.flatnonzero(np.bincount(pairs.order[earning], minlength=instance.num_sites) == 0)
@@ -109,6 +113,7 @@ def describe(instance: Instance) -> Description:
         "Uncertainty": _uncertainty(instance),
         "Money": money_unit(instance),
         **(_economics(instance, pairs, geography) if geography else {}),
+        **(_split(instance, pairs, pairs.attraction) if pairs.attraction else {}),
         "In reach": f"{counted(int(earning.sum()), 'pair')}; a customer has up to "
         f"{counted(int(counts.max(initial=0)), 'site')}",
         "Out of reach": _unreached(instance, unreached),
@@ -123,8 +128,8 @@ def describe(instance: Instance) -> Description:
         sizes,
         tuple(instance.site_names[site] for site in idle),
         int(unreached.sum()),
-        float(demand.sum()) if geography else None,
-        float(demand[unreached].sum()) if geography else None,
+        float(demand.sum()) if known else None,
+        float(demand[unreached].sum()) if known else None,
         geography.terms.reach if geography and geography.terms.reach < math.inf else None,
         _unit(instance, geography) if geography else None,
         (instance.warnings or _doubts(instance, pairs)) + _unlisted(instance),
@@ -262,6 +267,30 @@ def _economics(instance: Instance, pairs: Pairs, geography: Geography) -> dict[s
         if len(steps) and tied.any()
         else "",
     }
+
+
+def _split(instance: Instance, pairs: Pairs, attraction: Attraction) -> dict[str, str]:
+    """The rule, and who gets the demand today, which shows a decay in the wrong unit."""
+    choice, today = "customers split their spending, by the weights that were given", ""
+    if rule := attraction.rule:
+        choice = (
+            f"customers split their spending by Huff's rule: {rule.form} decay {rule.decay:g}, "
+            f"exponent {rule.exponent:g}, outside {rule.outside:g}"
+        )
+    if (instance.existing or instance.rival) and attraction.demand.any():
+        ours, theirs = (
+            np.bincount(
+                pairs.customers,
+                attraction.weights * np.isin(pairs.order, stores),
+                pairs.num_customers,
+            )
+            for stores in (instance.existing, instance.rival)
+        )
+        with np.errstate(all="ignore"):
+            shares = np.nan_to_num([ours, theirs] / (ours + theirs + attraction.outside))
+        leader, follower = map(share, np.average(shares, axis=1, weights=attraction.demand))
+        today = f"the Leader's stores get {leader} of the demand, and the rival's {follower}"
+    return {"Choice": choice, "Shares today": today, "Ties": ""}
 
 
 def _length(value: float) -> str:

@@ -17,6 +17,7 @@ import numpy as np
 
 from unfairloc.errors import InputError
 from unfairloc.values.arrays import Array
+from unfairloc.values.fields import is_integer
 from unfairloc.values.wording import listed, plain, shown, warn
 
 BY_POSITION = "to match by position, pass a list or .to_numpy()"
@@ -27,10 +28,12 @@ class Side:
     """The labels along the rows or the columns of an argument.
 
     ``numbered`` says that they are integers under no name, so they may be old row numbers.
+    ``indices`` says that they are the integer keys of a mapping, so they may be indices.
     """
 
     labels: list[str]
     numbered: bool = False
+    indices: bool = False
 
 
 @dataclass(frozen=True)
@@ -53,7 +56,8 @@ class Labelled:
 def labelled(value: Any) -> Labelled | None:
     """The values and labels of a series, frame or mapping; ``None`` for anything else."""
     if isinstance(value, Mapping) and not hasattr(value, "nnz"):  # SciPy's DOK matrix is a dict
-        return Labelled(np.fromiter(value.values(), object), (Side(texts(value)),))
+        keys = Side(texts(value), indices=all(map(is_integer, value)))
+        return Labelled(np.fromiter(value.values(), object), (keys,))
     if hasattr(value, "iloc") and hasattr(value, "axes"):
         return Labelled(np.asarray(value), tuple(map(side_of, value.axes)))
     if not hasattr(value, "get_columns") or not value.width:
@@ -140,11 +144,16 @@ class Axis:
         """
         labels, given = side.labels, set(side.labels)
         known = [texts(self.labels), texts(self.names)]
-        fits = [
-            own for own in known if own and (given <= set(own) if partial else given == set(own))
-        ]
+        partial = partial and not (side.numbered and are_row_numbers(labels))
+
+        def fit(own: list[str]) -> bool:
+            return bool(own) and (given <= {*own} if partial else given == {*own})
+
+        fits = list(filter(fit, known))
         if len(fits) == 2 and (fits[0] == fits[1] or are_row_numbers(fits[1])):
             del fits[1]
+        if side.indices and fit(indices := texts(range(len(self.names)))) and indices not in fits:
+            fits = [indices, *fits[-1:]]
         if not fits:
             if are_row_numbers(labels):
                 return None
@@ -155,7 +164,7 @@ class Axis:
         if len(fits) == 2 or (unsure and wanted != labels and len(wanted) == len(labels)):
             warn(
                 f"{field}: its labels {listed(labels, 3)} were aligned with the {self.noun}s "
-                f"{listed(wanted, 3)}, but may be only row numbers; {BY_POSITION}"
+                f"{listed(wanted, 3)}, but may be only row numbers or indices; {BY_POSITION}"
             )
         if wanted == labels:
             return None

@@ -1,0 +1,1 @@
+"""Huff's rule, fitted to the sales of today's stores."""
