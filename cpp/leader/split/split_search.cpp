@@ -54,6 +54,7 @@ class SplitSearch {
     void step(Play& play, int centre);
     void try_change(const Plan& plan);
     void accept(const Play& trial);
+    bool move_to(const Play& play);
     void try_proposal(const Plan& proposal);
     void move();
 
@@ -93,6 +94,7 @@ Play SplitSearch::answered(const Play& guess) {
     ++report_.evaluations;
     report_.offer(play);
     too_hard_ |= !play.exact;
+    if (!play.exact) report_.suggest(play);
     return play;
 }
 
@@ -133,8 +135,14 @@ void SplitSearch::step(Play& play, int centre) {
 
 void SplitSearch::accept(const Play& trial) {
     if (!better(trial, current_) || deadline_.expired()) return;
-    const Play play = too_hard_ ? trial : answered(trial);
-    if (better(play, current_)) current_ = play;
+    move_to(too_hard_ && !current_.exact ? trial : answered(trial));
+}
+
+// An exact play is never given up for an estimate: the search keeps to plans that it can value.
+bool SplitSearch::move_to(const Play& play) {
+    const bool taken = play.exact == current_.exact ? better(play, current_) : play.exact;
+    if (taken) current_ = play;
+    return taken;
 }
 
 void SplitSearch::try_change(const Plan& plan) {
@@ -148,9 +156,7 @@ void SplitSearch::try_change(const Plan& plan) {
 }
 
 void SplitSearch::try_proposal(const Plan& proposal) {
-    if (proposal == current_.plan) return;
-    const Play whole = answered({proposal, {}, {}});
-    if (better(whole, current_)) return void(current_ = whole);
+    if (proposal == current_.plan || move_to(answered({proposal, {}, {}}))) return;
     const Sites changed = differences(current_.plan, proposal);
     UnionFind linked(market_.sites());
     for (const int site : changed) {
@@ -192,11 +198,8 @@ void SplitSearch::move() {
 
 Report SplitSearch::run() {
     const auto &best = slice_.best, &estimate = slice_.estimate;
-    if (best) current_ = *best;
-    if (!best || (estimate && better(*estimate, *best))) {
-        const Play play = answered(estimate ? *estimate : Play{baseline_plan(market_), {}, {}});
-        if (!best || better(play, *best)) current_ = play;
-    }
+    current_ = best ? *best : answered(estimate.value_or(Play{baseline_plan(market_), {}, {}}));
+    if (best && estimate && better(*estimate, *best)) move_to(answered(*estimate));
     for (const Plan& proposal : slice_.proposals) try_proposal(proposal);
     const std::int64_t end = report_.work + slice_.work;
     while (!movable_.empty() && report_.iterations < slice_.moves && report_.work < end &&

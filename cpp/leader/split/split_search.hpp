@@ -10,14 +10,14 @@
 namespace unfairloc::leader {
 
 struct SplitSlice {
-    std::optional<Play> best, estimate;  // it goes on from the better
+    std::optional<Play> best, estimate;  // the estimate is answered again first
     std::vector<Plan> proposals;         // each is tried whole, and a neighbourhood at a time
     std::uint64_t seed;
     std::int64_t moves, work;
     std::int64_t patience;  // the work for one answer in the whole market
 };
 
-// The report's estimate is the play at which it ended, if that could not be answered exactly.
+// The report's estimate is the best-looking play that could not be answered exactly.
 Report search_split(const Market& market, const SplitSlice& slice, Deadline& deadline);
 
 }  // namespace unfairloc::leader

@@ -13,7 +13,7 @@ from unfairloc.values.params import Params
 
 _WORK_PER_PAIR = 300  # a few windows
 _MOVES_PER_WINDOW = 100  # about as many plans as a window compares
-_PATIENCE_PER_PAIR, _PATIENCE_SHARE = 3000, 0.3  # for one exact response; of the work so far
+_PATIENCE_PER_PAIR, _PATIENCE_SHARE = 2000, 0.03  # for one exact response; of the work so far
 _SAMPLE_MOVES = 3000  # for each site, after which a new sample is drawn
 _SAMPLE_CUSTOMERS, _MOST_DRAWS = 300, 32  # for each site; for each customer
 _SAMPLE_PAIRS = 5_000_000
@@ -22,8 +22,8 @@ _SAMPLE_PAIRS = 5_000_000
 class SplitSearch(Task):
     """Local search by the formula, from the incumbent and through the proposed plans.
 
-    Where an exact response is out of reach it goes on from its estimate. It tries for one again
-    whenever its work has doubled.
+    It keeps to plans that it can value exactly, and its patience grows with its work. The best of
+    the others is the estimate, which is tried again whenever the work has doubled.
     """
 
     source = phase = "search"
@@ -31,7 +31,7 @@ class SplitSearch(Task):
     def __init__(self, subproblem: Subproblem, params: Params, seed: int, moves: int) -> None:
         super().__init__(params, seed)
         self._subproblem, self.moves_left, self.moves = subproblem, moves, 0
-        self._work = self._failed_at = 0
+        self._work = self._tried_at = 0
 
     def gap(self) -> int:
         return self._subproblem.gap()
@@ -49,11 +49,12 @@ class SplitSearch(Task):
     def slice(self, work: int) -> Slice:
         own = self._subproblem
         proposals, own.starts = own.starts[-1:], own.starts[:-1]
-        patience = _PATIENCE_PER_PAIR * own.core.pairs + work
-        if self._work >= 2 * self._failed_at:
-            patience += int(_PATIENCE_SHARE * self._work)
+        patience = _PATIENCE_PER_PAIR * own.core.pairs + int(_PATIENCE_SHARE * self._work)
+        again = not own.best or self._work >= 2 * self._tried_at
+        self._tried_at = self._work if again else self._tried_at
+        estimate = own.estimate if again else None
         windows = -(-self.moves_left // _MOVES_PER_WINDOW)
-        state = own.best, own.estimate, proposals, self.seed(), windows, patience
+        state = own.best, estimate, proposals, self.seed(), windows, patience
         return Slice("search_split", own.core, state, work)
 
     def fold(self, done: Slice, report: _core.Report, state: None) -> int:
@@ -66,8 +67,6 @@ class SplitSearch(Task):
         self.moves += _MOVES_PER_WINDOW * report.iterations
         self.moves_left -= _MOVES_PER_WINDOW * report.iterations
         self._work += report.work
-        if report.estimate and self._work >= 2 * self._failed_at:
-            self._failed_at = self._work
         return before - self.gap()
 
 
