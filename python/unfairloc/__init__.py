@@ -31,6 +31,8 @@ from unfairloc.results.outcome import Assignment, Outcome, Owner, Shares
 from unfairloc.results.result import Change, Changes, Progress, Region, Result, Statistics, Status
 from unfairloc.results.stress import Stress
 from unfairloc.results.table import Table
+from unfairloc.studies.calibrating.calibrate import calibrate
+from unfairloc.studies.calibrating.calibration import Calibration
 from unfairloc.studies.comparison import Comparison, compare
 from unfairloc.studies.description import Description, describe
 from unfairloc.studies.explanation import explain
@@ -46,6 +48,7 @@ _pickles.register()
 __all__ = [
     "Assignment",
     "Bound",
+    "Calibration",
     "CaptureSets",
     "Change",
     "Changes",
@@ -83,6 +86,7 @@ __all__ = [
     "Table",
     "Verification",
     "best_responses",
+    "calibrate",
     "capture_sets",
     "compare",
     "describe",

@@ -16,7 +16,11 @@ class SolverError(RuntimeError):
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C during a long call. ``result`` is the ``Result`` so far, or the ``Stress``."""
+    """Ctrl-C during a long call.
+
+    Attributes:
+        result: The ``Result`` so far; from ``stress``, the ``Stress``.
+    """
 
     def __init__(self, result: Any) -> None:
         super().__init__(result)
