@@ -31,6 +31,19 @@ def town(folder):
 
 
 @pytest.fixture
+def split_town(town):
+    """The town's places, with customers who split their spending."""
+    places = ("site_names", "site_coordinates", "customer_coordinates", "geographic")
+    fields = {field: getattr(town, field) for field in places}
+    offsets = town.customer_coordinates[:, None] - town.site_coordinates
+    km, costs = 100 * (offsets**2).sum(axis=2) ** 0.5, (60_000, 90_000, 300_000)
+    options = {"existing": ["Castle"], "rival": ["Quarry"], "leader_limit": 2, "margin": 40}
+    return ul.Instance.from_distances(
+        km, town.demand, *costs, choice=ul.Huff(1, outside=0.05), **fields, **options
+    )
+
+
+@pytest.fixture
 def outcome(town):
     """An outcome with standing, protected, closed and rival sites."""
     plan = ["Bridge", "Castle", "Harbour", "Market", "Quarry"]

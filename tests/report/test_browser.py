@@ -116,6 +116,13 @@ def test_the_map_tells_old_stores_from_new(browser, show, firm):
     assert "Taken from your own" in hover(browser, f"sites[{outcome.added[0]}]")
 
 
+def test_split_demand_is_a_map_of_shares(browser, show, split_town):
+    show(outcome := ul.evaluate(split_town, ["Castle", "Mill"]))
+    share = f"{round(outcome.customer_table()['leader_share'][0], 3):.1%}".replace(".0%", "%")
+    assert f"Your share{share}" in hover(browser, "dots[0]")
+    assert "20% to 40%" in browser.find_element(CSS, "#layers").text
+
+
 def test_the_map_zooms_pans_and_follows_the_tables(browser, show, state):
     from selenium.webdriver import ActionChains
     from selenium.webdriver.support.wait import WebDriverWait

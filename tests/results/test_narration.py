@@ -100,7 +100,9 @@ def test_the_runner_up_in_words_is_that_plan(explained):
             for verb, sites in re.findall(r"(?:^|; )(open|keep|do not open|shut) ([\d, ]+)", text):
                 sites = set(map(int, sites.split(",")))
                 plan = plan | sites if verb in ("open", "keep") else plan - sites
-            assert plan == set(second.outcome.plan)
+            unsaid = plan ^ set(second.outcome.plan)
+            assert unsaid <= {*result.outcome.closed, *second.outcome.closed}
+            assert not any(result.outcome.instance.leader_cost[site] for site in unsaid)
 
 
 def test_what_is_not_proved_says_so(explained):

@@ -21,7 +21,6 @@ from unfairloc.report.geojson import site_points, write_geojson
 from unfairloc.results.drawing import points
 from unfairloc.results.result import Result, Status
 from unfairloc.results.table import Table
-from unfairloc.studies.uncertain.stressing import with_stress
 
 _MARGINS_SECONDS = 60.0
 
@@ -156,7 +155,7 @@ class Outputs:
         with busy("finding the best plan without each change"):
             told = page.with_changes(result, seconds(self.explain_time_limit, page.EXPLAIN_SECONDS))
         with busy("testing the plan against wrong costs"):
-            told = with_stress(told, seconds(self.stress_time_limit, page.STRESS_SECONDS))
+            told = page.with_test(told, seconds(self.stress_time_limit, page.STRESS_SECONDS))
         page.write_page(told, margins(), path, self._tiles)
 
     def _with_margins(self, result: Result, leaving: bool) -> Table:

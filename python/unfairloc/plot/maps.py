@@ -15,11 +15,20 @@ from unfairloc.plot import canvas
 from unfairloc.plot.view import View, view_of
 from unfairloc.results import narration, summary
 from unfairloc.results.change import has_stores
-from unfairloc.results.drawing import FOLLOWER, FOLLOWER_TINT, LEADER, LEADER_TINT, NEUTRAL
+from unfairloc.results.drawing import (
+    FOLLOWER,
+    FOLLOWER_TINT,
+    LEADER,
+    LEADER_TINT,
+    NEUTRAL,
+    SHARE_BANDS,
+    share_bands,
+)
 from unfairloc.results.facts import PLAIN, TECHNICAL
 from unfairloc.results.outcome import Outcome, Owner
 from unfairloc.results.result import Result, Status
 from unfairloc.results.text import short
+from unfairloc.results.view import spending_of
 from unfairloc.values.arrays import Floats
 from unfairloc.values.wording import shown
 
@@ -46,6 +55,10 @@ _STYLES: dict[str, dict[str, Any]] = {
     },
     "Leader's site, closed": _SITE | {"marker": "X", "s": 80, "color": "white", "zorder": 5},
     "Leader's customer": _CUSTOMER | {"marker": "o", "s": 45, "color": LEADER_TINT},
+    **{
+        f"Leader's share {band}": _CUSTOMER | {"marker": "o", "s": 45, "color": colour}
+        for band, colour in SHARE_BANDS.items()
+    },
     "Follower's site": _SITE | {"marker": "^", "s": 190, "color": FOLLOWER},
     "Follower's existing store": _OLD | {"marker": "^", "s": 120, "edgecolors": "#B87A00"},
     "Follower's customer": _CUSTOMER | {"marker": "^", "s": 70, "color": FOLLOWER_TINT},
@@ -82,7 +95,8 @@ def plot_map(
 ) -> Axes:
     """Draws both parties' sites and customers on a map.
 
-    A customer's area follows its demand, and a line joins it to the site that serves it.
+    A customer's area follows its demand, and a line joins it to the site that serves it. Under
+    split demand there are no lines, and its colour shows the Leader's share of its spending.
 
     Args:
         subject: A result or an outcome; or an instance, to see the market before any plan.
@@ -166,6 +180,11 @@ def _draw_customers(ax: Axes, view: View, instance: Instance, result: Result | N
     customers, areas = view.customers[view.shown_customers], _areas(instance, view)
     if result is None:
         _scatter(ax, "Customer", customers, areas)
+        return
+    if spending := spending_of(result.outcome):
+        bands = share_bands(spending.leader[view.shown_customers])
+        for at, band in enumerate(SHARE_BANDS):
+            _scatter(ax, f"Leader's share {band}", customers[bands == at], areas[bands == at])
         return
     assignment = result.outcome.assignment
     owner, server = assignment.owner[view.shown_customers], assignment.server[view.shown_customers]

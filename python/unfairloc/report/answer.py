@@ -78,7 +78,7 @@ def answer_of(result: Result, rows: Sequence[SiteRow]) -> Answer:
     changes = [worth.change_row(one, PLAIN) for one in worth.ranked(result.changes)[:_MOST_CHANGES]]
     width = max(map(len, changes), default=0)
     return Answer(
-        _headline(result.outcome),
+        _headline(result),
         worth.HEADINGS[:width],
         changes,
         len(worth.choices(result.outcome)) - len(changes),
@@ -92,11 +92,14 @@ def answer_of(result: Result, rows: Sequence[SiteRow]) -> Answer:
     )
 
 
-def _headline(outcome: Outcome) -> str:
+def _headline(result: Result) -> str:
+    outcome = result.outcome
     counts = {"open": outcome.added, "shut": outcome.shut, "protect": outcome.protected}
     made = [(verb, len(sites)) for verb, sites in counts.items() if sites]
     moves = [f"{verb} {n if at else counted(n, 'store')}" for at, (verb, n) in enumerate(made)]
     idle = "Change nothing" if outcome.instance.existing else "Open no store"
+    if result.status not in (Status.OPTIMAL, Status.EVALUATED):
+        idle = "No move is yet known to pay"
     return ", ".join(moves).capitalize() or idle
 
 
@@ -114,7 +117,7 @@ def _response(outcome: Outcome, facts: Sequence[Fact], rows: Sequence[SiteRow]) 
     short = f"Opens {counted(len(outcome.entered), 'store') if outcome.entered else 'no store'}"
     if can_close(outcome.instance):
         short += f", closes {len(outcome.closed) or 'none'} of yours"
-    exposed = [row for row in rows if row.state == "standing" and row.margin < math.inf]
+    exposed = [row for row in rows if row.state == "standing" and row.closing_cost < math.inf]
     if exposed and outcome.exact and all(row.margin_found for row in exposed):
         weakest = min(exposed, key=lambda row: row.margin)
         phrase = Named([weakest.site]), f", by a margin of {about(outcome, weakest.margin)}"
@@ -136,8 +139,9 @@ def _certainty(result: Result, facts: Sequence[Fact]) -> Card:
             f"inputs are off, or if customers or the rival behave otherwise."
         )
     else:
+        telling = 0 < result.gap < math.inf and not result.outcome.instance.split_demand
         given, tone = result.status == Status.EVALUATED, "open"
-        gap = f"; {narration.gap_text(result)}" if 0 < result.gap < math.inf else ""
+        gap = f"; {narration.gap_text(result)}" if telling else ""
         short = "Exact for this plan" if given else f"Not proved {best}{gap}"
         caveat = "The profit follows exactly from the inputs, and is no surer than they are."
     return Card("How sure is this?", short, tone, [Sentence(caveat)], facts)

@@ -76,6 +76,8 @@ def _stores(instance: Instance) -> summary.Rows:
 
 
 def _economics(instance: Instance) -> summary.Rows:
+    if instance.split_demand and instance.choice is None:
+        return [("Choice", "spending is split, by a given weight for each customer and site")]
     if (geography := instance.geography) is None:
         return [("Revenue", "given for each customer and site")]
     terms, pull = geography.terms, geography.preference.attractiveness
@@ -88,7 +90,10 @@ def _economics(instance: Instance) -> summary.Rows:
         return f"{money(margin)} for a unit of demand{travel if terms.travel_cost else ''}"
 
     differs = terms.follower_margin != terms.margin
+    huff = vars(instance.choice).items() if instance.choice else ()
+    rule = ", ".join(f"{key} {v if isinstance(v, str) else format(v, '.4g')}" for key, v in huff)
     return [
+        ("Choice", rule and f"spending is split by Huff's rule: {rule}"),
         ("Revenue", revenue(terms.margin)),
         ("Rival's revenue", revenue(terms.follower_margin) if differs else ""),
         ("Reach", "unlimited" if np.isinf(terms.reach) else reach),

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from unfairloc.results.change import has_stores
-from unfairloc.results.drawing import main_part, points
+from unfairloc.results.drawing import SHARE_BANDS, main_part, points, share_bands
 from unfairloc.results.outcome import Outcome
 from unfairloc.results.summary import demand_unit
 from unfairloc.results.text import short
-from unfairloc.results.view import weights
+from unfairloc.results.view import spending_of, weights
 from unfairloc.values.arrays import Array, Floats
 
 MOST_DOTS = 60_000
@@ -36,6 +36,7 @@ def map_data(outcome: Outcome, at_risk: Sequence[int]) -> dict[str, Any] | None:
         "firm": has_stores(instance),
         "demandLabel": None if instance.demand is None else demand_unit(instance).capitalize(),
         "sites": {**_xy(sites, decimals), "region": instance.site_regions.tolist()},
+        "bands": list(SHARE_BANDS) if instance.split_demand else [],
         "added": outcome.added,
         "atRisk": list(at_risk),
         "dots": _dots(outcome, customers, decimals),
@@ -50,7 +51,15 @@ def _dots(outcome: Outcome, customers: Floats, decimals: int) -> dict[str, Any]:
     members = np.bincount(dot)
     centres = np.column_stack([np.bincount(dot, axis) for axis in customers.T]) / members[:, None]
     demand, revenue = (np.bincount(dot, v[:count]) for v in (weights(instance), assignment.revenue))
+    split = {}
+    if spending := spending_of(outcome):
+        parts = spending.leader, spending.follower
+        own = weights(instance)[:count]
+        own = np.where(demand[dot] > 0, own, 1)  # a dot without demand has its customers' mean
+        ours, theirs = (np.bincount(dot, own * p[:count]) / np.bincount(dot, own) for p in parts)
+        split = {"band": share_bands(ours), "ours": ours.round(3), "theirs": theirs.round(3)}
     return {
+        **{key: column.tolist() for key, column in split.items()},
         **_xy(centres, decimals),
         "name": [short(instance.customer_names[j], _LONGEST_NAME) for j in first.tolist()],
         "members": members.tolist(),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import base64
 import hashlib
+import math
 import re
 from dataclasses import replace
 from importlib import resources
@@ -40,6 +41,7 @@ _COLOURS = {
     "leader-tint": drawing.LEADER_TINT,
     "follower": drawing.FOLLOWER,
     "follower-tint": drawing.FOLLOWER_TINT,
+    **{f"share{at}": colour for at, colour in enumerate(drawing.SHARE_BANDS.values())},
 }
 _HOST = re.compile(r"[A-Za-z0-9.-]+(:\d+)?")
 _LOOSE_FILES = re.compile(r"url\(images/[^)]*\)|//# sourceMappingURL=.*")
@@ -105,7 +107,7 @@ def write_report(
             settings.not_negative(limit, f"{part}_time_limit")
     result = with_cheaper(with_baseline(result, MARGINS_SECONDS), MARGINS_SECONDS)
     result = with_changes(result, explain_time_limit)
-    result = with_stress(result, stress_time_limit)
+    result = with_test(result, stress_time_limit)
     sites = result.site_table(margins=True, time_limit=margins_time_limit)
     write_page(result, sites, path, background)
 
@@ -117,6 +119,11 @@ def with_changes(result: Result, time_limit: float | None) -> Result:
     if result.robust or result.status == Status.EVALUATED:
         return replace(result, changes=undone_changes(result, time_limit))
     return replace(result, changes=explain(result, time_limit=time_limit))
+
+
+def with_test(result: Result, time_limit: float | None) -> Result:
+    """The result with a stress test, unless demand is split, where there can be none."""
+    return result if result.outcome.instance.split_demand else with_stress(result, time_limit)
 
 
 def check_report(path: PathLike) -> None:
@@ -157,7 +164,10 @@ def write_page(result: Result, sites: Table, path: PathLike, tiles: Tiles | None
         "closing": can_close(instance),
         "sites": grids.site_grid(result, rows),
         "unfinished": result.outcome.exact
-        and any(row.state == "standing" and not row.margin_found for row in rows),
+        and any(
+            row.state == "standing" and not row.margin_found and row.margin < math.inf
+            for row in rows
+        ),
         "regions": grids.region_grid(result),
         "chart": _chart(result),
         "inputs": inputs.input_rows(instance),

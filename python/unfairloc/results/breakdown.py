@@ -10,7 +10,7 @@ import numpy as np
 from unfairloc.results.change import comparable, taken_from_own
 from unfairloc.results.margins import closing_margins
 from unfairloc.results.table import Cell, Table
-from unfairloc.results.view import OutcomeView, Store
+from unfairloc.results.view import OutcomeView, Store, spending_of
 from unfairloc.values.arrays import Array
 
 OWNERS = ("nobody", "leader", "follower")  # in the order of the core's codes
@@ -89,13 +89,22 @@ def customer_table(outcome: OutcomeView, baseline: OutcomeView | None = None) ->
     columns |= _service(outcome)
     if before := comparable(outcome, baseline):
         service = _service(before)
-        columns |= {f"baseline_{key}": service[key] for key in ("owner", "server", "revenue")}
+        columns |= {f"baseline_{key}": service[key] for key in service if key != "favourite"}
     return finished(outcome, columns)
 
 
 def _service(outcome: OutcomeView) -> dict[str, list[Cell]]:
     assignment = outcome.assignment
     names = (*outcome.instance.site_names, None)  # index -1 is no site
+    if spending := spending_of(outcome):
+        ours, theirs = map(outcome.instance.scale.amounts, spending.customer_revenues())
+        return {
+            "favourite": [names[site] for site in assignment.favourite.tolist()],
+            "leader_share": spending.leader.tolist(),
+            "follower_share": spending.follower.tolist(),
+            "leader_revenue": ours.tolist(),
+            "follower_revenue": theirs.tolist(),
+        }
     return {
         "owner": [OWNERS[code] for code in assignment.owner.tolist()],
         "favourite": [names[site] for site in assignment.favourite.tolist()],

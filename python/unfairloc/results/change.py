@@ -10,7 +10,8 @@ from decimal import Decimal
 import numpy as np
 
 from unfairloc.market.instance import Instance
-from unfairloc.results.view import OutcomeView, Owner
+from unfairloc.results.spending import tidy, without_dust
+from unfairloc.results.view import OutcomeView, Owner, spending_of
 from unfairloc.values.arrays import Floats
 
 
@@ -39,7 +40,7 @@ def gain(outcome: OutcomeView, other: OutcomeView | None) -> float | None:
     """How much more the Leader earns in the first; ``None`` unless both are exact."""
     if other is None or not (outcome.exact and other.exact):
         return None
-    return net(outcome.leader_profit, other.leader_profit)
+    return tidy(outcome.instance, net(outcome.leader_profit, other.leader_profit))
 
 
 def comparable(outcome: OutcomeView, baseline: OutcomeView | None) -> OutcomeView | None:
@@ -55,7 +56,15 @@ def lost_anyway(outcome: OutcomeView, baseline: OutcomeView | None) -> int:
 
 def taken_from_own(outcome: OutcomeView, baseline: OutcomeView) -> Floats:
     """For each site: what the Leader's other stores earn in the baseline from the customers that
-    the Leader now serves from this one."""
+    the Leader now serves from this one.
+
+    Under split demand, a store draws a customer's spending from all other places in proportion to
+    their shares. So it takes from our own the part that they have in the baseline.
+    """
+    if (split := spending_of(outcome)) and (idle := spending_of(baseline)):
+        others = np.maximum(0, idle.leader[idle.customers] - idle.shares * idle.ours)
+        taken = without_dust(split.by_site(split.revenues * split.ours * others))
+        return outcome.instance.scale.amounts(np.rint(taken))
     now, before, scale = outcome.assignment, baseline.assignment, outcome.instance.scale
     ours = (now.owner == Owner.LEADER) & (before.owner == Owner.LEADER)
     moved = ours & (now.server >= 0) & (now.server != before.server)

@@ -15,6 +15,14 @@ NEUTRAL = "#767676"
 # Customers are paler, so that a site stands out even where they lie thick.
 LEADER_TINT = "#79B4DC"
 FOLLOWER_TINT = "#F6CD7A"
+# Under split demand a customer is coloured by the Leader's share of its spending.
+SHARE_BANDS = {
+    "under 20%": "#E3CF9F",
+    "20% to 40%": "#B5CFE0",
+    "40% to 60%": "#79B4DC",
+    "60% to 80%": "#3A86BD",
+    "80% or more": "#0A4A78",
+}
 
 KM_PER_DEGREE = 111.195
 _MANY_SITES = 1000
@@ -42,3 +50,8 @@ def main_part(sites: Floats, where: Floats) -> Array:
         if near.any() and np.ptp(where[near], axis=0).prod() < np.ptp(where, axis=0).prod() / 2:
             return near
     return np.ones(len(where), bool)
+
+
+def share_bands(shares: Floats) -> Array:
+    """The position of each share's band in ``SHARE_BANDS``."""
+    return np.minimum(shares * len(SHARE_BANDS), len(SHARE_BANDS) - 1).astype(int)

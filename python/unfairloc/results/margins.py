@@ -8,6 +8,7 @@ import numpy as np
 
 from unfairloc import _core
 from unfairloc.results.change import net
+from unfairloc.results.spending import tidy
 from unfairloc.results.view import OutcomeView
 from unfairloc.values import settings
 from unfairloc.values.arrays import Array, Floats
@@ -19,7 +20,10 @@ def closing_margins(outcome: OutcomeView, time_limit: float | None) -> list[floa
     instance, seconds = outcome.instance, settings.seconds(time_limit)
     deadline = Deadline(seconds)
     found = _core.closing_margins(instance.valuing_market, outcome.play, seconds)
-    margins = [None if margin is None else instance.scale.amount(margin) for margin in found]
+    margins = [
+        None if margin is None else tidy(instance, instance.scale.amount(margin))
+        for margin in found
+    ]
     for at, site in enumerate(outcome.plan):
         closable = site not in outcome.protected and instance.closing_cost[site] < math.inf
         if closable and margins[at] == math.inf:
@@ -45,8 +49,10 @@ def lone_margins(outcome: OutcomeView) -> Floats:
 
     It takes the site over where that pays. This is one response among those that close the site,
     so for a standing site of an exact outcome the closing margin is at most this. It costs one
-    pass over the pairs in reach.
+    pass over the pairs in reach. Under split demand it is not worked out, and is infinite.
     """
+    if outcome.instance.split_demand:
+        return np.full(outcome.instance.num_sites, math.inf)
     market = outcome.instance.valuing_market
     left, taken = _gains(outcome)
     if len(outcome.entered) < market.follower_limit:

@@ -10,6 +10,7 @@ from unfairloc.results.change import can_close, can_move, comparable, has_stores
 from unfairloc.results.facts import TECHNICAL, Fact, Named, Rows, Voice, rows_of
 from unfairloc.results.progress import Statistics, Status
 from unfairloc.results.result_view import ResultView
+from unfairloc.results.spending import tidy
 from unfairloc.results.stress import cheaper_text, error_text, stress_rows, worst_text
 from unfairloc.results.summary import baseline_name, periodic, priced, signed
 from unfairloc.results.text import GLUE, amounts, money, percent, printable, rounded
@@ -24,6 +25,7 @@ _STATUS = {
     Status.INTERRUPTED: "interrupted; not proved optimal",
     Status.EVALUATED: "a given plan; no better one was looked for",
 }
+_WEAK = "; under split demand this bound is weak, so a wide gap need not mean a poor plan"
 _KEEP_ALL = "solve with --keep-existing; in Python, add market.existing to required"
 
 
@@ -101,7 +103,7 @@ def gains(result: ResultView, voice: Voice) -> list[str]:
     outcome, instance = result.outcome, result.outcome.instance
     known = {}
     if instance.existing and outcome.exact:
-        known["today"] = net(outcome.leader_profit, result.today.leader_profit)
+        known["today"] = tidy(instance, net(outcome.leader_profit, result.today.leader_profit))
     if result.gain is not None:
         known[baseline_name(instance)] = result.gain
     return [
@@ -132,7 +134,7 @@ def side_by_side(result: ResultView, voice: Voice) -> Iterator[Fact]:
     yield Fact("profit", "", cells=heads)
     labels = summary.profit_labels(voice)
     for label, field in zip(labels, ("leader_profit", "follower_profit"), strict=True):
-        values = [getattr(one, field) for one in cases.values()]
+        values = [tidy(instance, getattr(one, field)) for one in cases.values()]
         texts = map(rounded, values) if voice.plain else amounts(values)
         yield Fact("profit", label, cells=[priced(instance, text) for text in texts])
     if voice.plain:
@@ -158,13 +160,16 @@ def _proof(result: ResultView, voice: Voice) -> Iterator[Fact]:
         most = priced(instance, rounded(bound, up=True) if voice.plain else money(bound))
         of = voice.pick(" on any plan's worst case", " in its worst case") if result.robust else ""
         text = f"{voice.pick('', 'no plan earns more than ')}{most}{of} ({gap_text(result)})"
+        text += _WEAK if instance.split_demand and can_move(instance) else ""
         yield Fact("proof", "Upper bound", [text if math.isfinite(bound) else "none was found"])
     if len(result.regions) > 1:
         yield _regions(result)
     if (estimate := result.estimate) and estimate.leader_profit <= bound:
         about = priced(instance, voice.number(estimate.leader_profit))
-        phrase = f"about {about} (estimate), opening ", Named(estimate.added)
-        yield Fact("proof", "May be better", phrase)
+        phrase: list[str | Named] = ["opening ", Named(estimate.added)]
+        phrase += [" and shutting ", Named(estimate.shut)] if estimate.shut else []
+        doubt = f", about {about} (estimate); {voice.follower}'s best response to it was not proved"
+        yield Fact("plan", "May be better", [*phrase, doubt])
     if result.trusted:
         yield Fact("proof", "Taken on trust", [printable(" ".join(result.trusted))])
 
@@ -189,7 +194,8 @@ def risk_rows(result: ResultView) -> Rows:
         lower = error_text(cheaper.share)
         text = f"if the Follower's costs are {lower} lower, the plan "
         text += cheaper_text(result.outcome, cheaper)
-        text += "" if result.robust else f"; solve --uncertainty{GLUE}{lower} plans for that"
+        needless = result.robust or instance.split_demand
+        text += "" if needless else f"; solve --uncertainty{GLUE}{lower} plans for that"
         rows.append(("Cheaper Follower", text))
     rows += stress_rows(result.stress) if result.stress else []
     if idle := result.baseline_stress:

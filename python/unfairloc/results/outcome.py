@@ -63,7 +63,8 @@ class Outcome(OutcomeView):
 
         Returns:
             A row for each customer, with its owner, the open site that it likes best, the site
-            that serves it, and what it earns its owner.
+            that serves it, and what it earns its owner. Under split demand, the row has both
+            parties' shares and revenues in place of an owner and a server.
 
         Examples:
             >>> profits = [[5, 3], [2, 4]]

@@ -9,6 +9,7 @@ import numpy as np
 
 from unfairloc.results.breakdown import finished
 from unfairloc.results.change import comparable, net
+from unfairloc.results.spending import tidy
 from unfairloc.results.table import Cell, Table
 from unfairloc.results.view import OutcomeView
 
@@ -50,7 +51,7 @@ def profits_among(outcome: OutcomeView, sites: Iterable[int]) -> tuple[float, fl
     def profit(trading: tuple[int, ...], **paid: tuple[int, ...]) -> float:
         units = int(outcome.trade.revenue[list(among.intersection(trading))].sum())
         costs = (instance.cost_of(cost, among.intersection(where)) for cost, where in paid.items())
-        return net(instance.scale.amount(units), *costs)
+        return tidy(instance, net(instance.scale.amount(units), *costs))
 
     return (
         profit(outcome.standing, leader_cost=outcome.plan, protection_cost=outcome.protected),

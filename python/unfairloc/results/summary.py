@@ -12,6 +12,7 @@ from unfairloc.market.instance import Instance
 from unfairloc.results import change, markup
 from unfairloc.results.facts import TECHNICAL, Fact, Named, Voice, rows_of
 from unfairloc.results.facts import Rows as Rows
+from unfairloc.results.spending import tidy
 from unfairloc.results.text import GLUE, ROOM, fields, fits, money, printable, share
 from unfairloc.results.view import OutcomeView
 from unfairloc.values.wording import counted
@@ -53,7 +54,7 @@ def signed(amount: float, voice: Voice = TECHNICAL) -> str:
 
 def profit(outcome: OutcomeView, amount: float, voice: Voice = TECHNICAL) -> str:
     """One of the outcome's profits, marked unless the Follower's response is proved best."""
-    text = priced(outcome.instance, voice.number(amount))
+    text = priced(outcome.instance, voice.number(tidy(outcome.instance, amount)))
     if outcome.exact:
         return text
     return f"{text} (with these moves)" if _unbounded(outcome) else f"about {text} (estimate)"
@@ -61,7 +62,7 @@ def profit(outcome: OutcomeView, amount: float, voice: Voice = TECHNICAL) -> str
 
 def _unbounded(outcome: OutcomeView) -> bool:
     """Whether the Follower's problem was never begun, as when the moves were given."""
-    return outcome.play.follower_bound >= _core.MAX_TOTAL
+    return outcome.play.follower_bound >= _core.MAX_TOTAL - 1  # a file may round it down
 
 
 def baseline_name(instance: Instance) -> str:
@@ -149,7 +150,11 @@ def service_facts(outcome: OutcomeView, voice: Voice) -> Iterator[Fact]:
     """The shares of the demand, and why the profits are not exact if they are not."""
     shares, instance = outcome.shares, outcome.instance
     parts = {"Leader": shares.leader, "Follower": shares.follower}
-    parts |= {"unserved": shares.unserved} if shares.unserved else {}
+    parts |= (
+        {"elsewhere" if instance.split_demand else "unserved": shares.unserved}
+        if shares.unserved
+        else {}
+    )
     text = ", ".join(f"{party}{GLUE}{share(part)}" for party, part in parts.items())
     label = "Customers served" if instance.demand is None else "Demand served"
     yield Fact("shares", label, [f"{text} of{GLUE}{money(shares.total)}"])
@@ -163,10 +168,11 @@ def service_facts(outcome: OutcomeView, voice: Voice) -> Iterator[Fact]:
 
 
 def demand_unit(instance: Instance) -> str:
-    """What the demand counts. Whole numbers are taken for people."""
+    """What the demand counts. Whole numbers are taken for people, unless given as spending."""
     if instance.demand is None:
         return "customers"
-    return "units of demand" if (instance.demand % 1).any() else "people"
+    spending = instance.split_demand and instance.choice is None
+    return "units of demand" if spending or (instance.demand % 1).any() else "people"
 
 
 def _paid(

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from unfairloc import _core
 from unfairloc.market.instance import Instance
+from unfairloc.results.spending import Spending, without_dust
 from unfairloc.values.arrays import Array, Floats
 
 
@@ -35,6 +36,10 @@ class Owner(IntEnum):
 @dataclass(frozen=True, eq=False)
 class Assignment:
     """Who serves each customer, from where and for how much, as read-only arrays over customers.
+
+    Under split demand a customer spends at many sites. Its favourite is then the open site where it
+    spends most, which counts as its server too, and ``revenue`` is what that site's owner earns
+    from it at all of its sites. The customer table has both parties' shares.
 
     Attributes:
         owner: The ``Owner`` code of the party that holds the customer.
@@ -63,6 +68,7 @@ class Shares:
     """How much of the demand each party serves.
 
     A customer is served only if it earns its owner something, so one that is out of reach is not.
+    Under split demand these are the parts of all spending, and what goes elsewhere is unserved.
 
     Attributes:
         leader: The part of the total that the Leader serves, from 0 to 1.
@@ -104,6 +110,15 @@ class Trade:
         ones = np.ones(len(server), np.int64)
         counts = total(favourite, ones), total(server, ones)
         return cls(*counts, total(server, weights(instance)), total(server, revenue))
+
+    @classmethod
+    def of_spending(cls, instance: Instance, favourite: Array, spending: Spending) -> Trade:
+        """The totals under split demand. A site serves all who spend anything there."""
+        held = np.bincount(favourite[favourite >= 0], minlength=instance.num_sites)
+        served = spending.by_site(spending.shares > 0).astype(np.int64)
+        demand = spending.by_site(spending.shares * weights(instance)[spending.customers])
+        revenue = np.rint(without_dust(spending.by_site(spending.revenues))).astype(np.int64)
+        return cls(held, served, without_dust(demand), revenue)
 
 
 def weights(instance: Instance) -> Floats:
@@ -253,9 +268,12 @@ class OutcomeView:
     @property
     def shares(self) -> Shares:
         """How much of the demand each party really serves."""
-        owner, served = self.assignment.owner, self.assignment.server >= 0
         demand = weights(self._instance)
-        parts = np.bincount(np.where(served, owner, Owner.NOBODY), demand, minlength=3)
+        if spending := spending_of(self):
+            parts = np.array([spending.elsewhere, spending.leader, spending.follower]) @ demand
+        else:
+            owner, served = self.assignment.owner, self.assignment.server >= 0
+            parts = np.bincount(np.where(served, owner, Owner.NOBODY), demand, minlength=3)
         total = float(parts.sum())
         unserved, leader, follower = (parts / (total or 1)).tolist()
         return Shares(leader, follower, unserved, total)
@@ -263,12 +281,22 @@ class OutcomeView:
     def _assign(self) -> tuple[Assignment, Trade]:
         if self._assigned is None:
             owner, favourite, server, units = self._instance.assign(self._play)
+            if spending := spending_of(self):
+                units = np.where(owner == Owner.LEADER, *spending.customer_revenues())
+                server, trade = favourite, Trade.of_spending(self._instance, favourite, spending)
+            else:
+                trade = Trade.of(self._instance, favourite, server, units)
             assignment = Assignment(owner, favourite, server, self._instance.scale.amounts(units))
-            trade = Trade.of(self._instance, favourite, server, units)
             for array in (*vars(assignment).values(), *vars(trade).values()):
                 array.flags.writeable = False
             self._assigned = assignment, trade
         return self._assigned
+
+
+def spending_of(outcome: OutcomeView) -> Spending | None:
+    """The customers' shares; ``None`` unless demand is split."""
+    instance = outcome.instance
+    return Spending(instance, outcome.standing, outcome.opened) if instance.split_demand else None
 
 
 def _without(sites: tuple[int, ...], others: tuple[int, ...]) -> tuple[int, ...]:

@@ -47,17 +47,21 @@ def substitute(change: ChangeView) -> Phrase:
     """What else the best plan without the change does differently."""
     if change.instead is None or not change.instead.outcome.exact:
         return ["not known"]
-    return _differences(change, {change.site}) or ["no other change"]
+    nothing = "no other change" if change.instead.status == Status.OPTIMAL else "none was found"
+    return _differences(change, {change.site}) or [nothing]
 
 
 def _differences(change: ChangeView, skipped: set[int]) -> Phrase:
     assert change.instead
     ours, other = change.outcome, change.instead.outcome
+    # To shut a store that is free to keep, or to have it closed, is all one to the Leader.
+    lost = {i for i in (*ours.closed, *other.closed) if not ours.instance.leader_cost[i]}
+    lost.discard(change.site)
     moves = {
         "do not open ": {*ours.added} - {*other.added},
-        "keep ": {*ours.shut} - {*other.shut},
+        "keep ": {*ours.shut} - {*other.shut} - lost,
         "open ": {*other.added} - {*ours.added},
-        "shut ": {*other.shut} - {*ours.shut},
+        "shut ": {*other.shut} - {*ours.shut} - lost,
         "protect ": {*other.protected} - {*ours.protected},
         "do not protect ": {*ours.protected}.intersection(other.plan) - {*other.protected},
     }
@@ -93,7 +97,8 @@ def _shortfall(change: ChangeView, voice: Voice) -> str:
     text = _against(change, loss, voice)
     if instead.status == Status.OPTIMAL:
         return text + _toss_up(change, loss)
-    if math.isinf(instead.upper_bound):
+    loose = voice.plain and instead.upper_bound > change.outcome.leader_profit
+    if loose or math.isinf(instead.upper_bound):
         return f"{text}; not proved"
     best = _against(change, net(change.outcome.leader_profit, instead.upper_bound), voice)
     return f"{text}; not proved" + (f", at best {best}" if best != text else "")

@@ -12,6 +12,7 @@ from unfairloc.market.instance import Instance, market_of
 from unfairloc.market.uncertainty import UNCERTAIN_COSTS
 from unfairloc.results.outcome import Outcome
 from unfairloc.results.result import Result
+from unfairloc.results.spending import tolerance
 from unfairloc.results.stress import Stress
 from unfairloc.values import settings
 from unfairloc.values.deadline import Deadline
@@ -53,6 +54,8 @@ def verify(
     time_limit: float | None = None,
 ) -> Verification:
     """Recomputes the value of a result's plan in HiGHS, and compares both profits exactly.
+
+    Under split demand, profits agree if they are within a billionth of the market's worth.
 
     This confirms what the plan earns, and the baseline if the Leader has stores in it. Of a worst
     case it confirms that the market lies in the range, and what the plan earns there. It does not
@@ -130,19 +133,27 @@ def _claimed(instance: Instance, result: Result | Outcome | Stress | PathLike) -
 
 
 def _judged(claim: Outcome, found: Outcome) -> Verification:
-    if found.exact and _preference(found) == _preference(claim):
+    lead = _lead(found, claim)
+    if found.exact and not lead:
         reason = f"HiGHS also finds {_profits(found)}. Other plans were not looked at."
         return Verification("confirmed", reason, found)
-    if found.exact or (claim.exact and _preference(found) > _preference(claim)):
+    split = claim.instance.split_demand  # there, a worse response from HiGHS disproves nothing
+    if (found.exact and not split) or (lead > 0 and (claim.exact or found.exact)):
         verb = "claims" if claim.exact else "estimates"
         reason = f"the result {verb} {_profits(claim)}, but HiGHS finds {_profits(found)}."
         return Verification("mismatch", reason, found)
+    if split:
+        reason = "HiGHS could not prove a response, in the time or at its precision."
+        return Verification("undecided", reason, found)
     return Verification("undecided", "time ran out before HiGHS had valued the plan.", found)
 
 
-def _preference(outcome: Outcome) -> tuple[int, int]:
-    """The Follower takes the response for which this is greatest."""
-    return outcome.play.follower_profit, -outcome.play.leader_profit
+def _lead(one: Outcome, other: Outcome) -> int:
+    """Positive if the Follower prefers the first response, negative if the second, and else 0."""
+    slack = one.instance.scale.units(tolerance(one.instance))
+    earned = one.play.follower_profit - other.play.follower_profit
+    harm = other.play.leader_profit - one.play.leader_profit
+    return next((lead for lead in (earned, harm) if abs(lead) > slack), 0)
 
 
 def _profits(outcome: Outcome) -> str:

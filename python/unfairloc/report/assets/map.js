@@ -9,7 +9,10 @@ const records = (columns) =>
 const sites = records(data.sites).map((site) => ({ ...site, rows: [] }));
 const dots = records(data.dots).map((dot) => ({ ...dot, site: sites[dot.server] }));
 const layers = Object.fromEntries(Object.keys(MARKS).map((kind) => [kind, []]));
-for (const dot of dots) layers[`dot${dot.owner}`].push(dot);
+const split = data.bands.length > 0; // customers share their spending among the sites
+const DOTS = split ? data.bands.map((_, band) => `share${band}`) : ["dot1", "dot2", "dot0"];
+data.bands.forEach((words, band) => (MARKS[DOTS[band]].label = band ? words : `Your share: ${words}`));
+for (const dot of dots) layers[split ? DOTS[dot.band] : `dot${dot.owner}`].push(dot);
 for (const row of siteGrid.rows) {
   const site = sites[row.dataset.key];
   site.rows.push(row);
@@ -78,12 +81,12 @@ function redraw() {
   inView = {
     corner: frame.min,
     sites: [...new Set(framed(...IN_USE, "unused"))],
-    dots: framed("dot0", "dot1", "dot2"),
+    dots: framed(...DOTS),
   };
   setRadii(map.getSize());
   const pen = surface(canvas, size.x, size.y);
   if (chosen) paintLinks(pen, dots.filter((dot) => dot.site === chosen), "#1c243066");
-  else if (inView.dots.length <= 500) paintLinks(pen, inView.dots, "#1c243020");
+  else if (!split && inView.dots.length <= 500) paintLinks(pen, inView.dots, "#1c243020");
   for (const [kind, mark] of Object.entries(MARKS)) {
     paint(pen, mark, shown(kind).filter(within(L.bounds([0, 0], size))));
   }
@@ -133,9 +136,13 @@ function number(value) {
 function details(spot) {
   const list = (facts) => element("dl", ...facts.flatMap(([a, b]) => [element("dt", a), element("dd", b)]));
   if (spot.rows) return element("div", element("b", spot.name), ...spot.rows.map((row) => list(siteGrid.facts(row))));
-  const facts = [["Served by", ["nobody", "you", "the rival"][spot.owner]]];
+  const percent = (part) => part.toLocaleString("en", { style: "percent", maximumFractionDigits: 1 });
+  const facts = split
+    ? [["Your share", percent(spot.ours)], ["Rival's share", percent(spot.theirs)]]
+    : [["Served by", ["nobody", "you", "the rival"][spot.owner]]];
   if (data.demandLabel) facts.push([data.demandLabel, number(spot.demand)]);
-  if (spot.owner) facts.push(["From", spot.site.name], ["Revenue", number(spot.revenue)]);
+  if (spot.owner && split) facts.push(["Favourite store", spot.site.name]);
+  else if (spot.owner) facts.push(["From", spot.site.name], ["Revenue", number(spot.revenue)]);
   const others = spot.members > 1 ? ` and ${number(spot.members - 1)} nearby` : "";
   return element("div", element("b", spot.name + others), list(facts));
 }
@@ -183,7 +190,7 @@ function offerTiles(box) {
   });
 }
 
-for (const kind of [...IN_USE, "risk", "unused", "dot1", "dot2", "dot0"]) {
+for (const kind of [...IN_USE, "risk", "unused", ...DOTS]) {
   if (layers[kind].length) addSwitch(kind, (data.firm && MARKS[kind].asNew) || MARKS[kind].label, MARKS[kind]);
 }
 addSwitch("names", "Names");

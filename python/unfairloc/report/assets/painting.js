@@ -17,11 +17,12 @@ const SHAPES = {
   star,
 };
 
-// By the role in the site table, or the owner of a dot; drawn in this order. Stores of today are hollow.
+// By the role in the site table, or the owner or share of a dot; drawn in this order. Stores of today are hollow.
 const MARKS = {
   dot0: { label: "Unserved", shape: "diamond", fill: colour("nobody") },
   dot2: { label: "Rival's customers", shape: "triangle", fill: colour("follower-tint") },
   dot1: { label: "Your customers", fill: colour("leader-tint") },
+  ...Object.fromEntries([0, 1, 2, 3, 4].map((band) => [`share${band}`, { fill: colour(`share${band}`) }])),
   unused: { label: "Unused sites", fill: "#fff", edge: "#4a5360", size: 0.55 },
   existing: { label: "Rival's stores today", shape: "triangle", fill: "#fff", edge: "#b87a00", size: 0.8, line: 1.8 },
   kept: { label: "Your stores, kept", shape: "square", fill: "#fff", edge: colour("leader"), size: 0.8, line: 1.8 },
