@@ -14,7 +14,7 @@ import literal
 import unfairloc as ul
 from unfairloc.results import narration
 from unfairloc.results.facts import PLAIN, TECHNICAL, phrase_text
-from unfairloc.results.text import GLUE, columns, money, rounded
+from unfairloc.results.text import GLUE, columns, rounded
 
 VOICES = pytest.mark.parametrize("voice", [TECHNICAL, PLAIN])
 
@@ -178,9 +178,7 @@ def test_the_command_shows_worth_always_and_substitutes_on_request(run):
         text = run(f"{line} {flag}").stdout
         features = json.loads(Path("map.json").read_text())["features"]
         ours = [f["properties"] for f in features if f["properties"].get("worth") is not None]
-        assert len(ours) == 2 and all(
-            f"{one['name']}: {money(one['worth'])}" in text for one in ours
-        )
+        assert len(ours) == 2 and all(f"{one['name']}: {one['worth']:,.0f}" in text for one in ours)
         assert (
             ("Runner-up" in text)
             == ("Substitute" in text)

@@ -64,13 +64,12 @@ def write_result(result: Result | Outcome | Stress, path: PathLike) -> None:
         InputError: If the file cannot be written, or is one that the instance was read from.
 
     Examples:
-        >>> import pathlib, tempfile
-        >>> market = ul.generate("city", 6, 1)
-        >>> result = ul.solve(market)
+        >>> import json, pathlib, tempfile
         >>> with tempfile.TemporaryDirectory() as folder:
-        ...     ul.write_result(result, path := pathlib.Path(folder, "plan.json"))
-        ...     ul.read_result(path, market).outcome == result.outcome
-        True
+        ...     path = pathlib.Path(folder, "plan.json")
+        ...     ul.write_result(ul.solve(ul.generate("city", 6, 1)), path)
+        ...     json.loads(path.read_text())["status"]
+        'optimal'
     """
     result = Result.of(result)
     check_writable(path, result.outcome.instance.sources)

@@ -269,6 +269,7 @@ class OutcomeView:
     def shares(self) -> Shares:
         """How much of the demand each party really serves."""
         demand = weights(self._instance)
+        parts: Array
         if spending := spending_of(self):
             parts = np.array([spending.elsewhere, spending.leader, spending.follower]) @ demand
         else:
@@ -282,7 +283,8 @@ class OutcomeView:
         if self._assigned is None:
             owner, favourite, server, units = self._instance.assign(self._play)
             if spending := spending_of(self):
-                units = np.where(owner == Owner.LEADER, *spending.customer_revenues())
+                earned = np.where(owner == Owner.LEADER, *spending.customer_revenues())
+                units = np.rint(earned).astype(np.int64)
                 server, trade = favourite, Trade.of_spending(self._instance, favourite, spending)
             else:
                 trade = Trade.of(self._instance, favourite, server, units)

@@ -12,14 +12,16 @@ from unfairloc.results.progress import Status
 from unfairloc.results.result_view import ChangeView
 from unfairloc.results.summary import priced
 from unfairloc.results.table import Cell
-from unfairloc.results.text import GLUE, ROOM, columns, short
+from unfairloc.results.text import GLUE, ROOM, amounts, columns, short
 from unfairloc.results.view import OutcomeView
 
 C = TypeVar("C", bound=ChangeView)
 
 HEADINGS = ("Change", "Worth", "Substitute", "That plan earns")  # of `change_row`
 
+_MEANING = " (against the same plan without this change)"
 _MOST_LINES = 5  # changes that get a line each in a summary
+_SIZEABLE = 100
 _TOSS_UP = 0.01  # of a change's worth: a substitute that loses less is as good
 
 
@@ -73,7 +75,11 @@ def _differences(change: ChangeView, skipped: set[int]) -> Phrase:
 
 
 def _amount(change: ChangeView, amount: float, voice: Voice) -> str:
-    return priced(change.outcome.instance, voice.number(amount)).replace(" ", GLUE)
+    """A difference has no more decimals than the profit, unless it would then lose its size."""
+    text = voice.number(amount)
+    if not voice.plain and abs(amount) >= _SIZEABLE:
+        text = amounts([amount, change.outcome.leader_profit])[0]
+    return priced(change.outcome.instance, text).replace(" ", GLUE)
 
 
 def _worth(change: ChangeView, voice: Voice) -> str:
@@ -120,8 +126,7 @@ def worth_facts(changes: Sequence[ChangeView], voice: Voice) -> Iterator[Fact]:
     elif changes and not valued:
         texts.append("not valued in time")
     for at, text in enumerate(texts):
-        meaning = "" if at or not valued else ", which taking it back would lose"
-        yield Fact("worth", "" if at else "Worth", [text, meaning])
+        yield Fact("worth", "" if at else "Worth", [text, "" if at or not valued else _MEANING])
     yield from _runner_up_facts(changes, voice)
 
 
