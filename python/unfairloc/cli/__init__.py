@@ -4,6 +4,7 @@ import click
 
 from unfairloc.cli import (
     bound,
+    calibrate,
     check,
     compare,
     convert,
@@ -26,6 +27,7 @@ _COMMANDS = (
     stress,
     bound,
     check,
+    calibrate,
     compare,
     sweep,
     verify,
