@@ -37,7 +37,10 @@ std::vector<double> leader_shares(const Market& market, const WarmStart& solutio
 PlanBound node_bound(const Market& market, const PartialPlan& partial, const Params& params,
                      Money cutoff, Deadline& deadline) {
     const Subproblem own(std::make_shared<Market>(market.orders(), restricted(market, partial)));
-    const Node root = root_node(own.market);
+    Node root = root_node(own.market);
+    // With sites fixed it gets the effort of a node below the root, which is a fraction of a
+    // root's.
+    if (!partial.open.empty() || !partial.closed.empty()) root.choice = 0;
     const Plan least = least_plan(own.market);
     TreeState state{NodeQueue(kUnavailable), {}, {}};
     state.nodes.push(root);

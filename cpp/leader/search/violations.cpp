@@ -121,6 +121,35 @@ bool Violations::adopt(const Deviation& deviation, const Sites& given_up) {
     return false;
 }
 
+// Customers who like the site less than these have too many of the Leader's sites in between.
+std::span<const Contact> Violations::close_customers(int site) const {
+    const int depth = 4 + kDepthInCells * market_.sites() / (play_.leader_sites() + 1);
+    const std::span<const Contact> all = catchments_.of(site);
+    return {all.begin(), std::ranges::upper_bound(all, depth, {}, &Contact::place)};
+}
+
+// What the Follower gains by closing the site and opening nothing. Its customers may scatter to
+// several of the Follower's stores, so no deviation from one of those sees the whole gain.
+Money Violations::closing_gain(int site) const {
+    if (play_.use(site) != Use::kLeader || !available(market_.closing_cost[site])) return -1;
+    Money gain = -market_.closing_cost[site];
+    if (play_.follower_sites() == 0) return gain;
+    for (const Contact& contact : close_customers(site)) {
+        const PlayState::Customer& customer = play_.customer(contact.customer);
+        if (customer.barrier != contact.place) continue;
+        const Index* order = market_.order(contact.customer);
+        const Money* offers = market_.follower_profits(contact.customer);
+        const int reach = market_.follower_reach(contact.customer);
+        Money best = customer.best;
+        for (int place = contact.place + 1; place < reach && !leads(play_.use(order[place]));
+             ++place) {
+            if (play_.use(order[place]) == Use::kFollower) best = std::max(best, offers[place]);
+        }
+        gain += best - customer.best;
+    }
+    return gain;
+}
+
 bool Violations::attempt(int index) {
     Cut& slot = cut(index);
     int weight = 1;
@@ -132,11 +161,13 @@ bool Violations::attempt(int index) {
         yield = &gain_.value(slot.deviation.opened, slot.deviation.alone, *offers,
                              DeviationGain::kMostBlockers);
     } else {
-        // Customers who like the site this little have too many blockers in between.
-        const int depth = 4 + kDepthInCells * market_.sites() / (play_.leader_sites() + 1);
-        const std::span<const Contact> all = catchments_.of(index);
-        const auto end = std::ranges::upper_bound(all, depth, {}, &Contact::place);
-        yield = &gain_.value({&index, 1}, false, {all.begin(), end}, kBlockers);
+        if (const Money gain = closing_gain(index); gain >= 0) {
+            record({index, index, double(gain + 1)});
+            slot.misses = slot.rest = 0;
+            return false;
+        }
+        if (!market_.follower_may_open(index)) return false;
+        yield = &gain_.value({&index, 1}, false, close_customers(index), kBlockers);
     }
     const bool closes = yield->gain >= 0 && !yield->closed.empty();
     const bool adopted =
@@ -184,8 +215,9 @@ bool Violations::review(bool thorough, double tolerated) {
     for (int index = closings_ ? 0 : market_.sites();
          index < market_.sites() + std::ssize(pool_.cuts); ++index) {
         Cut& slot = cut(index);
-        const bool barred = !learnt(index) && !market_.follower_may_open(index);
-        if (barred || !nearby(index) || (!thorough && slot.rest-- > 0)) continue;
+        const bool idle =
+            !learnt(index) && !market_.follower_may_open(index) && !leads(play_.use(index));
+        if (idle || !nearby(index) || (!thorough && slot.rest-- > 0)) continue;
         queue_.emplace_back(slot.misses, index);
     }
     std::ranges::sort(

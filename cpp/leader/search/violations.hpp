@@ -66,6 +66,8 @@ class Violations {
     void record_entries();
     void find_nearby(bool thorough);
     bool nearby(int slot) const;
+    std::span<const Contact> close_customers(int site) const;
+    Money closing_gain(int site) const;
     bool attempt(int slot);
     void record(Hit hit);
     bool adopt(const Deviation& deviation, const Sites& given_up);
