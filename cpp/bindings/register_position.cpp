@@ -23,14 +23,20 @@ struct GuardedPosition {
     bool busy = false;
 };
 
-auto bind_move(std::optional<Position::Estimate> (Position::*call)(const Position::Move&)) {
-    return [call](GuardedPosition& self, Sites add, Sites drop, Sites protect,
-                  Sites unprotect) -> py::object {
-        const auto found = (self.idle().*call)(
-            {std::move(add), std::move(drop), std::move(protect), std::move(unprotect)});
-        if (!found) return py::none();
-        return py::make_tuple(found->profit, found->violation, as_tuple(found->threatened));
-    };
+py::object to_python(const std::optional<Position::Estimate>& found) {
+    if (!found) return py::none();
+    return py::make_tuple(found->profit, found->violation, as_tuple(found->threatened));
+}
+
+py::object estimate_move(GuardedPosition& self, const Sites& add, const Sites& drop,
+                         const Sites& protect, const Sites& unprotect, double penalty,
+                         double cutoff) {
+    return to_python(self.idle().estimate({add, drop, protect, unprotect}, penalty, cutoff));
+}
+
+py::object make_move(GuardedPosition& self, const Sites& add, const Sites& drop,
+                     const Sites& protect, const Sites& unprotect) {
+    return to_python(self.idle().make({add, drop, protect, unprotect}));
 }
 
 py::tuple estimate_flips(GuardedPosition& self) {
@@ -60,8 +66,8 @@ void register_position(py::module_& module) {
                  const Plan plan = self.idle().plan();
                  return py::make_tuple(as_tuple(plan.open), as_tuple(plan.protected_sites));
              })
-        .def("estimate", bind_move(&Position::estimate))
-        .def("make", bind_move(&Position::make))
+        .def("estimate", &estimate_move)
+        .def("make", &make_move)
         .def("flips", &estimate_flips)
         .def("learn", [](GuardedPosition& self, const Play& play) { self.idle().learn(play); });
 }

@@ -203,10 +203,21 @@ class Position:
     def __init__(self, market: Market, start: Play) -> None: ...
     def plan(self) -> tuple[tuple[int, ...], tuple[int, ...]]: ...
     def estimate(
-        self, add: Sites, drop: Sites, protect: Sites, unprotect: Sites, /
+        self,
+        add: Sites,
+        drop: Sites,
+        protect: Sites,
+        unprotect: Sites,
+        penalty: float,
+        cutoff: float,
+        /,
     ) -> tuple[int, int, tuple[int, ...]] | None:
-        """The profit, the violation and the threatened sites; None if the options forbid it."""
-    make = estimate  # and keeps the move
+        """The profit, the violation and the threatened sites; None if the options forbid the move.
+
+        The violation is UNAVAILABLE if the profit less `penalty` times it is below `cutoff`."""
+    def make(
+        self, add: Sites, drop: Sites, protect: Sites, unprotect: Sites, /
+    ) -> tuple[int, int, tuple[int, ...]] | None: ...
     def flips(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
         """Each flip's profit, or -UNAVAILABLE if it is forbidden, and its violation."""
     def learn(self, answer: Play, /) -> None: ...
@@ -259,6 +270,16 @@ def search(
     stop: Stop,
 ) -> tuple[Report, SearchState]:
     """Goes on from the best of the exact `plays`, with the others' better patches."""
+
+def value_plans(
+    subproblem: Subproblem,
+    params: object,
+    guesses: Sequence[Play],
+    work: int,
+    seconds: float,
+    stop: Stop,
+) -> tuple[Report, list[Play]]:
+    """The answers to as many of the guesses' plans, from the first, as the work allows."""
 
 def estimate(
     subproblem: Subproblem, params: object, work: int, seconds: float, stop: Stop
@@ -367,7 +388,7 @@ def robust_search(
     params: object,
     state: RobustState,
     incumbent: Play,
-    donors: Sequence[Play],
+    candidates: Sequence[Play],
     improve: bool,
     work: int,
     seconds: float,

@@ -114,7 +114,7 @@ def public_methods():
 
     return {
         position: {"instance": MARKET, "plan": [1], "protected": []},
-        estimate: move,
+        estimate: move | {"cutoff": 0, "penalty": 2},
         make: move,
         Position(MARKET, [1]).evaluate: limits,
         node_bound: {"open": [1], "closed": [2], "cutoff": 0} | limits,
@@ -241,15 +241,16 @@ def core_calls():
         restored = _core.Play(state)
         return _core.assignment(market, restored), use_play(restored)
 
-    def use_position(market, start, *move):
+    def use_position(market, start, penalty, cutoff, *move):
         position = _core.Position(market, start)
-        return position.estimate(*move), position.make(*move), position.flips(), position.plan()
+        position.estimate(*move, penalty, cutoff)
+        return position.make(*move), position.flips(), position.plan()
 
     partial = {"open": [1], "closed": [2], "cutoff": 0}
     move = {"add": [0], "drop": [1], "protect": [], "unprotect": []}
     task = {"subproblem": STATES.whole, "params": DEFAULTS}
     ranged = task | {"subproblem": STATES.ranged}
-    robust = {"state": STATES.robust, "incumbent": STATES.play, "donors": [], "improve": True}
+    robust = {"state": STATES.robust, "incumbent": STATES.play, "candidates": [], "improve": True}
     tree = {"state": _core.RootState(STATES.ranged.market, False).tree(MEMORY)}
     return {
         build_and_use: dict(enumerate(fields)),
@@ -272,7 +273,7 @@ def core_calls():
         _core.Estimator: {"market": market, "seconds": 1, "threads": 1},
         _core.Estimator(market, inf, 1).bound: partial | {"work": 999, "seconds": 1},
         _core.node_bound: {"market": market, "params": DEFAULTS} | partial | {"seconds": 1},
-        use_position: {"market": market, "start": play} | move,
+        use_position: {"market": market, "start": play, "penalty": 1, "cutoff": 0} | move,
         _core.Position(market, play).learn: {"answer": play},
         _core.root_node: {"market": market},
         _core.presolve: {"market": market},
@@ -294,6 +295,7 @@ def core_calls():
         | {"state": STATES.search, "plays": [], "starts": [], "moves": 9}
         | LIMITS,
         _core.estimate: task | LIMITS,
+        _core.value_plans: task | {"guesses": [play]} | LIMITS,
         _core.explore: task | {"state": STATES.tree, "incumbent": play, "seed": 0} | LIMITS,
         _core.relax_root: task | {"state": _core.RootState(market, False)} | LIMITS,
         _core.partition: {"market": market, "size": 2},

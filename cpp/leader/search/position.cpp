@@ -36,7 +36,7 @@ Changes Position::changes_of(const Move& move) const {
     const auto require = [](bool sensible) {
         if (!sensible) throw std::invalid_argument("the move does not fit the plan");
     };
-    const auto change = [&](int site, Use use) {
+    const auto assign = [&](int site, Use use) {
         require(site >= 0 && site < sites());
         const auto earlier = std::ranges::find(changes, site, &Changes::value_type::first);
         if (earlier == changes.end()) {
@@ -46,25 +46,44 @@ Changes Position::changes_of(const Move& move) const {
         require(use == Use::kProtected);
         return std::exchange(earlier->second, use);
     };
-    for (const int site : move.add) require(!leads(change(site, Use::kLeader)));
-    for (const int site : move.drop) require(leads(change(site, Use::kEmpty)));
-    for (const int site : move.protect) require(change(site, Use::kProtected) == Use::kLeader);
-    for (const int site : move.unprotect) require(change(site, Use::kLeader) == Use::kProtected);
+    for (const int site : move.add) require(!leads(assign(site, Use::kLeader)));
+    for (const int site : move.drop) require(leads(assign(site, Use::kEmpty)));
+    for (const int site : move.protect) require(assign(site, Use::kProtected) == Use::kLeader);
+    for (const int site : move.unprotect) require(assign(site, Use::kLeader) == Use::kProtected);
     return changes;
 }
 
-std::optional<Position::Estimate> Position::attempt(const Move& move, bool keep) {
+// Begins the move, if the planning options allow it.
+bool Position::change(const Move& move) {
     const Changes changes = changes_of(move);
     const auto required = [&](int site) { return market_->required[site] != 0; };
     if (std::ranges::any_of(move.drop, required) || !surrogate_.state().allows(changes))
-        return std::nullopt;
+        return false;
     surrogate_.change(changes);
-    const double violation = surrogate_.assess(true, 1, -HUGE_VAL);
-    Estimate estimate{surrogate_.state().leader_profit(),
-                      Money(std::ceil(std::min(violation, double(kMaxTotal)))),
-                      surrogate_.violations().threatened()};
-    keep ? surrogate_.keep(violation) : surrogate_.discard();
-    return estimate;
+    return true;
+}
+
+Position::Estimate Position::describe(double violation) const {
+    const Money profit = surrogate_.state().leader_profit();
+    if (std::isinf(violation)) return {profit, kUnavailable, {}};
+    return {profit, Money(std::ceil(std::min(violation, double(kMaxTotal)))),
+            surrogate_.violations().threatened()};
+}
+
+std::optional<Position::Estimate> Position::estimate(const Move& move, double penalty,
+                                                     double cutoff) {
+    if (!(penalty > 0 && std::isfinite(penalty)) || std::isnan(cutoff))
+        throw std::invalid_argument("no such penalty or cutoff");
+    if (!change(move)) return std::nullopt;
+    const Estimate found = describe(surrogate_.assess(true, penalty, cutoff));
+    surrogate_.discard();
+    return found;
+}
+
+std::optional<Position::Estimate> Position::make(const Move& move) {
+    if (!change(move)) return std::nullopt;
+    surrogate_.reconsider();
+    return describe(surrogate_.violation());
 }
 
 void Position::learn(const Play& given) {

@@ -3,6 +3,7 @@
 // so that no input can leave it in an illegal state.
 #pragma once
 
+#include <cmath>
 #include <memory>
 #include <optional>
 
@@ -33,17 +34,23 @@ class Position {
     // The move that adds the site or drops it.
     Move flip(int site) const;
 
-    // What would hold after the move; nothing if the planning options forbid it. Both throw
-    // std::invalid_argument if the move makes no sense here, such as adding a site of the plan.
-    std::optional<Estimate> estimate(const Move& move) { return attempt(move, false); }
-    std::optional<Estimate> make(const Move& move) { return attempt(move, true); }
+    // What would hold after the move; nothing if the planning options forbid it. It gives up, with
+    // a violation of kUnavailable, once the profit less `penalty` times the violation must fall
+    // below `cutoff`. Throws std::invalid_argument if the move makes no sense here, such as adding
+    // a site of the plan.
+    std::optional<Estimate> estimate(const Move& move, double penalty = 1,
+                                     double cutoff = -HUGE_VAL);
+
+    // The same without giving up. The move is kept, unless it is forbidden.
+    std::optional<Estimate> make(const Move& move);
 
     // Learns what the estimate overlooked from a response to the present plan.
     void learn(const Play& answer);
 
   private:
     Changes changes_of(const Move& move) const;
-    std::optional<Estimate> attempt(const Move& move, bool keep);
+    bool change(const Move& move);
+    Estimate describe(double violation) const;
 
     const std::shared_ptr<const Market> market_;
     const Catchments catchments_;

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field, replace
-from numbers import Real
 from typing import Any, Literal, get_args
 from weakref import WeakKeyDictionary
 
@@ -12,6 +11,7 @@ import numpy as np
 
 from unfairloc import _core
 from unfairloc.errors import InputError
+from unfairloc.leader.cutoffs import checked_cutoff
 from unfairloc.leader.driver import Call, solve_all
 from unfairloc.leader.milp_bound import milp_bound
 from unfairloc.leader.run import Run
@@ -21,7 +21,7 @@ from unfairloc.values import settings
 from unfairloc.values.arrays import Floats, frozen
 from unfairloc.values.deadline import Deadline
 from unfairloc.values.params import Params
-from unfairloc.values.wording import check_keys, listed, shown
+from unfairloc.values.wording import check_keys, listed
 
 Method = Literal["estimating", "strengthened", "milp"]
 METHODS = get_args(Method)
@@ -153,12 +153,8 @@ def no_plan(instance: Instance) -> Bound:
 
 
 def _cutoff_units(instance: Instance, cutoff: object) -> int:
-    if cutoff is None:
-        return -_core.UNAVAILABLE
-    if isinstance(cutoff, bool) or not isinstance(cutoff, Real) or cutoff != cutoff:
-        raise InputError(f"cutoff: expected a number, got {shown(cutoff)}")
-    amount = -1e300 if cutoff < -1e300 else float(cutoff) if cutoff < 1e300 else 1e300
-    return max(-_core.UNAVAILABLE, min(instance.scale.units_within(amount), _core.UNAVAILABLE))
+    most = instance.scale.finite(_core.UNAVAILABLE)
+    return instance.scale.units_within(max(-most, min(checked_cutoff(cutoff), most)))
 
 
 def _has_completion(instance: Instance, open: tuple[int, ...], closed: tuple[int, ...]) -> bool:

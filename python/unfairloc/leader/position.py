@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import threading
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, NamedTuple, NoReturn
 
@@ -13,10 +14,11 @@ from numpy.typing import NDArray
 from unfairloc import _core
 from unfairloc.errors import InputError
 from unfairloc.follower.evaluation import evaluate
+from unfairloc.leader.cutoffs import checked_cutoff, real
 from unfairloc.market.instance import Instance, Sites, market_of
 from unfairloc.results.outcome import Outcome
 from unfairloc.values.arrays import Floats, frozen
-from unfairloc.values.wording import counted, listed
+from unfairloc.values.wording import counted, listed, shown
 
 _Move = tuple[tuple[int, ...], tuple[int, ...], tuple[int, ...], tuple[int, ...]]
 
@@ -108,7 +110,14 @@ class Position:
             return self._core.plan()[1]
 
     def estimate(
-        self, add: Sites = (), drop: Sites = (), *, protect: Sites = (), unprotect: Sites = ()
+        self,
+        add: Sites = (),
+        drop: Sites = (),
+        *,
+        protect: Sites = (),
+        unprotect: Sites = (),
+        cutoff: float | None = None,
+        penalty: float = 1.0,
     ) -> Estimate:
         """Estimates the plan after a move, without making it. With no move, the present plan.
 
@@ -117,6 +126,10 @@ class Position:
             drop: Sites to take out of it. They lose their protection.
             protect: Sites to protect, from the plan or from ``add``.
             unprotect: Sites that stay in the plan, and lose their protection.
+            cutoff: The work stops as soon as ``profit - penalty * violation`` is seen to be below
+                this, and the violation is then given as infinite. A search refuses most of its
+                moves, and this refuses them several times as fast.
+            penalty: The weight of the violation in that score, above 0.
 
         Returns:
             The estimate. Its profit is minus infinity if the planning options forbid the new plan.
@@ -125,7 +138,15 @@ class Position:
             InputError: If a site is unknown, or the move does not fit the plan, as when it adds a
                 site that is there already.
         """
-        return self._attempt(self._move(add, drop, protect, unprotect), False)
+        move = self._move(add, drop, protect, unprotect)
+        least = checked_cutoff(cutoff) / self._instance.resolution
+        if not 0 < (weight := real(penalty, "penalty")) < math.inf:
+            raise InputError(f"penalty: expected a finite number above 0, got {shown(penalty)}")
+        with self._lock:
+            try:
+                return self._estimate(self._core.estimate(*move, weight, least))
+            except InputError:
+                self._refuse(move)
 
     def move(
         self, add: Sites = (), drop: Sites = (), *, protect: Sites = (), unprotect: Sites = ()
@@ -145,7 +166,12 @@ class Position:
             InputError: If a site is unknown, the move does not fit the plan, or the planning
                 options forbid the new plan. The position then stays as it was.
         """
-        return self._attempt(self._move(add, drop, protect, unprotect), True)
+        move = self._move(add, drop, protect, unprotect)
+        with self._lock:
+            with suppress(InputError):
+                if found := self._core.make(*move):
+                    return self._estimate(found)
+            self._refuse(move)
 
     def flips(self) -> Flips:
         """Estimates every single flip: dropping each site of the plan, and adding each other one.
@@ -195,17 +221,10 @@ class Position:
             select(unprotect, "unprotect"),
         )
 
-    def _attempt(self, move: _Move, keep: bool) -> Estimate:
-        with self._lock:
-            try:
-                found = self._core.make(*move) if keep else self._core.estimate(*move)
-            except InputError:
-                self._refuse(move)
-            if found is None and keep:
-                self._refuse(move)
+    def _estimate(self, found: tuple[int, int, tuple[int, ...]] | None) -> Estimate:
         if found is None:
             return _ILLEGAL
-        amount = self._instance.scale.finite
+        amount = self._instance.scale.amount
         return Estimate(amount(found[0]), not found[1], amount(found[1]), found[2])
 
     def _refuse(self, move: _Move) -> NoReturn:
