@@ -374,7 +374,7 @@ explore_split = explore
 # moves at their lowest costs, and all others at their highest.
 
 def with_ranges(
-    market: Market, factor: int, opening_error: ArrayLike, closing_error: ArrayLike
+    market: Market, factor: int, opening_error: Sequence[int], closing_error: Sequence[int]
 ) -> Market:
     """All money times `factor`; the Follower's costs less their errors, and spreads twice those."""
 
@@ -390,6 +390,7 @@ def robust_search(
     incumbent: Play,
     candidates: Sequence[Play],
     improve: bool,
+    enough: int,
     work: int,
     seconds: float,
     stop: Stop,
@@ -399,7 +400,50 @@ def robust_search(
 # `explore` for the best worst case. Its best play is proved to be its plan's worst.
 explore_robust = explore
 
-def closing_of(
-    subproblem: Subproblem, params: object, play: Play, site: int, seed: int, seconds: float
-) -> tuple[Play | None, bool]:
-    """An exact play that closes the site, if one is found; and whether that is decided."""
+def make_draws(
+    subproblem: Subproblem,
+    params: object,
+    guess: Play,
+    seed: int,
+    first: int,
+    end: int,
+    demand: float,
+    work: int,
+    seconds: float,
+    stop: Stop,
+) -> tuple[Report, list[tuple[float, list[int]]]]:
+    """The Leader's profit and closed sites at random costs, for the draws from `first` on."""
+
+FALL_STEPS: Final[int]  # of the errors at which a store may fall, up to the market's own
+
+class FallsState:
+    def __init__(self, seed: int) -> None: ...
+    def finished(self) -> bool: ...
+    def falls(self) -> list[tuple[int, Play | None, int]]:
+        """By store: the step at which a play closes it, and the last at which it surely stands."""
+
+def find_falls(
+    subproblem: Subproblem,
+    params: object,
+    state: FallsState,
+    stated: Play,
+    worst: Play,
+    last_step: int,
+    outer_spreads: Sequence[Sequence[int]],
+    work: int,
+    seconds: float,
+    stop: Stop,
+) -> tuple[Report, FallsState]:
+    """Bisects for each store's fall. Proofs use the opening and closing `outer_spreads`."""
+
+def respond_near_corner(
+    subproblem: Subproblem,
+    params: object,
+    guess: Play,
+    openings: Sequence[int],
+    closings: Sequence[int],
+    work: int,
+    seconds: float,
+    stop: Stop,
+) -> tuple[Report, None]:
+    """The response at the guess's corner, but with these moves at their stated costs."""

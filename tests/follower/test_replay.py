@@ -7,7 +7,6 @@ import pytest
 import literal
 import unfairloc as ul
 from cases import build, random_plan, small_instance
-from unfairloc.follower.replaying import replay
 
 
 def test_any_legal_play_is_scored_and_any_other_refused():
@@ -23,9 +22,9 @@ def test_any_legal_play_is_scored_and_any_other_refused():
             opened = tuple(sorted({*listed, *data["rival"]}))
             if (closed, opened) not in allowed:
                 with pytest.raises(ul.InputError, match=r"^(closed|opened): .*sites? '"):
-                    replay(market, plan, closed, listed, protected=protected)
+                    ul.replay(market, plan, closed, listed, protected=protected)
                 continue
-            outcome, legal = replay(market, plan, closed, listed, protected=protected), legal + 1
+            outcome, legal = ul.replay(market, plan, closed, listed, protected=protected), legal + 1
             profits = outcome.leader_profit, outcome.follower_profit
             assert profits == literal.payoffs(data, plan, closed, opened, protected)
             assert (outcome.closed, outcome.opened, outcome.exact) == (closed, opened, False)
@@ -35,8 +34,8 @@ def test_any_legal_play_is_scored_and_any_other_refused():
 def test_sites_are_taken_and_reported_by_name():
     profit = [[5, 3], [2, 4]]
     market = ul.Instance([[0, 1], [1, 0]], profit, profit, 1, 2, 3, site_names=["Mill", "Quay"])
-    assert replay(market, ["Mill"], ["Mill"], [True, False]).follower_profit == 2
+    assert ul.replay(market, ["Mill"], ["Mill"], [True, False]).follower_profit == 2
     with pytest.raises(ul.InputError, match="still stands on site 'Mill'"):
-        replay(market, ["Mill"], [], ["Mill"])
+        ul.replay(market, ["Mill"], [], ["Mill"])
     with pytest.raises(ul.InputError, match="closing_cost of site 'Mill' is more than the whole"):
-        replay(market.replace(closing_cost=1e20), ["Mill"], ["Mill"], [])
+        ul.replay(market.replace(closing_cost=1e20), ["Mill"], ["Mill"], [])

@@ -12,7 +12,6 @@ import pytest
 import literal
 import unfairloc as ul
 from cases import build, is_legal, random_plan, small_instance, varied_instance
-from unfairloc.leader.position import Position
 
 
 def after(plan, protected, move):
@@ -35,7 +34,7 @@ def test_random_moves_keep_the_plan_legal_and_the_estimate_a_real_play():
     for _ in range(150):
         data = small_instance(rng, options=True)
         market, state = build(data), tuple(map(set, random_plan(rng, data)))
-        position, sites = Position(market, state[0], protected=state[1]), range(market.num_sites)
+        position, sites = ul.Position(market, state[0], protected=state[1]), range(market.num_sites)
         for _ in range(20):
             move = {
                 field: [site for site in sites if rng.random() < 0.06]
@@ -69,7 +68,7 @@ def test_flips_are_the_estimates_of_single_moves_and_mostly_right():
     for _ in range(100):
         data = varied_instance(rng, (5, 10), options=rng.random() < 0.5)
         market, (plan, protected) = build(data), random_plan(rng, data)
-        position = Position(market, plan, protected=protected)
+        position = ul.Position(market, plan, protected=protected)
         flips = position.flips()
         for site in range(market.num_sites):
             one = position.estimate(**{"drop" if site in plan else "add": [site]})
@@ -86,7 +85,7 @@ def test_an_exact_value_corrects_the_estimate():
     rng, corrected = random.Random(2), 0
     for _ in range(150):
         data = varied_instance(rng, (8, 14))
-        position = Position(build(data), [])
+        position = ul.Position(build(data), [])
         before = position.move(add=random_plan(rng, data)[0])
         outcome, now = position.evaluate(), position.estimate()
         assert not now.stable or now.profit <= outcome.leader_profit, data
@@ -97,7 +96,7 @@ def test_an_exact_value_corrects_the_estimate():
 
 def test_threads_take_turns():
     market = ul.generate("city", 24, 1)
-    position = Position(market, [])
+    position = ul.Position(market, [])
 
     def work(site):
         for _ in range(10):
@@ -114,7 +113,7 @@ def test_threads_take_turns():
 
 def test_copies_keep_the_plan_and_go_their_own_way():
     market = ul.generate("city", 8, 1).replace(protection_cost=5)
-    position = Position(market, ["1", "4"], protected=["4"])
+    position = ul.Position(market, ["1", "4"], protected=["4"])
     for other in pickle.loads(pickle.dumps(position)), copy.copy(position):
         assert (other.plan, other.protected) == ((1, 4), (4,))
         other.move(drop=[4])
@@ -123,7 +122,7 @@ def test_copies_keep_the_plan_and_go_their_own_way():
 
 def test_a_site_that_costs_more_than_the_market_can_hold():
     market = ul.generate("classa", 4, 1)
-    position = Position(market.replace(leader_cost=[1e20, *market.leader_cost[1:]]), [])
+    position = ul.Position(market.replace(leader_cost=[1e20, *market.leader_cost[1:]]), [])
     assert position.flips().profit[0] == -math.inf
     with pytest.raises(ul.InputError, match="'0' costs more than the market could earn"):
         position.move(add=[0])

@@ -12,8 +12,6 @@ import literal
 import unfairloc as ul
 from cases import build, random_plan, replayed, small_instance
 from solver_cases import magnified
-from unfairloc.follower.model import follower_model
-from unfairloc.leader.model import estimating_model
 
 PROFIT = [[9, 1], [1, 9]]
 MARKET = ul.Instance([[0, 1], [1, 0]], PROFIT, PROFIT, 1, 2, 3)
@@ -54,7 +52,7 @@ def test_the_follower_obeys_added_rows(large):
         data = small_instance(rng, options=True)
         data = magnified(data)[0] if large else data
         market, (plan, protected) = build(data), random_plan(rng, data)
-        model, m = follower_model(market, plan, protected=protected), market.num_sites
+        model, m = ul.follower_model(market, plan, protected=protected), market.num_sites
         allowed = [
             r for r in literal.responses(data, plan, protected) if {*data["rival"]} <= {*r[1]}
         ]
@@ -83,7 +81,7 @@ def test_the_estimating_problem_obeys_added_rows(large):
         data = small_instance(rng, options=True)
         data = magnified(data)[0] if large else data
         market = build(data)
-        model, sites = estimating_model(market), set(range(market.num_sites))
+        model, sites = ul.estimating_model(market), set(range(market.num_sites))
         values = {
             plan: ul.upper_bound(market, open=plan, closed=sites.difference(plan)).value
             for plan in {plan for plan, _ in literal.plans(data)}
@@ -114,22 +112,22 @@ def test_highs_itself_finds_the_same_optima_in_the_users_money(tmp_path):
         data = small_instance(rng, options=True)
         market, (plan, protected) = build(data), random_plan(rng, data)
         market = market.replace(follower_cost=market.follower_cost + 0.25)
-        model = follower_model(market, plan, protected=protected)
+        model = ul.follower_model(market, plan, protected=protected)
         outcome = ul.evaluate(market, plan, protected=protected)
         revenue = outcome.leader_profit + outcome.opening_cost + outcome.protection_cost
         assert outcome.follower_profit == optimum(model.highs)
         assert revenue == optimum(model.auxiliary())
-        assert ul.upper_bound(market).value == optimum(estimating_model(market).highs)
+        assert ul.upper_bound(market).value == optimum(ul.estimating_model(market).highs)
 
 
 def test_a_row_that_highs_would_let_slip_by_a_unit():
-    model = follower_model(MARKET, [])
+    model = ul.follower_model(MARKET, [])
     add_row(model, -math.inf, 2e12 - 1, model.columns["z"], [1e12, 1e12])
     assert len(model.solve().opened) == 1
 
 
 def test_columns_of_the_users_own():
-    model = follower_model(MARKET, [0])
+    model = ul.follower_model(MARKET, [0])
     which = model.highs.addBinary().index  # either it closes nothing, or it opens nothing at 1
     add_row(model, -math.inf, 0, [model.columns["s"][0], which], [1, -1])
     add_row(model, -math.inf, 1, [model.columns["z"][1], which])
@@ -140,13 +138,13 @@ def test_columns_of_the_users_own():
 
 
 def test_rows_on_sales():
-    model = follower_model(MARKET, [0])
+    model = ul.follower_model(MARKET, [0])
     add_row(model, 1, 1, [column(model, "z_1_0")])
     with pytest.raises(ul.InputError, match="keep the Follower from serving"):
         add_row(model, 1, 1, [model.columns["z"][0]]).solve()
-    model = follower_model(MARKET, [0])
+    model = ul.follower_model(MARKET, [0])
     assert add_row(model, 0, 0, [column(model, "z_0_0")]).solve().opened == (1,)
-    model = estimating_model(MARKET.replace(follower_cost=8))
+    model = ul.estimating_model(MARKET.replace(follower_cost=8))
     add_row(model, 0, 1, [column(model, "x_0_0"), column(model, "x_1_1")])
     assert model.solve().value == 8
 
@@ -166,7 +164,7 @@ CHANGES = {
 
 @pytest.mark.parametrize("change", CHANGES)
 def test_other_changes_are_refused_and_not_ignored(change):
-    for model in follower_model(MARKET, [0]), estimating_model(MARKET):
+    for model in ul.follower_model(MARKET, [0]), ul.estimating_model(MARKET):
         CHANGES[change](model.highs)
         with pytest.raises(ul.InputError, match=change):
             model.solve()
@@ -175,8 +173,8 @@ def test_other_changes_are_refused_and_not_ignored(change):
 def test_no_time_and_no_pickles():
     market = ul.generate("classa", 8, 1)
     with pytest.raises(ul.SolverError, match="time ran out"):
-        follower_model(market, [1]).solve(time_limit=0)
-    bound = estimating_model(market).solve(time_limit=0)
+        ul.follower_model(market, [1]).solve(time_limit=0)
+    bound = ul.estimating_model(market).solve(time_limit=0)
     assert not bound.exact and bound.value >= ul.upper_bound(market).value
     with pytest.raises(TypeError, match="writeModel"):
-        pickle.dumps(estimating_model(market))
+        pickle.dumps(ul.estimating_model(market))
