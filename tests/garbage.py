@@ -1,23 +1,11 @@
 """Arguments of every wrong kind, and a small market to try them on."""
 
-import inspect
-import pickle
-import random
-import subprocess
-import sys
-from contextlib import suppress
 from decimal import Decimal
 from math import inf, nan
-from types import SimpleNamespace
 
 import numpy as np
-import pytest
 
 import unfairloc as ul
-from solver_cases import DEFAULTS, MEMORY, never
-from unfairloc import _core
-from unfairloc.leader.position import Position
-
 
 MARKET = ul.generate("classa", 5, 1).replace(
     site_coordinates=np.eye(5, 2), customer_coordinates=np.eye(5, 2), geographic=True
@@ -53,5 +41,3 @@ def spoiled(arguments, keys):
         for value in GARBAGE:
             print(key, ascii(value)[:80])
             yield arguments | {key: value}
-
-

@@ -3,22 +3,17 @@
 import inspect
 import pickle
 import random
-import subprocess
-import sys
 from contextlib import suppress
-from decimal import Decimal
-from math import inf, nan
+from math import inf
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import unfairloc as ul
+from garbage import MARKET, OUTCOME, spoiled
 from solver_cases import DEFAULTS, MEMORY, never
 from unfairloc import _core
-from unfairloc.leader.position import Position
-
-from garbage import LARGER, MARKET, OUTCOME, spoiled
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*masked element")
 

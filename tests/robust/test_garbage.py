@@ -1,24 +1,14 @@
 """Garbage in any argument of a public call gives an InputError, and never a crash."""
 
 import inspect
-import pickle
-import random
 import subprocess
 import sys
 from contextlib import suppress
-from decimal import Decimal
-from math import inf, nan
-from types import SimpleNamespace
 
-import numpy as np
 import pytest
 
 import unfairloc as ul
-from solver_cases import DEFAULTS, MEMORY, never
-from unfairloc import _core
-from unfairloc.leader.position import Position
-
-from garbage import LARGER, MARKET, OUTCOME, spoiled
+from garbage import MARKET, OUTCOME, spoiled
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*masked element")
 
@@ -107,5 +97,3 @@ def test_every_pickle_protocol():
                 assert pickle.loads(pickle.dumps(item, protocol)) == item
     """
     subprocess.run([sys.executable, "-c", script], check=True)
-
-

@@ -57,7 +57,8 @@ std::vector<Contact> Violations::offers_of(const Deviation& deviation) const {
     return offers;
 }
 
-// A site is near if a changed customer likes it better than its second site of the Leader's.
+// A site is near if a changed customer likes it no less than its second open site, or if a
+// deviation that opens it would close a site that has since been dropped or protected.
 void Violations::find_nearby(bool thorough) {
     thorough_ = thorough;
     if (thorough) near_ = unchecked_;
@@ -69,6 +70,11 @@ void Violations::find_nearby(bool thorough) {
             near_[order[place]] = true;
             blockers += play_.use(order[place]) != Use::kEmpty;
         }
+    }
+    for (const Hit& hit : kept_) {
+        if (hit.slot == kEntry || play_.use(hit.site) == Use::kLeader) continue;
+        if (!learnt(hit.slot)) near_[hit.slot] = true;
+        for (const int site : cut(hit.slot).deviation.opened) near_[site] = true;
     }
 }
 
