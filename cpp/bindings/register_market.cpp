@@ -99,6 +99,8 @@ void register_market(py::module_& module) {
                     py::arg("existing") = py::none(), py::arg("rival") = py::none(),
                     py::arg("weights") = py::none(), py::arg("outside") = py::none())
         .def_property_readonly("split", method(&Market::split))
+        .def_property_readonly("tolerance",
+                               [](const Market& own) { return own.orders().tolerance; })
         .def_property_readonly("flat_weights", orders_view(&Orders::weights))
         .def_property_readonly("outside", orders_view(&Orders::outside))
         .def_property_readonly("whole", method(&Market::whole))

@@ -38,7 +38,8 @@ class Market:
     flat_order: Final[NDArray[np.uint16]]
     flat_leader_profit: Final[NDArray[np.int64]]  # beside flat_order; never negative
     flat_follower_profit: Final[NDArray[np.int64]]
-    split: Final[bool]  # customers split their spending; only then are the next two filled
+    split: Final[bool]  # customers split their spending; only then are there weights
+    tolerance: Final[int]  # Follower's profits this close are a tie; 0 unless demand is split
     flat_weights: Final[NDArray[np.float64]]  # beside flat_order, falling; scaled by customer
     outside: Final[NDArray[np.float64]]  # by customer, on the scale of its weights
     sites: Final[int]

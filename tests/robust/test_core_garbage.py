@@ -25,7 +25,7 @@ def states():
     root = _core.relax_root(whole, DEFAULTS, _core.RootState(CORE, True), *limits)[1]
     tree = _core.explore(whole, DEFAULTS, root.tree(MEMORY), None, 0, 1, inf, never)[1]
     block, sites, block_tree = _core.make_block(whole, root, [0, 1], MEMORY)
-    larger = _core.Subproblem(ul.generate("classa", 12, 1).market)
+    larger = _core.Subproblem(ul.generate("classa", 18, 1).market)
     cuts = _core.search(larger, DEFAULTS, _core.SearchState.fresh(), [], [], 3000, *limits)[1].cuts(
         5
     )
@@ -128,6 +128,17 @@ def core_calls():
         position.estimate(*move, penalty, cutoff)
         return position.make(*move), position.flips(), position.plan()
 
+    def build_split(weights, outside):
+        split = _core.Market.from_orders(*fields, weights, outside)
+        return _core.respond(split, [1], [], "branch", 0.01)
+
+    shares = ul.Instance.from_attraction(np.arange(25).reshape(5, 5), 9, 2, 3, 4).market
+    split = {"subproblem": _core.Subproblem(shares), "params": DEFAULTS}
+    split_play, split_tree = (
+        _core.respond(shares, [1], [], "auto", inf),
+        _core.RootState(shares, False).tree(MEMORY),
+    )
+    annealing = {"best": split_play, "estimate": split_play, "proposals": [([0], [])], "seed": 0}
     partial = {"open": [1], "closed": [2], "cutoff": 0}
     move = {"add": [0], "drop": [1], "protect": [], "unprotect": []}
     task = {"subproblem": STATES.whole, "params": DEFAULTS}
@@ -158,6 +169,14 @@ def core_calls():
         _core.Estimator: {"market": market, "seconds": 1, "threads": 1},
         _core.Estimator(market, inf, 1).bound: partial | {"work": 999, "seconds": 1},
         _core.node_bound: {"market": market, "params": DEFAULTS} | partial | {"seconds": 1},
+        build_split: {"weights": np.ones(25), "outside": np.ones(5)},
+        _core.with_orders: {"market": shares} | dict(enumerate(fields[:4])),
+        _core.rival_is_passive: {"market": market},
+        _core.solve_passive: split | {"guess": [1]} | LIMITS,
+        _core.search_split: split | annealing | {"moves": 9, "patience": 999} | LIMITS,
+        _core.explore_split: split
+        | {"state": split_tree, "incumbent": split_play, "seed": 0}
+        | LIMITS,
         use_position: {"market": market, "start": play, "penalty": 1, "cutoff": 0} | move,
         _core.Position(market, play).learn: {"answer": play},
         _core.root_node: {"market": market},

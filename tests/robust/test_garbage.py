@@ -68,7 +68,14 @@ def public_methods():
     def node_bound(**arguments):
         return ul.upper_bound(MARKET, method="strengthened", **arguments)
 
+    def huff(**arguments):
+        return ul.Instance.from_distances([[1, 3]], 9, 1, 2, 3, choice=ul.Huff(**arguments))
+
+    terms = {"demand": 9, "leader_cost": 1, "follower_cost": 2, "closing_cost": 3, "outside": 1}
     return {
+        huff: {"decay": 0.2, "exponent": 1, "outside": 0, "form": "power"},
+        ul.Instance.from_attraction: {"attraction": [[1, 2]]} | terms,
+        ul.Instance.from_attraction([[1, 2]], **terms).sampled: {"draws": 2, "seed": 0},
         position: {"instance": MARKET, "plan": [1], "protected": []},
         estimate: move | {"cutoff": 0, "penalty": 2},
         make: move,

@@ -2,10 +2,14 @@
 
 #include <algorithm>
 
+#include "leader/passive.hpp"
 #include "leader/proof/tree.hpp"
+#include "leader/split/split_tree.hpp"
 
 namespace unfairloc::leader {
 namespace {
+
+constexpr std::int64_t kPassiveWork = 5'000;  // for each customer and site in its reach
 
 // Puts a node back where the tree would split it, and suggests its rounded solution.
 class UnbranchedTree : public PlanTree {
@@ -44,12 +48,22 @@ PlanBound node_bound(const Market& market, const PartialPlan& partial, const Par
     const Plan least = least_plan(own.market);
     TreeState state{NodeQueue(kUnavailable), {}, {}};
     state.nodes.push(root);
-    // Whatever the Follower does, the required sites alone lose no more than their cost.
-    state.nodes.discard(std::clamp(cutoff, -outlay(own.market, least) - 1, root.bound));
-    const TreeSlice one_node{std::nullopt, 0, 0};
-    const Report report = UnbranchedTree(own, params, state, one_node, deadline).run();
+    const Money floor = -outlay(own.market, least) - market.orders().tolerance - 1;
+    state.nodes.discard(std::clamp(cutoff, floor, root.bound));  // `least` earns more than `floor`
+    // Without work the tree stops after one node. A single plan takes what its response needs.
+    const bool single = plan_is_fixed(own.market, root.domains);
+    const TreeSlice slice{std::nullopt, single ? kUnavailable : 0, 0};
+    const Report report = market.split()
+                              ? explore_split(own.market, state, slice, deadline)
+                              : UnbranchedTree(own, params, state, slice, deadline).run();
 
     PlanBound result{state.nodes.bound(), least.open, report.value() >= state.nodes.bound(), {}};
+    if (market.split() && state.nodes.size() > 0) {
+        const auto passive =
+            passive_optimum(own.market, least, kPassiveWork * market.pairs(), deadline);
+        result.bound = std::min(result.bound, passive.bound + market.orders().tolerance);
+        result.plan = passive.plan.value_or(least.open);
+    }
     if (report.estimate) result.plan = report.estimate->plan.open;
     if (report.best) result.plan = report.best->plan.open;
     result.shares = shares_of(result.plan, market.sites());

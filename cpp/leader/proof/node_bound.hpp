@@ -3,7 +3,8 @@
 // The tree assumes that a site which it branches open will stand, because some optimal plan loses
 // none. That is false of a site that the user fixes open. So the node is the root of a market in
 // which those sites are required: there the tree pays for them whatever becomes of them, and lets
-// the Follower close them.
+// the Follower close them. Under split demand it is a node of that rule's tree, or the best
+// completion against a rival that stands still, whichever is lower.
 #pragma once
 
 #include "estimating/partial_plan.hpp"

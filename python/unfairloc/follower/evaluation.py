@@ -43,7 +43,8 @@ def evaluate(
         protected: Those of them that it pays to protect.
         method: ``"enumerate"`` tries every response; ``"branch"`` is Lagrangian branch and bound;
             ``"milp"`` takes the paper's two steps in HiGHS; ``"auto"`` picks the fastest. All give
-            the same profits.
+            the same profits. Under split demand the core has one method, which every name but
+            ``"milp"`` stands for, and HiGHS may give up with an outcome that is not ``exact``.
         time_limit: Seconds, after which the outcome is the best response so far, and not
             ``exact``.
         threads: The most threads to use; by default, one for each core. Only a large market uses

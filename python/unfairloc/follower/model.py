@@ -18,6 +18,7 @@ from unfairloc.follower.milp.incumbent import Incumbent
 from unfairloc.follower.milp.program import Ints, Program
 from unfairloc.follower.milp.response import ResponseProgram
 from unfairloc.follower.milp.steps import break_ties, list_ties
+from unfairloc.market.game import require_orders
 from unfairloc.market.instance import Instance, Sites, described_market_of, valuing_market_of
 from unfairloc.results.outcome import Outcome
 from unfairloc.values import settings
@@ -44,7 +45,7 @@ def follower_model(instance: Instance, plan: Sites, *, protected: Sites = ()) ->
         The model, unsolved.
 
     Raises:
-        InputError: If the plan breaks a planning option.
+        InputError: If the plan breaks a planning option, or customers split their spending.
 
     Examples:
         The Follower would close site 0 and take both sites. Allowed one opening, it does not.
@@ -57,7 +58,7 @@ def follower_model(instance: Instance, plan: Sites, *, protected: Sites = ()) ->
         >>> model.solve().opened
         (1,)
     """
-    valuing_market_of(instance)
+    require_orders(valuing_market_of(instance), "follower_model")
     return FollowerModel(instance, *instance.check_plan(plan, protected))
 
 

@@ -16,6 +16,7 @@ from unfairloc.leader.driver import Call, solve_all
 from unfairloc.leader.milp_bound import milp_bound
 from unfairloc.leader.run import Run
 from unfairloc.leader.subproblem import ENDLESS
+from unfairloc.market.game import require_orders
 from unfairloc.market.instance import Instance, Sites, market_of
 from unfairloc.values import settings
 from unfairloc.values.arrays import Floats, frozen
@@ -46,7 +47,8 @@ class Bound:
             and a start for a search, but may earn much less than ``value``.
         exact: Whether the relaxed problem was solved to the end. If not, ``value`` is still valid.
         x: Each site's share in the Leader's plan, from 0 to 1, in an approximate solution of the
-            linear relaxation. A site near one half is a good one to branch on.
+            linear relaxation. A site near one half is a good one to branch on. Under split demand
+            it is just ``plan``, as zeros and ones.
     """
 
     value: float
@@ -98,7 +100,8 @@ def upper_bound(
 
     Raises:
         InputError: If a site is unknown, or both open and closed. The paper's bound is also
-            refused for a market of over 25 million customers x sites.
+            refused if customers split their spending, and for a market of over 25 million
+            customers x sites.
 
     Examples:
         >>> market = ul.Instance([[0, 1], [1, 0]], [[9, 1], [1, 9]], [[9, 1], [1, 9]], 1, 8, 3)
@@ -110,6 +113,8 @@ def upper_bound(
     market = market_of(instance)
     deadline, most = Deadline(settings.seconds(time_limit)), settings.threads(threads)
     check_keys([method], METHODS, "method")
+    if method != "strengthened":
+        require_orders(market, 'the paper\'s bound, unlike method="strengthened",')
     floor = _cutoff_units(instance, cutoff)
     partial = instance.select_sites(open, "open"), instance.select_sites(closed, "closed")
     if not _has_completion(instance, *partial):

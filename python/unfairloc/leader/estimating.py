@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from unfairloc import _core
 from unfairloc.errors import InputError
+from unfairloc.market.game import require_orders
 from unfairloc.market.instance import Instance, market_of
 from unfairloc.values.cores import usable_cores
 from unfairloc.values.wording import shown
@@ -48,15 +49,15 @@ def capture_sets(instance: Instance, customer: int | str, site: int | str) -> Ca
         The sites that the customer prefers to i, and the customers that i then holds and can lose.
 
     Raises:
-        InputError: If the customer or the site is unknown, or the market has over 25 million
-            customers x sites.
+        InputError: If the customer or the site is unknown, customers split their spending, or the
+            market has over 25 million customers x sites.
 
     Examples:
         >>> market = ul.Instance([[0, 1], [1, 0]], [[9, 1], [1, 9]], [[9, 1], [1, 9]], 1, 8, 3)
         >>> ul.capture_sets(market, customer=1, site=0)
         CaptureSets(better=(1,), held=(0, 1), j1={1: (1,)}, j2={0: (0, 1), 1: (0, 1)})
     """
-    market_of(instance)
+    require_orders(market_of(instance), "capture_sets")
     better, held, j1, j2 = _core.capture_sets(
         instance.preferences,
         _index(customer, instance.customer_names, "customer"),
@@ -85,7 +86,8 @@ def estimating_subsets(instance: Instance) -> NDArray[np.bool_]:
         A boolean customers x sites matrix, whose row j marks the sites of I_j.
 
     Raises:
-        InputError: If the market has over 25 million customers x sites.
+        InputError: If customers split their spending, or the market has over 25 million
+            customers x sites.
 
     Examples:
         Neither site can keep the other's customer, since the Follower would enter there:

@@ -26,7 +26,8 @@ def estimating_model(instance: Instance) -> EstimatingModel:
         The model, unsolved.
 
     Raises:
-        InputError: If the market has over 25 million customers x sites.
+        InputError: If customers split their spending, or the market has over 25 million
+            customers x sites.
 
     Examples:
         The bound on all plans, and on those with at most one site:

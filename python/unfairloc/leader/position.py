@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import math
 import threading
-from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any, NamedTuple, NoReturn
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +14,7 @@ from unfairloc import _core
 from unfairloc.errors import InputError
 from unfairloc.follower.evaluation import evaluate
 from unfairloc.leader.cutoffs import checked_cutoff, real
+from unfairloc.market.game import require_orders
 from unfairloc.market.instance import Instance, Sites, market_of
 from unfairloc.results.outcome import Outcome
 from unfairloc.values.arrays import Floats, frozen
@@ -73,7 +73,7 @@ class Position:
         protected: Those of them that it pays to protect.
 
     Raises:
-        InputError: If the plan breaks a planning option.
+        InputError: If the plan breaks a planning option, or customers split their spending.
 
     Examples:
         >>> market = ul.Instance([[0, 1], [1, 0]], [[9, 1], [1, 9]], [[9, 1], [1, 9]], 1, 8, 3)
@@ -88,6 +88,7 @@ class Position:
 
     def __init__(self, instance: Instance, plan: Sites, *, protected: Sites = ()) -> None:
         market = market_of(instance)
+        require_orders(market, "Position")
         self._instance, self._lock = instance, threading.RLock()
         guess = _core.replay(market, *self._checked(plan, protected), (), (), False)
         self._core = _core.Position(market, _core.respond_from(market, guess, math.inf, 1, 1))
@@ -146,7 +147,7 @@ class Position:
             try:
                 return self._estimate(self._core.estimate(*move, weight, least))
             except InputError:
-                self._refuse(move)
+                raise self._refusal(move) from None
 
     def move(
         self, add: Sites = (), drop: Sites = (), *, protect: Sites = (), unprotect: Sites = ()
@@ -168,10 +169,13 @@ class Position:
         """
         move = self._move(add, drop, protect, unprotect)
         with self._lock:
-            with suppress(InputError):
-                if found := self._core.make(*move):
-                    return self._estimate(found)
-            self._refuse(move)
+            try:
+                found = self._core.make(*move)
+            except InputError:
+                found = None
+            if found is None:
+                raise self._refusal(move)
+        return self._estimate(found)
 
     def flips(self) -> Flips:
         """Estimates every single flip: dropping each site of the plan, and adding each other one.
@@ -227,8 +231,8 @@ class Position:
         amount = self._instance.scale.amount
         return Estimate(amount(found[0]), not found[1], amount(found[1]), found[2])
 
-    def _refuse(self, move: _Move) -> NoReturn:
-        """Says why the core refused a move, with the sites' names."""
+    def _refusal(self, move: _Move) -> InputError:
+        """Why the core refused a move, with the sites' names."""
         add, drop, protect, unprotect = map(set, move)
         plan, protected = map(set, self._core.plan())
         after = (plan | add) - drop
@@ -241,9 +245,12 @@ class Position:
             ("unprotect", unprotect - protected, "the plan does not protect"),
         ):
             if sites:
-                raise InputError(f"{field}: {fault} {self._names(sites)}")
-        self._checked(after, (protected | protect) - unprotect - drop)
-        raise InputError("move: the planning options forbid it")
+                return InputError(f"{field}: {fault} {self._names(sites)}")
+        try:
+            self._checked(after, (protected | protect) - unprotect - drop)
+        except InputError as error:
+            return error
+        return InputError("move: the planning options forbid it")
 
     def _checked(self, plan: Sites, protected: Sites) -> _core.Plan:
         """A legal plan, without the costs that the market leaves out as never worth paying."""

@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from unfairloc.errors import InputError
 from unfairloc.follower.milp import highs
+from unfairloc.follower.milp.float_rows import FloatRows
 from unfairloc.follower.milp.highs import Contents
 from unfairloc.follower.milp.program import DIGIT_BITS, Floats, Ints, Program
-from unfairloc.follower.milp.user_rows import UserRows
 from unfairloc.values.arrays import frozen
 
 if TYPE_CHECKING:
@@ -52,7 +52,7 @@ class EditableModel:
         user = _user_rows(self._original, now)
         if not len(user.lower):
             return program, self._moves
-        program.user_rows = user
+        program.float_rows = user
         program.ill_conditioned = bool((np.abs(user.values) > 2**DIGIT_BITS).any())
         if (user.touched < self._moves).all():
             return program, self._moves
@@ -89,7 +89,7 @@ def _forbidden_change(original: Contents, now: Contents) -> str | None:
     return None if all(np.array_equal(*pair) for pair in pairs) else "changes to the paper's rows"
 
 
-def _user_rows(original: Contents, now: Contents) -> UserRows:
+def _user_rows(original: Contents, now: Contents) -> FloatRows:
     """The added rows, and one more for each column whose bounds were tightened."""
     width, height = len(original.costs), len(original.row_lower)
     added = now.rows >= height
@@ -97,7 +97,7 @@ def _user_rows(original: Contents, now: Contents) -> UserRows:
         (now.lower[:width] > original.lower) | (now.upper[:width] < original.upper)
     )
     columns = np.append(now.columns[added], tight)
-    return UserRows(
+    return FloatRows(
         np.append(now.row_lower[height:], now.lower[tight]),
         np.append(now.row_upper[height:], now.upper[tight]),
         np.append(now.rows[added], len(now.row_lower) + np.arange(len(tight))) - height,

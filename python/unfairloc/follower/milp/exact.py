@@ -18,6 +18,14 @@ _GRAIN = 2.0**-12
 _FEASIBLE = 1e-6  # how far HiGHS lets a column stray
 
 
+def rounded_up(objective: Floats) -> Floats:
+    """The objective without tiny coefficients, on which HiGHS's presolve loses optima.
+
+    No column is negative, so every bound on the result holds for the objective itself.
+    """
+    return np.asarray(np.ceil(objective / _GRAIN) * _GRAIN)
+
+
 @dataclass
 class Bracket:
     """What is known of a maximum: a value that is reached, and one that is not exceeded."""
@@ -102,8 +110,8 @@ class Maximiser:
         point, bound = self._solve(trial, cutoff)
         if point is not None:
             decisions = np.rint(point[: self._decisions]).astype(np.int64)
-            user_rows = self.program.user_rows
-            allowed = user_rows is None or user_rows.admit(decisions)
+            float_rows = self.program.float_rows
+            allowed = float_rows is None or float_rows.admit(decisions)
             value = self._judge(decisions) if allowed else None
             if value is not None:
                 self._confirm(point, value)
@@ -117,9 +125,7 @@ class Maximiser:
 
     def _solve(self, program: Program, cutoff: float) -> tuple[Floats | None, float]:
         small, kept = program.reduced()
-        # Coefficients near its tolerance make HiGHS's presolve lose optima. Rounding up keeps
-        # every bound valid.
-        objective = np.ceil(self._scaled / _GRAIN) * _GRAIN
+        objective = rounded_up(self._scaled)
         objective = np.pad(objective, (0, program.width - len(objective)))
         found, bound = highs.maximise(small, objective[kept], cutoff, self._deadline)
         if found is None:

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from unfairloc.errors import SolverError
+from unfairloc.follower.milp.float_rows import FloatRows
 from unfairloc.follower.milp.program import Floats, Ints, Program, spelled
-from unfairloc.follower.milp.user_rows import UserRows
 from unfairloc.values.deadline import Deadline
 
 if TYPE_CHECKING:
@@ -193,12 +193,12 @@ def _load(program: Program, objective: Floats, integral: bool, options: dict[str
         (program.whole * integral).astype(np.int32),
     )
     _check(status, "the model")
-    if program.user_rows:
-        _add_user_rows(highs, program.user_rows, integral)
+    if program.float_rows:
+        _add_float_rows(highs, program.float_rows, integral)
     return highs
 
 
-def _add_user_rows(highs: Any, user: UserRows, integral: bool) -> None:
+def _add_float_rows(highs: Any, user: FloatRows, integral: bool) -> None:
     width, count = highs.getNumCol(), len(user.own_types)
     _check(highs.addVars(count, user.own_lower, user.own_upper), "the added columns")
     if integral and count:

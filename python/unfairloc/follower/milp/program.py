@@ -8,11 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from unfairloc.errors import SolverError
-from unfairloc.follower.milp.user_rows import Floats as Floats
-from unfairloc.follower.milp.user_rows import Ints as Ints
-from unfairloc.follower.milp.user_rows import UserRows
+from unfairloc.follower.milp.float_rows import FloatRows, Term, entries
+from unfairloc.follower.milp.float_rows import Floats as Floats
+from unfairloc.follower.milp.float_rows import Ints as Ints
 
-Term = tuple[ArrayLike, ArrayLike, ArrayLike]  # rows, columns, coefficients; scalars repeat
 Name = tuple[str, *tuple[Ints, ...]]  # of a block: ("z", sites, customers) stands for z_3_7, ...
 
 # HiGHS is trusted to tell whole numbers apart only among coefficients of this many bits.
@@ -33,7 +32,7 @@ class Program:
 
     Attributes:
         ill_conditioned: Whether some row is of a kind that HiGHS now and then gets wrong.
-        user_rows: Further rows, in floating point.
+        float_rows: Further rows, in floating point.
         column_names, row_names: The blocks that were given a name, in order.
     """
 
@@ -45,7 +44,7 @@ class Program:
     columns: Ints = field(default_factory=_nothing)
     values: Ints = field(default_factory=_nothing)
     ill_conditioned: bool = False
-    user_rows: UserRows | None = None
+    float_rows: FloatRows | None = None
     column_names: tuple[Name, ...] = ()
     row_names: tuple[Name, ...] = ()
 
@@ -75,8 +74,7 @@ class Program:
     def add_rows(self, limits: ArrayLike, *terms: Term, name: Name | None = None) -> None:
         """Adds a row for each limit. The terms count these rows from 0."""
         self.row_names += (name,) if name else ()
-        parts = [np.broadcast_arrays(*np.atleast_1d(*term)) for term in terms]
-        rows, columns, values = zip(*parts, strict=True)
+        rows, columns, values = entries(terms)
         self.rows = _join(self.rows, *(row + len(self.limits) for row in rows))
         self.columns = _join(self.columns, *columns)
         self.values = _join(self.values, *values)
@@ -127,8 +125,8 @@ class Program:
     def reduced(self) -> tuple[Program, Ints]:
         """The program without its fixed columns and the rows that cannot bind; the columns kept."""
         free = self.lower < self.upper
-        if self.user_rows:  # with the first column, so that HiGHS has one to judge them on
-            free[[0, *self.user_rows.touched]] = True
+        if self.float_rows:  # with the first column, so that HiGHS has one to judge them on
+            free[[0, *self.float_rows.touched]] = True
         at_most = np.where(self.values > 0, self.upper[self.columns], self.lower[self.columns])
         binding = self._row_sums(self.values * at_most) > self.limits
         limits = self.limits - self._row_sums(self.values * at_most * ~free[self.columns])
@@ -136,14 +134,14 @@ class Program:
         rows = (np.cumsum(binding) - 1)[self.rows[kept]]
         numbers = np.cumsum(free) - 1
         bounds = self.lower[free], self.upper[free], self.whole[free]
-        entries = rows, numbers[self.columns[kept]], self.values[kept]
-        user_rows = self.user_rows and self.user_rows.renumbered(numbers)
-        program = Program(*bounds, limits[binding], *entries, self.ill_conditioned, user_rows)
+        matrix = rows, numbers[self.columns[kept]], self.values[kept]
+        float_rows = self.float_rows and self.float_rows.renumbered(numbers)
+        program = Program(*bounds, limits[binding], *matrix, self.ill_conditioned, float_rows)
         return program, np.flatnonzero(free)
 
-    def _row_sums(self, entries: Ints) -> Ints:
+    def _row_sums(self, amounts: Ints) -> Ints:
         sums = np.zeros(len(self.limits), dtype=np.int64)
-        np.add.at(sums, self.rows, entries)
+        np.add.at(sums, self.rows, amounts)
         return sums
 
 

@@ -24,6 +24,10 @@ class ResponseProgram:
 
     A ``literal`` program is one for users, who may add rows. It keeps the moves that could never
     pay, holds the Follower's stores of today open, and gives every sale its own column.
+
+    Attributes:
+        leads: Whether each site is in the plan.
+        costs: What each move costs, or 0 if it is not available.
     """
 
     def __init__(
@@ -34,13 +38,13 @@ class ResponseProgram:
         literal: bool = False,
     ) -> None:
         self._market, self._literal = market, literal
-        self._leads = np.zeros(market.sites, dtype=bool)
-        self._leads[list(plan)] = True
+        self.leads = np.zeros(market.sites, dtype=bool)
+        self.leads[list(plan)] = True
         self._customers = owners(market.starts)
         most = _core.UNAVAILABLE - 1 if literal else most_revenue(market)
-        closable = self._leads & (market.closing_cost <= most)
+        closable = self.leads & (market.closing_cost <= most)
         closable[list(protected)] = False
-        self._firm = self._leads & ~closable
+        self._firm = self.leads & ~closable
         self._openable = (market.follower_cost <= most) & ~self._firm
 
         self.program = program = Program()
@@ -58,12 +62,12 @@ class ResponseProgram:
             new = sites[market.rival == 0]
             program.add_rows(market.follower_limit, (0, new, 1), name=("follower_limit",))
         costs = market.follower_cost * self._openable, market.closing_cost * closable
-        self._costs = np.concatenate(costs)
+        self.costs = np.concatenate(costs)
 
     def add_follower(self) -> Ints:
         """Adds the Follower's sales; returns a form that is at most its profit, and can be it."""
         sales = self._add_sales()
-        profit = np.concatenate([-self._costs, sales])
+        profit = np.concatenate([-self.costs, sales])
         return np.pad(profit, (0, self.program.width - len(profit)))
 
     def _add_sales(self) -> Ints:
@@ -73,7 +77,7 @@ class ResponseProgram:
         """
         market, program = self._market, self.program
         order, profits, customers = market.flat_order, market.flat_follower_profit, self._customers
-        leads = self._leads[order]
+        leads = self.leads[order]
         depths = running_counts(leads, market.starts)
         blocked = running_counts(self._firm[order], market.starts) > 0
         offers = np.flatnonzero((profits > 0) & self._openable[order] & ~blocked)
@@ -114,7 +118,7 @@ class ResponseProgram:
         """Adds the Leader's side; returns a form that is at least its revenue, and can equal it."""
         market, program = self._market, self.program
         order, profits = market.flat_order, market.flat_leader_profit
-        can_stand = self._leads & (program.lower[self._closes] == 0)
+        can_stand = self.leads & (program.lower[self._closes] == 0)
         offers = np.flatnonzero(can_stand[order] & (profits > 0))
         customer = self._customers[offers]
         each = np.arange(len(customer))

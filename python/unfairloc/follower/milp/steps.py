@@ -14,6 +14,7 @@ from unfairloc.follower.milp.exact import Bracket, LinearBound, Maximiser
 from unfairloc.follower.milp.incumbent import Incumbent, merit
 from unfairloc.follower.milp.program import Ints
 from unfairloc.follower.milp.response import ResponseProgram, most_revenue
+from unfairloc.follower.milp.shares import respond_to_shares
 from unfairloc.follower.milp.shortening import needed_lengths, shortened
 from unfairloc.values.deadline import Deadline
 
@@ -44,7 +45,7 @@ def respond(
             moves = (np.flatnonzero(np.isin(sites, given)).tolist() for given in (plan, protected))
             if part.customers:
                 parts.append((sites, part, best := Incumbent(part, *moves)))
-                _by_shortening(part, best, deadline)
+                (respond_to_shares if part.split else _by_shortening)(part, best, deadline)
                 if not best.exact:
                     return
         finished.set()
