@@ -137,4 +137,6 @@ def test_no_price_is_much_better_than_the_best_price(limits):
         for _ in range(100):
             money = rng.randint(0, 300 * PARTS) * ("leader_budget" in limits)
             other = Price(rng.choice([0, rng.randint(0, 10**6)]), rng.choice([0, money]))
-            assert best <= 1.01 * pricing.dual_value(components, most, other) + 10
+            value = pricing.dual_value(components, most, other)
+            # A count has a whole range of best prices, and the least excess would cost a proof.
+            assert best <= value * (1 if limits == ("leader_limit",) else 1.01)

@@ -7,12 +7,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from unfairloc import _core
+from unfairloc.follower.milp import highs
 from unfairloc.follower.milp.clock import supervise
 from unfairloc.follower.milp.program import Floats, Program
 from unfairloc.leader.component import PARTS, Component, Price, Usage, within
 from unfairloc.values.deadline import Deadline
 
 _STEPS = 2**16
+_NEAR = 0.999, 1, 1.001
 _LEANING = 1e-3  # of prices that are equally good, the highest leaves the fewest sites in question
 
 
@@ -30,8 +32,6 @@ def dual_value(components: Sequence[Component], limits: Usage, price: Price) -> 
 
 def best_price(components: Sequence[Component], limits: Usage) -> Price:
     """The one with the least ``dual_value``. Any price gives a valid bound, so this only steers."""
-    from unfairloc.follower.milp import highs  # on demand: most runs need no HiGHS
-
     program, objective, unit = _mixing_program(components, limits)
     deadline, prices = Deadline(), []
     supervise(lambda: prices.extend(highs.relax(program, objective, deadline)[1]), deadline)
@@ -39,7 +39,9 @@ def best_price(components: Sequence[Component], limits: Usage) -> Price:
         price * _STEPS * unit / limit if 0 < limit < _core.UNAVAILABLE else 0
         for price, limit in zip(prices, limits, strict=False)
     )
-    return Price(int(site), int(money * PARTS))
+    # The program rounds usage, so its price can lie just past the range of the best ones.
+    near = (Price(int(site * factor), int(money * factor * PARTS)) for factor in _NEAR)
+    return min(near, key=lambda price: dual_value(components, limits, price))
 
 
 def _mixing_program(

@@ -11,6 +11,7 @@ from unfairloc.values.params import Params
 
 _WORK_PER_PAIR = 1000  # a few nodes
 _LEAST_WEIGHT = 0.5  # of a tree that lags behind: it may still be the first to end
+_FINAL_WEIGHT = 16
 # Under split demand the bounds are weak, and a tree over more sites than this seldom ends.
 _SPLIT_PROOF_SITES, _HOPELESS_WEIGHT = 24, 0.02
 
@@ -80,7 +81,12 @@ class Tree(BranchAndCut):
         return self.subproblem.gap()
 
     def weight(self) -> float:
-        """Less while its bound lags behind another, which is then likely to stay ahead."""
+        """Less while its bound lags behind another, which is then likely to stay ahead.
+
+        It is far more once the blocks have fixed sites, since a few nodes then end the proof.
+        """
+        if self.subproblem.uses != self.subproblem.all_uses:
+            return _FINAL_WEIGHT
         market = self.subproblem.market
         if market.split and market.sites - market.rival.sum() > _SPLIT_PROOF_SITES:
             return _HOPELESS_WEIGHT
