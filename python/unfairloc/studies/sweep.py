@@ -21,8 +21,7 @@ from unfairloc.results.result import Progress, Result
 from unfairloc.studies.sweep_result import Sweep as Sweep
 from unfairloc.studies.sweep_result import level_text
 from unfairloc.studies.sweep_rows import solve_rows
-from unfairloc.studies.uncertain.safety import safety_sweep
-from unfairloc.studies.uncertain.stressing import Effort
+from unfairloc.studies.uncertain.safety import sweep_uncertainty
 from unfairloc.values import fields, settings
 from unfairloc.values.params import Params
 from unfairloc.values.paths import reading
@@ -115,7 +114,8 @@ def sweep(
     Raises:
         InputError: If the field is unknown, if it takes the other kind of numbers, or if some row's
             market is not valid, as when the required sites no longer fit its budget.
-        Interrupted: On Ctrl-C. Its ``sweep`` attribute holds every row as it stands.
+        Interrupted: On Ctrl-C. Its ``sweep`` attribute holds every row as it stands; of a sweep of
+            the uncertainty, it holds only the highest levels, which are solved first.
 
     Example:
         >>> rows = ul.sweep(ul.generate("towns", 12, 1), "leader_limit", values=[0, 1, 2])
@@ -137,12 +137,12 @@ def sweep(
         return progress(place) if progress else None
 
     run.progress = tell if progress else None
+    call = Call({"method": "solve", "gap": run.gap}, seed, threads, executor)
     if uncertain:
-        safety, ctrl_c = safety_sweep(instance, levels, Effort(run, seed, threads, executor))
+        safety, ctrl_c = sweep_uncertainty(instance, levels, run, call)
         if ctrl_c:
             raise SweepInterrupted(safety, safety.results[-1]) from None
         return safety
-    call = Call({"method": "solve", "gap": run.gap}, seed, threads, executor)
     found, ctrl_c = solve_rows(run, list(markets.values()), call, field in _LEADER_LIMITS)
     rows = tuple(found[order.index(level)] for level in levels)
     done = (
