@@ -20,7 +20,8 @@ from unfairloc.leader.decomposition import Decomposition
 from unfairloc.leader.subproblem import Model, Subproblem, joined, whole_subproblem
 from unfairloc.leader.tasks.methods import Methods, Setup
 
-_WORTHWHILE = 0.001  # of the bound: what a new price must promise, since its trees start afresh
+# A new price must promise this share of the bound, or half of the gap: its trees start afresh.
+_WORTHWHILE = 0.001
 _SETTLING_MOVES = 200  # a site, which each search makes at a price before the next is chosen
 _MOST_STATES = 2**40
 
@@ -161,7 +162,8 @@ class ResourceAllocation(Decomposition):
             price = pricing.best_price(self.known, limits)
             value = pricing.dual_value(self.known, limits, price)
             present = pricing.dual_value(self.known, limits, self.price or price)
-            if not self.price or present - value > _WORTHWHILE * abs(value):
+            enough = min(_WORTHWHILE * abs(value), (self.upper() - self.lower()) // 2)
+            if not self.price or present - value > enough:
                 self.set_price(price)
         if self.price is None:
             return False
