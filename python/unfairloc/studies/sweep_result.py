@@ -11,7 +11,7 @@ import numpy as np
 
 from unfairloc.errors import InputError
 from unfairloc.market.instance import Instance
-from unfairloc.results.change import gain, has_stores, net
+from unfairloc.results.change import can_close, gain, has_stores, net
 from unfairloc.results.result import Result, Status
 from unfairloc.results.summary import baseline_name, heading, profit
 from unfairloc.results.table import Cell, Table
@@ -169,6 +169,8 @@ class Sweep:
             )
             brief = {column: cells for column, cells in brief.items() if column not in idle}
             brief |= {column: table[column] for column in _IF_ANY if any(table[column])}
+        if not any(can_close(result.outcome.instance) for result in self.results):
+            brief.pop("closed", None)
         brief["proof"] = tuple(map(proof_text, self.results))
         title = f"{'values of' if self.values else 'factors on'} {self.field}"
         return f"{heading(instance)}; {title}\n{Table(brief)}\n\n{fields(self._notes())}"
@@ -181,16 +183,27 @@ class Sweep:
     def _notes(self) -> list[tuple[str, str]]:
         instance, names = self._instance, self._instance.site_names
         if not self.values:
-            return [self._common()]
+            return [*self._today(), self._common()]
         notes = [
             (f"Opens at {level_text(value)}", listing(names, result.outcome.added))
             for value, result in zip(self.values, self.results, strict=True)
         ]
-        today = self.results[0].baseline
-        if today and today.plan and self.field != "follower_limit":
-            earns = f"{baseline_name(instance)} earns {profit(today, today.leader_profit)}"
+        idle = self.results[0].baseline
+        if idle and idle.plan and self.field != "follower_limit":
+            earns = f"{baseline_name(instance)} earns {profit(idle, idle.leader_profit)}"
             notes.insert(0, ("Baseline", earns))
-        return notes
+        return self._today() + notes
+
+    def _today(self) -> list[tuple[str, str]]:
+        """Today's profit, unless the Leader has no stores or the rows differ in their costs."""
+        if not self._instance.existing or self.field == "leader_cost":
+            return []
+        return [
+            (
+                "Today",
+                f"if nobody moves, the Leader earns {money(self.results[0].today.leader_profit)}",
+            )
+        ]
 
     def _repr_html_(self) -> str:
         return self.table()._repr_html_()
@@ -228,7 +241,8 @@ def _row(result: Result) -> dict[str, Cell]:
 
 
 def _change(result: Result, step_gain: float | None) -> dict[str, Cell]:
-    outcome = result.outcome
+    outcome, today = result.outcome, result.today
+    idle = result.baseline if result.baseline and result.baseline.exact else None
     opening = outcome.instance.cost_of("leader_cost", outcome.added)
     return {
         "gain": result.gain,
@@ -237,6 +251,10 @@ def _change(result: Result, step_gain: float | None) -> dict[str, Cell]:
         "added": len(outcome.added),
         "shut": len(outcome.shut),
         "entered": len(outcome.entered),
+        "today_profit": today.leader_profit,
+        "today_follower_profit": today.follower_profit,
+        "baseline_profit": idle and idle.leader_profit,
+        "baseline_follower_profit": idle and idle.follower_profit,
     }
 
 
