@@ -1,4 +1,6 @@
 #include <algorithm>
+#include <map>
+#include <string>
 
 #include "bindings/bindings.hpp"
 #include "leader/deviation.hpp"
@@ -62,7 +64,12 @@ void register_subproblem(py::module_& module) {
         .def_readonly("work", &Report::work)
         .def_readonly("iterations", &Report::iterations)
         .def_readonly("evaluations", &Report::evaluations)
-        .def_readonly("nodes", &Report::nodes);
+        .def_readonly("nodes", &Report::nodes)
+        .def_property_readonly("rules", [](const Report& report) {
+            return std::map<std::string, std::int64_t>{{"probing", report.rules.probing},
+                                                       {"rounding", report.rules.rounding},
+                                                       {"centroid", report.rules.centroid}};
+        });
     state_class<leader::CutPool>(module, "CutPool").def("__len__", [](const leader::CutPool& pool) {
         return pool.cuts.size();
     });

@@ -60,9 +60,9 @@ auto relax_root(const leader::Subproblem& subproblem, const py::object& settings
     });
 }
 
-auto make_block(const leader::Subproblem& whole, const RootState& root, const Sites& core,
+auto make_block(const leader::Subproblem& whole, const RootState& root, const Sites& own_sites,
                 std::uint64_t bytes) {
-    leader::Block block = leader::make_block(whole, root, core);
+    leader::Block block = leader::make_block(whole, root, own_sites);
     return std::tuple(block.subproblem, block.sites, tree_of({std::move(block.root)}, bytes));
 }
 

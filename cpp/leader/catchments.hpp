@@ -1,3 +1,7 @@
+// The market stores each customer's sites. The search and the cuts also need each site's customers,
+// and which sites are near one another. This index gives both. It lists every customer within whose
+// reach a site lies, so a change at that site can affect no other. Nearness is judged by shared
+// customers, so it needs no coordinates, and it only steers.
 #pragma once
 
 #include <span>

@@ -1,3 +1,7 @@
+// Ways for the Follower to change its response, and a pool that remembers the useful ones. A
+// deviation that refuted one plan often refutes similar plans, and trying it costs far less than
+// solving the Follower's problem. A deviation names only sites, and what it gains is computed
+// afresh for each plan, so a stale pool can waste time but cannot mislead.
 #pragma once
 
 #include <cstdint>

@@ -1,3 +1,6 @@
+// The best play found so far, and the report in which a slice hands it back. Only a play whose
+// response has been proved pessimistic becomes the incumbent. A better-looking play without that
+// proof is kept apart, as an estimate, and never prunes anything.
 #pragma once
 
 #include <optional>
@@ -37,16 +40,27 @@ struct Incumbent {
     }
 };
 
+// How often each rule of a proof took effect. Tests use it to show that they reach the rule.
+struct RuleCounts {
+    std::int64_t probing = 0;   // endings of walks that were held at 0
+    std::int64_t rounding = 0;  // rounded rows that were written
+    std::int64_t centroid = 0;  // nodes that the centroid's linear program dropped or narrowed
+};
+
 // What a slice of a task found, and what that took.
 struct Report : Incumbent {
     std::int64_t work = 0;  // counted, in units of about five nanoseconds
     std::int64_t iterations = 0, evaluations = 0, nodes = 0;
+    RuleCounts rules;
 
     void count(const Report& other) {
         work += other.work, iterations += other.iterations, evaluations += other.evaluations;
     }
 
-    void fields(auto& archive) { archive(best, estimate, work, iterations, evaluations, nodes); }
+    void fields(auto& archive) {
+        archive(best, estimate, work, iterations, evaluations, nodes, rules.probing, rules.rounding,
+                rules.centroid);
+    }
 };
 
 }  // namespace unfairloc::leader

@@ -1,3 +1,5 @@
+// The settings that steer the search and the tree. They change how the effort is spent, and never
+// what a profit or a bound means.
 #pragma once
 
 namespace unfairloc::leader {

@@ -1,3 +1,6 @@
+// The data on which a task works: a market, its index by site and, for a block, the objective that
+// replaces the Leader's profit. It never changes, so threads share it and a worker can keep it
+// between slices. Python's Subproblem adds what does change, namely the incumbent and the bound.
 #pragma once
 
 #include <array>

@@ -1,3 +1,6 @@
+// A play as one value for each site. The search and the tree work in these terms, because all that
+// customers see of a play is who stands where. A plan does better without a site that it would
+// lose, unless that site is required, so no play of interest is left out.
 #pragma once
 
 #include <cstdint>

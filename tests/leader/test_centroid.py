@@ -38,7 +38,7 @@ def optimum(data, market):
 @pytest.mark.parametrize("options", [False, True])
 @pytest.mark.parametrize(("sites", "count"), [((2, 7), 300), ((10, 14), 40)])
 def test_the_tree_beats_one_unit_less_than_the_optimum(sites, count, options):
-    rng, split = random.Random(options), 0
+    rng, split, pruned = random.Random(options), 0, 0
     for number in range(count):
         data = centroid_instance(rng, sites, options)
         market = build(data if number % 4 else magnified(data)[0]).market
@@ -47,7 +47,8 @@ def test_the_tree_beats_one_unit_less_than_the_optimum(sites, count, options):
             report, tree = explore(market, max(beat, -(2**62)))
             assert report.best.leader_profit == truth >= tree.bound() and not len(tree), data
         split += report.nodes > 2
-    assert split > count / 10
+        pruned += report.rules["centroid"] > 0
+    assert min(split, pruned) > count / 10
 
 
 def test_the_bound_holds_after_every_node():

@@ -2,6 +2,7 @@
 
 import math
 import random
+from collections import Counter
 
 import pytest
 
@@ -19,12 +20,16 @@ def root_bound(instance):
 
 
 def check_root_and_tree(data):
-    """The tree must beat one unit less than the optimum, so that every rule fires its hardest."""
+    """The tree must beat one unit less than the optimum, so that every rule fires its hardest.
+
+    Returns the rules that took effect.
+    """
     instance = build(data)
     optimum = max(play.leader_profit for play in plays_of(data, instance.market))
     assert root_bound(instance) >= instance.scale.amount(optimum), data
-    best = explore(instance.market, optimum - 1)[0].best
-    assert best and best.leader_profit == optimum, data
+    report = explore(instance.market, optimum - 1)[0]
+    assert report.best and report.best.leader_profit == optimum, data
+    return [rule for rule, count in report.rules.items() if count]
 
 
 def on_a_plane(rng, sites, customers, profits):
@@ -44,7 +49,7 @@ def on_a_plane(rng, sites, customers, profits):
 @pytest.mark.parametrize("options", [False, True])
 @pytest.mark.parametrize("shape", ["flat", "falling", "arbitrary"])
 def test_where_two_or_three_customers_pay_for_a_move(shape, options):
-    rng = random.Random(f"{shape} {options}")
+    rng, used = random.Random(f"{shape} {options}"), Counter()
     for number in range(150):
         sites = rng.randint(4, 7)
 
@@ -57,7 +62,8 @@ def test_where_two_or_three_customers_pay_for_a_move(shape, options):
         for field, costs in ("leader", (1, 5)), ("follower", (5, 11)), ("closing", (2, 12)):
             data[f"{field}_cost"] = [rng.randint(*costs) for _ in range(sites)]
         data = with_options(rng, data) if options else data
-        check_root_and_tree(data if number % 4 else magnified(data)[0])
+        used.update(check_root_and_tree(data if number % 4 else magnified(data)[0]))
+    assert min(used["probing"], used["rounding"]) > 30 and not used["centroid"], used
 
 
 @pytest.mark.parametrize("options", [False, True])

@@ -146,7 +146,8 @@ def test_the_log_has_presolve_each_improvement_and_the_time(caplog):
     first, heading, *lines = caplog.messages
     end = next(at for at, line in enumerate(lines) if line.startswith("Ended"))
     assert first.startswith("Presolve: 16 sites") and heading.split()[:2] == ["Time", "Source"]
-    rows = [line.split() for line in lines[:end]]
+    assert lines[end - 1].startswith("Rules that took effect: probing ")
+    rows = [line.split() for line in lines[: end - 1]]
     bounds = dict.fromkeys((step.lower_bound, step.upper_bound) for step in result.history)
     assert [(float(row[-4]), float(row[-3])) for row in rows] == list(bounds)
     assert {"first", "search", "tree"} <= {row[2] for row in rows}

@@ -11,7 +11,7 @@ from cases import build, is_legal, local_instance, replayed, varied_instance
 from solver_cases import DEFAULTS, magnified, never, search
 from unfairloc import _core
 from unfairloc.leader.subproblem import whole_subproblem
-from unfairloc.leader.tasks.search import Search
+from unfairloc.leader.tasks.search import PlanSearch
 
 MATRICES = ("preferences", "leader_profit", "follower_profit")
 
@@ -155,7 +155,7 @@ def test_a_large_subproblem_gets_one_fresh_start(monkeypatch):
 def test_suggested_plans_are_tried_and_do_not_crowd_out_the_fresh_starts():
     own = whole_subproblem(ul.generate("classa", 12, 1).market)
     params = ul.Params(lns_sites=10, restart_moves=20)
-    task, tried, fresh = Search(own, params, 0), 0, 0
+    task, tried, fresh = PlanSearch(own, params, 0), 0, 0
     for _ in range(60):
         own.starts.append(([0], []))
         job = task.slice(100_000)
@@ -172,9 +172,9 @@ def test_a_graft_takes_the_better_patches_of_two_plays():
     best = ul.solve(instance).outcome
     label = instance.site_regions
     halves = [[site for site in best.plan if label[site] % 2 == side] for side in (0, 1)]
-    own, donor = (ul.evaluate(instance, half).play for half in halves)
-    grafted = search(instance.market, 1, [own, donor]).best
-    assert grafted.leader_profit > max(own.leader_profit, donor.leader_profit)
+    own, candidate = (ul.evaluate(instance, half).play for half in halves)
+    grafted = search(instance.market, 1, [own, candidate]).best
+    assert grafted.leader_profit > max(own.leader_profit, candidate.leader_profit)
     assert grafted.leader_profit == ul.evaluate(instance, grafted.plan).play.leader_profit
 
 

@@ -18,14 +18,14 @@ constexpr double kFineEnough = 0x1p36;  // units in all of a block's terms
 
 class BlockWriter {
   public:
-    BlockWriter(const Subproblem& whole, const Slacks& slacks, const Sites& core)
+    BlockWriter(const Subproblem& whole, const Slacks& slacks, const Sites& own_sites)
         : market_(whole.market),
           catchments_(whole.catchments()),
           slacks_(slacks),
           own_(market_.sites()),
           columns_(fork_column(int(slacks.forks.size()))),
           renumbered_(market_.sites(), -1) {
-        for (const int site : core) own_.at(site) = true;
+        for (const int site : own_sites) own_.at(site) = true;
         complete_ = own_;
     }
 
@@ -223,13 +223,13 @@ class BlockWriter {
 
 }  // namespace
 
-Block make_block(const Subproblem& whole, const RootState& root, const Sites& core) {
+Block make_block(const Subproblem& whole, const RootState& root, const Sites& own_sites) {
     if (!root.slacks) throw std::invalid_argument("the root is not solved");
     root.node.check(whole.market);
     root.slacks->check(whole.market);
-    if (whole.market.follower_limited() || core.empty())
+    if (whole.market.follower_limited() || own_sites.empty())
         throw std::invalid_argument("this market cannot be bounded in such blocks");
-    return BlockWriter(whole, *root.slacks, core).write(root.node.warm_start.get());
+    return BlockWriter(whole, *root.slacks, own_sites).write(root.node.warm_start.get());
 }
 
 }  // namespace unfairloc::leader

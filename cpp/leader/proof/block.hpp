@@ -1,3 +1,7 @@
+// Builds one block of the decomposition bound. At the root's multipliers, a play's profit is at
+// most the root's bound less a sum of slacks, none of which is negative. Each slack is given to at
+// most one block, so what the blocks prove about their own slacks can be added up. See "The
+// decomposition bound" in docs/algorithms.md.
 #pragma once
 
 #include "leader/proof/branch_and_cut.hpp"
@@ -13,7 +17,7 @@ struct Block {
     Node root;
 };
 
-// Blocks whose `core` sites do not overlap share no slack.
-Block make_block(const Subproblem& whole, const RootState& root, const Sites& core);
+// Blocks whose `own_sites` sites do not overlap share no slack.
+Block make_block(const Subproblem& whole, const RootState& root, const Sites& own_sites);
 
 }  // namespace unfairloc::leader

@@ -1,3 +1,6 @@
+// The tree that bounds one block. Its leaves are never valued exactly, because a block does not see
+// the whole market. They are kept with their bounds instead, so the tree's bound still covers every
+// play, and the leaves can later tell which uses a near-optimal plan may have.
 #pragma once
 
 #include "leader/proof/branch_and_cut.hpp"

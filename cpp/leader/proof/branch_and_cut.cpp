@@ -51,6 +51,8 @@ Report BranchAndCut::run() {
         visit(state_.nodes.pop(block_ ? block_->depth / kPlunge : 0));
     state_.nodes.discard(reached());
     report_.work = work();
+    report_.rules.probing = relaxation_.counts().probing;
+    report_.rules.rounding = relaxation_.counts().rounding;
     return report_;
 }
 
@@ -72,7 +74,7 @@ std::array<Node, 2> BranchAndCut::branch(const Node& node, Money least) {
     double best = 0, best_lower = 0;
     for (const Split& split : std::span(splits).first(std::min(splits.size(), kCandidates))) {
         std::array<Node, 2> children = split.children(node);
-        if (children[0].surprise > children[1].surprise) std::swap(children[0], children[1]);
+        if (children[0].distance > children[1].distance) std::swap(children[0], children[1]);
         double falls[2] = {};
         for (int at = 0;
              at < 2 && !deadline_.expired() && (at == 0 || falls[0] >= kRivalling * best_lower);

@@ -1,3 +1,7 @@
+// The node loop that all of the Leader's trees share. A node is dropped only when its bound is
+// below what is needed, and the queue records the highest objective that was dropped. A node that a
+// deadline interrupts goes back into the queue. The tree's bound is therefore valid whenever a
+// slice ends.
 #pragma once
 
 #include "follower/responder.hpp"
@@ -64,7 +68,7 @@ class BranchAndCut {
     const TreeSlice& slice_;
     Deadline& deadline_;
     Report report_;
-    Relaxation relaxation_;
+    NodeRelaxation relaxation_;
     const BlockObjective* block_;
 
   private:

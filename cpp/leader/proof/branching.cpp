@@ -7,7 +7,7 @@
 namespace unfairloc::leader {
 namespace {
 
-constexpr double kLeastSurprise = 0.15;
+constexpr double kLeastDistance = 0.15;
 constexpr double kOptimism = 1.2;
 constexpr double kMemory = 0.99;
 constexpr double kFollowerWeight = 1.5;  // a decided Follower's site tightens many rows at once
@@ -35,22 +35,22 @@ void PseudoCosts::fit(const Market& market) {
     overall_.resize(kKinds, {0.2, 1});
 }
 
-double PseudoCosts::promise(int choice, double surprise) const {
+double PseudoCosts::promise(int choice, double distance) const {
     const Record& own = records_[choice];
     const Record& overall = overall_[choice % kKinds];
     // An untried choice is expected to do somewhat better than its kind, so that it gets tried.
-    return surprise * (own.closed + kOptimism * overall.closed / overall.surprise) /
-           (own.surprise + 1);
+    return distance * (own.closed + kOptimism * overall.closed / overall.distance) /
+           (own.distance + 1);
 }
 
 void PseudoCosts::learn(const Market& market, Node& child, double closed) {
     fit(market);
-    if (child.choice < 0 || child.surprise == 0) return;
+    if (child.choice < 0 || child.distance == 0) return;
     for (Record* record : {&records_[child.choice], &overall_[child.choice % kKinds]}) {
         record->closed = kMemory * record->closed + closed;
-        record->surprise = kMemory * record->surprise + child.surprise;
+        record->distance = kMemory * record->distance + child.distance;
     }
-    child.surprise = 0;
+    child.distance = 0;
 }
 
 std::vector<Split> PseudoCosts::rank(const Market& market, const BlockObjective* block,
@@ -66,16 +66,16 @@ std::vector<Split> PseudoCosts::rank(const Market& market, const BlockObjective*
             const bool about_follower = uses == kMayFollow;
             if (about_follower && market.follower_limited()) continue;
             const double yes = share_of(*parent.warm_start, site, domain, uses);
-            const double surprises[2] = {yes + kLeastSurprise, 1 - yes + kLeastSurprise};
+            const double distances[2] = {yes + kLeastDistance, 1 - yes + kLeastDistance};
             const int choice = kKinds * site + 2 * question;
-            const double score = (promise(choice, surprises[0]) + 1e-6) *
-                                 (promise(choice + 1, surprises[1]) + 1e-6) *
+            const double score = (promise(choice, distances[0]) + 1e-6) *
+                                 (promise(choice + 1, distances[1]) + 1e-6) *
                                  (about_follower ? kFollowerWeight : 1) *
                                  (block && !block->complete[site] ? kBorderWeight : 1);
             splits.push_back({choice,
-                              {float(surprises[0]), float(surprises[1])},
+                              {float(distances[0]), float(distances[1])},
                               score,
-                              std::min(records_[choice].surprise, records_[choice + 1].surprise)});
+                              std::min(records_[choice].distance, records_[choice + 1].distance)});
         }
     }
     std::ranges::stable_sort(splits, std::greater(), &Split::score);
@@ -87,7 +87,7 @@ std::array<Node, 2> Split::children(const Node& parent) const {
     const Domain uses = kQuestions[choice % PseudoCosts::kKinds / 2];
     for (const int answer : {0, 1}) {
         nodes[answer].choice = choice + answer, nodes[answer].attempts = 0;
-        nodes[answer].surprise = surprises[answer];
+        nodes[answer].distance = distances[answer];
         nodes[answer].domains[choice / PseudoCosts::kKinds] &=
             answer ? uses : static_cast<Domain>(~uses);
     }

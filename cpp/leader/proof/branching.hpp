@@ -1,14 +1,19 @@
+// Chooses the question on which a node is split, such as "is this site the Leader's?". It keeps
+// pseudo-costs: how far the bound fell, for each unit of distance from the parent's solution, when
+// that question was asked before. The two answers share out the parent's plays, so the choice
+// affects only speed.
 #pragma once
 
 #include "leader/proof/node_queue.hpp"
 
 namespace unfairloc::leader {
 
-// A question about a site's use. A choice is that, and an answer.
+// A question about a site's use. Each pair of a question and an answer has a number, its `choice`.
 struct Split {
     int choice;          // the first of its two; a site's first question is about the Leader
-    float surprises[2];  // how far each answer lies from the parent's solution
-    double score, experience;
+    float distances[2];  // how far each answer lies from the parent's solution
+    double score;
+    double experience;  // the distance over which its pseudo-costs have been measured
 
     // Two nodes that share out the parent.
     std::array<Node, 2> children(const Node& parent) const;
@@ -31,11 +36,11 @@ class PseudoCosts {
 
   private:
     struct Record {
-        double closed = 0, surprise = 0;
+        double closed = 0, distance = 0;
     };
 
     void fit(const Market& market);
-    double promise(int choice, double surprise) const;
+    double promise(int choice, double distance) const;
 
     std::vector<Record> records_;  // by choice
     std::vector<Record> overall_;  // by kind of choice, at any site

@@ -1,3 +1,7 @@
+// A stronger and much smaller relaxation for the (r|p)-centroid problem, which the tree uses in
+// place of the flow relaxation. Each of its rows describes a response that the Follower could
+// really make, so it holds for every plan and in every node. See "The centroid bound" in
+// docs/algorithms.md.
 #pragma once
 
 #include <map>

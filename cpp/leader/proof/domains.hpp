@@ -1,3 +1,5 @@
+// What a node of the tree has decided: for each site, the set of uses that are still possible.
+// Branching and propagation only ever remove uses, so a child's plays are among its parent's.
 #pragma once
 
 #include <vector>

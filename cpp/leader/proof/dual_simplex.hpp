@@ -1,3 +1,7 @@
+// A small dense dual simplex method for the centroid bound. That bound solves a slightly changed
+// program thousands of times a second, and copies the solver for strong branching. It never relies
+// on the pivots being accurate: `bound` recomputes a valid bound from the multipliers, with a
+// margin for rounding.
 #pragma once
 
 #include <cstdint>

@@ -31,8 +31,8 @@ void FlowNetwork::build(const Domains& domains) {
     steps_.clear();
     horizon_.clear();
     first_step_.assign(1, 0);
-    blocks_.assign(first_fork(), {});
-    for (int site = 0; site < market_.sites(); ++site) blocks_[site].passed = Random::mix(site + 1);
+    groups_.assign(first_fork(), {});
+    for (int site = 0; site < market_.sites(); ++site) groups_[site].passed = Random::mix(site + 1);
     sets_.assign(std::bit_ceil(4u * market_.customers() + 64), -1);
     weights_.assign(first_fork(), 0);
     for (int customer = 0; customer < market_.customers(); ++customer) {
@@ -45,42 +45,42 @@ void FlowNetwork::build(const Domains& domains) {
     }
 }
 
-// Whether the sites passed by the end of the block are the `count` that are marked as on the walk.
-bool FlowNetwork::passes_walk(int block, int count) const {
-    for (; block >= first_fork(); --count) {
-        const Fork& fork = forks_[block - first_fork()];
+// Whether the sites passed by the end of the group are the `count` that are marked as on the walk.
+bool FlowNetwork::passes_walk(int group, int count) const {
+    for (; group >= first_fork(); --count) {
+        const Fork& fork = forks_[group - first_fork()];
         if (!on_walk_[fork.site]) return false;
-        block = fork.inflow / kWidth;
+        group = fork.inflow / kWidth;
     }
-    return count == 1 && on_walk_[block];
+    return count == 1 && on_walk_[group];
 }
 
 int FlowNetwork::fork_below(int inflow, int site, unsigned lanes, int customer, int place,
                             int depth) {
     if (inflow == one()) return site;
     const int parent = inflow / kWidth;
-    for (int block = blocks_[parent].first_child; block >= 0; block = blocks_[block].next_sibling) {
-        if (forks_[block - first_fork()].site == site) return block;
+    for (int group = groups_[parent].first_child; group >= 0; group = groups_[group].next_sibling) {
+        if (forks_[group - first_fork()].site == site) return group;
     }
-    const int block = static_cast<int>(weights_.size());
-    forks_.push_back({site, inflow, kWidth * block, lanes, customer, place});
+    const int group = static_cast<int>(weights_.size());
+    forks_.push_back({site, inflow, kWidth * group, lanes, customer, place});
     weights_.push_back(0);
-    blocks_.push_back(
-        {-1, blocks_[parent].first_child, blocks_[parent].passed + Random::mix(site + 1)});
-    if (site == kNoSite) return block;
-    blocks_[parent].first_child = block;
-    if (!has_lane(lanes, kEmptyLane)) return block;
+    groups_.push_back(
+        {-1, groups_[parent].first_child, groups_[parent].passed + Random::mix(site + 1)});
+    if (site == kNoSite) return group;
+    groups_[parent].first_child = group;
+    if (!has_lane(lanes, kEmptyLane)) return group;
 
     // A full table, or a collision, only leaves two forks unlinked.
     for (std::size_t probe = 0; probe < kProbes; ++probe) {
-        int& known = sets_[(blocks_[block].passed + probe) & (sets_.size() - 1)];
-        if (known < 0) known = block;
-        if (known == block) break;
-        if (blocks_[known].passed != blocks_[block].passed || !passes_walk(known, depth)) continue;
+        int& known = sets_[(groups_[group].passed + probe) & (sets_.size() - 1)];
+        if (known < 0) known = group;
+        if (known == group) break;
+        if (groups_[known].passed != groups_[group].passed || !passes_walk(known, depth)) continue;
         forks_.back().onward = kWidth * known;
         break;
     }
-    return block;
+    return group;
 }
 
 void FlowNetwork::add_walk(const Domains& domains, int customer) {
@@ -94,10 +94,10 @@ void FlowNetwork::add_walk(const Domains& domains, int customer) {
             if (forks++ == most_forks_ && has_lane(step.lanes, kEmptyLane))
                 step.site = kNoSite, step.lanes = lanes_of(kMayFollow | kMayLead);
             if (step.site != kNoSite) on_walk_[step.site] = true;
-            const int block = fork_below(inflow, step.site, step.lanes, customer, place, forks);
-            weights_[block] += values_[customer];
-            step.column = kWidth * block;
-            inflow = block < first_fork() ? step.column : forks_[block - first_fork()].onward;
+            const int group = fork_below(inflow, step.site, step.lanes, customer, place, forks);
+            weights_[group] += values_[customer];
+            step.column = kWidth * group;
+            inflow = group < first_fork() ? step.column : forks_[group - first_fork()].onward;
         }
         steps_.push_back(step);
         if (!has_lane(step.lanes, kEmptyLane)) return;

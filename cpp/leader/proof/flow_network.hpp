@@ -1,3 +1,6 @@
+// The variables of the flow relaxation, in which customers are flows that walk down their orders.
+// Every play is a solution in zeros and ones that earns at least its true profit, which is why the
+// relaxation gives a bound. See "The relaxation" in docs/algorithms.md.
 #pragma once
 
 #include <span>
@@ -16,10 +19,10 @@ namespace unfairloc::leader {
 // are equal, and customers who have passed the same set share their forks from there on.
 class FlowNetwork {
   public:
-    static constexpr int kWidth = 4;  // columns a block: three lanes, padded for vector code
+    static constexpr int kWidth = 4;  // columns in a group: three lanes, padded for vector code
     static constexpr int kNoSite = -1;
 
-    // Blocks 0 ... sites - 1 are the sites. Block `sites` stands in where there is no site: its
+    // Groups 0 ... sites - 1 are the sites. Group `sites` stands in where there is no site: its
     // first column is always 1. The forks follow, parents first.
     struct Fork {
         int site;    // kNoSite where a long walk is cut short and may end with either party
@@ -56,20 +59,20 @@ class FlowNetwork {
     // No site past this place can serve the customer for the Follower, or keep it from doing so.
     int horizon(int customer) const { return horizon_[customer]; }
 
-    // The value of the customers who pass through each block.
+    // The value of the customers who pass through each group.
     const std::vector<float>& weights() const { return weights_; }
 
     // The column of a site's lane. A site with a single lane is always in it.
     int site_column(int site, int lane) const { return kWidth * site + lane; }
 
   private:
-    struct Block {
+    struct Group {
         int first_child = -1, next_sibling = -1;
         std::uint64_t passed = 0;  // a hash of the sites up to its own
     };
 
     int fork_below(int inflow, int site, unsigned lanes, int customer, int place, int depth);
-    bool passes_walk(int block, int count) const;
+    bool passes_walk(int group, int count) const;
     void add_walk(const Domains& domains, int customer);
     void bound_follower(const Domains& domains, int customer);
 
@@ -77,8 +80,8 @@ class FlowNetwork {
     int most_forks_;  // on one walk
     std::vector<float> values_;
     std::vector<Fork> forks_;
-    std::vector<Block> blocks_;
-    std::vector<int> sets_;  // a hash table of blocks, by the sites passed
+    std::vector<Group> groups_;
+    std::vector<int> sets_;  // a hash table of groups, by the sites passed
     std::vector<std::uint8_t> on_walk_;
     std::vector<Step> steps_;
     std::vector<int> first_step_, horizon_;

@@ -1,3 +1,6 @@
+// A quick search for a good set of the Follower's sites against a fractional plan. The cut for the
+// set that it finds is written exactly elsewhere, and is valid for any set, so rounding here can
+// only make a cut weaker.
 #pragma once
 
 #include "leader/deviation.hpp"

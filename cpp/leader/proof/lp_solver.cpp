@@ -16,9 +16,9 @@ inline float unit(float position) {
 
 inline float positive(float value) { return value > 0 ? value : 0; }
 
-inline WarmStart::Lanes lanes_at(const float* block) {
+inline WarmStart::Lanes lanes_at(const float* group) {
     WarmStart::Lanes lanes;
-    std::copy_n(block, kWidth, lanes.begin());
+    std::copy_n(group, kWidth, lanes.begin());
     return lanes;
 }
 
@@ -37,13 +37,13 @@ void ProximalLpSolver::add_rows(const WarmStart* warm_start) {
                 row.constant = coefficient;
                 continue;
             }
-            int& term = term_of_block_[column / kWidth];
+            int& term = term_of_group_[column / kWidth];
             if (term < row.begin) {
                 term = static_cast<int>(terms_.size());
                 terms_.push_back({{}, column - column % kWidth});
             }
             terms_[term].coefficients[column % kWidth] = coefficient;
-            row.curvature += coefficient * (coefficient * mobility_[column]);
+            row.curvature += coefficient * (coefficient * step_sizes_[column]);
         }
         row.end = static_cast<int>(terms_.size());
         if (warm_start) row.multiplier = warm_start->multiplier(program_.key(index));
@@ -55,11 +55,11 @@ void ProximalLpSolver::add_rows(const WarmStart* warm_start) {
 // with it, so they count for less.
 inline void ProximalLpSolver::sweep_row(Row& row) {
     float* position = position_.data();
-    const float* mobility = mobility_.data();
+    const float* step_sizes = step_sizes_.data();
     const std::span<const Term> terms(terms_.data() + row.begin, terms_.data() + row.end);
     Lanes sums{}, insides{};
     for (const auto& [coefficients, column] : terms) {
-        const Lanes at = lanes_at(position + column), moves = lanes_at(mobility + column);
+        const Lanes at = lanes_at(position + column), moves = lanes_at(step_sizes + column);
 #pragma GCC unroll 1
         for (int lane = 0; lane < kWidth; ++lane) {
             const float value = unit(at[lane]), coefficient = coefficients[lane];
@@ -78,7 +78,7 @@ inline void ProximalLpSolver::sweep_row(Row& row) {
     if (step == 0) return;
     for (const Term& term : terms) {
         Lanes at = lanes_at(position + term.column);
-        const Lanes moves = lanes_at(mobility + term.column);
+        const Lanes moves = lanes_at(step_sizes + term.column);
         for (int lane = 0; lane < kWidth; ++lane)
             at[lane] -= step * (term.coefficients[lane] * moves[lane]);
         std::ranges::copy(at, position + term.column);
@@ -87,29 +87,29 @@ inline void ProximalLpSolver::sweep_row(Row& row) {
 
 void ProximalLpSolver::sweep_forks() {
     float* position = position_.data();
-    const float* mobility = mobility_.data();
+    const float* step_sizes = step_sizes_.data();
     for (auto at = std::ssize(caps_) - 1; at >= 0; --at) {
         const FlowNetwork::Fork& fork = network_.forks()[at];
         const auto column = kWidth * (network_.first_fork() + at);
         Lanes own = lanes_at(position + column);
-        const Lanes moves = lanes_at(mobility + column);
+        const Lanes moves = lanes_at(step_sizes + column);
 
-        float excess = -unit(position[fork.inflow]), all = mobility[fork.inflow];
+        float excess = -unit(position[fork.inflow]), all = step_sizes[fork.inflow];
         for (int lane = 0; lane < kLanes; ++lane) excess += unit(own[lane]), all += moves[lane];
         const float step = excess / all;
-        position[fork.inflow] += step * mobility[fork.inflow];
+        position[fork.inflow] += step * step_sizes[fork.inflow];
         for (int lane = 0; lane < kWidth; ++lane) own[lane] -= step * moves[lane];
 
         if (fork.onward != column) {
             const float shift = (unit(own[kEmptyLane]) - unit(position[fork.onward])) /
-                                (moves[kEmptyLane] + mobility[fork.onward]);
+                                (moves[kEmptyLane] + step_sizes[fork.onward]);
             own[kEmptyLane] -= shift * moves[kEmptyLane];
-            position[fork.onward] += shift * mobility[fork.onward];
+            position[fork.onward] += shift * step_sizes[fork.onward];
             links_[at] += shift;
         }
         if (fork.site != FlowNetwork::kNoSite) {
             Lanes site = lanes_at(position + kWidth * fork.site), caps = caps_[at];
-            const Lanes site_moves = lanes_at(mobility + kWidth * fork.site);
+            const Lanes site_moves = lanes_at(step_sizes + kWidth * fork.site);
 #pragma GCC unroll 1
             for (int lane = 0; lane < kWidth; ++lane) {
                 const float over = unit(own[lane]) - unit(site[lane]);
@@ -134,9 +134,9 @@ void ProximalLpSolver::sweep_extras() {
         const std::size_t own = network_.columns() + at,
                           cap = network_.site_column(site, kLeaderLane);
         const float over = unit(position_[own]) - unit(position_[cap]);
-        const float next = positive(extra_caps_[at] + over / (mobility_[own] + mobility_[cap]));
-        position_[own] -= (next - extra_caps_[at]) * mobility_[own];
-        position_[cap] += (next - extra_caps_[at]) * mobility_[cap];
+        const float next = positive(extra_caps_[at] + over / (step_sizes_[own] + step_sizes_[cap]));
+        position_[own] -= (next - extra_caps_[at]) * step_sizes_[own];
+        position_[cap] += (next - extra_caps_[at]) * step_sizes_[cap];
         extra_caps_[at] = next;
     }
     work_ += 2 * std::ssize(extra_caps_);
@@ -146,10 +146,10 @@ void ProximalLpSolver::sweep_sites() {
     for (int column = 0; column < network_.one(); column += kWidth) {
         float excess = -1, all = 0;
         for (int at = column; at < column + kLanes; ++at)
-            excess += unit(position_[at]), all += mobility_[at];
+            excess += unit(position_[at]), all += step_sizes_[at];
         if (all == 0) continue;
         for (int at = column; at < column + kLanes; ++at)
-            position_[at] -= excess / all * mobility_[at];
+            position_[at] -= excess / all * step_sizes_[at];
     }
     work_ += network_.one();
 }

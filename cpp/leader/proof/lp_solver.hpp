@@ -1,3 +1,7 @@
+// A first-order solver for a node's relaxation. The program has a few columns for each customer and
+// step, which is too many for a simplex method at every node. This solver works in single precision
+// and need not converge, because the bound is recomputed from its multipliers in double precision,
+// with a margin, and weak duality holds for any multipliers.
 #pragma once
 
 #include <array>
@@ -50,7 +54,7 @@ class ProximalLpSolver {
   private:
     using Lanes = WarmStart::Lanes;
 
-    // Rows are stored by whole blocks of columns, for vector code.
+    // Rows are stored by whole groups of columns, for vector code.
     struct Term {
         Lanes coefficients;
         int column;
@@ -62,7 +66,7 @@ class ProximalLpSolver {
         bool awake;       // asleep while slack, and then only looked at now and then
     };
 
-    void set_mobility();
+    void set_step_sizes();
     void restore(const WarmStart& warm_start);
     void set_flows();
     void sweep_row(Row& row);
@@ -75,14 +79,14 @@ class ProximalLpSolver {
     const Program& program_;
     const FlowNetwork& network_;
     // A column's value is its position clamped to [0, 1]; the position is the centre plus its
-    // mobility times its reduced profit.
-    std::vector<float> position_, centre_, mobility_;
+    // step size times its reduced profit.
+    std::vector<float> position_, centre_, step_sizes_;
     std::vector<Lanes> caps_;   // multipliers of "no lane above its site's share", by fork
     std::vector<float> links_;  // and of "the empty lane equals the onward one"
     std::vector<float> extra_caps_;
     std::vector<Term> terms_;
     std::vector<Row> rows_;
-    std::vector<int> term_of_block_;  // the last one written
+    std::vector<int> term_of_group_;  // the last one written
     std::vector<double> reduced_, levels_, passed_on_;
     std::vector<std::array<double, 4>> regrets_;
     std::int64_t work_ = 0;

@@ -11,24 +11,24 @@ constexpr float kSiteMobility = 2.5f, kForkMobility = 0.5f;  // sites lead, and 
 }  // namespace
 
 // A column moves the more slowly, the more money passes through it.
-void ProximalLpSolver::set_mobility() {
+void ProximalLpSolver::set_step_sizes() {
     const std::vector<float>& weights = network_.weights();
     const int sites = network_.first_fork() - 1;
     const float typical = program_.extras().front().weight / static_cast<float>(4 * sites);
-    mobility_.assign((program_.columns() + kWidth - 1) / kWidth * kWidth, 0);
-    const auto set_block = [&](int block, unsigned lanes, float mobility) {
+    step_sizes_.assign((program_.columns() + kWidth - 1) / kWidth * kWidth, 0);
+    const auto set_group = [&](int group, unsigned lanes, float step_size) {
         for (int lane = 0; lane < kLanes; ++lane)
-            mobility_[kWidth * block + lane] = has_lane(lanes, lane) ? mobility : 0;
+            step_sizes_[kWidth * group + lane] = has_lane(lanes, lane) ? step_size : 0;
     };
     for (int site = 0; site < sites; ++site) {
         const unsigned lanes = lanes_of(program_.domains()[site]);
-        if (lanes & (lanes - 1)) set_block(site, lanes, kSiteMobility / (weights[site] + typical));
+        if (lanes & (lanes - 1)) set_group(site, lanes, kSiteMobility / (weights[site] + typical));
     }
-    int block = network_.first_fork();
+    int group = network_.first_fork();
     for (const FlowNetwork::Fork& fork : network_.forks())
-        set_block(block, fork.lanes, kForkMobility / weights[block]), ++block;
+        set_group(group, fork.lanes, kForkMobility / weights[group]), ++group;
     int column = network_.columns();
-    for (const Program::Extra& extra : program_.extras()) mobility_[column++] = 1 / extra.weight;
+    for (const Program::Extra& extra : program_.extras()) step_sizes_[column++] = 1 / extra.weight;
 }
 
 void ProximalLpSolver::restore(const WarmStart& warm_start) {
@@ -57,10 +57,10 @@ void ProximalLpSolver::restore(const WarmStart& warm_start) {
     }
 }
 
-// Scales the guess so that every block passes on just what it takes in.
+// Scales the guess so that every group passes on just what it takes in.
 void ProximalLpSolver::set_flows() {
-    const auto share_out = [&](int block, unsigned lanes, float inflow, const float* hint) {
-        float* flows = centre_.data() + kWidth * block;
+    const auto share_out = [&](int group, unsigned lanes, float inflow, const float* hint) {
+        float* flows = centre_.data() + kWidth * group;
         float sum = 0;
         for (int lane = 0; lane < kLanes; ++lane)
             sum += flows[lane] =
@@ -71,17 +71,17 @@ void ProximalLpSolver::set_flows() {
     for (int site = 0; site < network_.first_fork() - 1; ++site)
         share_out(site, lanes_of(program_.domains()[site]), 1, kGuess);
     std::fill_n(centre_.begin() + network_.one(), kWidth, 1.f);
-    int block = network_.first_fork();
+    int group = network_.first_fork();
     for (const FlowNetwork::Fork& fork : network_.forks()) {
-        share_out(block++, fork.lanes, centre_[fork.inflow],
+        share_out(group++, fork.lanes, centre_[fork.inflow],
                   fork.site == FlowNetwork::kNoSite ? kGuess : &centre_[kWidth * fork.site]);
     }
 }
 
 void ProximalLpSolver::start(const WarmStart* warm_start) {
-    set_mobility();
-    centre_.assign(mobility_.size(), 0);
-    term_of_block_.assign(mobility_.size() / kWidth, -1);
+    set_step_sizes();
+    centre_.assign(step_sizes_.size(), 0);
+    term_of_group_.assign(step_sizes_.size() / kWidth, -1);
     caps_.assign(network_.forks().size(), {});
     passed_on_.clear();
     links_.assign(network_.forks().size(), 0);
@@ -92,52 +92,52 @@ void ProximalLpSolver::start(const WarmStart* warm_start) {
     set_flows();
     add_rows(warm_start);
 
-    // The multipliers of flow conservation follow from the others. Near an optimum a block charges
+    // The multipliers of flow conservation follow from the others. Near an optimum a group charges
     // its inflow what its best lane earns, which leaves a parent's solution at rest. Without its
     // multipliers, what the lanes earn on average is the gentler start.
     const bool warm = warm_start && !warm_start->forks.empty();
     price_columns();
     position_ = centre_;
-    const auto settle_block = [&](int block, int inflow) {
-        const int column = kWidth * block;
+    const auto settle_group = [&](int group, int inflow) {
+        const int column = kWidth * group;
         double level = 0, sum = 0;
         for (int at = column; at < column + kLanes; ++at) {
-            const double weight = mobility_[at] > 0 ? centre_[at] + 1e-4 : 0;
+            const double weight = step_sizes_[at] > 0 ? centre_[at] + 1e-4 : 0;
             level += weight * reduced_[at], sum += weight;
         }
         if (sum == 0) return;
         level /= sum;
         for (int at = column; at < column + kLanes && warm; ++at) {
-            if (mobility_[at] > 0) level = std::max(level, reduced_[at]);
+            if (step_sizes_[at] > 0) level = std::max(level, reduced_[at]);
         }
         reduced_[inflow] += level;
         for (int at = column; at < column + kLanes; ++at)
-            position_[at] += mobility_[at] * static_cast<float>(reduced_[at] - level);
+            position_[at] += step_sizes_[at] * static_cast<float>(reduced_[at] - level);
     };
     for (std::size_t at = 0; at < extra_caps_.size(); ++at) {
         const int column = network_.columns() + static_cast<int>(at);
         position_[column] +=
-            mobility_[column] * (static_cast<float>(reduced_[column]) - extra_caps_[at]);
+            step_sizes_[column] * (static_cast<float>(reduced_[column]) - extra_caps_[at]);
         if (const int site = program_.extras()[at].site; site != FlowNetwork::kNoSite)
             reduced_[network_.site_column(site, kLeaderLane)] += extra_caps_[at];
     }
     for (auto at = std::ssize(caps_) - 1; at >= 0; --at) {
         const FlowNetwork::Fork& fork = network_.forks()[at];
-        const int block = network_.first_fork() + static_cast<int>(at);
+        const int group = network_.first_fork() + static_cast<int>(at);
         for (int lane = 0; lane < kLanes && fork.site != FlowNetwork::kNoSite; ++lane) {
-            reduced_[kWidth * block + lane] -= caps_[at][lane];
+            reduced_[kWidth * group + lane] -= caps_[at][lane];
             reduced_[kWidth * fork.site + lane] += caps_[at][lane];
         }
-        settle_block(block, fork.inflow);
+        settle_group(group, fork.inflow);
     }
-    for (int site = 0; site < network_.first_fork() - 1; ++site) settle_block(site, network_.one());
+    for (int site = 0; site < network_.first_fork() - 1; ++site) settle_group(site, network_.one());
 }
 
 WarmStart ProximalLpSolver::warm_start() const {
     WarmStart warm_start;
-    const auto flows = [&](std::size_t block) {
+    const auto flows = [&](std::size_t group) {
         Lanes lanes;
-        std::copy_n(centre_.begin() + kWidth * block, kWidth, lanes.begin());
+        std::copy_n(centre_.begin() + kWidth * group, kWidth, lanes.begin());
         return lanes;
     };
     for (int site = 0; site < network_.first_fork() - 1; ++site)

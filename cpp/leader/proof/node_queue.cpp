@@ -13,7 +13,7 @@ namespace unfairloc::leader {
 namespace {
 
 // Two children share their parent's warm start, until one is solved.
-std::size_t owners(const Node& node) { return node.surprise > 0 ? 2 : 1; }
+std::size_t owners(const Node& node) { return node.distance > 0 ? 2 : 1; }
 
 std::size_t bytes_of(const Node& node) {
     return 200 + node.domains.size() +

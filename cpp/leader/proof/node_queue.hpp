@@ -1,3 +1,6 @@
+// The open nodes of a tree. The queue also remembers the highest objective among the plays that
+// have left the tree, so its bound covers everything that it was ever given. Batches of nodes can
+// be taken out, worked on elsewhere and merged back.
 #pragma once
 
 #include <map>
@@ -14,13 +17,13 @@ struct Node {
     Money bound = 0;  // on their objective
     std::shared_ptr<const WarmStart> warm_start;
     int choice = -1;     // the branch that made it, for the pseudo-costs
-    float surprise = 0;  // how far that branch lies from its parent's solution; 0 once solved
+    float distance = 0;  // how far that branch lies from its parent's solution; 0 once solved
     int attempts = 0;    // at valuing its plan, which each get more work
 
     // Throws std::invalid_argument unless it is a node of this market's tree.
     void check(const Market& market) const;
 
-    void fields(auto& archive) { archive(domains, bound, warm_start, choice, surprise, attempts); }
+    void fields(auto& archive) { archive(domains, bound, warm_start, choice, distance, attempts); }
 };
 
 // A bound in whole units.

@@ -1,9 +1,13 @@
+// The rows that make the relaxation know the Follower. At an optimal response no deviation gains
+// anything, so any linear underestimate of a deviation's gain is at most 0. The coefficients are
+// exact integers, and each errs only on the side of a smaller gain.
 #pragma once
 
 #include <memory>
 #include <optional>
 
 #include "leader/deviation.hpp"
+#include "leader/incumbent.hpp"
 #include "leader/proof/probing.hpp"
 #include "leader/proof/program.hpp"
 
@@ -40,6 +44,8 @@ class CutWriter {
     // Whether the Follower's limit surely leaves room for opening so many sites more.
     bool has_room(int more) const { return more <= room_; }
 
+    const RuleCounts& counts() const { return counts_; }
+
   private:
     enum Mark : std::uint8_t { kCleared = 1, kOpened = 2 };
 
@@ -65,6 +71,7 @@ class CutWriter {
     std::vector<int> customers_;
     std::vector<Money> at_stake_, with_follower_, with_leader_;
     std::vector<float> blocking_;
+    RuleCounts counts_;
     Probing probing_;
     std::vector<Probing::Item> impossible_;
 };

@@ -1,3 +1,5 @@
+// Divides a large subproblem's sites into the first blocks of the decomposition bound. Any division
+// gives a valid bound. It is strongest when few customers choose between sites of different blocks.
 #pragma once
 
 #include "model/market.hpp"

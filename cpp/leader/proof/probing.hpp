@@ -1,3 +1,7 @@
+// Finds outcomes for a customer that no optimal response allows. For example, if a customer reaches
+// a Leader's store only by passing an empty site, then so do its neighbours with the same order. If
+// together they would pay for the Follower to open that site, none of them can end there. The test
+// is made in integers. See "Probing and rounding" in docs/algorithms.md.
 #pragma once
 
 #include "leader/proof/flow_network.hpp"

@@ -1,3 +1,6 @@
+// The linear program of one node: its objective and its rows, in whole units of money. Keeping it
+// exact lets single rows rule out uses with no tolerance, and leaves all rounding to the solver,
+// whose bound allows for it.
 #pragma once
 
 #include <cstdlib>

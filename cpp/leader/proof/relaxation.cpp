@@ -31,8 +31,8 @@ constexpr int kMostExchanges = 4;
 
 }  // namespace
 
-Relaxation::Relaxation(const Subproblem& subproblem, const Params& params, CutPool& pool,
-                       std::uint64_t seed, Deadline& deadline)
+NodeRelaxation::NodeRelaxation(const Subproblem& subproblem, const Params& params, CutPool& pool,
+                               std::uint64_t seed, Deadline& deadline)
     : market_(subproblem.market),
       catchments_(subproblem.catchments()),
       params_(params),
@@ -46,17 +46,17 @@ Relaxation::Relaxation(const Subproblem& subproblem, const Params& params, CutPo
       leading_(market_.sites()),
       random_(seed) {}
 
-void Relaxation::learn(const Play& expected, const Play& better) {
+void NodeRelaxation::learn(const Play& expected, const Play& better) {
     for (Deviation& deviation : deviations_between(market_, expected, better))
         pool_.add(std::move(deviation), params_.cut_pool_size);
 }
 
-Sites Relaxation::area_of(const Deviation& deviation) {
+Sites NodeRelaxation::area_of(const Deviation& deviation) {
     return catchments_.around(deviation.cleared, int(deviation.cleared.size()) + kMargin, random_);
 }
 
 // A deviation is first fitted to the present solution, and becomes what was found.
-bool Relaxation::retry(Deviation& deviation, double worthwhile) {
+bool NodeRelaxation::retry(Deviation& deviation, double worthwhile) {
     if (!deviation.alone) {
         const auto found =
             separator_.propose(area_of(deviation), deviation, worthwhile, kHopeless * worthwhile);
@@ -70,7 +70,7 @@ bool Relaxation::retry(Deviation& deviation, double worthwhile) {
     return add_if_violated(deviation, worthwhile);
 }
 
-bool Relaxation::write_rows(const WarmStart* start, Domains& narrowed) {
+bool NodeRelaxation::write_rows(const WarmStart* start, Domains& narrowed) {
     program_.build(domains_);
     writer_.begin();
     written_.clear();
@@ -102,7 +102,7 @@ bool Relaxation::write_rows(const WarmStart* start, Domains& narrowed) {
     return true;
 }
 
-bool Relaxation::propagate(Node& node) {
+bool NodeRelaxation::propagate(Node& node) {
     do {
         domains_ = node.domains;
         if (!write_rows(node.warm_start.get(), node.domains)) return false;
@@ -110,12 +110,12 @@ bool Relaxation::propagate(Node& node) {
     return true;
 }
 
-void Relaxation::read_shares() {
+void NodeRelaxation::read_shares() {
     for (int site = 0; site < market_.sites(); ++site)
         leading_[site] = lp_.value(program_.network().site_column(site, kLeaderLane));
 }
 
-bool Relaxation::add_if_violated(Deviation deviation, double worthwhile) {
+bool NodeRelaxation::add_if_violated(Deviation deviation, double worthwhile) {
     const std::uint64_t key = CutWriter::key(deviation);
     const auto same = [&](const auto& entry) { return program_.key(entry.first) == key; };
     if (std::ranges::any_of(written_, same) || !writer_.write(deviation, leading_)) return false;
@@ -133,8 +133,9 @@ bool Relaxation::add_if_violated(Deviation deviation, double worthwhile) {
 
 // Small deviations come first among those that gain alike: their rows are short. A thorough look
 // also starts from the cuts that bind, since the solution has mostly just stepped around them.
-std::vector<Separator::Proposal> Relaxation::propose_deviations(const Deviations& binding,
-                                                                bool thorough, double worthwhile) {
+std::vector<Separator::Proposal> NodeRelaxation::propose_deviations(const Deviations& binding,
+                                                                    bool thorough,
+                                                                    double worthwhile) {
     std::vector<Separator::Proposal> proposals;
     const auto add = [&](std::vector<Separator::Proposal> found) {
         std::ranges::move(found, std::back_inserter(proposals));
@@ -158,7 +159,7 @@ std::vector<Separator::Proposal> Relaxation::propose_deviations(const Deviations
     return proposals;
 }
 
-bool Relaxation::separate(bool thorough) {
+bool NodeRelaxation::separate(bool thorough) {
     const double worthwhile = kWorthwhile * double(market_.total()) / market_.sites();
     read_shares();
     const auto affordable = [&] {
@@ -195,7 +196,7 @@ bool Relaxation::separate(bool thorough) {
     return added > 0;
 }
 
-bool Relaxation::cut_by(const Play& response) {
+bool NodeRelaxation::cut_by(const Play& response) {
     const std::vector<Use> uses = uses_of(market_, response);
     Deviation deviation;
     for (int site = 0; site < market_.sites(); ++site) {
@@ -209,7 +210,7 @@ bool Relaxation::cut_by(const Play& response) {
 }
 
 // Rules out the uses that would take `bound` below what is needed.
-void Relaxation::narrow(Domains& domains, double bound, Money needed) const {
+void NodeRelaxation::narrow(Domains& domains, double bound, Money needed) const {
     for (int site = 0; site < market_.sites() && std::isfinite(bound); ++site) {
         for (const Use use : {Use::kEmpty, Use::kFollower, Use::kLeader, Use::kProtected}) {
             if (!(domains[site] & bit(use))) continue;
@@ -220,14 +221,14 @@ void Relaxation::narrow(Domains& domains, double bound, Money needed) const {
     }
 }
 
-void Relaxation::begin(const Node& node, bool ignore_limits) {
+void NodeRelaxation::begin(const Node& node, bool ignore_limits) {
     lp_.start(node.warm_start.get());
     for (int row = 0; ignore_limits && row < program_.rows(); ++row) {
         if (program_.limits_leader(row)) lp_.ignore(row);
     }
 }
 
-Money Relaxation::sweep(int sweeps, Node& node) {
+Money NodeRelaxation::sweep(int sweeps, Node& node) {
     for (int count = 0; count < sweeps; ++count) {
         const bool all_rows = count % 4 == 0;
         if (all_rows && deadline_.expired()) break;
@@ -239,7 +240,7 @@ Money Relaxation::sweep(int sweeps, Node& node) {
 }
 
 // The solver must have taken in all of the rows.
-Deviations Relaxation::binding_cuts() const {
+Deviations NodeRelaxation::binding_cuts() const {
     Deviations cuts;
     for (const auto& [row, deviation] : written_) {
         if (lp_.multiplier(row) > 0) cuts.push_back(deviation);
@@ -247,13 +248,13 @@ Deviations Relaxation::binding_cuts() const {
     return cuts;
 }
 
-void Relaxation::keep_warm_start(Node& node) const {
+void NodeRelaxation::keep_warm_start(Node& node) const {
     auto start = std::make_shared<WarmStart>(lp_.warm_start());
     start->cuts = binding_cuts();
     node.warm_start = std::move(start);
 }
 
-void Relaxation::relax(Node& node, Money needed) {
+void NodeRelaxation::relax(Node& node, Money needed) {
     const bool cold = !node.warm_start || node.warm_start->rows.empty();
     const bool root = cold && node.choice < 0;
     begin(node);

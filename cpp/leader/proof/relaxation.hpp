@@ -1,3 +1,6 @@
+// All that is done to one node short of branching: write its program, rule out the uses that a row
+// forbids, solve, and add violated cuts. A use is also ruled out if taking it would bring the bound
+// below what is needed. Each step keeps the one optimal play that the tree is looking for.
 #pragma once
 
 #include "leader/params.hpp"
@@ -10,12 +13,12 @@ namespace unfairloc::leader {
 
 // Tightens one node at a time: its domains by the Follower's optimality, its bound by the
 // linear relaxation.
-class Relaxation {
+class NodeRelaxation {
   public:
     // It bounds a block's objective, or else the Leader's profit. It tries the cuts of the pool,
     // and adds to them.
-    Relaxation(const Subproblem& subproblem, const Params& params, CutPool& pool,
-               std::uint64_t seed, Deadline& deadline);
+    NodeRelaxation(const Subproblem& subproblem, const Params& params, CutPool& pool,
+                   std::uint64_t seed, Deadline& deadline);
 
     // Narrows the domains by the rows alone, and leaves the program built for them. Returns false
     // if no pessimistic play fits.
@@ -38,6 +41,7 @@ class Relaxation {
 
     const Program& program() const { return program_; }
     const ProximalLpSolver& lp() const { return lp_; }
+    const RuleCounts& counts() const { return writer_.counts(); }
     const auto& written() const { return written_; }
 
     // What `better` does otherwise than `expected`, to be tried against later nodes.

@@ -13,7 +13,7 @@ constexpr int kRoundSweeps = 40, kLastSweeps = 200;
 constexpr int kIdleRoundWeight = 6;
 constexpr double kLeastFall = 4e-4;
 
-void add_rows(const Relaxation& relaxation, Slacks& slacks) {
+void add_rows(const NodeRelaxation& relaxation, Slacks& slacks) {
     const Program& program = relaxation.program();
     const auto add = [&](int row, int site, const Deviation& deviation) {
         const double multiplier = relaxation.lp().multiplier(row);
@@ -35,7 +35,7 @@ void add_rows(const Relaxation& relaxation, Slacks& slacks) {
 }
 
 // From the solution that the relaxation last bounded. That bound was rounded down.
-Slacks slacks_of(const Relaxation& relaxation, Money bound) {
+Slacks slacks_of(const NodeRelaxation& relaxation, Money bound) {
     const ProximalLpSolver& lp = relaxation.lp();
     Slacks slacks{bound + 1, relaxation.program().domains(), {}, {}, {}};
     for (int site = 0; site < std::ssize(slacks.domains); ++site) {
@@ -85,7 +85,7 @@ Report relax_root(const Subproblem& subproblem, const Params& params, RootState&
     Node& root = state.node;
     root.check(subproblem.market);
     CutPool cuts;
-    Relaxation relaxation(subproblem, params, cuts, state.rounds, deadline);
+    NodeRelaxation relaxation(subproblem, params, cuts, state.rounds, deadline);
     if (!relaxation.propagate(root)) throw std::invalid_argument("no play fits the root");
     Report report;
     if (deadline.expired()) return report;
@@ -106,6 +106,7 @@ Report relax_root(const Subproblem& subproblem, const Params& params, RootState&
     }
     relaxation.keep_warm_start(root);
     report.work = relaxation.work();
+    report.rules = relaxation.counts();
     return report;
 }
 

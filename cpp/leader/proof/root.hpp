@@ -1,3 +1,6 @@
+// Solves the relaxation of a large subproblem's root thoroughly and in slices, since both the tree
+// and the blocks start from it. No use is ruled out by an incumbent here, so the result stays valid
+// whichever plans are found later, and a checkpoint can keep it.
 #pragma once
 
 #include "leader/incumbent.hpp"

@@ -1,3 +1,6 @@
+// Finds the cuts worth adding to a node's relaxation. There are too many deviations to list, so a
+// local search looks for those that the present solution violates most. Missing one only leaves the
+// bound weaker.
 #pragma once
 
 #include "leader/proof/lp_solver.hpp"

@@ -46,7 +46,7 @@ void CutWriter::write_single_moves(int site) {
     }
     if (domain(site) & kMayFollow && program_.complete(site)) write_exit(site);
     for (const Probing::Item& item : impossible_) program_.add(item.column, item.amount);
-    program_.end_row(single_key(site, kProbed));
+    if (program_.end_row(single_key(site, kProbed))) counts_.probing += std::ssize(impossible_);
     impossible_.clear();
 }
 
@@ -104,7 +104,7 @@ void CutWriter::write_entry(int site) {
             }
         });
         program_.add_site(site, kEmptyLane, -rounded(room));
-        program_.end_row(single_key(site, SingleMove(kEntry + parts - 1)));
+        counts_.rounding += program_.end_row(single_key(site, SingleMove(kEntry + parts - 1)));
     }
 }
 

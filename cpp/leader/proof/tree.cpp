@@ -40,7 +40,9 @@ void PlanTree::learn_from(const std::optional<Play>& play) {
 // A whole solution is valued, and the response to it may cut it off.
 void PlanTree::split_by_centroid_bound(Node& node) {
     const std::int64_t before = centroid_->work();
+    const Domains domains = node.domains;
     centroid_->relax(node, needed(), deadline_);
+    report_.rules.centroid += node.bound < needed() || node.domains != domains;
     if (node.bound >= needed()) learn_from(sample(node, is_whole(node)));
     if (node.bound >= needed() && (deadline_.expired() || plan_is_fixed(market_, node.domains))) {
         state_.nodes.push(std::move(node));

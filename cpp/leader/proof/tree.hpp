@@ -1,3 +1,6 @@
+// The tree that ends a proof. Every plan lies in some node until a bound shows that it cannot beat
+// the incumbent, or until it is valued by an exact response. When no node is left, the incumbent is
+// optimal.
 #pragma once
 
 #include "leader/proof/branch_and_cut.hpp"

@@ -1,3 +1,6 @@
+// A solution and its multipliers, handed from a node to its children. Entries are named by
+// customer, place and row key, because the children number their columns differently. The solver's
+// bound holds for any start, so a warm start may be dropped to save memory.
 #pragma once
 
 #include <array>

@@ -12,8 +12,8 @@ constexpr double kMild = 0.07;
 constexpr double kRepairing = 0.05;
 constexpr double kFirstPenalty = 2.0;  // the weight of violation in the score
 constexpr double kLastPenalty = 8.0;
-constexpr double kLeniency = 4.0;                         // divided by the penalty
-constexpr double kLenientShare = 0.7, kDenseShare = 0.5;  // of the windows
+constexpr double kEntryThreshold = 4.0;                     // divided by the penalty
+constexpr double kThresholdShare = 0.7, kDenseShare = 0.5;  // of the windows
 constexpr int kMovesPerStep = 16;  // between changes of temperature and looks at the clock
 constexpr int kWorkPerMove = 100;  // of drawing it, and of marking or undoing the play
 constexpr double kStrict = 30;     // the penalty with which finished work is compared
@@ -54,8 +54,9 @@ void Annealer::make_moves(double temperature, double penalty) {
     report_.work += kMovesPerStep * kWorkPerMove;
 }
 
-// As it cools, violation weighs more and leniency ends, so that the run ends on a safe plan.
-void Annealer::anneal(std::int64_t moves, double work, double hot, bool lenient) {
+// As it cools, violation weighs more and the entry threshold goes, so that the run ends on a safe
+// plan.
+void Annealer::anneal(std::int64_t moves, double work, double hot, bool with_threshold) {
     const double cold = params_.last_temperature * scale_;
     for (std::int64_t done = 0; done < moves && !deadline_.expired(); done += kMovesPerStep) {
         const double progress = std::max(double(done) / double(moves),
@@ -65,12 +66,13 @@ void Annealer::anneal(std::int64_t moves, double work, double hot, bool lenient)
         const bool ending = progress > 0.9;
         const double penalty =
             ending ? kStrict : kFirstPenalty * std::pow(kLastPenalty / kFirstPenalty, progress);
-        surrogate_.leniency = lenient && progress < 0.95 ? kLeniency / penalty : 0;
+        surrogate_.entry_threshold =
+            with_threshold && progress < 0.95 ? kEntryThreshold / penalty : 0;
         if (done % (kMovesPerStep * std::max(16, moves_.focus_size() / 4)) == 0)
             surrogate_.reconsider();
         make_moves(temperature, penalty);
     }
-    surrogate_.leniency = 0;
+    surrogate_.entry_threshold = 0;
     if (!deadline_.expired()) surrogate_.reconsider();
 }
 
@@ -114,10 +116,10 @@ void Annealer::roam(const std::optional<Play>& start, bool dense, std::int64_t m
 void Annealer::rework(const Play& start, std::int64_t moves, double scale) {
     scale_ = scale;
     surrogate_.load(uses_of(market_, start));
-    const bool lenient = random_.unit() < kLenientShare;
-    if (lenient) {
+    const bool with_threshold = random_.unit() < kThresholdShare;
+    if (with_threshold) {
         // The Leader tries to take the Follower's sites, and now and then many more.
-        surrogate_.leniency = kLeniency / kFirstPenalty;
+        surrogate_.entry_threshold = kEntryThreshold / kFirstPenalty;
         const double density = random_.unit() < kDenseShare ? 0.4 * random_.unit() : 0;
         for (int site = 0; site < market_.sites(); ++site) {
             const Use use = surrogate_.state().use(site);
@@ -126,7 +128,7 @@ void Annealer::rework(const Play& start, std::int64_t moves, double scale) {
         }
     }
     const double warm = kMild * std::pow(params_.first_temperature / kMild, random_.unit());
-    anneal(moves, HUGE_VAL, warm * scale_, lenient);
+    anneal(moves, HUGE_VAL, warm * scale_, with_threshold);
     finish();
 }
 

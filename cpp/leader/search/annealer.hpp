@@ -1,3 +1,6 @@
+// Simulated annealing over the Leader's plans, on a whole small market or in one window of a large
+// one. Moves are judged by the Surrogate, which is fast and may be wrong. Only plays that the
+// Verifier has valued exactly are reported as the best.
 #pragma once
 
 #include <optional>
@@ -35,7 +38,7 @@ class Annealer {
     void hand_over(Memory& memory) const;
 
   private:
-    void anneal(std::int64_t moves, double work, double hot, bool lenient);
+    void anneal(std::int64_t moves, double work, double hot, bool with_threshold);
     void make_moves(double temperature, double penalty);
     void repair();
     void finish();

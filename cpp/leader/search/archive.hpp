@@ -1,3 +1,5 @@
+// A memory of the plans that the Follower's exact solver has answered. Annealing returns to the
+// same plans again and again, and this keeps it from paying twice for one.
 #pragma once
 
 #include <cstdint>

@@ -1,3 +1,6 @@
+// Computes what one deviation would gain the Follower: it opens the given sites, and closes those
+// of the Leader's that are worth closing for them. The search reads a gain as a sign that the plan
+// would lose stores. It may overlook a gain, so it is never taken as proof that a plan is safe.
 #pragma once
 
 #include "leader/deviation.hpp"

@@ -1,3 +1,5 @@
+// Thins out a plan that has too many sites, to give the search a dense place to start. It ignores
+// the Follower, and its plan is valued exactly before anything relies on it.
 #pragma once
 
 #include "model/play.hpp"

@@ -205,9 +205,9 @@ void Lns::certify(std::int64_t earlier_work) {
     state_.check_roots = std::clamp(factor * state_.check_roots, kFewestRoots, kMostRoots);
 }
 
-// The donor has a certificate, so its patches get the longest check.
-void Lns::graft(const Play& donor) {
-    const std::vector<Use> wanted = uses_of(market_, donor);
+// The candidate has a certificate, so its patches get the longest check.
+void Lns::graft(const Play& candidate) {
+    const std::vector<Use> wanted = uses_of(market_, candidate);
     for (const Sites& patch : catchments_.patches(uses_, wanted)) {
         Changes changes;
         for (const int site : patch) changes.emplace_back(site, wanted[site]);

@@ -1,3 +1,6 @@
+// The search for markets that are too large to anneal whole. Markets are local, so a change in one
+// neighbourhood can be judged there with the rest of the play frozen. That judgement can miss a
+// distant reply of the Follower's, so only an exact response to the whole plan makes an incumbent.
 #pragma once
 
 #include "leader/deviation.hpp"
@@ -16,14 +19,14 @@ struct LnsState {
     std::optional<Play> current;  // settled; exact only as far as its windows were checked
     std::vector<int> visits;      // by site
     std::int64_t moves = 0;
-    double discount = 1;
+    double discount = 1;                // on the Leader's revenue in windows, while a limit binds
     double subsidy = 0, fading = 0;     // a share of the revenue, and what it loses with each move
     double check_roots = 3.5;           // the Follower's work in a window's check
-    std::int64_t certificate_work = 0;  // the last time
+    std::int64_t certificate_work = 0;  // what the last exact value of the whole plan took
     std::int64_t failed_certificates = 0;
 
-    // In a dense market the Follower's problem is slow and does not fall apart, so that close
-    // calls anywhere in a plan multiply: only changes that leave it none are kept.
+    // In a dense market the Follower's problem does not fall apart, and each response that is
+    // nearly optimal multiplies its work. Only changes that are checked without branching are kept.
     bool dense = false;
 
     void check(const Market& market) const;
@@ -49,8 +52,8 @@ class Lns {
     // `earlier_work` is that of the search's earlier slices.
     void improve_window(std::uint64_t seed, std::int64_t earlier_work);
 
-    // Takes over each patch in which the donor differs and does better.
-    void graft(const Play& donor);
+    // Takes over each patch in which the candidate differs and does better.
+    void graft(const Play& candidate);
 
     // Values the present play exactly, if it looks better than the best.
     void certify(std::int64_t earlier_work);

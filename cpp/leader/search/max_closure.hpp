@@ -1,3 +1,6 @@
+// A peeling heuristic for the maximum closure problem, on at most 63 sites so that a set is one
+// word. It runs for many deviations after every move, where an exact minimum cut would be too slow.
+// Any set that it picks is a real option for the Follower, so it can only underestimate the gain.
 #pragma once
 
 #include <bit>

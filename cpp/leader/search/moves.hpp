@@ -1,3 +1,5 @@
+// The neighbourhood of the annealer: small random changes to a plan, mostly among sites that share
+// customers. The Surrogate checks each against the Leader's limits before it is made.
 #pragma once
 
 #include "leader/search/surrogate.hpp"

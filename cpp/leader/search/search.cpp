@@ -23,10 +23,10 @@ constexpr std::int64_t kThinningMovesPerSite = 200;  // within which a profit sh
 constexpr double kFirstDensity = 0.6, kThinning = 0.8;
 constexpr std::int64_t kDenseRoots = 100, kThinnerRoots = 4;
 
-class Search {
+class SearchRun {
   public:
-    Search(const Subproblem& subproblem, const Params& params, SearchState& state,
-           const SearchSlice& slice, Deadline& deadline)
+    SearchRun(const Subproblem& subproblem, const Params& params, SearchState& state,
+              const SearchSlice& slice, Deadline& deadline)
         : subproblem_(subproblem),
           market_(subproblem.market),
           params_(params),
@@ -48,9 +48,9 @@ class Search {
         if (report_.best && market_.sites() >= params_.lns_sites) {
             lns_.emplace(subproblem_, params_, state_.lns, memory_.cuts, report_, deadline_);
             if (state_.best && report_.value() > state_.best->leader_profit) lns_->restart();
-            for (const Play& donor :
+            for (const Play& candidate :
                  state_.lns.dense&& state_.work == 0 ? std::vector<Play>() : known)
-                lns_->graft(donor);
+                lns_->graft(candidate);
         }
         make_moves();
         if (lns_) lns_->certify(state_.work);
@@ -195,7 +195,7 @@ Report search(const Subproblem& subproblem, const Params& params, SearchState& s
     check_counts({state.work, state.moves, state.runs, state.annealing_moves, state.failed_starts});
     state.cuts.check(market);
     state.lns.check(market);
-    return Search(subproblem, params, state, slice, deadline).run();
+    return SearchRun(subproblem, params, state, slice, deadline).run();
 }
 
 }  // namespace unfairloc::leader

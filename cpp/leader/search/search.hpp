@@ -1,3 +1,6 @@
+// The entry point of the search for good plans, which chooses between annealing and windows by the
+// size of the market. All that it remembers is in SearchState, so a slice can run on any worker,
+// and run again with the same result. Its best play is always exactly valued.
 #pragma once
 
 #include "leader/search/lns.hpp"

@@ -1,3 +1,6 @@
+// Cuts a small market out of a large one, so that the ordinary annealer and the ordinary response
+// can work on a neighbourhood. A few stand-in sites offer each customer what the frozen part of the
+// play offers it, so profits change just as they do in the whole market.
 #pragma once
 
 #include <span>

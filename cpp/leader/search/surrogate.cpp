@@ -25,7 +25,7 @@ void Surrogate::change(const Changes& changes) {
 double Surrogate::assess(bool thorough, double penalty, double least) {
     double tolerated = 0;
     do {
-        response_.run(play_, leniency);
+        response_.run(play_, entry_threshold);
         work_ += kWorkPerCustomer * std::ssize(play_.touched()) + std::ssize(play_.uses());
         tolerated = (double(play_.leader_profit()) - least) / penalty;
         if (tolerated < 0) return kInfinity;
@@ -76,7 +76,7 @@ bool Surrogate::explains(const Play& play, const Play& answer) const {
     double seen = 0;
     for (const int site : answer.closed) seen += violations_.violation_at(site);
     for (const int site : answer.opened) {
-        if (leniency > 0 && play_.use(site) == Use::kEmpty)
+        if (entry_threshold > 0 && play_.use(site) == Use::kEmpty)
             seen +=
                 double(std::max<Money>(0, play_.entry_gain(site) - market_.follower_cost[site]));
     }

@@ -1,3 +1,7 @@
+// The search's quick estimate of a plan's value. Some optimal plan loses no store, so the search
+// scores a plan as if none were closed, and subtracts a penalty for what closing would gain the
+// Follower. An estimate takes microseconds where an exact response takes milliseconds. It only
+// steers.
 #pragma once
 
 #include "leader/search/archive.hpp"
@@ -46,9 +50,10 @@ class Surrogate {
     // Whether the estimate already sees most of what `answer` gains over `play`.
     bool explains(const Play& play, const Play& answer) const;
 
-    // Follower's entries that gain less than this share of their cost count as a violation, and are
-    // not made. That turns the cliff of losing a region into a slope.
-    double leniency = 0;
+    // The Follower does not enter a site for a gain below this share of its cost, and the gain
+    // counts as a violation instead. A plan that barely fails to deter an entry then scores a
+    // little worse than one that succeeds, where it would otherwise lose a whole region at once.
+    double entry_threshold = 0;
 
     std::int64_t work() const { return work_ + violations_.work(); }
 

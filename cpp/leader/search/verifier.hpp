@@ -1,3 +1,6 @@
+// The link between the annealer's estimates and the truth. A play reaches the report as the best
+// only through an exact response found here. Where the response differs from the estimate, the
+// difference becomes a deviation that the estimate tries from then on.
 #pragma once
 
 #include <optional>
@@ -16,8 +19,8 @@ class Verifier {
     Verifier(const Market& market, Surrogate& surrogate, Archive& archive, Report& report,
              Money record, Deadline& deadline);
 
-    // Call whenever the surrogate has changed. Like the calls below, it may
-    // change the surrogate's Follower.
+    // Call whenever the surrogate has changed. Like the calls below, it may change the surrogate's
+    // Follower.
     void observe();
 
     // Deals with the plan that is still waiting, and seeks a proof for a record, whatever it costs.
@@ -48,8 +51,8 @@ class Verifier {
     std::optional<Play> passed_, waiting_;  // the waiting one, if any, looks better
     std::optional<Play> trusted_;
     std::int64_t work_ = 0;
-    std::int64_t own_surrogate_work_ =
-        0;  // the part of the surrogate's work that was the verifier's
+    // The part of the surrogate's work that was the verifier's.
+    std::int64_t own_surrogate_work_ = 0;
 };
 
 }  // namespace unfairloc::leader

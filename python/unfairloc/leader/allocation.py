@@ -95,7 +95,7 @@ class ResourceAllocation(Decomposition):
             return [(own.share_of(best).leader_profit, True) for own in self.components]
         return [(one.bound(self._limits), False) for one in self.known]
 
-    def review(self, *_: object) -> bool:
+    def review(self) -> bool:
         self._combine_plays()
         if self.proved():
             return False

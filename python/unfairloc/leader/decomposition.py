@@ -73,7 +73,7 @@ class Decomposition:
             methods.advance()
         return bool(self.scenario and not self.scenario.proved() and self.scenario.advance())
 
-    def review(self, *_: object) -> bool:
+    def review(self) -> bool:
         """Combines what the subproblems have found. True if that may have made new work."""
         return False
 

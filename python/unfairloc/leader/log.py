@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import logging
-from collections import defaultdict
+from collections import Counter, defaultdict
 
+from unfairloc import _core
 from unfairloc.leader.decomposition import Decomposition
 from unfairloc.results.result import Progress
 from unfairloc.results.text import percent
@@ -18,6 +19,7 @@ class Log:
 
     def __init__(self) -> None:
         self._totals: dict[str, list[float]] = defaultdict(lambda: [0, 0, 0])
+        self._rules: Counter[str] = Counter()
         self._headed = False
 
     def presolve(self, problem: Decomposition) -> None:
@@ -44,13 +46,16 @@ class Log:
         regions = f"{now.proved_regions}/{now.regions}"
         _logger.info(_LINE, f"{now.seconds:.2f} s", source, *amounts, regions, market)
 
-    def count(self, source: str, seconds: float, work: int) -> None:
+    def count(self, source: str, seconds: float, report: _core.Report) -> None:
         """Adds a slice."""
         totals = self._totals[source]
-        totals[:] = totals[0] + seconds, totals[1] + 1, totals[2] + work
+        totals[:] = totals[0] + seconds, totals[1] + 1, totals[2] + report.work
+        self._rules.update(report.rules)
 
     def close(self, seconds: float) -> None:
-        """The workers' time, by task."""
+        """How often each rule of the proofs took effect, and the workers' time by task."""
+        if used := [f"{rule} {count:,}" for rule, count in self._rules.items() if count]:
+            _logger.info(f"Rules that took effect: {', '.join(used)}")
         total = sum(spent for spent, _, _ in self._totals.values())
         _logger.info(f"Ended after {seconds:.2f} s; the workers had {total:.2f} s:")
         for source, (spent, slices, work) in sorted(self._totals.items(), key=lambda t: -t[1][0]):

@@ -137,7 +137,7 @@ class Run:
             counts.evaluations + report.evaluations,
             counts.nodes + report.nodes,
         )
-        self.log.count(source, seconds, report.work)
+        self.log.count(source, seconds, report)
         self.note(source)
 
     def statistics(self) -> Statistics:

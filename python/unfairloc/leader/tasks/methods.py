@@ -10,7 +10,7 @@ from unfairloc.leader.subproblem import ENDLESS, Subproblem
 from unfairloc.leader.tasks.blocks import DecompositionBound
 from unfairloc.leader.tasks.bounds import Root
 from unfairloc.leader.tasks.passive import PassiveRival
-from unfairloc.leader.tasks.search import Search
+from unfairloc.leader.tasks.search import PlanSearch
 from unfairloc.leader.tasks.split import SampleSearch, SplitSearch
 from unfairloc.leader.tasks.task import Task, mixed
 from unfairloc.leader.tasks.tree import Tree
@@ -19,12 +19,7 @@ from unfairloc.values.params import Params
 _ROOT_WEIGHT = 4  # the tree and the blocks wait for it
 _LONE_ROOT_WEIGHT = 0.05  # where no proof follows, the search is what was asked for
 _UNSAMPLED_SITES = 12  # under split demand: a few windows cover so many
-_PROVED_SITES, _AMPLE_MOVES = 30, 2_000_000
-
-
-def _moves_per_site(sites: int) -> int:
-    """Beside a tree. Past the size that is soon proved, the plan is all that a run may give."""
-    return max(sites**3, min(_AMPLE_MOVES, sites**9 // _PROVED_SITES**6))
+_AMPLE_MOVES = 2_000_000  # for each site of a subproblem whose proof may be out of reach
 
 
 @dataclass(frozen=True)
@@ -87,8 +82,10 @@ class Methods:
         self._tree = tree and params.tree
         moves = setup.share(setup.moves, subproblem)
         if setup.proof or tree:
-            moves = min(moves, market.sites * _moves_per_site(largest or market.sites))
-        self.search: Search | SplitSearch | None = None
+            size = largest or market.sites  # annealing soon exhausts what is too small for windows
+            per_site = size**3 if size < params.lns_sites else _AMPLE_MOVES
+            moves = min(moves, market.sites * per_site)
+        self.search: PlanSearch | SplitSearch | None = None
         self.sample: SampleSearch | None = None
         self.passive: PassiveRival | None = None
         decisive = setup.proof and params.tree and _core.rival_is_passive(market)
@@ -99,7 +96,7 @@ class Methods:
             if market.sites > _UNSAMPLED_SITES and not decisive:
                 self.sample = SampleSearch(subproblem, self.search, self.seed)
         elif params.search:
-            self.search = Search(subproblem, params, self.seed, moves)
+            self.search = PlanSearch(subproblem, params, self.seed, moves)
         self.root: Root | None = None
         if not market.split and (self.blocks if root is None else root):
             state = _core.RootState(market, bool(self.blocks))

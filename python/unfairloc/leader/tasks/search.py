@@ -21,7 +21,7 @@ _CUTS_PASSED = 5  # to the tree, whose own pool they must not flood
 _MOST_RATIO = 2.3  # of the bound to the profit, by which a plan's gain counts for more
 
 
-class Search(Task):
+class PlanSearch(Task):
     """Several chains of annealing and windows may run at once.
 
     Each goes on from the incumbent, and takes its own better patches along. Windows seldom change
@@ -46,7 +46,7 @@ class Search(Task):
         self._chains: deque[_core.SearchState] = deque()
         self._restarts: deque[_core.SearchState] = deque()
         self._subsidies = cycle([0.0] if self._large else _SUBSIDIES)
-        self._donors: list[_core.Play] = []
+        self._candidates: list[_core.Play] = []
         self._restarting: set[int] = set()  # the slices out that belong to fresh starts
 
     def gap(self) -> int:
@@ -75,8 +75,8 @@ class Search(Task):
         if self._large:
             due = self.moves >= _LARGE_WAIT * self._restart_length and not self._restarting
             due = due and self._restart_moves < self._restart_length
-            due = due and not (self._donors or self._subproblem.starts)
-        else:  # donors and suggested plans wait, or they would take every other slice
+            due = due and not (self._candidates or self._subproblem.starts)
+        else:  # candidates and suggested plans wait, or they would take every other slice
             later = self.moves - self._restart_length
             due = self._restart_moves < self.params.restart_share * later
         return (
@@ -94,7 +94,7 @@ class Search(Task):
             idle = self._restarts
         else:
             idle = self._chains
-            plays, self._donors = [*filter(None, [own.best]), *self._donors], []
+            plays, self._candidates = [*filter(None, [own.best]), *self._candidates], []
             starts, own.starts = own.starts, []
         if not idle:
             idle.append((self._restart() if restarting else self._latest).fork(self.seed()))
@@ -124,5 +124,8 @@ class Search(Task):
             if unfinished := state.moves < self._restart_length:
                 self._restarts.append(state)
             if state.best and (self._large or not unfinished):
-                self._donors.append(state.best)
+                self._candidates.append(state.best)
         return before - self.gap()
+
+
+Search = PlanSearch

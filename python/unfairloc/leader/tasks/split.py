@@ -6,7 +6,7 @@ from typing import Any
 
 from unfairloc import _core
 from unfairloc.leader.subproblem import Subproblem
-from unfairloc.leader.tasks.search import Search
+from unfairloc.leader.tasks.search import PlanSearch
 from unfairloc.leader.tasks.task import Slice, Task
 from unfairloc.market.sampling import sampled_market
 from unfairloc.values.params import Params
@@ -81,7 +81,7 @@ class SampleSearch(Task):
     def __init__(self, subproblem: Subproblem, search: SplitSearch, seed: int) -> None:
         super().__init__(search.params, seed)
         self._subproblem, self._judge = subproblem, search
-        self._current: tuple[Subproblem, Search] | None = None
+        self._current: tuple[Subproblem, PlanSearch] | None = None
         self._proposed: _core.Play | None = None
         self._proposed_at = 0
 
@@ -100,7 +100,7 @@ class SampleSearch(Task):
             draws = _SAMPLE_CUSTOMERS * market.sites // max(1, market.customers)
             draws = max(1, min(max(4, draws), _MOST_DRAWS, _SAMPLE_PAIRS // pairs))
             sample = Subproblem(range(market.sites), sampled_market(market, draws, self.seed()))
-            search = Search(sample, self.params, self.seed(), _SAMPLE_MOVES * market.sites)
+            search = PlanSearch(sample, self.params, self.seed(), _SAMPLE_MOVES * market.sites)
             self._current, self._proposed_at = (sample, search), 0
         search = self._current[1]
         job = search.slice(work)
