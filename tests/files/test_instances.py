@@ -49,7 +49,7 @@ def test_encodings_and_line_ends(scenario, name, encoding):
     ("old", "new", "message"),
     [
         ("unfairloc-instance", "unfairloc-result", "format.*'unfairloc-result'"),
-        ('"version": 1', '"version": 3', "reads versions 1 and 2, got 3"),
+        ('"version": 1', '"version": 4', "reads versions 1 to 3, got 4"),
         ('"closing_cost"', '"closing_costs"', "did you mean 'closing_cost'"),
         ('"closing_cost": [4000,9000,2500,null],', "", "missing: closing_cost"),
         ('"leader_limit"', '"follower_limit"', "'follower_limit' appears twice"),

@@ -97,6 +97,14 @@ def test_some_labels_may_be_left_out_where_a_value_stands_for_them():
         sites.in_order({"Park": 1}, "sales", -1)
 
 
+def test_a_mappings_integer_keys_are_indices_unless_they_are_names():
+    assert Axis("site", ("a", "b", "c")).in_order({2: 7}, "sales", 0).tolist() == [0, 0, 7]
+    numbered = Axis("site", ("1", "2", "3"))
+    assert numbered.in_order({3: 7}, "sales", 0).tolist() == [0, 0, 7]
+    with pytest.warns(ul.InputWarning, match="or indices"):
+        assert numbered.in_order({2: 7}, "sales", 0).tolist() == [0, 7, 0]
+
+
 def test_a_mask_of_ones_and_zeros_is_not_taken_for_indices():
     market = ul.Instance.from_distances([[1, 2]], 1, 1, 1, 1, site_names=["a", "b"])
     for plan in (pd.Series([1, 0], ["a", "b"]), {"a": 1}):

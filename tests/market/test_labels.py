@@ -7,6 +7,7 @@ and is then tried in every labelled form, or in ``NO_LABELS``.
 import dataclasses
 import inspect
 import re
+import warnings
 
 import numpy as np
 import pytest
@@ -37,8 +38,10 @@ VALUES = {
     "sales": (SITE, np.array([100, 200, 150, 50])),
     "uncertainty": (SITE, np.array([0.1, 0.2, 0.3, 0.4])),
     **dict.fromkeys(("plan", "initial"), (SITE, FIRST | SECOND)),
-    **dict.fromkeys(("required", "existing", "open", "protected", "drop"), (SITE, FIRST)),
-    **dict.fromkeys(("closed", "collection"), (SITE, SECOND)),
+    **dict.fromkeys(
+        ("required", "existing", "open", "protected", "drop", "unprotect"), (SITE, FIRST)
+    ),
+    **dict.fromkeys(("closed", "collection", "protect"), (SITE, SECOND)),
     **dict.fromkeys(("rival", "opened", "add"), (SITE, LAST)),
     "plans": ((None, "site"), np.array([FIRST, SECOND])),
 }
@@ -46,7 +49,7 @@ NO_LABELS = {
     *("site_names", "customer_names", "sites", "customers"),  # these give the labels
     *("site_columns", "customer_columns", "distance_columns", "owners"),
     *("margin", "follower_margin", "travel_cost", "radius", "leader_budget"),  # single numbers
-    *("factors", "values", "fingerprint", "path", "play"),
+    *("factors", "values", "fingerprint", "path", "play", "progress"),
     *("preference_orders.distances", "stress.demand", "from_tables.distances"),
 }
 LOOSE = re.compile(r"Numbers|Sites|Initial|Uncertainty|Array|Any|object|Mapping|Iterable|Sequence")
@@ -121,7 +124,9 @@ def run(case, value, folder):
     name, instance = case.split(".")[0], market()
     parameters = inspect.signature(call).parameters
     others = {key: value for key, (_, value) in VALUES.items()} | {
-        "self": instance if owner is ul.Instance else owner and owner(instance, [0, 1]),
+        "self": instance
+        if owner is ul.Instance
+        else owner and owner(instance, [0, 1], protected=[0] * (key == "unprotect")),
         "instance": instance,
         "field": "field",
         "closed": (),
@@ -138,6 +143,10 @@ def run(case, value, folder):
     given |= {setting: 1 for setting in ("threads", "draws") if setting in parameters}
     if name == "search":
         given["iteration_limit"] = 1
+    elif name == "calibrate":
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", ".*sales (of|say|do not)")
+            return call(instance.replace(existing=range(4)), value).sales.tolist()
     elif name == "read":
         ul.write(instance, others["path"])
     elif name == "from_tables":
@@ -152,7 +161,7 @@ def run(case, value, folder):
 def seen(value):
     """What a result says, without its timings."""
     if isinstance(value, ul.Instance):
-        return repr(value.fields())
+        return repr(value.fields(*FIELDS[-3:])), value.fingerprint
     if isinstance(value, ul.Outcome):
         return value.plan, value.protected, value.closed, value.opened
     if isinstance(value, ul.Outcomes | ul.Responses):

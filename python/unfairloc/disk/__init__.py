@@ -1,1 +1,1 @@
-"""Bytes to and from the disk: paths, encodings, JSON and atomic writes."""
+"""Bytes to and from the disk: encodings, archives, JSON and atomic writes."""

@@ -8,7 +8,6 @@ from pathlib import Path
 
 from unfairloc.errors import InputError
 from unfairloc.values.limits import check_count
-from unfairloc.values.paths import reading as reading
 
 
 @contextmanager

@@ -34,9 +34,9 @@ def fields_of(document: dict[str, Any]) -> dict[str, Any]:
         raise InputError(f'format: expected "{FORMAT}", but {found}')
     if type(version) not in (int, float) or version not in (1, 2, 3):
         raise InputError(f"version: this release reads versions 1 to 3, got {shown(version)}")
-    known, needed = (MATRICES, MATRICES) if version == 1 else (sparse.KEYS, sparse.NEEDED)
-    if version == 3:
-        known, needed = split.layout_of(document)
+    layouts: dict[Any, tuple[tuple[str, ...], ...]]
+    layouts = {1: (MATRICES, MATRICES), 2: (sparse.KEYS, sparse.NEEDED)}
+    known, needed = layouts.get(version) or split.layout_of(document)
     check_keys(document, (*_SHARED, *_SHARES, *known), "key")
     if shares := {cost: document.pop(key) for key, cost in _SHARES.items() if key in document}:
         if "uncertainty" in document:

@@ -33,11 +33,12 @@ def read(path: PathLike, *, closing_cost: Numbers = None) -> Instance:
         InputError: If a file cannot be read or holds bad input. The message names the file, the
             place in it and the cause.
 
-    >>> import tempfile
-    >>> with tempfile.TemporaryDirectory() as folder:
-    ...     ul.write(ul.generate("city", 3, 1), f"{folder}/city.json")
-    ...     ul.read(f"{folder}/city.json", closing_cost=900).closing_cost
-    array([900., 900., 900.])
+    Examples:
+        >>> import tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     ul.write(ul.generate("city", 3, 1), f"{folder}/city.json")
+        ...     ul.read(f"{folder}/city.json", closing_cost=900).closing_cost
+        array([900., 900., 900.])
     """
     path = as_path(path)
     with reading(path):
@@ -92,12 +93,13 @@ def write(instance: Instance, path: PathLike, *, version: int | None = None) -> 
     Raises:
         InputError: If the file cannot be written, or if the instance was read from it.
 
-    >>> import tempfile
-    >>> market = ul.generate("city", 3, 1)
-    >>> with tempfile.TemporaryDirectory() as folder:
-    ...     ul.write(market, f"{folder}/city.npz")
-    ...     ul.read(f"{folder}/city.npz").fingerprint == market.fingerprint
-    True
+    Examples:
+        >>> import tempfile
+        >>> market = ul.generate("city", 3, 1)
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     ul.write(market, f"{folder}/city.npz")
+        ...     ul.read(f"{folder}/city.npz").fingerprint == market.fingerprint
+        True
     """
     if not isinstance(instance, Instance):
         raise InputError(f"instance: expected an Instance, got {shown(instance)}")

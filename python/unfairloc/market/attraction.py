@@ -35,10 +35,11 @@ class Huff:
     Raises:
         InputError: If a number is negative or not finite, or the form is unknown.
 
-    >>> rule = ul.Huff(decay=1, form="power")
-    >>> market = ul.Instance.from_distances([[1, 3]], 100, 0, 0, None, choice=rule)
-    >>> ul.replay(market, [0], [], [1]).leader_profit
-    75.0
+    Examples:
+        >>> rule = ul.Huff(decay=1, form="power")
+        >>> market = ul.Instance.from_distances([[1, 3]], 100, 0, 0, None, choice=rule)
+        >>> ul.replay(market, [0], [], [1]).leader_profit
+        75.0
     """
 
     decay: float

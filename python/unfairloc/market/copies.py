@@ -57,9 +57,10 @@ class InstanceCopies(InstanceView):
         Raises:
             InputError: If a name is unknown, or the new value is bad.
 
-        >>> market = ul.generate("city", 3, 1)
-        >>> market.replace(closing_cost=None, leader_limit=2).closing_cost
-        array([inf, inf, inf])
+        Examples:
+            >>> market = ul.generate("city", 3, 1)
+            >>> market.replace(closing_cost=None, leader_limit=2).closing_cost
+            array([inf, inf, inf])
         """
         check_keys(fields, FIELDS, "field")
         if fields.keys() <= {*LIMITS}:
@@ -108,8 +109,9 @@ class InstanceCopies(InstanceView):
             InputError: If a site is unknown, or is both open and closed, or the open ones are over
                 a limit.
 
-        >>> ul.generate("city", 3, 1).fix(open=[2], closed=[0]).required
-        (2,)
+        Examples:
+            >>> ul.generate("city", 3, 1).fix(open=[2], closed=[0]).required
+            (2,)
         """
         required = {*self.required, *self.select_sites(open, "open")}
         barred = self.select_sites(closed, "closed")
@@ -137,8 +139,9 @@ class InstanceCopies(InstanceView):
         Raises:
             InputError: If the demand is not split, or the sample would be too large.
 
-        >>> ul.Instance.from_attraction([[3, 1]], 100, 10, 10, None).sampled(4)
-        <Instance: 2 sites, 4 customers>
+        Examples:
+            >>> ul.Instance.from_attraction([[3, 1]], 100, 10, 10, None).sampled(4)
+            <Instance: 2 sites, 4 customers>
         """
         if not self.split_demand:
             raise InputError("sampled: this market's customers have orders of preference already")
@@ -175,9 +178,10 @@ class InstanceCopies(InstanceView):
         Raises:
             InputError: If a matrix is too large to be dense, or the demand is split.
 
-        >>> market = ul.generate("city", 3, 1)
-        >>> ul.Instance(**market.fields()).fingerprint == market.fingerprint
-        True
+        Examples:
+            >>> market = ul.generate("city", 3, 1)
+            >>> ul.Instance(**market.fields()).fingerprint == market.fingerprint
+            True
         """
         result = {}
         for field in FIELDS:
@@ -197,8 +201,10 @@ class InstanceCopies(InstanceView):
         Returns:
             A new array, which may be changed.
 
-        >>> ul.Instance.from_distances([[1, 2]], 1, 5, 5, 5, rival=[1]).given_cost("leader_cost")
-        array([5., 5.])
+        Examples:
+            >>> market = ul.Instance.from_distances([[1, 2]], 1, 5, 5, 5, rival=[1])
+            >>> market.given_cost("leader_cost")
+            array([5., 5.])
         """
         cost: Floats = getattr(self, field).copy()
         if field in self._overridden:

@@ -135,8 +135,9 @@ def generate(family: Family, sites: int, seed: int) -> Instance:
     Raises:
         InputError: If the family is unknown, or the instance would be past the limits on size.
 
-    >>> ul.generate("city", 20, 1)
-    <Instance 'city-20-1': 20 sites, 200 customers>
+    Examples:
+        >>> ul.generate("city", 20, 1)
+        <Instance 'city-20-1': 20 sites, 200 customers>
     """
     if text(family, "family") not in FAMILIES:
         raise InputError(f"unknown family {shown(family)}; there are {', '.join(FAMILIES)}")

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from copy import copy
 from functools import cached_property
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -90,13 +90,13 @@ class Game:
             for limit in (options.leader_limit, options.follower_limit)
         )
         starts, order, leader, follower, *split = rows
+        arrays: dict[str, Any] = {**costs, **dict(zip(("weights", "outside"), split, strict=False))}
         return _core.Market.from_orders(
             starts,
             order,
             leader,
             follower,
-            **costs,
-            **dict(zip(("weights", "outside"), split, strict=False)),
+            **arrays,
             required=options.required & bound,
             existing=options.existing,
             rival=options.rival,

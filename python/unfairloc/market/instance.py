@@ -74,9 +74,10 @@ class Instance(InstanceCopies):
     Raises:
         InputError: If an argument is bad. The message names it, the place and the value.
 
-    >>> market = ul.Instance([[0, 1], [1, 0]], [[5, 3], [2, 4]], [[5, 3], [2, 4]], 1.5, 2, None)
-    >>> market.leader_cost, market.resolution
-    (array([1.5, 1.5]), 0.1)
+    Examples:
+        >>> market = ul.Instance([[0, 1], [1, 0]], [[5, 3], [2, 4]], [[5, 3], [2, 4]], 1.5, 2, None)
+        >>> market.leader_cost, market.resolution
+        (array([1.5, 1.5]), 0.1)
     """
 
     def __init__(
@@ -157,9 +158,11 @@ class Instance(InstanceCopies):
         Raises:
             InputError: If an argument is bad. The message names it, the place and the value.
 
-        >>> market = ul.Instance.from_distances([[1, 3]], 10, 5, 5, None, margin=2, travel_cost=0.5)
-        >>> market.leader_profit
-        array([[15.,  5.]])
+        Examples:
+            >>> terms = {"margin": 2, "travel_cost": 0.5}
+            >>> market = ul.Instance.from_distances([[1, 3]], 10, 5, 5, None, **terms)
+            >>> market.leader_profit
+            array([[15.,  5.]])
         """
         check_keys(fields, (*_KEYWORDS, *PROFIT_KEYS, "choice"), "argument")
         profit = dict(zip(PROFIT_KEYS, (margin, follower_margin, travel_cost, radius), strict=True))
@@ -214,10 +217,11 @@ class Instance(InstanceCopies):
         Raises:
             InputError: Naming the field, the place and the value at fault.
 
-        >>> market = ul.Instance.from_attraction([[3, 1]], 100, 10, 10, None, outside=1)
-        >>> outcome = ul.evaluate(market, [0])
-        >>> outcome.opened, outcome.leader_profit, outcome.follower_profit
-        ((1,), 50.0, 10.0)
+        Examples:
+            >>> market = ul.Instance.from_attraction([[3, 1]], 100, 10, 10, None, outside=1)
+            >>> outcome = ul.evaluate(market, [0])
+            >>> outcome.opened, outcome.leader_profit, outcome.follower_profit
+            ((1,), 50.0, 10.0)
         """
         check_keys(fields, _KEYWORDS, "argument")
         costs = dict(zip(COSTS, (leader_cost, follower_cost, closing_cost), strict=False))
@@ -265,10 +269,11 @@ class Instance(InstanceCopies):
         Raises:
             InputError: If a table cannot be read. The message names its row, column and value.
 
-        >>> sites = {"name": ["Mill", "Quay"], "x": [0, 4], "y": [0, 0], "rent": [5, 7]}
-        >>> homes = {"x": [1], "y": [0], "demand": [10]}
-        >>> ul.Instance.from_tables(sites, homes, leader_cost="rent", follower_cost=6)
-        <Instance: 2 sites, 1 customer>
+        Examples:
+            >>> sites = {"name": ["Mill", "Quay"], "x": [0, 4], "y": [0, 0], "rent": [5, 7]}
+            >>> homes = {"x": [1], "y": [0], "demand": [10]}
+            >>> ul.Instance.from_tables(sites, homes, leader_cost="rent", follower_cost=6)
+            <Instance: 2 sites, 1 customer>
         """
         return read_tables(
             {"sites": sites, "customers": customers, "distances": distances},

@@ -26,8 +26,9 @@ def preference_orders(distances: ArrayLike) -> NDArray[np.int32]:
     Raises:
         InputError: If ``distances`` is no matrix of real numbers, or holds NaN.
 
-    >>> ul.preference_orders([[5, 2, 2], [0, 9, 4]]).tolist()
-    [[1, 2, 0], [0, 2, 1]]
+    Examples:
+        >>> ul.preference_orders([[5, 2, 2], [0, 9, 4]]).tolist()
+        [[1, 2, 0], [0, 2, 1]]
     """
     matrix = _matrix(distances)
     if matrix.dtype.kind == "O" or matrix.dtype.itemsize > 8:

@@ -191,8 +191,10 @@ class InstanceView:
         Returns:
             The sum.
 
-        >>> ul.Instance.from_distances([[1, 2]], 1, [0.1, 0.2], 5, 5).cost_of("leader_cost", [0, 1])
-        0.3
+        Examples:
+            >>> market = ul.generate("city", 2, 1).replace(leader_cost=[0.1, 0.2])
+            >>> market.cost_of("leader_cost", [0, 1])
+            0.3
         """
         return self.scale.finite(self._game.rules.units(field, sites))
 
@@ -209,9 +211,10 @@ class InstanceView:
         Raises:
             InputError: If a site is unknown or is listed twice.
 
-        >>> market = ul.Instance.from_distances([[1, 2]], 1, 5, 5, 5, site_names=["Mill", "Quay"])
-        >>> market.select_sites(["Quay"], "stores")
-        (1,)
+        Examples:
+            >>> market = ul.generate("city", 2, 1).replace(site_names=["Mill", "Quay"])
+            >>> market.select_sites(["Quay"], "stores")
+            (1,)
         """
         return self._index.select(collection, field)
 
@@ -231,8 +234,9 @@ class InstanceView:
             InputError: If the plan lacks a required site, has a barred one, protects one that
                 cannot be protected, or is over the limit or the budget.
 
-        >>> ul.generate("city", 3, 1).check_plan([True, False, True], ())
-        ((0, 2), ())
+        Examples:
+            >>> ul.generate("city", 3, 1).check_plan([True, False, True], ())
+            ((0, 2), ())
         """
         return self._game.rules.plan(plan, protected)
 

@@ -46,8 +46,8 @@ def site_terms(sites: Places, names: list[str] | None, uncertainty: object) -> d
     if isinstance(uncertainty, Mapping):
         check_keys(uncertainty, UNCERTAIN_COSTS, "cost in uncertainty:")
         uncertainty = {c: _shares(sites, c, v, stores["rival"]) for c, v in uncertainty.items()}
-    others = {"uncertainty": uncertainty, "sales": _sales(sites, stores)}
-    return {cost: sites.values.get(cost) for cost in COSTS} | stores | others
+    rest = {"uncertainty": uncertainty, "sales": _sales(sites, stores)}
+    return {cost: sites.values.get(cost) for cost in COSTS} | stores | rest
 
 
 def _sales(sites: Places, stores: Mapping[str, list[int]]) -> Floats | None:

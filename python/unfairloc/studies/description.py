@@ -45,8 +45,9 @@ class Description:
         warnings: Everything that looks wrong, a sentence for each.
         lines: The text of the page, by the label of each line.
 
-    >>> ul.describe(ul.generate("city", 5, 1)).lines["Customers"]
-    '50'
+    Examples:
+        >>> ul.describe(ul.generate("city", 5, 1)).lines["Customers"]
+        '50'
     """
 
     name: str
@@ -86,10 +87,11 @@ def describe(instance: Instance) -> Description:
     Raises:
         InputError: If ``instance`` is not an ``Instance``.
 
-    >>> market = ul.Instance.from_distances([[1, 9], [8, 7]], [10, 30], 5, 5, 5, radius=4)
-    >>> found = ul.describe(market)
-    >>> found.unreached_demand, found.idle_sites
-    (30.0, ('1',))
+    Examples:
+        >>> market = ul.Instance.from_distances([[1, 9], [8, 7]], [10, 30], 5, 5, 5, radius=4)
+        >>> found = ul.describe(market)
+        >>> found.unreached_demand, found.idle_sites
+        (30.0, ('1',))
     """
     market_of(instance)
     pairs, geography = instance.pairs, instance.geography

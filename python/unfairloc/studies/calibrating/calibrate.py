@@ -50,16 +50,17 @@ def calibrate(instance: Instance, sales: Numbers) -> Calibration:
         InputError: If the market has no distances, no sales are given, or some are not above 0 or
             belong to a site that is no store of today or that reaches nobody.
 
-    >>> rng = np.random.default_rng(0)
-    >>> km, size = rng.uniform(0.5, 30, (40, 12)), rng.uniform(1, 4, 12)
-    >>> pull = size**0.8 * np.exp(-0.3 * km)
-    >>> sold = 5 * 100 * (pull / (0.2 + pull.sum(axis=1, keepdims=True))).sum(axis=0)
-    >>> market = ul.Instance.from_distances(
-    ...     km, 100, 0, 0, None, attractiveness=size, existing=range(12)
-    ... )
-    >>> fit = ul.calibrate(market, sold)
-    >>> round(fit.choice.decay, 3), round(fit.choice.exponent, 3), round(fit.margin, 2)
-    (0.3, 0.8, 5.0)
+    Examples:
+        >>> rng = np.random.default_rng(0)
+        >>> km, size = rng.uniform(0.5, 30, (40, 12)), rng.uniform(1, 4, 12)
+        >>> pull = size**0.8 * np.exp(-0.3 * km)
+        >>> sold = 5 * 100 * (pull / (0.2 + pull.sum(axis=1, keepdims=True))).sum(axis=0)
+        >>> market = ul.Instance.from_distances(
+        ...     km, 100, 0, 0, None, attractiveness=size, existing=range(12)
+        ... )
+        >>> fit = ul.calibrate(market, sold)
+        >>> round(fit.choice.decay, 3), round(fit.choice.exponent, 3), round(fit.margin, 2)
+        (0.3, 0.8, 5.0)
     """
     stores, known = _known(instance, sales)
     if (geography := instance.geography) is None:
@@ -78,8 +79,10 @@ def calibrate(instance: Instance, sales: Numbers) -> Calibration:
     margin, rule = _six_digits(math.exp(min((targets - logs).mean(), 700))), model.rule_at(point)
     fitted = _under(instance, geography, rule, sizes, (margin, _six_digits(margin * ratio)))
     unseen = _left_out(model, stores, targets, guess, point)
-    amounts = map(frozen, (known, known * np.exp(errors), known * np.exp(unseen)))
-    found = Calibration(rule, margin, fitted, tuple(stores.tolist()), *amounts, warnings=())
+    sold, forecast = (frozen(known * np.exp(misses)) for misses in (errors, unseen))
+    found = Calibration(
+        rule, margin, fitted, tuple(stores.tolist()), frozen(known), sold, forecast, ()
+    )
     spread = spreads(slopes, errors) / (max(point[0], 1e-9), 1, 1, 1)
     doubts = tuple(_doubts(found, sizes, spread))
     warn_of(doubts)
@@ -173,7 +176,7 @@ def _doubts(found: Calibration, sizes: Floats, spread: Floats) -> Iterator[str]:
         )
     elif loose := [key for key in loose if key != "exponent" or not alike]:
         yield (
-            f"these sales leave {' and '.join(loose)} open: quite other values fit them nearly as "
+            f"these sales do not settle {', '.join(loose)}: quite other values fit them nearly as "
             f"well, so see whether a plan holds under those too"
         )
     if count > 4:

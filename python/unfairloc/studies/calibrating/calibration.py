@@ -33,12 +33,13 @@ class Calibration:
             a new store's sales will be forecast. It is NaN if only one store is known.
         warnings: What the sales cannot tell, a sentence for each.
 
-    >>> market = ul.Instance.from_distances([[1, 3], [4, 1]], 50, 0, 0, None, existing=[0, 1])
-    >>> import warnings
-    >>> with warnings.catch_warnings(action="ignore"):
-    ...     fit = ul.calibrate(market, [90, 95])
-    >>> fit.fitted.round().tolist()
-    [90.0, 95.0]
+    Examples:
+        >>> market = ul.Instance.from_distances([[1, 3], [4, 1]], 50, 0, 0, None, existing=[0, 1])
+        >>> import warnings
+        >>> with warnings.catch_warnings(action="ignore"):
+        ...     fit = ul.calibrate(market, [90, 95])
+        >>> fit.fitted.round().tolist()
+        [90.0, 95.0]
     """
 
     choice: Huff
