@@ -16,32 +16,51 @@ _LARGEST = 10**9
 class Params:
     """How the solver spends its effort. No setting changes what a profit, bound or proof means.
 
+    The defaults suit most markets. Every setting is given by its keyword, and every number must be
+    above 0 and at most 10**9. The manual's page on the algorithms explains the terms.
+
     Attributes:
-        search, tree, decomposition: Whether ``solve`` runs that task. Only the tree ends a proof.
-        shortest_slice, longest_slice: A task's slices grow from the one to the other, in
-            milliseconds. Without a time limit those are counted as work, not timed.
-        exploration: The share of its gap that a task is credited with, whatever it has closed.
-        search_weight: What a better plan counts for, against a better bound.
+        search: Whether the search for good plans runs.
+        tree: Whether branch and cut runs. Only the tree can end a proof.
+        decomposition: Whether a large subproblem is also bounded in blocks.
+        shortest_slice: The milliseconds of a task's first slices. Without a time limit they are
+            counted as work, and not timed.
+        longest_slice: The milliseconds up to which a task's slices grow.
+        exploration: The share of its gap that a task is credited with even if it has closed none.
+            A higher share spreads the time more evenly over the tasks.
+        search_weight: What a better plan counts for, against a better bound, when time is shared.
         annealing_sites: A subproblem of up to so many sites is annealed whole.
-        lns_sites: One of at least so many is improved in windows.
-        restart_moves: Between those two sizes, a fresh start gets so many moves a site.
-        restart_share: Fresh starts get this share of the search's moves.
-        smallest_window, largest_window: The sites at which the Leader moves in an early window.
-        check_sites: The sites around a change in which the Follower answers it exactly.
-        first_temperature, last_temperature: Of annealing, as shares of a site's worth.
-        cut_pool_size: The deviations that a tree keeps trying.
-        root_cut_rounds: Of separation at a large subproblem's root. One that gains little counts 6.
-        lp_sweeps: Iterations of the linear solver between two looks at a node's bound.
-        node_memory: MiB for the open nodes of all trees, past which they lose their warm starts.
+        lns_sites: A subproblem of at least so many sites is improved in windows.
+        restart_moves: The moves, for each site, that a fresh start of the search gets.
+        restart_share: The share of the search's moves that goes to fresh starts, in a subproblem
+            whose size lies between ``lns_sites`` and ``annealing_sites``.
+        smallest_window: The fewest sites at which the Leader moves in an early window.
+        largest_window: The most sites at which it moves in an early window. Later windows grow.
+        check_sites: The number of sites around a change in which the Follower answers it exactly.
+        first_temperature: The temperature at which annealing starts, as a share of a site's worth.
+        last_temperature: The temperature at which it ends, in the same unit.
+        cut_pool_size: How many of the Follower's deviations a tree keeps trying.
+        root_cut_rounds: How many rounds of cuts a large subproblem's root gets. A round that gains
+            little counts as six.
+        lp_sweeps: The iterations of the linear solver between two looks at a node's bound.
+        node_memory: The MiB that the open nodes of all trees may take. Past that, they lose their
+            warm starts.
         decomposition_sites: A subproblem of at least so many sites is also bounded in blocks.
-        block_sites: The size of its first blocks, or four times that in a city. Solved ones merge.
-        pricing_sites: A limit or budget is priced if some subproblem has at least so many sites.
-        knapsack_states: Partial sums kept in sharing one out. It doubles if a proof needs more.
-        stress_window: The sites around a store in which a worse case is looked for.
+        block_sites: The most sites in one of its first blocks, or a quarter of the most in a city.
+            Blocks that are solved merge into larger ones.
+        pricing_sites: A limit or a budget gets a price if some component has so many sites.
+        knapsack_states: How many partial sums are kept when a limit or a budget is shared out. The
+            number doubles if a proof needs more.
+        stress_window: The number of sites around a store in which a worse case is looked for.
         stress_nodes: The nodes of a first look in such a window.
 
-    >>> Params(block_sites=12).block_sites
-    12
+    Raises:
+        InputError: If a setting has the wrong type or lies outside its range.
+
+    Example:
+        >>> params = ul.Params(search=False, block_sites=12)
+        >>> ul.solve(ul.generate("city", 8, 1), params=params).statistics.iterations
+        0
     """
 
     search: bool = True
