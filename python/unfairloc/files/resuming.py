@@ -173,10 +173,7 @@ def _state(problem: Decomposition) -> Checkpoint:
         whole, root, blocks = methods.decomposition, None, []
         if whole and own.gap() and (room := room - len(whole.saved_root)) >= 0:
             root = whole.saved_root
-            blocks = [
-                SavedBlock(*msgspec.structs.astuple(_tree(one)), list(one.own), one.cap)
-                for one in whole.blocks
-            ]
+            blocks = list(map(_block, whole.blocks))
         tree = _tree(methods.tree) if methods.tree and own.gap() else None
         best = msgspec.convert(own.best, SavedPlay | None, from_attributes=True)
         state = best, own.upper(), own.searched, tree, root, blocks
@@ -188,6 +185,11 @@ def _state(problem: Decomposition) -> Checkpoint:
 
 def _tree(task: BranchAndCut) -> SavedTree:
     return SavedTree.of(task.state.discarded(), task.nodes())
+
+
+def _block(block: Block) -> SavedBlock:
+    tree = _tree(block)
+    return SavedBlock(tree.cut_off, tree.bounds, tree.uses, list(block.own), block.cap)
 
 
 class _Saver:

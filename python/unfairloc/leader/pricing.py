@@ -33,7 +33,8 @@ def dual_value(components: Sequence[Component], limits: Usage, price: Price) -> 
 def best_price(components: Sequence[Component], limits: Usage) -> Price:
     """The one with the least ``dual_value``. Any price gives a valid bound, so this only steers."""
     program, objective, unit = _mixing_program(components, limits)
-    deadline, prices = Deadline(), []
+    deadline = Deadline()
+    prices: list[float] = []
     supervise(lambda: prices.extend(highs.relax(program, objective, deadline)[1]), deadline)
     site, money = (
         price * _STEPS * unit / limit if 0 < limit < _core.UNAVAILABLE else 0

@@ -147,7 +147,7 @@ def solve(
     run = new_run(time_limit, gap, params, progress)
     if heuristic is not None and not callable(heuristic):
         raise InputError(f"heuristic: expected a function, got {shown(heuristic)}")
-    reported = {"method": "solve", "gap": run.gap}
+    reported: dict[str, str | float] = {"method": "solve", "gap": run.gap}
     call = Call(reported, seed, threads, executor, initial, checkpoint, heuristic=heuristic)
     return _result(run, instance, call)
 

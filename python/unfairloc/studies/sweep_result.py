@@ -253,8 +253,8 @@ def _change(result: Result, step_gain: float | None) -> dict[str, Cell]:
         "entered": len(outcome.entered),
         "today_profit": today.leader_profit,
         "today_follower_profit": today.follower_profit,
-        "baseline_profit": idle and idle.leader_profit,
-        "baseline_follower_profit": idle and idle.follower_profit,
+        "baseline_profit": idle.leader_profit if idle else None,
+        "baseline_follower_profit": idle.follower_profit if idle else None,
     }
 
 
