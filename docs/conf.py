@@ -12,6 +12,7 @@ release = unfairloc.__version__
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 html_theme = "furo"
 myst_heading_anchors = 4
+add_module_names = False
 toc_object_entries_show_parents = "hide"
 python_maximum_signature_line_length = 200
 
