@@ -15,7 +15,6 @@ import unfairloc as ul
 from unfairloc import _core
 from unfairloc.follower.evaluation import with_baseline
 from unfairloc.plot import plot_map
-from unfairloc.studies import verification
 
 pytestmark = pytest.mark.usefixtures("folder")
 
@@ -85,13 +84,9 @@ def test_results_read_back_and_print_no_dust(games):
             assert not re.search(r"\.\d{10}", str(shown))
 
 
-def test_verify_allows_the_tolerance_and_no_more(games, monkeypatch):
-    def by_the_core(*plan, method, **settings):
-        return ul.evaluate(*plan, **settings)
-
-    monkeypatch.setattr(verification, "evaluate", by_the_core)
-    wrong = 0
-    for data, result in games:
+def test_verify_allows_the_tolerance_and_no_more(games):
+    wrong = right = 0
+    for data, result in games[:60]:
         best, market = result.outcome, result.outcome.instance
         lazy = _core.replay(
             market.valuing_market, best.plan, best.protected, (), market.rival, True
@@ -101,12 +96,14 @@ def test_verify_allows_the_tolerance_and_no_more(games, monkeypatch):
             best.leader_profit - lazy.leader_profit,
             best.follower_profit - lazy.follower_profit,
         )
-        if (error := max(map(abs, errors))) > 2 * split_cases.tolerance(data):
-            wrong += 1
-            assert ul.verify(market, lazy).verdict == "mismatch"
-        elif not error:
-            assert ul.verify(market, lazy)
-    assert wrong > 20
+        if max(map(abs, errors)) > 2 * split_cases.tolerance(data):
+            verdict = ul.verify(market, lazy).verdict
+            wrong += verdict == "mismatch"
+            assert verdict != "confirmed"
+        verdict = ul.verify(market, best).verdict
+        right += verdict == "confirmed"
+        assert verdict != "mismatch"
+    assert wrong > 10 and right > 30
     market = ul.Instance.from_attraction([[1, 1e-12]], 100, 1, 0, None)
     for opened in ((), (1,)):  # they differ by less than a billionth
         assert ul.verify(

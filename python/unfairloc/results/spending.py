@@ -62,12 +62,7 @@ def tolerance(instance: Instance) -> float:
 
     It is 0 unless demand is split.
     """
-    market = instance.market
-    if not market.split:
-        return 0.0
-    first = market.starts[:-1][np.diff(market.starts) > 0]  # a customer is worth the same anywhere
-    profits = market.flat_leader_profit, market.flat_follower_profit
-    return instance.scale.finite(1 + max(int(p[first].sum()) for p in profits) // _TIES_PER_WORTH)
+    return instance.scale.finite(instance.market.tolerance)
 
 
 def tidy(instance: Instance, amount: float) -> float:
