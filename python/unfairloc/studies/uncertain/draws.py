@@ -14,9 +14,10 @@ from unfairloc.leader.robust.worst_case import WEIGHT, FixedPlan, doubt
 from unfairloc.leader.tasks.methods import Setup
 from unfairloc.leader.tasks.task import Slice, Task
 from unfairloc.market.instance import described_market_of
-from unfairloc.results.stress import Draws
+from unfairloc.results.stress_parts import DRAWS_FOR_PERCENTILE, Draws
 
-_SHARE = 1.0  # of the weight of the search for the worst case
+# Of the weight of the search for the worst case: until every figure can be given, and afterwards.
+_FIRST_SHARE, _LATER_SHARE = 2.5, 1.0
 _TIME_SHARE = 0.5  # of the time left, which one hard draw may take
 
 
@@ -64,14 +65,14 @@ class DrawTask(Task):
         }
 
     def gap(self) -> int:
-        left = any(sample.first() < self._asked.asked for sample in self._samples.values())
-        return doubt(self._ranges.market) if left or self.running else 0
+        return doubt(self._ranges.market) if self.ready() or self.running else 0
 
     def ready(self) -> bool:
         return any(sample.first() < self._asked.asked for sample in self._samples.values())
 
     def weight(self) -> float:
-        return _SHARE * WEIGHT * self.params.search_weight
+        few = any(len(sample.made) < DRAWS_FOR_PERCENTILE for sample in self._samples.values())
+        return (_FIRST_SHARE if few else _LATER_SHARE) * WEIGHT * self.params.search_weight
 
     def slice(self, work: int) -> Slice:
         sample, asked = min(self._samples.values(), key=_Sample.first), self._asked
