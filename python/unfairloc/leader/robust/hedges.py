@@ -12,7 +12,7 @@ from unfairloc.leader.robust.worst_case import (
     work_of_a_look,
 )
 from unfairloc.leader.subproblem import Subproblem, guess_in
-from unfairloc.leader.tasks.search import Search
+from unfairloc.leader.tasks.search import PlanSearch
 from unfairloc.leader.tasks.task import Slice
 from unfairloc.values.params import Params
 
@@ -21,7 +21,7 @@ _SEARCH_SHARE, _TEST_SHARE = 0.5, 0.5  # of the robust search's weight
 _LOOKS = 3  # at each store, which a hedge must survive before it may become the incumbent
 
 
-class HedgeSearch(Search):
+class HedgeSearch(PlanSearch):
     """The ordinary search, against a Follower whose costs are lower by ``times`` their errors.
 
     Attributes:

@@ -136,10 +136,3 @@ def _repeated(result: Result, unhedged: Stress, share: float) -> tuple[Result, S
         baseline_stress=wider(result.baseline_stress),
     )
     return again, replace(unhedged, exact=False, uncertainty=share)
-
-
-def safety_sweep(
-    instance: Instance, levels: Sequence[float], effort: tuple[Run, Call]
-) -> tuple[SafetySweep, bool]:
-    """The former spelling of ``sweep_uncertainty``."""
-    return sweep_uncertainty(instance, levels, *effort)

@@ -148,8 +148,3 @@ def with_stress(result: Result, time_limit: float | None) -> Result:
         return replace(result, stress=_tested(ranges, nominal, Draws(asked=DRAWS), run, Call({})))
     except InputError:  # demand is split, or the ranges' ends are more than the core can hold
         return result
-
-
-def Effort(run: Run, seed: int, threads: int | None, executor: object) -> tuple[Run, Call]:
-    """The arguments of ``sweep_uncertainty``, as ``safety_sweep`` takes them."""
-    return run, Call({}, seed, threads, executor)
