@@ -42,10 +42,19 @@ autodoc_default_options = {
 }
 autodoc_member_order = "groupwise"
 autodoc_typehints = "none"  # the docstrings say in words what each argument may be
-autodoc_preserve_defaults = True
 napoleon_numpy_docstring = False
 napoleon_custom_sections = [("Attributes", "params_style")]
 
 
+def keep_colons(app, kind, name, thing, options, lines):
+    """Napoleon takes what precedes a colon in an attribute's first line for the attribute's type.
+
+    An empty comment in front of that line prevents it.
+    """
+    if lines and kind in ("attribute", "property"):
+        lines[:0] = ["..", ""]
+
+
 def setup(app):
+    app.connect("autodoc-process-docstring", keep_colons, priority=400)  # before Napoleon
     app.add_lexer("csv", TextLexer)  # Pygments has none for CSV
