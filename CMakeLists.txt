@@ -17,7 +17,7 @@ find_package(Threads REQUIRED)
 
 if(MSVC)
   # C4068 is for the pragmas that steer other compilers' optimisers.
-  add_compile_options(/W3 /wd4068 /permissive- /fp:precise /utf-8 /bigobj
+  add_compile_options(/W3 /wd4068 /permissive- /fp:precise /utf-8 /bigobj /D_CRT_SECURE_NO_WARNINGS
                       $<$<BOOL:${UNFAIRLOC_WERROR}>:/WX>)
 else()
   # No fused multiply-add: a seed must give the same search on every processor.

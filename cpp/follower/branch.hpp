@@ -3,7 +3,8 @@
 #include <deque>
 
 #include "follower/improve.hpp"
-#include "follower/relaxation.hpp"
+#include "follower/lagrangian.hpp"
+#include "follower/restriction.hpp"
 #include "follower/shortlist.hpp"
 #include "model/deadline.hpp"
 
@@ -13,7 +14,7 @@ namespace unfairloc::follower {
 struct WorkLimit {
     static constexpr std::int64_t kEndless = std::numeric_limits<std::int64_t>::max();
 
-    std::int64_t work = kEndless;           // in stages and offers read
+    std::int64_t work = kEndless;           // counted, in units of roughly ten nanoseconds
     std::int64_t once_improved = kEndless;  // the same, once the first response is beaten
     std::int64_t hopeless = kEndless;       // the same, if the tree looks far too large for `work`
 };
@@ -23,16 +24,19 @@ inline std::int64_t root_work(const Market& market) {
     return std::int64_t{1500} * (market.customers() + market.sites());
 }
 
-// Lagrangian branch and bound over the Follower's moves. Its buffers are reused from call to call,
-// so that the tree allocates nothing once warm.
+// Depth-first branch and bound over the Follower's moves. A node lowers its LagrangianBound for a
+// few iterations, decides the moves whose opposite would take the bound below the best response so
+// far, tries the rounded relaxation as a response, and splits on one move. A node is given up only
+// if no response in it could enter the shortlist, so ties are searched wherever they could harm the
+// Leader. The buffers are reused from call to call, so the tree allocates little once warm.
 class Tree {
   public:
     // Puts the best responses that agree with `choices` on `shortlist`, which must not be empty.
-    // `problem` is what the choices leave, and is used up. `pointless` is asked whenever the
+    // `problem` is what the choices leave. `pointless` is asked whenever the
     // shortlist has changed, and returns true to stop.
     // Returns whether it finished; `bound()` holds either way.
-    bool run(Problem& problem, const Choices& choices, Shortlist& shortlist, WorkLimit work_limit,
-             Deadline& deadline, std::function<bool()> pointless = {});
+    bool run(const Problem& problem, const Choices& choices, Shortlist& shortlist,
+             WorkLimit work_limit, Deadline& deadline, std::function<bool()> pointless = {});
 
     // No response that agrees with the choices earns more.
     Money bound() const { return std::max(unexplored_, shortlist_->profit()); }
@@ -42,10 +46,10 @@ class Tree {
     enum class Verdict { kDone, kShrunk, kSplit };
 
     struct Node {
-        Problem problem;
+        PackedProblem problem;
         Choices choices;
         Money bound = 0;   // scaled
-        Money slack = 0;   // as Problem::restrict takes it
+        Money slack = 0;   // as Restrictor::restrict takes it
         Money target = 0;  // as it was after so many changes of the shortlist:
         std::int64_t target_changes = -1;
         double part = 1;  // of the whole tree, if each branch were half of its parent
@@ -73,12 +77,13 @@ class Tree {
     bool stopped_ = false;
     Money unexplored_ = 0;
     std::deque<Node> path_;
-    Problem spare_;
+    PackedProblem spare_;
+    Packer packer_;
+    Restrictor restrictor_;
     std::size_t held_bytes_ = 0;  // by the nodes that wait for a child
-    Relaxation relaxation_;
+    LagrangianBound lagrangian_;
     Improver improver_;
     std::vector<std::uint8_t> taken_;
-    std::vector<Money> regrets_;
     Choices response_;
 };
 

@@ -4,6 +4,8 @@
 
 #include "follower/problem.hpp"
 
+// The Lagrangian bound's credits for one customer of a Problem. The proof by cores needs them one
+// customer at a time, and exact for the response that it is proving.
 namespace unfairloc::follower {
 
 // Calls visit(variable, amount) for what the customer's prices credit to each variable. Whichever

@@ -5,6 +5,9 @@
 
 #include "model/play.hpp"
 
+// A response, whole or in part, as a list of decisions. Every method of the Follower works on
+// these, and turns them into a Play only at the end, where both profits are computed afresh from
+// the rules.
 namespace unfairloc::follower {
 
 // The Follower has two moves a site: opening it (z) and closing the Leader's there (s).

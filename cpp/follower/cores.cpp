@@ -13,16 +13,17 @@ namespace unfairloc::follower {
 namespace {
 
 constexpr int kAlways = Problem::kAlways;
-constexpr int kFirstIterations = 40, kMarginIterations = 120;
-constexpr double kStep = 0.55, kStepDecay = 0.3;
-constexpr int kMarginAge = 10;  // the margins move the prices little, so their steps start smaller
+constexpr int kFirstIterations = 26, kMarginIterations = 52;
+constexpr int kFirstDepth = 6;  // stages a customer that the prices look at, unless they need more
+constexpr double kStep = 0.4, kStepDecay = 0.35;
+constexpr int kMarginAge = 8;  // the margins move the prices little, so their steps start smaller
 
 // Prices try to rule out each move's opposite by this share of its cost. A move whose share of the
 // relaxation stays further than kDoubt from the response is doubted, whatever its prices say.
 constexpr double kMargin = 0.01;
 constexpr float kDoubt = 0.1f;
 
-struct Core {
+struct CoreProblem {
     std::vector<int> customers;
     std::vector<std::pair<int, Money>> costs;  // of its variables, ascending
 
@@ -31,6 +32,8 @@ struct Core {
     std::vector<int> better;  // the variables whose flips give a better solution
     std::vector<int> strays;  // the trusted ones that it, or one that ties with it, flips
     std::int64_t work = 0;
+
+    bool held() const { return finished && better.empty() && strays.empty(); }
 };
 
 class CoreSolver {
@@ -80,14 +83,29 @@ class CoreSolver {
 
     // Returns the least bound met.
     Money relax(int iterations, int age, Money known_profit) {
-        Money bound = relaxation_.start(problem_);
+        Money bound = lagrangian_.start(packed_);
         const double spread = problem_.spread(known_profit);
         for (int iteration = 0; iteration < iterations && !stopped(); ++iteration) {
             const double step = kStep * spread / (1 + kStepDecay * (age + iteration));
-            bound = std::min(bound, relaxation_.iterate(problem_, static_cast<float>(step)));
-            work_ += relaxation_.reads();
+            bound = std::min(bound, lagrangian_.iterate(packed_, static_cast<float>(step)));
+            work_ += lagrangian_.work();
         }
+        packer_.copy_prices(packed_, problem_);
         return bound;
+    }
+
+    // Whether the relaxation sends a part of any customer to where its stages were cut short.
+    bool reaches_first_depth() const {
+        const auto passed = [&](const Problem::Stage& stage) {
+            return problem_.variables[stage.gate].share > kDoubt;
+        };
+        for (int customer = 0; customer < problem_.customers(); ++customer) {
+            const int first = problem_.first_stage[customer];
+            if (problem_.first_stage[customer + 1] - first > kFirstDepth &&
+                std::ranges::all_of(std::span(problem_.stages).subspan(first, kFirstDepth), passed))
+                return true;
+        }
+        return false;
     }
 
     // The guess, or the rounded relaxation if that is better.
@@ -96,7 +114,13 @@ class CoreSolver {
         for (int at = 1; at < problem_.size(); ++at)
             taken_[at] = guess[problem_.variables[at].move] == Choice::kYes;
         profit_ = problem_.profit(taken_);
+        packer_.pack(problem_, packed_, kFirstDepth);
+        work_ += 5 * std::ssize(problem_.offers);  // with the other passes that are made once
         bound_ = relax(kFirstIterations, 0, profit_);
+        if (reaches_first_depth()) {
+            packer_.pack(problem_, packed_);
+            bound_ = std::min(bound_, relax(kFirstIterations, 0, profit_));
+        }
         std::vector<std::uint8_t> rounded(problem_.size());
         for (int at = 0; at < problem_.size(); ++at)
             rounded[at] = problem_.variables[at].share > 0.5;
@@ -108,15 +132,13 @@ class CoreSolver {
     // Seeks prices at which every move of the response is right by a margin, and doubts the sites
     // at which they fail.
     void find_margins() {
-        const std::vector<Problem::Variable> original = problem_.variables;
         for (int at = 1; at < problem_.size(); ++at) {
-            Money& cost = problem_.variables[at].cost;
+            Money& cost = packed_.variables[at].cost;
             cost += static_cast<Money>((taken_[at] ? kMargin : -kMargin) * double(cost));
         }
         relax(kMarginIterations, kMarginAge, profit_);
         gains_.resize(problem_.size());
-        for (int at = 0; at < problem_.size(); ++at)
-            gains_[at] = -(problem_.variables[at].cost = original[at].cost);
+        for (int at = 0; at < problem_.size(); ++at) gains_[at] = -problem_.variables[at].cost;
         for (int customer = 0; customer < problem_.customers(); ++customer) {
             Money unpaid = fit_prices(problem_, customer, taken_);
             for_each_credit(problem_, customer, [&](int variable, Money amount) {
@@ -148,7 +170,7 @@ class CoreSolver {
     }
 
     // Doubted variables that share a customer are in one core, with all of their customers.
-    std::vector<Core> cut() {
+    std::vector<CoreProblem> cut() {
         UnionFind linked(problem_.size());
         std::vector<int> anchor(problem_.customers(), kAlways);
         for (int customer = 0; customer < problem_.customers(); ++customer) {
@@ -161,7 +183,7 @@ class CoreSolver {
         for (int at = 1; at <= problem_.openings; ++at) {
             if (doubted_[at] && partner_[at] != kAlways) linked.join(at, partner_[at]);
         }
-        std::map<int, Core> by_root;
+        std::map<int, CoreProblem> by_root;
         for (int at = 1; at < problem_.size(); ++at) {
             if (doubted_[at]) by_root[linked.find(at)].costs.emplace_back(at, 0);
         }
@@ -169,7 +191,7 @@ class CoreSolver {
             if (anchor[customer] != kAlways)
                 by_root[linked.find(anchor[customer])].customers.push_back(customer);
         }
-        std::vector<Core> cores;
+        std::vector<CoreProblem> cores;
         for (auto& [root, core] : by_root) cores.push_back(std::move(core));
         share_costs(cores);
         work_ += std::ssize(problem_.offers);
@@ -178,11 +200,11 @@ class CoreSolver {
 
     // A variable costs a core what the core's customers credit it, less a share of its gain over
     // all customers. A trusted variable may be in several cores; each then has a copy of it.
-    void share_costs(std::vector<Core>& cores) const {
+    void share_costs(std::vector<CoreProblem>& cores) const {
         std::vector<int> copies(problem_.size());
         std::vector<Money> credits(problem_.size());
-        std::vector<const Core*> seen_by(problem_.size());
-        for (Core& core : cores) {
+        std::vector<const CoreProblem*> seen_by(problem_.size());
+        for (CoreProblem& core : cores) {
             const auto add = [&](int variable) {
                 if (variable != kAlways && !doubted_[variable] &&
                     std::exchange(seen_by[variable], &core) != &core)
@@ -200,7 +222,7 @@ class CoreSolver {
             credits[kAlways] = 0;
         }
         std::vector<Money> left = gains_;
-        for (Core& core : cores) {
+        for (CoreProblem& core : cores) {
             for (auto& [variable, cost] : core.costs) {
                 const Money share = left[variable] / copies[variable]--;
                 left[variable] -= share;
@@ -210,7 +232,7 @@ class CoreSolver {
     }
 
     // Identifies the core and the response in it.
-    std::vector<Money> key_of(const Core& core) const {
+    std::vector<Money> key_of(const CoreProblem& core) const {
         std::vector<Money> key;
         for (const auto& [variable, cost] : core.costs)
             key.insert(key.end(), {4 * variable + 2 * doubted_[variable] + taken_[variable], cost});
@@ -218,7 +240,7 @@ class CoreSolver {
     }
 
     // The variables of the core in which a solution differs from the response.
-    std::vector<int> flips(const Core& core, const Choices& solution) const {
+    std::vector<int> flips(const CoreProblem& core, const Choices& solution) const {
         std::vector<int> found;
         for (const auto& [variable, cost] : core.costs) {
             if ((solution[problem_.variables[variable].move] == Choice::kYes) != taken_[variable])
@@ -227,7 +249,7 @@ class CoreSolver {
         return found;
     }
 
-    void solve(Core& core, WorkLimit work_limit) const {
+    void solve(CoreProblem& core, WorkLimit work_limit) const {
         Problem problem;
         problem.extract(problem_, core.customers, core.costs);
         Choices choices = response();
@@ -256,18 +278,22 @@ class CoreSolver {
         if (!strays() && shortlist.profit() > before) core.better = flips(core, shortlist.first());
     }
 
+    void note_ties(const CoreProblem& core, bool tied) {
+        for (const auto& [variable, cost] : core.costs) {
+            if (tied) tied_.push_back(variable);
+        }
+    }
+
     // Grows the cores until each has proved the response, as it has by then become.
     bool prove(Money first_profit) {
         std::map<std::vector<Money>, bool> settled;  // whether with ties
         while (true) {
-            std::vector<Core> cores = cut();
+            std::vector<CoreProblem> cores = cut();
             tied_.clear();
-            std::erase_if(cores, [&](const Core& core) {
+            std::erase_if(cores, [&](const CoreProblem& core) {
                 const auto known = settled.find(key_of(core));
                 if (known == settled.end()) return false;
-                for (const auto& [variable, cost] : core.costs) {
-                    if (known->second) tied_.push_back(variable);
-                }
+                note_ties(core, known->second);
                 return true;
             });
             if (cores.empty()) return true;
@@ -278,7 +304,7 @@ class CoreSolver {
             // Flips of doubted variables gain in the whole problem just what they gain in the
             // core.
             bool stuck = false;
-            for (const Core& core : cores) {
+            for (const CoreProblem& core : cores) {
                 work_ += core.work;
                 for (const int variable : core.better) taken_[variable] ^= 1;
                 if (!core.strays.empty()) continue;
@@ -287,15 +313,19 @@ class CoreSolver {
             }
             profit_ = problem_.profit(taken_);
             if (stuck) return false;
-            for (const Core& core : cores) {
+            if (std::ranges::all_of(cores, &CoreProblem::held)) {
+                for (const CoreProblem& core : cores) note_ties(core, core.tied);
+                return true;
+            }
+            for (const CoreProblem& core : cores) {
                 for (const int variable : core.strays) doubt(variable);
             }
         }
     }
 
-    void solve_all(std::vector<Core>& cores) const {
+    void solve_all(std::vector<CoreProblem>& cores) const {
         std::ranges::stable_sort(cores, std::greater(),
-                                 [](const Core& core) { return core.customers.size(); });
+                                 [](const CoreProblem& core) { return core.customers.size(); });
         const WorkLimit left{work_limit_.work - work_, work_limit_.once_improved,
                              work_limit_.hopeless};
         for_each_parallel(cores.size(), threads_, deadline_,
@@ -307,7 +337,9 @@ class CoreSolver {
     const WorkLimit work_limit_;
     const int threads_;
     Deadline& deadline_;
-    Relaxation relaxation_;
+    Packer packer_;
+    PackedProblem packed_;
+    LagrangianBound lagrangian_;
     std::vector<std::uint8_t> taken_, doubted_;
     std::vector<int> partner_;  // the other move at the same site, or kAlways
     std::vector<Money> gains_;  // each variable's credits less its cost

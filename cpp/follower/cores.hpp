@@ -15,8 +15,10 @@ struct CoreSolution {
 };
 
 // Solves a large problem without a limit, whose linear relaxation is tight in most places. There,
-// prices prove the response right. Each place where they cannot is a core, with a tree of its own,
-// so that the cores' work adds up and is not multiplied. docs/algorithms.md has the proof.
+// prices prove the response right. Each place where they cannot, such as a city on a map, is a core
+// problem with a tree of its own, so that the cores' work adds up and is not multiplied. A core
+// counts its customers exactly and all others by their credits, which overestimates every response
+// and is exact for the one in hand. So that one is optimal once no core finds a better one.
 // `problem` is what `choices` leave; `guess` is a response to start from.
 CoreSolution solve_by_cores(Problem& problem, const Choices& choices, const Choices& guess,
                             WorkLimit work_limit, int threads, Deadline& deadline);

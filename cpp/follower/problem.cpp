@@ -8,7 +8,6 @@
 namespace unfairloc::follower {
 namespace {
 
-constexpr int kRuledOut = -1;
 constexpr int kFewCustomers = 150;  // fewer are too seldom alike to pay for looking
 
 constexpr auto richer = [](const Problem::Offer& a, const Problem::Offer& b) {
@@ -44,7 +43,7 @@ void Problem::clear(int expected_customers) {
 
 void Problem::begin_stage(int gate, Money price) {
     const int begin = static_cast<int>(offers.size());
-    stages.push_back({0, 0, price, gate, begin, begin});
+    stages.push_back({0, 0, price, gate, begin});
 }
 
 // Tidies the customer whose stages were just appended. `secured` is what it pays in any case:
@@ -160,10 +159,10 @@ void Problem::build(const Market& market, const Plan& plan, const Choices& choic
     }
 
     const auto owners =
-        halvings == kNoSpite ? std::vector<Owner>() : site_owners(market, {plan, {}, {}});
+        halvings == kOwnProfitOnly ? std::vector<Owner>() : site_owners(market, {plan, {}, {}});
     for (int customer = 0; customer < market.customers(); ++customer) {
-        if (halvings != kNoSpite) {
-            add_spiteful_customer(market, customer, owners, halvings);
+        if (halvings != kOwnProfitOnly) {
+            add_customer_with_loss(market, customer, owners, halvings);
             continue;
         }
         const Index* order = market.order(customer);
@@ -187,7 +186,7 @@ void Problem::build(const Market& market, const Plan& plan, const Choices& choic
     guess_prices();
 }
 
-Money Problem::spite_base(const Market& market, const Plan& plan) {
+Money Problem::revenue_at_favourites(const Market& market, const Plan& plan) {
     const std::vector<Owner> owners = site_owners(market, {plan, {}, {}});
     Money sum = 0;
     for (int customer = 0; customer < market.customers(); ++customer)
@@ -198,8 +197,8 @@ Money Problem::spite_base(const Market& market, const Plan& plan) {
 // A customer whom the Leader holds earns it at least the least profit among the plan's sites up to
 // the first that stands. The fall to there is an offer that is always open, in the stage before
 // that site. A site of the Follower's adds the whole first profit to its own offer.
-void Problem::add_spiteful_customer(const Market& market, int customer,
-                                    const std::vector<Owner>& owners, int halvings) {
+void Problem::add_customer_with_loss(const Market& market, int customer,
+                                     const std::vector<Owner>& owners, int halvings) {
     const Money base = first_profit(market, customer, owners);
     Money secured = 0, left = base;
     bool gated = false, stands = false;
@@ -223,7 +222,7 @@ void Problem::add_spiteful_customer(const Market& market, int customer,
     end_customer(secured);
 }
 
-double Problem::spread(Money known_profit) const {
+double FreeMoves::spread(Money known_profit) const {
     for (int at = 1; at <= openings && openings == size() - 1; ++at)
         known_profit =
             std::max(known_profit, constant + variables[at].most_gain - variables[at].cost);
@@ -240,59 +239,6 @@ void Problem::guess_prices() {
             stages[at].price = static_cast<Money>(share * double(best));
         }
     }
-}
-
-void Problem::restrict(const Problem& parent, const Choices& choices, Money slack) {
-    clear(parent.customers());
-    shift = parent.shift;
-    constant = parent.constant;
-    room = parent.room;
-    openings = 0;
-    renumbered_.assign(parent.size(), kAlways);
-    for (int old = 1; old < parent.size(); ++old) {
-        const Variable& variable = parent.variables[old];
-        const bool opens = old <= parent.openings;
-        if (choices[variable.move] == Choice::kNo) {
-            renumbered_[old] = kRuledOut;
-        } else if (choices[variable.move] == Choice::kYes) {
-            constant -= variable.cost;
-            room -= opens;
-        } else {
-            renumbered_[old] = size();
-            variables.push_back({variable.move, variable.needs, variable.cost, 0, variable.share});
-            openings += opens;
-        }
-    }
-    for (int at = 1; at <= openings; ++at) variables[at].needs = renumbered_[variables[at].needs];
-
-    for (int customer = 0; customer < parent.customers(); ++customer) {
-        const int first = parent.first_stage[customer];
-        Money secured = 0, price = 0;
-        bool gated = false;
-        begin_stage(kAlways, 0);
-        for (int at = first; at < parent.first_stage[customer + 1]; ++at) {
-            const Stage& stage = parent.stages[at];
-            const int gate = renumbered_[stage.gate];
-            if (gate == kRuledOut) break;
-            price = std::max(price, std::min(stage.price, stage.ceiling));
-            if (gate != kAlways) begin_stage(gate, 0), gated = true;
-            stages.back().price = price;
-            const Money least = std::max(secured + 1, price - slack);
-            if (stage.ceiling < least) break;
-            const Offer* offer = parent.offers.data() + stage.begin;
-            const Offer* end = parent.offers.data() + parent.stages[at + 1].begin;
-            for (; offer != end && offer->profit >= least; ++offer) {
-                const int variable = renumbered_[offer->variable];
-                if (variable == kRuledOut) continue;
-                offers.push_back({offer->profit, variable});
-                if (variable != kAlways) continue;
-                if (!gated) secured = offer->profit;
-                break;
-            }
-        }
-        end_customer(secured);
-    }
-    finish();
 }
 
 void Problem::extract(const Problem& parent, std::span<const int> customers,

@@ -9,8 +9,10 @@ namespace unfairloc::follower {
 // kCores is what kBranch does on a large market.
 enum class Method { kAuto, kEnumerate, kBranch, kCores };
 
-// Answers plans in one market. One thread at a time; reuse it, since it keeps its buffers.
-// A Play that comes back inexact still holds a legal response and a valid `follower_bound`.
+// Finds the Follower's answer to a plan: of the responses that earn it most, one that is worst for
+// the Leader. It picks the method: enumeration where responses are few, one Tree, or a tree for
+// each core of a large market. One thread at a time; reuse it, since it keeps its buffers. A Play
+// that comes back inexact still holds a legal response and a valid `follower_bound`.
 class Responder {
   public:
     // A large market is answered on so many threads.

@@ -8,7 +8,9 @@
 
 namespace unfairloc::follower {
 
-// The most profitable responses seen so far; of those, the few that leave the Leader least.
+// The most profitable responses seen so far; of those, the few that leave the Leader least. This is
+// the one place that breaks ties, so a method is pessimistic if it offers every response that
+// reaches `entry_profit`.
 class Shortlist {
   public:
     // Without a market, it keeps the first few that tie.
