@@ -53,9 +53,9 @@ def plot_calibration(calibration: Calibration, ax: Axes | None = None) -> Axes:
         )
     for at in np.argsort(-np.abs(fitted / known - 1))[:_NAMED].tolist():
         name = short(calibration.instance.site_names[calibration.stores[at]])
-        ax.annotate(
-            name, (known[at], fitted[at]), (7, 4), textcoords="offset points", **canvas.PLAIN_TEXT
-        )
+        offset, side = ((-6, 5), "right") if fitted[at] > known[at] else ((6, -12), "left")
+        place = known[at], fitted[at]
+        ax.annotate(name, place, offset, textcoords="offset points", ha=side, **canvas.PLAIN_TEXT)
     ax.set(xlabel="Known sales", ylabel="Fitted sales", xlim=(0, top), ylim=(0, top))
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_major_formatter(lambda amount, _: rounded(amount))
