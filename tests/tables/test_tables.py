@@ -94,6 +94,10 @@ def test_a_stated_encoding_is_used(scenario):
     )
     scenario.edit("scenario.toml", "[sites]", '[sites]\nencoding = "cp1254"')
     assert scenario.read().site_names[0] == "Muğla"
+    text = (scenario.folder / "sites.csv").read_text("cp1254")
+    for marked in ("utf-8-sig", "utf-16"):
+        scenario.save("sites.csv", text.encode(marked))
+        assert scenario.read().site_names[0] == "Muğla"
 
 
 @pytest.mark.parametrize(

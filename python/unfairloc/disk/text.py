@@ -1,5 +1,6 @@
 """Text files in whatever encoding they were saved."""
 
+import codecs
 import re
 from contextlib import suppress
 from pathlib import Path
@@ -13,6 +14,7 @@ _ENCODINGS = [
     *("utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32"),
     *("cp1252", "cp1251", "cp1253", "cp932", "cp949", "cp950", "gb18030"),
 ]
+_MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 _FOREIGN_NAME = re.compile(r"[\w ]{0,20}[^\0-\x7f][^\0\t\r\n,;|\"]{0,40}")
 
 
@@ -24,7 +26,8 @@ def read_utf8(path: Path, max_bytes: int) -> bytes:
 
 def as_utf8(data: bytes, source: str, encoding: str | None) -> bytes:
     """The text as valid UTF-8 with no byte-order mark, and ``\\n`` at the end of each line."""
-    encoding = encoding or encoding_of(data, source)
+    if not encoding or data.startswith(_MARKS):  # a file that was saved again outranks its old key
+        encoding = encoding_of(data, source)
     try:
         data = data.decode(encoding).removeprefix("\ufeff").encode()
     except (LookupError, ValueError) as error:
