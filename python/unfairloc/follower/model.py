@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -12,10 +11,11 @@ from unfairloc import _core
 from unfairloc.errors import InputError, SolverError
 from unfairloc.follower.milp import highs
 from unfairloc.follower.milp.clock import supervise
-from unfairloc.follower.milp.editable import EditableModel
+from unfairloc.follower.milp.editable import EditableModel, add_user_rows
 from unfairloc.follower.milp.exact import Maximiser
+from unfairloc.follower.milp.float_rows import FloatRows
 from unfairloc.follower.milp.incumbent import Incumbent
-from unfairloc.follower.milp.program import Ints, Program
+from unfairloc.follower.milp.program import Ints
 from unfairloc.follower.milp.response import ResponseProgram
 from unfairloc.follower.milp.steps import break_ties, list_ties
 from unfairloc.market.game import require_orders
@@ -74,11 +74,9 @@ class FollowerModel(EditableModel):
 
     def __init__(self, instance: Instance, plan: Sequence[int], protected: Sequence[int]) -> None:
         self._instance, self._plan = instance, (plan, protected)
-        market = described_market_of(instance)
-        self._form = ResponseProgram(market, plan, protected, literal=True)
-        self._profit = self._form.add_follower()
-        money = instance.scale.amounts(self._profit)
-        super().__init__(self._form.program, money, "zs", market.sites)
+        form = ResponseProgram(described_market_of(instance), plan, protected, literal=True)
+        money = instance.scale.amounts(form.add_follower())
+        super().__init__(form.program, money, "zs", instance.num_sites)
         self._seal()
 
     def solve(self, *, time_limit: float | None = None) -> Outcome:
@@ -101,18 +99,9 @@ class FollowerModel(EditableModel):
                 objective or the paper's own rows. For such models call ``highs.run()``.
             SolverError: If time ran out before any response was found, or HiGHS failed a check.
         """
-        form, best = self._start()
         deadline = Deadline(settings.seconds(time_limit))
-
-        def both_steps() -> None:
-            search = self._maximiser(form, best, deadline)
-            search.close(best.profit)
-            if best.found and not deadline.expired():
-                best.exact = list_ties(search, best, deadline) or break_ties(
-                    form, self._profit, best, deadline
-                )
-
-        supervise(both_steps, deadline)
+        best = _UserResponse(self._instance, *self._plan, *self._added_rows(), merge=True)
+        supervise(lambda: best.both_steps(deadline), deadline)
         exact = best.exact  # read first: work that is late may still improve the play
         play, bound = best.answer(), best.profit.bound
         moves = play.plan, play.protected, play.closed, play.opened
@@ -129,7 +118,7 @@ class FollowerModel(EditableModel):
 
         This first solves (6)-(11) for the optimum F* in row ``eq18``. The result minimises the
         Leader's revenue, and its first columns and rows are those of (6)-(11). Solved in floating
-        point, it may accept a response that falls just short of F*; ``solve`` does not.
+        point, it may accept a response that falls just short of F*, which ``solve`` never does.
 
         Returns:
             A new highspy model. Changing it has no effect on this one.
@@ -137,45 +126,55 @@ class FollowerModel(EditableModel):
         Raises:
             InputError: As ``solve`` does.
         """
-        (form, best), deadline, scale = self._start(), Deadline(), self._instance.scale
-        supervise(lambda: self._maximiser(form, best, deadline).close(best.profit), deadline)
+        deadline, scale, added = Deadline(), self._instance.scale, self._added_rows()
+        best = _UserResponse(self._instance, *self._plan, *added, merge=True)
+        supervise(lambda: best.first_step(deadline), deadline)
         optimum = scale.amount(best.answer().follower_profit)
-        revenue = scale.amounts(form.add_leader())
-        model = highs.named_model(form.program, revenue, maximise=False)
-        highs.add_row(model, "eq18", scale.amounts(self._profit), lower=optimum)
+        shown = _UserResponse(self._instance, *self._plan, *added, merge=False)
+        revenue = scale.amounts(shown.form.add_leader())
+        model = highs.named_model(shown.form.program, revenue, maximise=False)
+        highs.add_row(model, "eq18", scale.amounts(shown.objective), lower=optimum)
         return model
 
-    def _start(self) -> tuple[ResponseProgram, _ModelIncumbent]:
-        form = copy.copy(self._form)
-        form.program, decisions = self._edited()
-        market = self._instance.valuing_market
-        return form, _ModelIncumbent(market, *self._plan, form.program, self._profit, decisions)
 
-    def _maximiser(self, form: ResponseProgram, best: Incumbent, deadline: Deadline) -> Maximiser:
-        return Maximiser(
-            form.program, self._profit, len(best.moves), best.follower_profit, deadline
-        )
+class _UserResponse(Incumbent):
+    """The best response under the user's rows. There is none at first: they may forbid any.
 
-
-class _ModelIncumbent(Incumbent):
-    """Starts with no response, since the user's rows may forbid doing nothing.
-
-    If those rows touch the sales, then the sales count among the moves, and decide the profit.
+    If the rows are on sales, then the sales count among the moves, and decide the profit.
+    Otherwise ``merge`` allows the presolved market, with its fewer customers.
     """
 
     def __init__(
         self,
-        market: _core.Market,
+        instance: Instance,
         plan: Sequence[int],
         protected: Sequence[int],
-        program: Program,
-        profit: Ints,
-        decisions: int,
+        rows: FloatRows,
+        on_sales: bool,
+        merge: bool,
     ) -> None:
-        super().__init__(market, plan, protected)
-        self._program, self._form = program.copy(), profit
-        self.play, self.moves = _earning(self.play, _NOTHING), np.zeros(decisions, np.int64)
-        self.profit.reached = int(np.minimum(profit, 0).sum()) - 1
+        super().__init__(instance.valuing_market, plan, protected)
+        market = self._market if merge and not on_sales else described_market_of(instance)
+        self.form = ResponseProgram(market, plan, protected, literal=True)
+        self.objective = self.form.add_follower()
+        add_user_rows(self.form.program, rows, on_sales)
+        self._with_sales = self.form.program.copy() if on_sales else None
+        if on_sales:
+            self.moves = np.zeros(self.form.program.width, np.int64)
+        self.play = _earning(self.play, _NOTHING)
+        self.profit.reached = int(np.minimum(self.objective, 0).sum()) - 1
+
+    def first_step(self, deadline: Deadline) -> Maximiser:
+        decisions, judge = len(self.moves), self.follower_profit
+        search = Maximiser(self.form.program, self.objective, decisions, judge, deadline)
+        search.close(self.profit)
+        return search
+
+    def both_steps(self, deadline: Deadline) -> None:
+        search = self.first_step(deadline)
+        if self.found and not deadline.expired():
+            listed = list_ties(search, self, deadline)
+            self.exact = listed or break_ties(self.form, self.objective, self, deadline)
 
     @property
     def found(self) -> bool:
@@ -190,9 +189,9 @@ class _ModelIncumbent(Incumbent):
 
     def replay(self, moves: Ints) -> _core.Play:
         play = super().replay(moves[: 2 * self._market.sites])
-        if len(moves) < self._program.width:
+        if self._with_sales is None:
             return play
-        return _earning(play, self._program.value(self._form, moves))
+        return _earning(play, self._with_sales.value(self.objective, moves))
 
 
 def _earning(play: _core.Play, profit: int) -> _core.Play:

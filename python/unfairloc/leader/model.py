@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from unfairloc.follower.milp import highs
 from unfairloc.follower.milp.clock import supervise
-from unfairloc.follower.milp.editable import EditableModel
+from unfairloc.follower.milp.editable import EditableModel, add_user_rows
 from unfairloc.leader.bounds import Bound, bound_of, no_plan
 from unfairloc.leader.estimating import subsets_of, whole_market_of
 from unfairloc.leader.milp_bound import BestSolution, EstimatingProblem
@@ -57,8 +57,8 @@ class EstimatingModel(EditableModel):
         market = whole_market_of(instance)
         self._instance, scale = instance, instance.scale
         self._problem = problem = EstimatingProblem(market, subsets_of(market))
-        program, self._objective = problem.program(literal=True)
-        super().__init__(program, scale.amounts(self._objective), "x", market.sites)
+        program, objective = problem.program(literal=True)
+        super().__init__(program, scale.amounts(objective), "x", market.sites)
         if problem.budget is not None:
             costs = scale.amounts(problem.investments)
             highs.add_row(self.highs, "leader_budget", costs, upper=scale.amount(problem.budget))
@@ -84,9 +84,12 @@ class EstimatingModel(EditableModel):
                 model call ``highs.run()``.
             SolverError: If an answer of HiGHS fails a check.
         """
-        (program, decisions), best = self._edited(), BestSolution(self._problem)
-        deadline = Deadline(settings.seconds(time_limit))
-        supervise(lambda: best.improve(program, self._objective, decisions, deadline), deadline)
+        deadline, best = Deadline(settings.seconds(time_limit)), BestSolution(self._problem)
+        rows, on_sales = self._added_rows()
+        program, objective = self._problem.program(literal=on_sales)
+        add_user_rows(program, rows, on_sales)
+        decisions = program.width if on_sales else self._instance.num_sites
+        supervise(lambda: best.improve(program, objective, decisions, deadline), deadline)
         if best.known.closed and best.solution is None:
             return no_plan(self._instance)
         return bound_of(self._instance, best.report())

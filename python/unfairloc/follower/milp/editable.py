@@ -34,30 +34,25 @@ class EditableModel:
         self._moves = len(symbols) * sites
         numbers = frozen(np.arange(self._moves, dtype=np.int32).reshape(-1, sites))
         self.columns = MappingProxyType(dict(zip(symbols, numbers, strict=True)))
-        self._program = program
 
     def _seal(self) -> None:
         """Notes the model as it is: whatever changes later is the user's doing."""
         self._original = highs.contents(self.highs)
 
-    def _edited(self) -> tuple[Program, int]:
-        """The program with the user's rows, and how many of its first columns they depend on."""
-        program, now = self._program.copy(), highs.contents(self.highs)
+    def _added_rows(self) -> tuple[FloatRows, bool]:
+        """The user's rows, and whether they touch more of the paper's columns than the sites'.
+
+        If they do not, a more compact program with the same first columns can take them.
+        """
+        now = highs.contents(self.highs)
         if change := _forbidden_change(self._original, now):
             raise InputError(
                 f"solve: the model has {change}. Its answer can be checked only against added "
                 f"rows, added columns without a cost, and tighter bounds; to solve any other "
                 f"model, call highs.run()"
             )
-        user = _user_rows(self._original, now)
-        if not len(user.lower):
-            return program, self._moves
-        program.float_rows = user
-        program.ill_conditioned = bool((np.abs(user.values) > 2**DIGIT_BITS).any())
-        if (user.touched < self._moves).all():
-            return program, self._moves
-        program.whole = np.ones_like(program.whole)
-        return program, program.width
+        rows = _user_rows(self._original, now)
+        return rows, bool((rows.touched >= self._moves).any())
 
     def __reduce__(self) -> NoReturn:
         raise TypeError("a HiGHS model cannot be pickled or copied; use highs.writeModel(path)")
@@ -65,6 +60,15 @@ class EditableModel:
     def __repr__(self) -> str:
         size = f"{self.highs.getNumCol():,} columns, {self.highs.getNumRow():,} rows"
         return f"<{type(self).__name__}: {size}>"
+
+
+def add_user_rows(program: Program, rows: FloatRows, on_sales: bool) -> None:
+    """Rows on sales may favour fractions, so every column must then be declared whole."""
+    if len(rows.lower):
+        program.float_rows = rows
+        program.ill_conditioned = bool((np.abs(rows.values) > 2**DIGIT_BITS).any())
+    if on_sales:
+        program.whole = np.ones_like(program.whole)
 
 
 def _forbidden_change(original: Contents, now: Contents) -> str | None:

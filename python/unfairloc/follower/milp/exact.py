@@ -14,6 +14,7 @@ from unfairloc.follower.milp.program import DIGIT_BITS, Floats, Ints, Program
 from unfairloc.values.deadline import Deadline
 
 _ROUNDING = 2.0**-28  # relative error allowed for in a floating-point sum of up to 2**24 terms
+_PLAIN_ROUNDS = 3  # searches before a gain is demanded by rows, which are slow
 _GRAIN = 2.0**-12
 _FEASIBLE = 1e-6  # how far HiGHS lets a column stray
 
@@ -89,12 +90,13 @@ class Maximiser:
         """Closes the bracket around the maximum, unless the deadline expires."""
         rounds = 0
         while not known.closed and not self._deadline.expired():
-            # Among large amounts HiGHS is blind to small gains, so rows must demand them. Every
-            # other demand is for half of what is left, which keeps the rounds few.
-            least = known.reached + 1
-            if rounds > 1 and rounds % 2 == 0:
+            # Among large amounts HiGHS is blind to small gains. Cutting off the best few decisions
+            # mostly leaves none that is close; if not, rows must demand a gain. Every other demand
+            # is for half of what is left, which keeps the rounds few.
+            least, demands = known.reached + 1, rounds - _PLAIN_ROUNDS
+            if demands > 0 and demands % 2 == 1:
                 least = (least + known.bound + 1) // 2
-            self.probe(known, least, demand=rounds > 0)
+            self.probe(known, least, demand=demands >= 0)
             rounds += 1
 
     def probe(self, known: Bracket, least: int, demand: bool = False) -> bool:
