@@ -1,3 +1,7 @@
+// The bound at a node of the estimating problem's tree. Two rows of each customer, "at most one
+// server" and "only if covered", move into the objective with multipliers, here called tolls. What
+// is left is to take the sites that gain. Any tolls from 0 up give a valid bound, so the search for
+// good ones can be rough.
 #pragma once
 
 #include "estimating/effort.hpp"

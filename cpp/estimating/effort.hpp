@@ -1,3 +1,4 @@
+// Tells the estimating problem's solver when to stop.
 #pragma once
 
 #include <cstddef>

@@ -1,3 +1,6 @@
+// The estimating problem in the form that its tree works on. Deciding sites gives a smaller problem
+// of the same kind with the same optimum: what a customer is then sure to pay becomes a constant,
+// and only the offers that could raise it stay.
 #pragma once
 
 #include <cstdint>

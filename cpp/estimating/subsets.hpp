@@ -1,3 +1,6 @@
+// The paper's estimating subsets: for each customer, the sites from which the Leader may keep it. A
+// site is left out if the Follower, by entering next to it or by closing it, would surely gain.
+// Leaving a site in is always safe, and only weakens the bound.
 #pragma once
 
 #include <cstdint>

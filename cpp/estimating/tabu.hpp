@@ -1,3 +1,5 @@
+// Good solutions of the estimating problem, for its tree to prune with. They are valued in
+// integers, and no bound depends on how good they are.
 #pragma once
 
 #include "estimating/effort.hpp"

@@ -1,3 +1,6 @@
+// Branch and bound for the estimating problem. A node is dropped only when its Lagrangian bound,
+// with its margin for rounding, is below the next possible value above the best solution. Parts
+// that share no customer are solved one by one.
 #pragma once
 
 #include "estimating/dual.hpp"

@@ -242,6 +242,7 @@ class Report:
     iterations: Final[int]
     evaluations: Final[int]
     nodes: Final[int]
+    rules: Final[dict[str, int]]  # how often each pruning rule took effect
 
 class CutPool:
     def __len__(self) -> int: ...

@@ -1,3 +1,7 @@
+// The play that the search moves through. A change at one site can matter only to the customers who
+// meet that site before their choice is settled, so only those are looked at again. A journal of
+// them makes taking a move back as cheap as making it. Both profits are exact for the sites shown;
+// whether the Follower would choose those is another matter.
 #pragma once
 
 #include "leader/catchments.hpp"

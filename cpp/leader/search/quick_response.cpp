@@ -11,7 +11,7 @@ QuickResponse::QuickResponse(const Market& market, const Catchments& catchments)
       restless_(market.sites()) {}
 
 // Breaking even is reason enough to open and not to give up: ties go against the Leader.
-bool QuickResponse::open_or_give_up(PlayState& state, double leniency) const {
+bool QuickResponse::open_or_give_up(PlayState& state, double entry_threshold) const {
     const bool room = state.follower_room() > 0;
     Money best = -1;
     int chosen = -1;
@@ -21,7 +21,7 @@ bool QuickResponse::open_or_give_up(PlayState& state, double leniency) const {
         if (state.use(site) == Use::kEmpty && room) gain = state.entry_gain(site) - cost;
         if (state.use(site) == Use::kFollower) gain = cost - state.exit_loss(site) - 1;
         if (gain > best &&
-            (state.use(site) != Use::kEmpty || double(gain) >= leniency * double(cost)))
+            (state.use(site) != Use::kEmpty || double(gain) >= entry_threshold * double(cost)))
             best = gain, chosen = site;
     }
     if (chosen < 0) return false;
@@ -54,9 +54,9 @@ bool QuickResponse::relocate(PlayState& state, int site) {
     return true;
 }
 
-void QuickResponse::run(PlayState& state, double leniency) {
+void QuickResponse::run(PlayState& state, double entry_threshold) {
     for (bool moved = true; moved;) {
-        while (open_or_give_up(state, leniency)) {
+        while (open_or_give_up(state, entry_threshold)) {
         }
         // Under a limit a site may move across the map; otherwise only disturbed ones move.
         std::ranges::fill(restless_, market_.follower_limited());

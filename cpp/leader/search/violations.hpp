@@ -1,3 +1,8 @@
+// The second half of the search's estimate of the Follower: would it pay to close some of the
+// Leader's sites? A deviation is a change of response, such as "open here, and close what is in the
+// way", and its gain is the plan's violation. Only deviations near the last move are tried again,
+// since the others have hardly changed. It can miss a closing, so exact responses have the last
+// word, and teach it new deviations.
 #pragma once
 
 #include <optional>

@@ -65,7 +65,7 @@ class Incumbent:
         moves, free = self.moves, (program.lower < program.upper)[: len(self.moves)]
         changes: list[tuple[int, ...]] = [(move,) for move in np.flatnonzero(free).tolist()]
         if relaxed is not None:
-            relaxed = relaxed[: len(moves)] * free
+            relaxed = np.where(free, relaxed[: len(moves)], program.lower[: len(moves)])
             moves, doubt = (relaxed > 0.5).astype(np.int64), np.minimum(relaxed, 1 - relaxed)
             undecided = np.argsort(-doubt, kind="stable")[: min(_PAIRED, (doubt > 1e-6).sum())]
             changes += combinations(undecided.tolist(), 2)
