@@ -11,9 +11,10 @@ from unittest.mock import patch
 
 import unfairloc as ul
 from bench.harness import Options, Row
-from unfairloc.leader import driver, loop
+from unfairloc.leader import decomposition, driver, loop
 from unfairloc.leader.decomposition import Decomposition
 from unfairloc.leader.scheduler import WORK_PER_SECOND
+from unfairloc.leader.tasks import search
 
 NEVER = 10**9
 
@@ -29,6 +30,7 @@ VARIANTS = {
     "no search": {"search": False},
     "no tree": {"tree": False},
     "no estimating bound": no_estimating_bound,
+    "estimating bound at any size": lambda: patch.object(decomposition, "_MOST_CELLS", NEVER),
     "no blocks": {"decomposition": False},
     "blocks at any size": {"decomposition_sites": 1},
     "no windows": {"lns_sites": NEVER},
@@ -36,6 +38,7 @@ VARIANTS = {
     "no annealing beside windows": {"annealing_sites": 1},
     "annealing at any size": {"annealing_sites": NEVER},
     "no fresh starts": {"restart_moves": NEVER},
+    "no short slices on few sites": lambda: patch.object(search, "_QUICK_SITES", 1),
     "no prices": {"pricing_sites": NEVER},
     "prices at any size": {"pricing_sites": 1},
 }
