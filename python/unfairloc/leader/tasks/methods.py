@@ -83,7 +83,7 @@ class Methods:
         moves = setup.share(setup.moves, subproblem)
         if setup.proof or tree:
             size = largest or market.sites  # annealing soon exhausts what is too small for windows
-            per_site = size**3 if size < params.lns_sites else _AMPLE_MOVES
+            per_site = max(size**3, _AMPLE_MOVES if size >= params.lns_sites else 0)
             moves = min(moves, market.sites * per_site)
         self.search: PlanSearch | SplitSearch | None = None
         self.sample: SampleSearch | None = None

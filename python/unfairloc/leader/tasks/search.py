@@ -126,6 +126,3 @@ class PlanSearch(Task):
             if state.best and (self._large or not unfinished):
                 self._candidates.append(state.best)
         return before - self.gap()
-
-
-Search = PlanSearch
