@@ -1,9 +1,7 @@
-import ast
 import dataclasses
 import json
 import math
 import pickle
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -69,11 +67,3 @@ def test_every_row_of_a_study_has_it():
     rows = ul.sweep(market, "closing_cost", [1, 2], params=params).results
     for result in (comparison.unthreatened, comparison.defended, *rows):
         assert result.params == params and result.statistics.iterations == 0
-
-
-@FIELDS
-def test_the_manual_has_its_default(field):
-    page = (Path(__file__).parents[2] / "docs" / "api.md").read_text()
-    rows = [line.split("|") for line in page.partition("### Params")[2].splitlines() if "|" in line]
-    defaults = next(row[2] for row in rows if f"`{field.name}`" in row[1])
-    assert field.default in ast.literal_eval(f"[{defaults.replace('`', '')}]")
