@@ -101,11 +101,11 @@ std::optional<Choices> WorstCase::candidate(const Node& node, const Goal& goal, 
     }
     set_costs(dear);
     Money target = to_play(scratch_, plan, node.alternative).follower_profit;
-    int halvings = Problem::kNoSpite;
+    int halvings = Problem::kOwnProfitOnly;
     if (goal.closed < 0) {
         halvings = kLeastHalvings + random_.below(kMostHalvings - kLeastHalvings + 1);
         const Money revenue = goal.worst.leader_profit + outlay(market_, plan);
-        target += (Problem::spite_base(market_, plan) - (revenue - 1)) >> halvings;
+        target += (Problem::revenue_at_favourites(market_, plan) - (revenue - 1)) >> halvings;
     }
     std::ranges::replace(fallback, Choice::kFree, Choice::kNo);
     Shortlist shortlist;
