@@ -82,7 +82,7 @@ class Level:
     def tasks(self) -> list[Task]:
         """A worst case found can only fall, so a plan behind the chosen one needs no more work."""
         chosen = self.chosen()
-        value, tasks = chosen.value(), chosen.details() if chosen.searched() else []
+        value, tasks = chosen.value(), list[Task]()
         for test in self.tests.values():
             guessed = test.plan[0] and not all(part.worst.exact for part in test.parts)
             if test is chosen or test in self.compared or guessed or test.value() > value:
@@ -176,7 +176,12 @@ class StressProblem(Decomposition):
     def tasks(self) -> list[Task]:
         if self._levers is not None:
             return self._levers
-        return [task for level in self.levels for task in level.tasks()]
+        tasks = [task for level in self.levels for task in level.tasks()]
+        chosen = [level.chosen() for level in self.levels]
+        # A sweep's table shows only worst cases, so there the draws and the falls wait for them.
+        if len(chosen) == 1 or all(test.searched() for test in chosen):
+            tasks += [task for test in chosen for task in test.details()]
+        return tasks
 
     def valued(self) -> bool:
         """Whether nothing is left to do."""
