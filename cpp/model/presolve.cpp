@@ -140,6 +140,9 @@ Market submarket(const Market& market, const Sites& sites) {
     terms.leader_limit = market.leader_limit;
     terms.follower_limit = market.follower_limit;
     terms.leader_budget = market.leader_budget;
+    for (std::size_t site = 0; market.follower_limit == 0 && site < sites.size(); ++site) {
+        if (!terms.rival[site]) terms.follower_cost[site] = kUnavailable;
+    }
     const auto inside = [&](int site) { return renumbered[site] >= 0; };
     const auto linking = [&](int site) { return inside(site) && !market.rival[site]; };
     Orders orders;

@@ -19,7 +19,7 @@ std::vector<Sites> components(const Market& market);
 
 // The presolved market of these sites, numbered in their order, and of the customers who reach no
 // others. Throws std::invalid_argument unless the sites are a union of components. The limits stay
-// as they are.
+// as they are, but under a follower_limit of 0 the Follower's openings are barred, so none binds.
 Market submarket(const Market& market, const Sites& sites);
 
 }  // namespace unfairloc

@@ -44,7 +44,9 @@ NodeRelaxation::NodeRelaxation(const Subproblem& subproblem, const Params& param
       separator_(market_, catchments_, program_, lp_),
       interchange_(market_),
       leading_(market_.sites()),
-      random_(seed) {}
+      random_(seed),
+      closes_for_rival_(std::ranges::count(market_.rival, 0) < market_.sites() &&
+                        std::ranges::any_of(market_.closing_cost, available)) {}
 
 void NodeRelaxation::learn(const Play& expected, const Play& better) {
     for (Deviation& deviation : deviations_between(market_, expected, better))
@@ -167,8 +169,8 @@ bool NodeRelaxation::separate(bool thorough) {
                double(separator_.work() - thorough_work_) <= kSeparationShare * double(work());
     };
     const std::int64_t before = separator_.work();
-    const bool separating = writer_.has_room(1) && affordable();
-    if (separating) separator_.begin();
+    const bool separating = (writer_.has_room(1) || closes_for_rival_) && affordable();
+    if (separating) separator_.begin(writer_.has_room(1));
     const Deviations binding = binding_cuts();
     int added = 0;
     std::ranges::stable_sort(pool_.cuts, {}, &Cut::rest);

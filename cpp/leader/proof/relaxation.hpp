@@ -76,7 +76,8 @@ class NodeRelaxation {
     std::vector<std::pair<int, std::shared_ptr<const Deviation>>> written_;  // with their rows
     std::vector<float> leading_;
     Random random_;
-    double bound_ = 0;  // the last one
+    const bool closes_for_rival_;  // some deviations need no room under the Follower's limit
+    double bound_ = 0;             // the last one
     std::int64_t work_ = 0, thorough_work_ = 0;
 };
 

@@ -32,8 +32,13 @@ Separator::Separator(const Market& market, const Catchments& catchments, const P
       in_area_(market.sites()),
       blocks_(market.sites()) {}
 
+bool Separator::may_open(int site) const {
+    return room_ ? available(market_.follower_cost[site]) : market_.rival[site];
+}
+
 // Clearing a site means closing the Leader's share of it, and giving up the Follower's.
-void Separator::begin() {
+void Separator::begin(bool room) {
+    room_ = room;
     const FlowNetwork& network = program_.network();
     for (int site = 0; site < market_.sites(); ++site) {
         const Domain domain = program_.domains()[site];
@@ -124,8 +129,7 @@ double Separator::change(int site, State state, bool keep) {
 bool Separator::improve(int site) {
     const State before = states_[site];
     for (const State state : {kOpened, kCleared, kKept}) {
-        if (state != before && (state != kOpened || available(market_.follower_cost[site])))
-            change(site, state, false);
+        if (state != before && (state != kOpened || may_open(site))) change(site, state, false);
     }
     return states_[site] != before;
 }
@@ -137,8 +141,7 @@ bool Separator::relocate(int site) {
     const std::span<const int> around = catchments_.neighbours(site).subspan(1);
     for (const int other : around.first(std::min(kShifts, around.size()))) {
         const State had = states_[other];
-        if (!in_area_[other] || had == kOpened || !available(market_.follower_cost[other]))
-            continue;
+        if (!in_area_[other] || had == kOpened || !may_open(other)) continue;
         if (change(other, kOpened, false) > std::max(0.0, loss) * 1.001) return true;
         if (states_[other] != had) change(other, had, true);
     }
@@ -159,7 +162,9 @@ Deviation Separator::deviation(std::span<const int> area) {
 void Separator::load(const Deviation& start) {
     gain_ = 0;
     for (const int site : start.cleared) states_[site] = in_area_[site] ? kCleared : kKept;
-    for (const int site : start.opened) states_[site] = in_area_[site] ? kOpened : kKept;
+    for (const int site : start.opened) {
+        if (may_open(site)) states_[site] = in_area_[site] ? kOpened : kKept;
+    }
     for (const int site : start.cleared) {
         if (!in_area_[site]) continue;
         gain_ -= cost(site, states_[site]);
@@ -238,8 +243,7 @@ std::vector<Separator::Proposal> Separator::propose(Sites area, const Deviation&
     load(start);
     // From a bare start the openings settle first: a site is worth clearing only for one nearby.
     for (const int site : area) {
-        if (std::isinf(hopeless) && states_[site] == kCleared &&
-            available(market_.follower_cost[site]))
+        if (std::isinf(hopeless) && states_[site] == kCleared && may_open(site))
             change(site, kOpened, false);
     }
     for (int sweep = 0; sweep < kSweeps && gain_ > -hopeless; ++sweep) {

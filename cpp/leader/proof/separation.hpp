@@ -20,8 +20,9 @@ class Separator {
     Separator(const Market& market, const Catchments& catchments, const Program& program,
               const ProximalLpSolver& lp);
 
-    // Call whenever the solution has changed.
-    void begin();
+    // Call whenever the solution has changed. Without `room`, a deviation opens no new store: it
+    // only closes the Leader's stores for those that the rival has today.
+    void begin(bool room);
 
     // The parts of a deviation that changes only sites of the area and gains more than
     // `worthwhile`, from a start within it. A start that loses more than `hopeless` is not
@@ -43,6 +44,7 @@ class Separator {
         int last;  // no place past this one matters
     };
 
+    bool may_open(int site) const;
     Payment payment(int customer);
     double cost(int site, State state) const;
     double change(int site, State state, bool keep);
@@ -67,6 +69,7 @@ class Separator {
     std::vector<State> states_;
     std::vector<double> clearing_cost_;
     std::vector<std::uint8_t> in_area_, blocks_;
+    bool room_ = true;
     double gain_ = 0;
     std::int64_t work_ = 0;
 };

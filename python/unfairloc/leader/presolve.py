@@ -12,7 +12,13 @@ from unfairloc.leader.allocation import ResourceAllocation, binding
 from unfairloc.leader.component import Component
 from unfairloc.leader.decomposition import Decomposition
 from unfairloc.leader.exchange import same_but_for_limits
-from unfairloc.leader.subproblem import Model, subproblems_of, unlimited, whole_subproblem
+from unfairloc.leader.subproblem import (
+    Model,
+    stays_whole,
+    subproblems_of,
+    unlimited,
+    whole_subproblem,
+)
 from unfairloc.leader.tasks.methods import Setup
 
 ComponentPool: TypeAlias = dict[bytes, Component]  # by a digest of its sites and its market
@@ -30,7 +36,7 @@ def presolved(
     components: list[Component] = []
     for model in models:
         market = model.market
-        if market.follower_limited:
+        if stays_whole(market):
             problems.append(Decomposition(model, [whole_subproblem(market)], setup))
             components = []
             continue
@@ -40,7 +46,7 @@ def presolved(
         large = len(components) > 1 or market.sites >= setup.params.decomposition_sites
         if not any(binding(market)):
             problems.append(Decomposition(model, free, setup))
-        elif large and setup.proof:
+        elif large and setup.proof and not setup.enumerated(market):
             problems.append(ResourceAllocation(model, components, setup))
         else:
             problems.append(Decomposition(model, [whole_subproblem(market)], setup))

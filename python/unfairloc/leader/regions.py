@@ -6,12 +6,13 @@ import numpy as np
 
 from unfairloc import _core
 from unfairloc.leader.decomposition import Decomposition
+from unfairloc.leader.subproblem import stays_whole
 from unfairloc.results.result import Region
 
 
 def _labels(problem: Decomposition) -> np.typing.NDArray[np.int32]:
     labels = problem.instance.site_regions
-    return np.zeros_like(labels) if problem.market.follower_limited else labels
+    return np.zeros_like(labels) if stays_whole(problem.market) else labels
 
 
 def proved_regions(problem: Decomposition) -> tuple[int, int]:

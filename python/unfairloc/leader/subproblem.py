@@ -132,9 +132,14 @@ class Subproblem:
         return _core.replay(self.market, plan, protected, closed, opened, play.exact)
 
 
+def stays_whole(market: _core.Market) -> bool:
+    """Whether a ``follower_limit`` ties the regions together. One of 0 ties nothing."""
+    return market.follower_limited and market.follower_limit > 0
+
+
 def subproblems_of(market: _core.Market) -> list[Subproblem]:
-    """One for each component. A ``follower_limit`` that can bind keeps the market whole."""
-    groups = [] if market.follower_limited else _core.components(market)
+    """One for each component, unless the market stays whole."""
+    groups = [] if stays_whole(market) else _core.components(market)
     return [Subproblem(sites, _core.submarket(market, sites)) for sites in groups] or [
         whole_subproblem(market)
     ]

@@ -32,7 +32,7 @@ class _RobustMethods(Methods):
     """The search comes first. The tree and the hedges wait for its first plan."""
 
     def __init__(self, part: RobustSubproblem, lowest: Subproblem, setup: Setup) -> None:
-        super().__init__(part, setup, root=False, blocks=False)
+        super().__init__(part, setup, root=False, blocks=False, enumerable=False)
         moves = min(len(part.sites) ** 4, ENDLESS) if setup.params.search else 0
         self.search, self._robust_search = None, RobustSearch(part, self.params, self.seed, moves)
         self._part, self._lowest = part, lowest

@@ -9,6 +9,7 @@ from unfairloc import _core
 from unfairloc.leader.subproblem import ENDLESS, Subproblem
 from unfairloc.leader.tasks.blocks import DecompositionBound
 from unfairloc.leader.tasks.bounds import Root
+from unfairloc.leader.tasks.enumeration import Enumeration, single_candidates
 from unfairloc.leader.tasks.passive import PassiveRival
 from unfairloc.leader.tasks.search import PlanSearch
 from unfairloc.leader.tasks.split import SampleSearch, SplitSearch
@@ -19,7 +20,14 @@ from unfairloc.values.params import Params
 _ROOT_WEIGHT = 4  # the tree and the blocks wait for it
 _LONE_ROOT_WEIGHT = 0.05  # where no proof follows, the search is what was asked for
 _UNSAMPLED_SITES = 12  # under split demand: a few windows cover so many
+_SPARSE = 10  # sites for each new store of either party
 _AMPLE_MOVES = 2_000_000  # for each site of a subproblem whose proof may be out of reach
+
+
+def _has_few_stores(market: _core.Market) -> bool:
+    """Whether most sites must stay empty. A rival that stands still is then a fair first guess."""
+    moves = market.leader_limit + market.follower_limit
+    return _SPARSE * moves < market.sites
 
 
 @dataclass(frozen=True)
@@ -41,6 +49,11 @@ class Setup:
             found = self._made[subproblem] = Methods(subproblem, self, blocks=blocks)
         return found
 
+    def enumerated(self, market: _core.Market) -> list[int]:
+        """The candidates for a single new store, if they are too many for a quick tree."""
+        candidates = (self.proof and self.params.tree and single_candidates(market)) or []
+        return candidates if len(candidates) >= self.params.decomposition_sites else []
+
     def seed_for(self, subproblem: Subproblem) -> int:
         """Of its tasks."""
         return mixed(self.seed, subproblem.sites[0], len(subproblem.sites))
@@ -57,6 +70,7 @@ class Methods:
         tree, root: Whether it has these tasks. By default it has a root if it has blocks.
         blocks: Whether it may be bounded in blocks, which leave the Leader's limits to a price.
         largest: The sites of its largest component, if it has several.
+        enumerable: Whether a plan's value is that of one response, so that few plans need no tree.
     """
 
     def __init__(
@@ -68,6 +82,7 @@ class Methods:
         root: bool | None = None,
         blocks: bool = True,
         largest: int = 0,
+        enumerable: bool = True,
     ) -> None:
         params, market = setup.params, subproblem.market
         self.subproblem, self.params = subproblem, params
@@ -80,6 +95,10 @@ class Methods:
         )
         self.blocks = large and blocks and params.decomposition and not market.follower_limited
         self._tree = tree and params.tree
+        self.enumeration: Enumeration | None = None
+        if tree and enumerable and (candidates := setup.enumerated(market)):
+            self.enumeration = Enumeration(subproblem, params, candidates)
+            self.blocks = self._tree = False
         moves = setup.share(setup.moves, subproblem)
         if setup.proof or tree:
             size = largest or market.sites  # annealing soon exhausts what is too small for windows
@@ -89,7 +108,7 @@ class Methods:
         self.sample: SampleSearch | None = None
         self.passive: PassiveRival | None = None
         decisive = setup.proof and params.tree and _core.rival_is_passive(market)
-        if decisive or market.split:
+        if decisive or market.split or _has_few_stores(market):
             self.passive = PassiveRival(subproblem, params, decisive)
         if params.search and market.split:
             self.search = SplitSearch(subproblem, params, self.seed, moves)
@@ -109,7 +128,8 @@ class Methods:
     def tasks(self) -> list[Task]:
         """Those that have been made, while the subproblem has a gap."""
         blocks = self.decomposition.blocks if self.decomposition else ()
-        made = (self.passive, self.search, self.sample, self.root, self.tree, *blocks)
+        proofs = (self.enumeration, self.root, self.tree, *blocks)
+        made = (self.passive, self.search, self.sample, *proofs)
         if self.passive and self.passive.goes_first():
             made = (self.passive,)
         return [task for task in made if task] if self.subproblem.gap() else []
