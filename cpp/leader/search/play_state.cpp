@@ -151,6 +151,12 @@ void PlayState::undo() {
     journal_.clear();
 }
 
+bool PlayState::only_grown() const {
+    return std::ranges::equal(marked_.uses, state_.uses, [](Use before, Use now) {
+        return before == now || (before == Use::kEmpty && leads(now));
+    });
+}
+
 Play PlayState::play() const {
     Play play = moves_of(market_, state_.uses);
     settle(market_, play);

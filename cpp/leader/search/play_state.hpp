@@ -53,6 +53,9 @@ class PlayState {
     void undo();
     const std::vector<std::pair<int, Customer>>& touched() const { return journal_; }
 
+    // Whether the only changes since then are empty sites that the Leader has taken.
+    bool only_grown() const;
+
     // The play, with its profits recomputed from the rules.
     Play play() const;
 

@@ -7,6 +7,9 @@
 namespace unfairloc::leader {
 namespace {
 
+// For an estimate: up to twice as fast, and right about two times in a hundred less.
+constexpr double kLeastStake = 0.4;
+
 // The play's uses, with the sites that it closes still standing.
 std::vector<Use> standing_uses(const Market& market, const Play& play) {
     std::vector<Use> uses = uses_of(market, play);
@@ -75,7 +78,9 @@ std::optional<Position::Estimate> Position::estimate(const Move& move, double pe
     if (!(penalty > 0 && std::isfinite(penalty)) || std::isnan(cutoff))
         throw std::invalid_argument("no such penalty or cutoff");
     if (!change(move)) return std::nullopt;
+    surrogate_.violations().least_stake = kLeastStake;
     const Estimate found = describe(surrogate_.assess(true, penalty, cutoff));
+    surrogate_.violations().least_stake = 0;
     surrogate_.discard();
     return found;
 }

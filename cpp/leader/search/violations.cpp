@@ -21,6 +21,7 @@ Violations::Violations(const Market& market, const Catchments& catchments, PlayS
       singles_(market.sites()),
       near_(market.sites()),
       unchecked_(market.sites(), true),
+      stakes_(market.sites()),
       worst_(market.sites()),
       closings_(std::ranges::any_of(market.closing_cost, available)) {}
 
@@ -63,12 +64,21 @@ void Violations::find_nearby(bool thorough) {
     thorough_ = thorough;
     if (thorough) near_ = unchecked_;
     if (!thorough) std::ranges::fill(near_, false);
+    std::ranges::fill(stakes_, 0);
+    const double share = kept_.empty() ? least_stake : 0;
+    // A new store only stands in a deviation's way, except where it has cost the Follower a sale.
+    const bool stays_safe = kept_.empty() && play_.only_grown();
     for (const auto& [index, before] : play_.touched()) {
+        if (stays_safe && play_.customer(index).best == before.best) continue;
         const Index* order = market_.order(index);
         const int reach = market_.follower_reach(index);
         for (int place = 0, blockers = 0; place < reach && blockers < 2; ++place) {
-            near_[order[place]] = true;
-            blockers += play_.use(order[place]) != Use::kEmpty;
+            const int site = order[place];
+            const auto& costs =
+                leads(play_.use(site)) ? market_.closing_cost : market_.follower_cost;
+            stakes_[site] += market_.follower_profits(index)[place];
+            near_[site] |= double(stakes_[site]) >= share * double(costs[site]);
+            blockers += play_.use(site) != Use::kEmpty;
         }
     }
     for (const Hit& hit : kept_) {

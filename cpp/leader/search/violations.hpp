@@ -50,6 +50,11 @@ class Violations {
     void keep();
     void discard() { violation_ = kept_violation_; }
 
+    // From a play without violation, a site is not tried again if the changed customers would pay
+    // less there than this share of the cost of opening it, or of closing it if it is the Leader's.
+    // That is faster and misses a little more, so it suits a review that will be discarded.
+    double least_stake = 0;
+
     std::int64_t work() const { return gain_.work(); }
 
   private:
@@ -87,6 +92,7 @@ class Violations {
     std::vector<std::uint8_t> near_, unchecked_;
     std::vector<std::pair<int, int>> queue_;
     std::vector<Hit> kept_, found_;
+    std::vector<Money> stakes_;  // by site: what the changed customers would pay there
     std::vector<double> worst_;  // by site
     double violation_ = 0, kept_violation_ = 0;
     bool thorough_ = false;

@@ -161,7 +161,8 @@ class Position:
             unprotect: Sites that stay in the plan, and lose their protection.
 
         Returns:
-            The estimate of the new plan.
+            The estimate of the new plan. It looks a little further than ``estimate`` does, so it
+            may see a store fall that ``estimate`` did not.
 
         Raises:
             InputError: If a site is unknown, the move does not fit the plan, or the planning
