@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import unfairloc as ul
-from bench import centroid_proofs, local, markets, uncertain
+from bench import centroid_proofs, local, markets, split, uncertain
 from bench.harness import Options, primal_dual_integral
 
 TOWN = Path(__file__).parents[1] / "examples" / "town"
@@ -45,3 +45,8 @@ def test_the_primal_dual_integral_holds_each_gap_until_the_next():
     result = ul.Result.of(ul.evaluate(ul.generate("city", 4, 1), []))
     result = replace(result, history=tuple(ul.Progress(*step, "proof") for step in steps))
     assert primal_dual_integral(result) == 1 + 2 + 4 * 0.5 + 10 * 0.1
+
+
+def test_a_town_with_split_demand_is_proved():
+    row, skipped = split.rows(Options(quick=True))
+    assert (row["Sites"], row["Bound"]) == (6, "proved") and skipped.startswith("Skipped")
