@@ -165,7 +165,7 @@ int Tree::decide_obvious(Node& node) const {
 // The scaled profit that a solution below the node must reach. Asking whether ties count takes a
 // pass over the market, which pays only where one unit is a good part of the gap.
 Money Tree::target(Node& node) const {
-    const Money kNarrowGap = 10;
+    constexpr Money kNarrowGap = 10;
     const Money unit = Money{1} << node.problem.shift, profit = shortlist_->profit();
     if (node.bound / unit - profit > kNarrowGap) return profit * unit;
     if (node.target_changes != shortlist_->changes()) {

@@ -3,6 +3,8 @@
 #include "follower/shortlist.hpp"
 #include "model/deadline.hpp"
 
+// The response by trying every set of closings and, under each, every set of openings. It is the
+// fastest method where responses are few, and so plain that the tests judge the others by it.
 namespace unfairloc::follower {
 
 // Whether to skip the responses that cannot be optimal. Without, enumeration judges all the rest.

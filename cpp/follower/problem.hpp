@@ -79,9 +79,6 @@ struct Problem : FreeMoves {
     // What the Leader would earn if each customer went to its favourite among the plan's sites.
     static Money revenue_at_favourites(const Market& market, const Plan& plan);
 
-    static constexpr int kNoSpite = kOwnProfitOnly;
-    static constexpr auto spite_base = revenue_at_favourites;
-
     // Some of the customers of `parent`, with its prices, and variables that include all of theirs
     // and come in its order. The variables get new costs, which may be negative. No solution's
     // profit is then a whole amount of money, so the shift is 0.
