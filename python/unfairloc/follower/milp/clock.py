@@ -12,7 +12,7 @@ _POLL_SECONDS = 0.02
 _GRACE_SECONDS = 0.08  # for work that was told to stop to hand in what it has
 
 
-def supervise(work: Callable[[], None], deadline: Deadline) -> None:
+def supervise(work: Callable[[], object], deadline: Deadline) -> None:
     """Runs the work on a new thread, and returns when it ends or the deadline expires.
 
     HiGHS defers Ctrl-C, and ignores its callback in presolve and in the root relaxation. Work that
