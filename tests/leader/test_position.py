@@ -126,3 +126,26 @@ def test_a_site_that_costs_more_than_the_market_can_hold():
     assert position.flips().profit[0] == -math.inf
     with pytest.raises(ul.InputError, match="'0' costs more than the market could earn"):
         position.move(add=[0])
+
+
+def test_a_cutoff_stops_just_the_estimates_that_score_below_it():
+    rng, stopped = random.Random(3), 0
+    for _ in range(60):
+        data = varied_instance(rng, (5, 10))
+        position = ul.Position(build(data), plan := random_plan(rng, data)[0])
+        for site in range(len(data["leader_cost"])):
+            move, penalty = {"drop" if site in plan else "add": [site]}, rng.choice([0.5, 4])
+            full = position.estimate(**move)
+            score = full.profit - penalty * full.violation
+            assert position.estimate(**move, cutoff=score - 1, penalty=penalty) == full
+            early = position.estimate(**move, cutoff=score + 2 * penalty, penalty=penalty)
+            stopped += (early.stable, early.violation) == (False, math.inf)
+            assert early.violation == math.inf or early.profit != full.profit
+    assert stopped > 300
+
+
+def test_a_closing_that_pays_only_through_two_of_the_followers_stores():
+    worth = [[9, 9, 0], [9, 0, 9]]
+    market = ul.Instance([[0, 1, 2], [0, 2, 1]], worth, worth, 1, None, 10, rival=[1, 2])
+    assert ul.Position(market, []).estimate(add=[0]).threatened == ul.evaluate(market, [0]).closed
+    assert ul.evaluate(market, [0]).closed == (0,)
