@@ -39,6 +39,7 @@ def as_utf8(data: bytes, source: str, encoding: str | None) -> bytes:
 
 def encoding_of(data: bytes, source: str) -> str:
     """UTF-8 if the text is that, or charset-normalizer's guess. A code page draws a warning."""
+    # Asked about valid UTF-8, the library takes one short table in ten for some code page.
     with suppress(UnicodeDecodeError):
         if "\0" not in data.decode()[:1000]:  # UTF-16 passes for UTF-8 with zero bytes
             return "utf-8"
