@@ -31,7 +31,8 @@ def test_no_value_changes_the_optimum(field):
     market = ul.generate("city", 9, 1).replace(leader_limit=3)
     optimum = ul.solve(market).upper_bound
     for value in EXTREMES[field.type]:
-        result = ul.solve(market, params=ul.Params(**sizes | {field.name: value}), time_limit=60)
+        params = ul.Params(**sizes | {field.name: value})
+        result = ul.solve(market, params=params, time_limit=60 if params.tree else 0.5)
         assert result.outcome.leader_profit <= optimum <= result.upper_bound
         assert result.status == "optimal" or field.name == "tree"
 

@@ -10,7 +10,9 @@ import pytest
 import unfairloc as ul
 from garbage import MARKET, OUTCOME, spoiled
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*masked element")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:.*masked element", "ignore:the heuristic failed", "ignore:.*sales"
+)
 
 SOUND = {
     "instance": MARKET,
@@ -46,6 +48,9 @@ def test_public_functions(function, tmp_path, monkeypatch):
     sound = {key: SOUND[key] for key in keys if key in SOUND}
     if function is ul.write_report:
         sound["path"] = "file.html"
+    if function is ul.calibrate:
+        shops = ul.Instance.from_distances([[1, 3, 2], [4, 1, 2]], 9, 1, 2, 3, existing=[0, 1])
+        sound = {"instance": shops, "sales": {0: 5, 1: 6}}
     function(**sound)
     for arguments in spoiled(sound, keys):
         with suppress(ul.InputError):
