@@ -117,7 +117,6 @@ dist: $(TOOLS)
 
 # Zig's clang links against glibc 2.17 and brings its own C++ library, so no container is needed.
 # It compiles that library once for each set of flags, so CMake's trials get the build's own.
-# The sdist is unpacked to the same place each time, where Zig's cache knows the files.
 PORTABLE := $(abspath $(BUILD))/portable
 wheel: $(TOOLS)
 	$(PIP) --group wheel
@@ -127,7 +126,8 @@ wheel: $(TOOLS)
 	tar --extract --touch --strip-components 1 --directory $(PORTABLE)/source --file $(PORTABLE)/*.tar.gz
 	CXX="python-zig c++ -target $(ARCH)-linux-gnu.2.17 -O3 -g0" LDFLAGS=-s $(call compile,$(ARCH), \
 		-Cinstall.strip=false -Ccmake.define.CMAKE_DISABLE_PRECOMPILE_HEADERS=ON,$(PORTABLE)/source)
-	$(BIN)/auditwheel repair --plat manylinux_2_17_$(ARCH) --wheel-dir $(BUILD)/wheelhouse $(call wheel,$(ARCH))
+	$(BIN)/auditwheel show $(call wheel,$(ARCH)) | grep manylinux_2_17_$(ARCH)
+	$(BIN)/auditwheel repair --wheel-dir $(BUILD)/wheelhouse $(call wheel,$(ARCH))
 
 # Installs $(WHEEL), or else this Python's from `make wheel`, in a new environment with no compiler.
 SMOKE := $(abspath $(BUILD))/smoke
