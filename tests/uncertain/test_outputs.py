@@ -1,5 +1,6 @@
 """Files, verification, commands and the report under uncertain costs."""
 
+import dataclasses
 import json
 import re
 from dataclasses import replace
@@ -134,6 +135,9 @@ def everything_said(stress, folder):
 def test_no_figure_rests_on_too_few_draws(count, tmp_path):
     market = ul.Instance([[0]], [[9]], [[9]], 1, follower_cost=0, closing_cost=10)
     stress = ul.stress(market, [0], 0.5, draws=count)
+    assert None not in (stress.draws.mean, stress.draws.fifth_percentile)  # as many as were asked
+    assert ("5th percentile" in str(stress)) == (count >= 60)
+    stress = dataclasses.replace(stress, draws=dataclasses.replace(stress.draws, asked=200))
     text, page, saved = everything_said(stress, tmp_path)
     means = (
         *(re.search(r"mean -?\d", text), "Most often" in text, "on average" in page),

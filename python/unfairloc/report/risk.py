@@ -21,6 +21,7 @@ from unfairloc.results.stress import (
     most_often_closed,
     range_text,
 )
+from unfairloc.results.stress_parts import DRAWS_FOR_MEAN, DRAWS_FOR_PERCENTILE
 from unfairloc.results.text import printable, share
 from unfairloc.values.wording import counted
 
@@ -90,9 +91,9 @@ def _worst(result: Result, stress: Stress, ours: Sequence[SiteRow]) -> Card:
         name = summary.baseline_name(worst.instance)
         amount = about(worst, today.worst.leader_profit)
         card.say(f"For {name}, the worst case{'' if today.exact else ' found'} is {amount}.")
-    if draws.mean is not None:
+    if draws.mean is not None and len(draws) >= DRAWS_FOR_MEAN:
         varied = f", with demand off by up to {error_text(draws.demand)}" if draws.demand else ""
-        low = draws.fifth_percentile
+        low = draws.fifth_percentile if len(draws) >= DRAWS_FOR_PERCENTILE else None
         tail = "" if low is None else f"; one draw in twenty leaves {about(worst, low)} or less"
         card.say(
             f"In {counted(len(draws), 'random draw')} of the costs{varied}, you earn "

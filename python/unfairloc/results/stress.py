@@ -156,7 +156,7 @@ def _closing_shares(stress: Stress) -> dict[int, float]:
     """In what share of the draws each store is closed, if there are enough of them."""
     draws = stress.draws
     counts = zip(stress.nominal.plan, draws.closings, strict=False)
-    return {} if draws.mean is None else {site: count / len(draws) for site, count in counts}
+    return {site: count / len(draws) for site, count in counts if len(draws) >= DRAWS_FOR_MEAN}
 
 
 def largest_share(uncertainty: Uncertainty) -> float:
@@ -202,10 +202,10 @@ def _draws_text(stress: Stress) -> str:
     draws, instance = stress.draws, stress.nominal.instance
     if not draws:
         return "none was made in the time"
-    if draws.mean is None:
+    if draws.mean is None or len(draws) < DRAWS_FOR_MEAN:
         return f"{draws_made(draws)}; a mean needs {DRAWS_FOR_MEAN}"
     mean = f"mean {summary.priced(instance, money(draws.mean))}"
-    if (low := draws.fifth_percentile) is None:
+    if (low := draws.fifth_percentile) is None or len(draws) < DRAWS_FOR_PERCENTILE:
         return f"{mean}, in {draws_made(draws)}; a percentile needs {DRAWS_FOR_PERCENTILE}"
     return f"{mean}, 5th percentile {summary.priced(instance, money(low))}, in {draws_made(draws)}"
 

@@ -14,8 +14,8 @@ DRAWS_FOR_MEAN, DRAWS_FOR_PERCENTILE = 30, 60
 class Draws:
     """Random markets in the range, each with the Follower's exact response.
 
-    Its length is the number of draws that were made. A figure that would rest on too few of them
-    is ``None``.
+    Its length is the number of draws that were made. A figure is ``None`` if a time limit left too
+    few of them. The summary and the report quote none from too few, however many were asked for.
 
     Attributes:
         profits: The Leader's profit in each draw.
@@ -29,8 +29,6 @@ class Draws:
         >>> draws = ul.stress(market, [0], "20%").draws
         >>> len(draws), draws.fifth_percentile
         (200, -1.0)
-        >>> print(ul.stress(market, [0], "20%", draws=5).draws.mean)
-        None
     """
 
     profits: tuple[float, ...] = ()
@@ -44,14 +42,17 @@ class Draws:
 
     @property
     def mean(self) -> float | None:
-        """The Leader's mean profit, or ``None`` with fewer than 30 draws."""
-        return math.fsum(self.profits) / len(self) if len(self) >= DRAWS_FOR_MEAN else None
+        """The Leader's mean profit, or ``None`` if time ran out before 30 draws."""
+        return math.fsum(self.profits) / len(self) if self._has(DRAWS_FOR_MEAN) else None
 
     @property
     def fifth_percentile(self) -> float | None:
-        """The profit at or below which one draw in twenty lies, or ``None`` with fewer than 60."""
-        enough = len(self) >= DRAWS_FOR_PERCENTILE
+        """What one draw in twenty earns at most, or ``None`` if time ran out before 60 draws."""
+        enough = self._has(DRAWS_FOR_PERCENTILE)
         return sorted(self.profits)[(len(self) - 1) // 20] if enough else None
+
+    def _has(self, count: int) -> bool:
+        return len(self) >= max(1, min(count, self.asked))
 
 
 @dataclass(frozen=True)
