@@ -39,8 +39,9 @@ sanitized = CXX=g++ $(call variant,$(1),-Ccmake.build-type=Debug -Ccmake.define.
 preload = LD_PRELOAD="$$(g++ -print-file-name=$(1)) $$(g++ -print-file-name=libstdc++.so)"
 ADDRESS := address,undefined,float-cast-overflow
 # These read, draw and print. What little they ask of the core, the other tests ask too.
-ABOVE_THE_CORE := tests/tables tests/plot tests/report tests/cli tests/test_docs.py \
-	tests/test_docstrings.py tests/test_examples.py tests/test_bench.py tests/test_imports.py
+ABOVE_THE_CORE := tests/tables tests/reading tests/results tests/plot tests/report tests/cli \
+	$(wildcard tests/test_*.py tests/*/test_outputs.py) tests/market/test_labels.py \
+	tests/leader/backend/test_command_line.py tests/leader/backend/test_dask.py
 THREADED := tests/follower tests/leader tests/robust/test_concurrency.py
 
 .PHONY: demo test package install lint format docs bench sanitize tsan clang lowest dist wheel
@@ -83,10 +84,11 @@ bench: install
 	$(BIN)/python -m bench $(if $(QUICK),--quick) $(ARGS)
 
 # Python keeps memory until it exits, which would all count as leaked. The fast unwinder stops at
-# the interpreter, whose frames would push a finding off the screen.
+# the interpreter, whose frames would push a finding off the screen. Short traces of allocations
+# save time.
 sanitize: install
 	$(call sanitized,asan,$(ADDRESS))
-	ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1:fast_unwind_on_fatal=1 \
+	ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1:fast_unwind_on_fatal=1:malloc_context_size=5 \
 		UBSAN_OPTIONS=print_stacktrace=1:fast_unwind_on_fatal=1 \
 		$(call preload,libasan.so) $(call pytest,asan) $(addprefix --ignore ,$(ABOVE_THE_CORE)) $(ARGS)
 
