@@ -68,7 +68,8 @@ void register_subproblem(py::module_& module) {
         .def_property_readonly("rules", [](const Report& report) {
             return std::map<std::string, std::int64_t>{{"probing", report.rules.probing},
                                                        {"rounding", report.rules.rounding},
-                                                       {"centroid", report.rules.centroid}};
+                                                       {"centroid", report.rules.centroid},
+                                                       {"joint", report.rules.joint}};
         });
     state_class<leader::CutPool>(module, "CutPool").def("__len__", [](const leader::CutPool& pool) {
         return pool.cuts.size();

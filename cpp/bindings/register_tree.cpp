@@ -5,6 +5,7 @@
 #include "leader/proof/block_tree.hpp"
 #include "leader/proof/partition.hpp"
 #include "leader/robust/robust_tree.hpp"
+#include "leader/sparsity.hpp"
 
 namespace unfairloc::bindings {
 namespace {
@@ -66,15 +67,12 @@ auto make_block(const leader::Subproblem& whole, const RootState& root, const Si
     return std::tuple(block.subproblem, block.sites, tree_of({std::move(block.root)}, bytes));
 }
 
-Money block_value(const leader::Subproblem& block, const Sites& sites, const Market& market,
-                  const Play& play) {
-    check_moves(market, play);
-    if (!block.block || std::ssize(sites) != block.market.sites())
-        throw std::invalid_argument("these are not the sites of a block");
-    const std::vector<leader::Use> all = leader::uses_of(market, play);
-    std::vector<leader::Use> own;
-    for (const int site : sites) own.push_back(all.at(site));
-    return block.block->value(block.market, own);
+Money block_value(const leader::Subproblem& block, const Sites& leaders, const Sites& followers) {
+    if (!block.block) throw std::invalid_argument("this is no block");
+    std::vector<leader::Use> uses(block.market.sites(), leader::Use::kEmpty);
+    for (const int site : leaders) uses.at(site) = leader::Use::kLeader;
+    for (const int site : followers) uses.at(site) = leader::Use::kFollower;
+    return block.block->value(block.market, uses);
 }
 
 }  // namespace
@@ -127,6 +125,10 @@ void register_tree(py::module_& module) {
             return tree_of({root.node}, bytes);
         });
     module.def("root_node", [](const Market& market) { return pack(leader::root_node(market)); });
+    module.def("has_small_plans", &leader::has_small_plans);
+    module.def("has_few_stores", &leader::has_few_stores);
+    module.def("has_spare_sites", &leader::has_spare_sites);
+    module.def("has_site_bound", &leader::has_site_bound);
     module.def("explore", &explore<leader::PlanTree>);
     module.def("explore_robust", &explore<leader::RobustTree>);
     module.def("relax_root", &relax_root);

@@ -45,6 +45,7 @@ struct RuleCounts {
     std::int64_t probing = 0;   // endings of walks that were held at 0
     std::int64_t rounding = 0;  // rounded rows that were written
     std::int64_t centroid = 0;  // nodes that the centroid's linear program dropped or narrowed
+    std::int64_t joint = 0;     // and the joint-profit bound
 };
 
 // What a slice of a task found, and what that took.
@@ -59,7 +60,7 @@ struct Report : Incumbent {
 
     void fields(auto& archive) {
         archive(best, estimate, work, iterations, evaluations, nodes, rules.probing, rules.rounding,
-                rules.centroid);
+                rules.centroid, rules.joint);
     }
 };
 

@@ -126,8 +126,20 @@ def make_block(
 ) -> tuple[Subproblem, list[int], TreeState]:
     """The block of the slacks around these sites, all of its sites, and its tree."""
 
-def block_value(block: Subproblem, sites: Sites, market: Market, play: Play) -> int:
-    """The block's objective at a play of the market."""
+def block_value(block: Subproblem, leaders: Sites, followers: Sites) -> int:
+    """The block's objective if the two parties have these of its sites open."""
+
+def has_small_plans(market: Market) -> bool:
+    """Whether the Leader's limit or budget leaves many sites for each of its new stores."""
+
+def has_few_stores(market: Market) -> bool:
+    """Whether the two parties' limits leave many sites for each new store."""
+
+def has_spare_sites(market: Market) -> bool:
+    """Whether plans are small, and the Follower could not afford to fill the sites."""
+
+def has_site_bound(market: Market) -> bool:
+    """Whether its tree does without the flow relaxation, and so without a root and blocks."""
 
 def rival_is_passive(market: Market) -> bool:
     """Whether the Follower can neither open a site nor close one."""

@@ -69,17 +69,17 @@ def test_where_two_or_three_customers_pay_for_a_move(shape, options):
 @pytest.mark.parametrize("options", [False, True])
 @pytest.mark.parametrize("falling", [False, True])
 def test_where_few_sites_open_so_that_walks_are_long(falling, options):
-    """The relaxation follows a customer for seven sites, and many go further."""
+    """The relaxation follows a customer for twelve sites, and many go further."""
     rng = random.Random(f"{falling} {options}")
 
     def profits():
-        row = [rng.randint(4, 6) for _ in range(16)]
+        row = [rng.randint(4, 6) for _ in range(20)]
         return sorted(row, reverse=True) if falling else row
 
     for _ in range(12 if options else 30):
-        data = on_a_plane(rng, 16, 24, profits)
+        data = on_a_plane(rng, 20, 24, profits)
         for field, costs in ("leader", (20, 60)), ("follower", (95, 130)), ("closing", (0, 35)):
-            data[f"{field}_cost"] = [rng.randint(*costs) for _ in range(16)]
+            data[f"{field}_cost"] = [rng.randint(*costs) for _ in range(20)]
         data = with_options(rng, data) if options else data
         for field, most in ("required", 1), ("existing", 3):  # so that there are few plans
             data[field] = data.get(field, [])[:most]

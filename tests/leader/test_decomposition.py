@@ -46,7 +46,9 @@ def bounds(market, sites, play, work=10**9):
     for own in groups:
         block, reached, tree = _core.make_block(whole, root, own, MEMORY)
         if play:
-            tree.discard(_core.block_value(block, reached, market, play))
+            stores = set(play.plan).difference(play.closed), play.opened
+            inside = ([at for at, site in enumerate(reached) if site in own] for own in stores)
+            tree.discard(_core.block_value(block, *inside))
         tree = _core.explore(block, DEFAULTS, tree, None, 0, work // len(groups), *limits)[1]
         total += min(0, tree.bound())
     return root.slack_bound(), total
@@ -94,9 +96,8 @@ def test_blocks_that_merge_give_a_valid_bound_without_the_tree(money, limited, m
     for _ in range(40):
         data = rng.choice([local_instance, varied_instance])(rng, (6, 9), options=True)
         data["protection_cost"][3:] = [None] * (len(data["leader_cost"]) - 3)
-        data["follower_limit"] = None
         if not limited:
-            data |= {"leader_limit": None, "leader_budget": None}
+            data |= {"leader_limit": None, "leader_budget": None, "follower_limit": None}
         data = {"tied": data, "fine": finely(data), "largest": magnified(data)[0]}[money]
         truth = enumerated(data, market := build(data))
         settings = {"tree": False, "block_sites": rng.randint(2, 4)}
@@ -134,11 +135,38 @@ def test_a_city_stays_in_one_block_and_a_road_does_not():
     assert max(sizes(reach=2)) <= 6 < max(sizes(reach=12))
 
 
-def test_a_follower_limit_gets_no_blocks():
-    market = ul.generate("city", 9, 1).replace(follower_limit=1)
-    with pytest.raises(ul.InputError, match="block"):
-        bounds(market.market, 4, None)
-    assert ul.solve(market, params=tiny()).upper_bound == ul.solve(market).upper_bound
+@pytest.mark.usefixtures("small_blocks")
+@pytest.mark.parametrize("make", [local_instance, varied_instance])
+def test_a_block_allows_for_a_limit_that_the_follower_has_used_up_outside_it(make):
+    rng, lowered = random.Random(0), 0
+    for number in range(100):
+        data = finely(make(rng, (7, 10), number % 2)) | {"follower_limit": rng.randint(1, 3)}
+        data["protection_cost"] = data.get("protection_cost", [None] * 2)[:2]
+        data["protection_cost"] += [None] * (len(data["leader_cost"]) - 2)
+        market = build(data).market
+        best = max(plays_of(data, market), key=lambda play: play.leader_profit)
+        root, blocks = bounds(market, rng.randint(2, 6), rng.choice([None, best]))
+        assert best.leader_profit <= blocks, data
+        lowered += market.follower_limited and blocks < root - 100_000
+    assert lowered > 5
+
+
+def test_a_block_blames_the_neighbour_whose_sites_its_best_leaf_relies_on(monkeypatch):
+    """With no leaf, only the money across the border would speak."""
+    blames, blame = [], Block.blame
+
+    def spy(block, neighbour):
+        market = block._whole.subproblem.market
+        blames.append(blame(block, neighbour) / (1 + _core.tie(market, block.own, neighbour.own)))
+        return blame(block, neighbour)
+
+    monkeypatch.setattr(Block, "blame", spy)
+    for seed in (1, 2, 3):
+        market = ul.generate("towns", 24, seed)
+        best = ul.solve(market)
+        result = ul.solve(market, initial=best, params=tiny(tree=False, block_sites=4))
+        assert result.upper_bound >= best.upper_bound
+    assert min(blames) < 0.002 < max(blames)
 
 
 @pytest.mark.usefixtures("small_blocks")

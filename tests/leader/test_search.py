@@ -197,3 +197,22 @@ def test_it_sees_a_follower_that_closes_every_site_however_many(deterrent):
         closing_cost=10,
     )
     assert ul.search(market, iteration_limit=40_000).outcome.leader_profit == 1000 - 5 * deterrent
+
+
+def plain_greedy(market):
+    """What a planner would try: add the best site, by exact values, while that gains."""
+    best = ul.evaluate(market, market.existing)
+    for _ in range(market.leader_limit):
+        plans = [{*best.plan, site} for site in range(market.num_sites)]
+        best = max(ul.evaluate_many(market, map(sorted, plans)), key=lambda one: one.leader_profit)
+    return best.leader_profit
+
+
+@pytest.mark.parametrize("options", [{}, {"closing_cost": None}, {"follower_limit": 2}])
+def test_a_few_stores_among_many_sites_are_never_behind_a_plain_greedy(options):
+    """The search gets one move, so its greedy steps must do the work."""
+    for seed in (1, 2):
+        market = ul.generate("towns", 140, seed).replace(leader_limit=2, **options)
+        found = ul.Outcome(market, search(market.market, 1).best)
+        assert found.leader_profit == ul.evaluate(market, found.plan).leader_profit
+        assert len(found.plan) <= 2 and found.leader_profit >= plain_greedy(market) > 0

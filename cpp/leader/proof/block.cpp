@@ -38,6 +38,7 @@ class BlockWriter {
         // The block's sites alone keep to the Leader's limits too.
         terms_.leader_limit = market_.leader_limit;
         terms_.leader_budget = market_.leader_budget;
+        if (market_.follower_limited()) terms_.follower_limit = market_.follower_limit;
         auto start = std::make_shared<WarmStart>(warm_start(root));
         auto subproblem = std::make_shared<Subproblem>(
             std::make_shared<Market>(std::move(orders_), std::move(terms_)), std::move(objective_));
@@ -227,8 +228,7 @@ Block make_block(const Subproblem& whole, const RootState& root, const Sites& ow
     if (!root.slacks) throw std::invalid_argument("the root is not solved");
     root.node.check(whole.market);
     root.slacks->check(whole.market);
-    if (whole.market.follower_limited() || own_sites.empty())
-        throw std::invalid_argument("this market cannot be bounded in such blocks");
+    if (own_sites.empty()) throw std::invalid_argument("a block needs a site");
     return BlockWriter(whole, *root.slacks, own_sites).write(root.node.warm_start.get());
 }
 

@@ -62,15 +62,12 @@ std::vector<Split> PseudoCosts::rank(const Market& market, const BlockObjective*
         for (int question = 0; question < std::ssize(kQuestions); ++question) {
             const Domain uses = kQuestions[question];
             if (!(domain & uses) || surely(domain, uses)) continue;
-            // Under its limit, little follows from where the Follower is.
-            const bool about_follower = uses == kMayFollow;
-            if (about_follower && market.follower_limited()) continue;
             const double yes = share_of(*parent.warm_start, site, domain, uses);
             const double distances[2] = {yes + kLeastDistance, 1 - yes + kLeastDistance};
             const int choice = kKinds * site + 2 * question;
             const double score = (promise(choice, distances[0]) + 1e-6) *
                                  (promise(choice + 1, distances[1]) + 1e-6) *
-                                 (about_follower ? kFollowerWeight : 1) *
+                                 (uses == kMayFollow ? kFollowerWeight : 1) *
                                  (block && !block->complete[site] ? kBorderWeight : 1);
             splits.push_back({choice,
                               {float(distances[0]), float(distances[1])},

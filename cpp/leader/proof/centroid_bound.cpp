@@ -5,8 +5,6 @@
 #include <cmath>
 #include <utility>
 
-#include "leader/incumbent.hpp"
-
 namespace unfairloc::leader {
 namespace {
 
@@ -39,11 +37,9 @@ std::vector<double> costs_of(const Market& market, double unit) {
 
 }  // namespace
 
-std::unique_ptr<CentroidBound> CentroidBound::of(const Market& market, std::uint64_t seed) {
-    const bool suits = market.constant_sum() && market.follower_limited() &&
-                       market.sites() <= kMostSites && market.leader_budget >= market.total() &&
-                       std::ranges::count(market.rival, 1) == 0;
-    return suits ? std::make_unique<CentroidBound>(market, seed) : nullptr;
+bool CentroidBound::suits(const Market& market) {
+    return market.constant_sum() && market.follower_limited() && market.sites() <= kMostSites &&
+           market.leader_budget >= market.total() && std::ranges::count(market.rival, 1) == 0;
 }
 
 // The unit is a power of two, so that the rows are exact.

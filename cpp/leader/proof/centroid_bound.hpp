@@ -5,36 +5,29 @@
 #pragma once
 
 #include <map>
-#include <memory>
 
 #include "leader/proof/branching.hpp"
 #include "leader/proof/dual_simplex.hpp"
 #include "leader/proof/interchange.hpp"
-#include "model/deadline.hpp"
+#include "leader/proof/site_bound.hpp"
 
 namespace unfairloc::leader {
 
 // The relaxation of the centroid problem. There the Leader earns what the Follower leaves, so each
 // response caps every plan by the customers that it covers: those who like one of its sites better
 // than the response's. That is a linear program in the Leader's sites alone.
-class CentroidBound {
+class CentroidBound : public SiteBound {
   public:
-    // Nothing unless the market is a centroid problem.
-    static std::unique_ptr<CentroidBound> of(const Market& market, std::uint64_t seed);
+    // Whether the market is a centroid problem.
+    static bool suits(const Market& market);
 
     CentroidBound(const Market& market, std::uint64_t seed);
 
-    // A response to try against the next solution.
-    void learn(const Sites& opened) { learnt_.push_back(opened); }
-
-    // Lowers the node's bound, rules out the uses with which no plan earns `needed`, and leaves the
-    // solution as its warm start.
-    void relax(Node& node, Money needed, Deadline& deadline);
-
-    // After `relax`: two nodes that share out one whose plan is not fixed.
-    std::array<Node, 2> split(const Node& node);
-
-    std::int64_t work() const { return work_ + lp_.work() + interchange_.work(); }
+    void learn(const Sites& opened) override { learnt_.push_back(opened); }
+    void relax(Node& node, Money needed, Deadline& deadline) override;
+    std::array<Node, 2> split(const Node& node) override;
+    std::int64_t& counter(RuleCounts& counts) const override { return counts.centroid; }
+    std::int64_t work() const override { return work_ + lp_.work() + interchange_.work(); }
 
   private:
     void set_node(const Node& node);

@@ -3,19 +3,21 @@
 #include <algorithm>
 #include <bit>
 
+#include "leader/sparsity.hpp"
 #include "model/random.hpp"
 
 namespace unfairloc::leader {
 namespace {
 
-constexpr int kLeastDepth = 7;  // forks on a walk, before it is cut short
-constexpr int kForks = 150;     // walks go deeper while all of them have fewer than this
+// Walks go deeper where customers are few, and so cheap, or where most sites on the way stay empty.
+constexpr int kGreatDepth = 12, kFewCustomers = 100;
 constexpr std::size_t kProbes = 8;
 
 }  // namespace
 
-FlowNetwork::FlowNetwork(const Market& market) : market_(market), on_walk_(market.sites()) {
-    most_forks_ = std::max(kLeastDepth, kForks / (market.customers() + 1));
+FlowNetwork::FlowNetwork(const Market& market)
+    : market_(market), spare_sites_(has_spare_sites(market)), on_walk_(market.sites()) {
+    most_forks_ = spare_sites_ || market.customers() <= kFewCustomers ? kGreatDepth : kUsualDepth;
     for (int customer = 0; customer < market.customers(); ++customer) {
         Money value = 0;
         for (int place = 0; place < market.reach(customer); ++place) {
@@ -27,6 +29,7 @@ FlowNetwork::FlowNetwork(const Market& market) : market_(market), on_walk_(marke
 }
 
 void FlowNetwork::build(const Domains& domains) {
+    depth_ = 0;
     forks_.clear();
     steps_.clear();
     horizon_.clear();
@@ -95,6 +98,7 @@ void FlowNetwork::add_walk(const Domains& domains, int customer) {
                 step.site = kNoSite, step.lanes = lanes_of(kMayFollow | kMayLead);
             if (step.site != kNoSite) on_walk_[step.site] = true;
             const int group = fork_below(inflow, step.site, step.lanes, customer, place, forks);
+            depth_ = std::max(depth_, std::min(forks, most_forks_));
             weights_[group] += values_[customer];
             step.column = kWidth * group;
             inflow = group < first_fork() ? step.column : forks_[group - first_fork()].onward;

@@ -21,6 +21,7 @@ class FlowNetwork {
   public:
     static constexpr int kWidth = 4;  // columns in a group: three lanes, padded for vector code
     static constexpr int kNoSite = -1;
+    static constexpr int kUsualDepth = 7;  // forks on a walk, before it is cut short
 
     // Groups 0 ... sites - 1 are the sites. Group `sites` stands in where there is no site: its
     // first column is always 1. The forks follow, parents first.
@@ -59,6 +60,10 @@ class FlowNetwork {
     // No site past this place can serve the customer for the Follower, or keep it from doing so.
     int horizon(int customer) const { return horizon_[customer]; }
 
+    // The most forks on one walk, and whether most of them are expected to be passed.
+    int depth() const { return depth_; }
+    bool spare_sites() const { return spare_sites_; }
+
     // The value of the customers who pass through each group.
     const std::vector<float>& weights() const { return weights_; }
 
@@ -77,7 +82,8 @@ class FlowNetwork {
     void bound_follower(const Domains& domains, int customer);
 
     const Market& market_;
-    int most_forks_;  // on one walk
+    const bool spare_sites_;
+    int most_forks_, depth_ = 0;
     std::vector<float> values_;
     std::vector<Fork> forks_;
     std::vector<Group> groups_;

@@ -7,14 +7,20 @@ namespace {
 
 constexpr int kWidth = FlowNetwork::kWidth;
 constexpr float kSiteMobility = 2.5f, kForkMobility = 0.5f;  // sites lead, and the flows follow
+constexpr float kSpareSiteMobility = 0.6f;  // a site that caps the flows of many long walks
 
 }  // namespace
 
-// A column moves the more slowly, the more money passes through it.
+// A column moves the more slowly, the more money passes through it. A change takes longer to cross
+// a long walk, so forks then move faster.
 void ProximalLpSolver::set_step_sizes() {
     const std::vector<float>& weights = network_.weights();
     const int sites = network_.first_fork() - 1;
     const float typical = program_.extras().front().weight / static_cast<float>(4 * sites);
+    const float stretch = std::max(1.f, float(network_.depth()) / FlowNetwork::kUsualDepth);
+    const float fork_mobility = kForkMobility * stretch * stretch;
+    const float site_mobility =
+        network_.spare_sites() && stretch > 1 ? kSpareSiteMobility : kSiteMobility;
     step_sizes_.assign((program_.columns() + kWidth - 1) / kWidth * kWidth, 0);
     const auto set_group = [&](int group, unsigned lanes, float step_size) {
         for (int lane = 0; lane < kLanes; ++lane)
@@ -22,11 +28,11 @@ void ProximalLpSolver::set_step_sizes() {
     };
     for (int site = 0; site < sites; ++site) {
         const unsigned lanes = lanes_of(program_.domains()[site]);
-        if (lanes & (lanes - 1)) set_group(site, lanes, kSiteMobility / (weights[site] + typical));
+        if (lanes & (lanes - 1)) set_group(site, lanes, site_mobility / (weights[site] + typical));
     }
     int group = network_.first_fork();
     for (const FlowNetwork::Fork& fork : network_.forks())
-        set_group(group, fork.lanes, kForkMobility / weights[group]), ++group;
+        set_group(group, fork.lanes, fork_mobility / weights[group]), ++group;
     int column = network_.columns();
     for (const Program::Extra& extra : program_.extras()) step_sizes_[column++] = 1 / extra.weight;
 }

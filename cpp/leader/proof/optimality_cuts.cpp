@@ -23,6 +23,8 @@ void CutWriter::begin() {
     for (int site = 0; site < market_.sites(); ++site)
         possible += domain(site) & kMayFollow && !market_.rival[site];
     room_ = market_.follower_limited() ? std::max(0, market_.follower_limit - possible) : kMaxSites;
+    // Outside a block the Follower may have used all of its limit.
+    if (!program_.whole() && market_.follower_limit < kMaxSites) room_ = 0;
     farthest_ = 0;
     for (int customer = 0; customer < market_.customers(); ++customer)
         farthest_ = std::max(farthest_, network_.horizon(customer));

@@ -6,6 +6,8 @@
 #include <iterator>
 #include <limits>
 
+#include "leader/passive.hpp"
+
 namespace unfairloc::leader {
 namespace {
 
@@ -23,11 +25,13 @@ constexpr double kHopeless = 15;        // times that: a pooled cut that loses m
 
 // The areas in which deviations are sought afresh, and how many a site below the root.
 constexpr double kLeastArea = 4, kMostArea = 100, kStartsPerSite = 0.02;
+constexpr int kSpareSitesPerStart =
+    6;  // where most sites stay empty, neighbours lead to the same cut
 
 constexpr int kMargin = 6;  // sites around a pooled cut's own
 constexpr int kLongestRest = 50;
 
-constexpr int kMostExchanges = 4;
+constexpr int kMostExchanges = 4, kMostFreshOpenings = 30;
 
 }  // namespace
 
@@ -70,6 +74,20 @@ bool NodeRelaxation::retry(Deviation& deviation, double worthwhile) {
         interchange_.improve(deviation.opened, kMostExchanges);
     }
     return add_if_violated(deviation, worthwhile);
+}
+
+// A root has no pool to draw on. It tries the best response to an empty plan, and those that bind.
+int NodeRelaxation::exchange_responses(const Deviations& binding, double worthwhile) {
+    Deviation fresh{true, rival_stores(market_).open, {}};
+    interchange_.set_shares(std::vector<float>(market_.sites()));
+    interchange_.improve(fresh.opened, std::min(market_.follower_limit, kMostFreshOpenings));
+    int added = retry(fresh, worthwhile);
+    for (const auto& cut : binding) {
+        if (!cut->alone || deadline_.expired()) continue;
+        Deviation known = *cut;
+        added += retry(known, worthwhile);
+    }
+    return added;
 }
 
 bool NodeRelaxation::write_rows(const WarmStart* start, Domains& narrowed) {
@@ -146,8 +164,9 @@ std::vector<Separator::Proposal> NodeRelaxation::propose_deviations(const Deviat
         if (thorough && !cut->alone && !deadline_.expired())
             add(separator_.propose(area_of(*cut), *cut, worthwhile, double(kUnavailable)));
     }
-    const int starts =
-        thorough ? market_.sites() : int(kStartsPerSite * market_.sites() + random_.unit());
+    const int areas =
+        market_.sites() / (program_.network().spare_sites() ? kSpareSitesPerStart : 1);
+    const int starts = thorough ? areas : int(kStartsPerSite * market_.sites() + random_.unit());
     for (int start = 0; start < starts && !deadline_.expired(); ++start) {
         const int centre = random_.below(market_.sites());
         if (!available(market_.follower_cost[centre]) || !program_.complete(centre)) continue;
@@ -185,6 +204,8 @@ bool NodeRelaxation::separate(bool thorough) {
         known.misses = useful ? 0 : known.misses + 1;
         known.rest = std::min(known.misses, kLongestRest);
     }
+    if (thorough && market_.follower_limited() && program_.whole())
+        added += exchange_responses(binding, worthwhile);
     int room = 1 + int(kNewRowsPerSite * market_.sites());
     for (auto& [gain, deviation] : separating ? propose_deviations(binding, thorough, worthwhile)
                                               : std::vector<Separator::Proposal>()) {

@@ -53,6 +53,7 @@ class NodeRelaxation {
 
   private:
     bool retry(Deviation& deviation, double worthwhile);
+    int exchange_responses(const Deviations& binding, double worthwhile);
     bool write_rows(const WarmStart* start, Domains& narrowed);
     std::vector<Separator::Proposal> propose_deviations(const Deviations& binding, bool thorough,
                                                         double worthwhile);

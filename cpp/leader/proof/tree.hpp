@@ -4,9 +4,13 @@
 #pragma once
 
 #include "leader/proof/branch_and_cut.hpp"
-#include "leader/proof/centroid_bound.hpp"
+#include "leader/proof/site_bound.hpp"
 
 namespace unfairloc::leader {
+
+// Whether the tree bounds this market's nodes without the flow relaxation, so that its root and
+// blocks would be of no use.
+bool has_site_bound(const Market& market);
 
 // Branch and cut over both parties' sites, for plans that earn more than the incumbent. A node
 // that holds a single plan is a leaf, and that plan is valued exactly.
@@ -25,9 +29,9 @@ class PlanTree : public BranchAndCut {
 
   private:
     void learn_from(const std::optional<Play>& play);
-    void split_by_centroid_bound(Node& node);
+    void split_by_site_bound(Node& node);
 
-    const std::unique_ptr<CentroidBound> centroid_;
+    const std::unique_ptr<SiteBound> site_bound_;
 };
 
 }  // namespace unfairloc::leader

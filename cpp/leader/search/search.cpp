@@ -6,6 +6,7 @@
 
 #include "leader/search/annealer.hpp"
 #include "leader/search/drop_heuristic.hpp"
+#include "leader/sparsity.hpp"
 
 namespace unfairloc::leader {
 namespace {
@@ -22,6 +23,8 @@ constexpr std::int64_t kThinningMovesPerSite = 200;  // within which a profit sh
 // Follower's answer stays quick.
 constexpr double kFirstDensity = 0.6, kThinning = 0.8;
 constexpr std::int64_t kDenseRoots = 100, kThinnerRoots = 4;
+
+constexpr double kGreedyShare = 0.5;  // of the work, for greedy steps once one has failed
 
 class SearchRun {
   public:
@@ -44,6 +47,9 @@ class SearchRun {
             if (const Play play = value(plan, kStartRoots); play.exact) known.push_back(play);
         }
         if (!report_.best || untouched() || thinned_in_vain()) find_start();
+        const bool growing =
+            report_.best && !anneals() && has_small_plans(market_) && step_greedily();
+        const Money stepped_to = report_.value();
         memory_.cuts = std::move(state_.cuts);
         if (report_.best && market_.sites() >= params_.lns_sites) {
             lns_.emplace(subproblem_, params_, state_.lns, memory_.cuts, report_, deadline_);
@@ -52,8 +58,9 @@ class SearchRun {
                  state_.lns.dense&& state_.work == 0 ? std::vector<Play>() : known)
                 lns_->graft(candidate);
         }
-        make_moves();
+        if (!growing) make_moves();
         if (lns_) lns_->certify(state_.work);
+        if (report_.value() > stepped_to) state_.greedy.misses = 0;
         state_.cuts = std::move(memory_.cuts);
         state_.best = report_.best;
         state_.work += report_.work;
@@ -69,6 +76,20 @@ class SearchRun {
         report_.work += responder_.work();
         report_.offer(play);
         return play;
+    }
+
+    // Returns whether the slice ended while the steps were still gaining.
+    bool step_greedily() {
+        GreedyState& own = state_.greedy;
+        if (state_.best && report_.value() > state_.best->leader_profit) own.misses = 0;
+        const double allowed = kGreedyShare * double(state_.work + slice_.work);
+        Greedy greedy(subproblem_, params_, own, report_, next_seed(), deadline_);
+        while (!deadline_.expired() && !greedy.exhausted() &&
+               (own.misses == 0 || double(own.work) <= allowed)) {
+            const bool gained = greedy.step();
+            if (report_.work >= slice_.work) return gained;
+        }
+        return false;
     }
 
     // Whether nothing better than doing nothing is known, and this search has not begun.
@@ -193,6 +214,7 @@ Report search(const Subproblem& subproblem, const Params& params, SearchState& s
     for (const Plan& plan : slice.starts) check_plan(market, plan);
     if (state.best) check_moves(market, *state.best);
     check_counts({state.work, state.moves, state.runs, state.annealing_moves, state.failed_starts});
+    state.greedy.check(market);
     state.cuts.check(market);
     state.lns.check(market);
     return SearchRun(subproblem, params, state, slice, deadline).run();

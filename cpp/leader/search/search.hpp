@@ -3,6 +3,7 @@
 // and run again with the same result. Its best play is always exactly valued.
 #pragma once
 
+#include "leader/search/greedy.hpp"
 #include "leader/search/lns.hpp"
 
 namespace unfairloc::leader {
@@ -15,12 +16,13 @@ struct SearchState {
     std::int64_t runs = 0, annealing_moves = 0;  // on the whole market
     std::int64_t failed_starts = 0;              // tries at a first exact play
     bool from_full_plan = false;  // it is to start from all sites, not from the baseline
+    GreedyState greedy;
     LnsState lns;
     CutPool cuts;
 
     void fields(auto& archive) {
-        archive(seed, best, work, moves, runs, annealing_moves, failed_starts, from_full_plan, lns,
-                cuts);
+        archive(seed, best, work, moves, runs, annealing_moves, failed_starts, from_full_plan,
+                greedy, lns, cuts);
     }
 };
 

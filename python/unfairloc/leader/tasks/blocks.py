@@ -20,7 +20,7 @@ _MOST_SHARE = 0.75  # of the subproblem's sites in one block; beyond that its ow
 _STEP = 0.03  # of what a block's bound could still fall: a move that counts
 _WEIGHT = 3  # a block's bound falls in steps, with long pauses between
 _PATIENCE, _LEAST_WORK = 3, 50_000  # times its work at the last move, or times that for each pair
-_WEAK_TIE = 0.2  # of all the money that crosses a block's border
+_TIE_WEIGHT = 1e-3  # of the money across a border, in a neighbour's blame
 _NEGLIGIBLE = 200  # a tree or a merger must promise one part in so many of the gap
 
 
@@ -42,13 +42,10 @@ class Block(BranchAndCut):
         self._whole, self.own, self.cap = whole, own, cap
         self.incumbent = -_core.UNAVAILABLE  # its objective at the best play
         self.value = cap
+        self._aim: tuple[set[int], ...] = ()  # each party's sites in that play
+        self._leaf: _core.Play | None = None  # the best that was last found
+        self._blame: dict[tuple[int, ...], float] = {}
         self._work, self._moved_at, self._moved_to = 0, _LEAST_WORK * self.core.pairs, 0
-
-    @cached_property
-    def border(self) -> float:
-        """The money that passes between its own sites and the others."""
-        foreign = sorted(set(self.sites).difference(self.own))
-        return _core.tie(self._whole.subproblem.market, self.own, foreign)
 
     def resume(self, nodes: Sequence[_core.Node], cut_off: int) -> None:
         """With these open nodes."""
@@ -58,9 +55,34 @@ class Block(BranchAndCut):
 
     def aim_at(self, play: _core.Play) -> None:
         """Little is gained by looking below the objective of a real play."""
-        market = self._whole.subproblem.market
-        self.incumbent = _core.block_value(self.core, self.sites, market, play)
+        standing, opened = set(play.plan).difference(play.closed), set(play.opened)
+        self._aim = tuple(
+            {at for at, site in enumerate(self.sites) if site in sites}
+            for sites in (standing, opened)
+        )
+        self.incumbent = _core.block_value(self.core, *map(list, self._aim))
         self.state.discard(self.incumbent - self.core.depth)
+        self._blame.clear()
+
+    def blame(self, neighbour: Block) -> float:
+        """How far its excess over the incumbent rests on the neighbour's sites.
+
+        That shows in how the best leaf's objective moves when they take the incumbent's uses. The
+        money across the border decides where that tells nothing.
+        """
+        if (key := tuple(neighbour.own)) not in self._blame:
+            market, theirs = self._whole.subproblem.market, set(neighbour.own)
+            self._blame[key] = _TIE_WEIGHT * _core.tie(market, self.own, neighbour.own)
+            if self._leaf and self._aim:
+                back = {at for at, site in enumerate(self.sites) if site in theirs}
+                leaf = self._leaf.plan, self._leaf.opened
+                mixed_uses = (
+                    list(set(old) - back | new & back)
+                    for old, new in zip(leaf, self._aim, strict=True)
+                )
+                moved = _core.block_value(self.core, *mixed_uses)
+                self._blame[key] += abs(moved - _core.block_value(self.core, *leaf))
+        return self._blame[key]
 
     def gap(self) -> float:
         """Close to its floor it waits, until sites can be fixed."""
@@ -108,6 +130,8 @@ class Block(BranchAndCut):
         if abs(self._moved_to - self.bound()) > _STEP * (self.bound() - self.state.discarded()):
             self._moved_at, self._moved_to = max(self._moved_at, self._work), self.bound()
         if report.estimate:
+            self._leaf = report.estimate
+            self._blame.clear()
             self._suggest(report.estimate)
         if self in whole.blocks:
             whole.review()
@@ -126,15 +150,14 @@ class DecompositionBound:
         self.subproblem, self.root, self.params, self.memory = subproblem, root, params, memory
         self._root_bound = self._bound = root.slack_bound() or 0
         self._aim: _core.Play | None = None
-        self._mergers: dict[frozenset[int], tuple[int, float]] = {}  # objective at the aim, and tie
+        self._mergers: dict[frozenset[int], int] = {}  # the merged block's objective at the aim
         self.blocks: list[Block] = []
 
     def begin(self, blocks: Sequence[Block] = ()) -> None:
         """With these blocks, which must not overlap, or else with those of a partition."""
-        self.blocks = list(blocks) or [
-            Block(self, own)
-            for own in _core.partition(self.subproblem.market, self.params.block_sites)
-        ]
+        market, size = self.subproblem.market, self.params.block_sites
+        size = max(1, size // 2) if _core.has_spare_sites(market) else size  # their nodes are slow
+        self.blocks = list(blocks) or [Block(self, own) for own in _core.partition(market, size)]
         self._aim = None
         self.review()
 
@@ -177,17 +200,32 @@ class DecompositionBound:
     def _merge(self) -> bool:
         """Merges the two solved neighbours that promise most for their size, if any do.
 
-        They promise what their bounds exceed the merged block's objective at the incumbent by.
+        A block's excess over the incumbent is shared out among its neighbours by their blame. It
+        waits for the one with which it promises most, until that is solved and chooses it too.
         """
-        solved = [block for block in self.blocks if block.solved() and not block.running]
-        owner = {site: block for block in solved for site in block.own}
-        merits = {}
-        for block in solved:
-            for other in dict.fromkeys(owner.get(site, block) for site in block.sites):
-                size = len(block.own) + len(other.own)
-                if other is not block and size <= _MOST_SHARE * len(self.subproblem.sites):
-                    merits[block, other] = self._merit(block, other) / size
-        if not merits or max(merits.values()) <= 0:
+        owner = {site: block for block in self.blocks for site in block.own}
+        excesses: dict[Block, dict[Block, float]] = {}
+        for block in self.blocks:
+            if block.solved() and not block.running:
+                neighbours = dict.fromkeys(owner.get(site, block) for site in block.sites)
+                blames = {other: block.blame(other) for other in neighbours if other is not block}
+                rate = (block.value - block.incumbent) / (sum(blames.values()) + 1e-9)
+                excesses[block] = {other: rate * blame for other, blame in blames.items()}
+        most, choices = _MOST_SHARE * len(self.subproblem.sites), {}
+        for block, shares in excesses.items():
+            options = {
+                other: self._promise(block, other, share + excesses.get(other, {}).get(block, 0))
+                for other, share in shares.items()
+                if len(block.own) + len(other.own) <= most
+            }
+            if options and max(options.values()) > 0:
+                choices[block] = max(options.items(), key=lambda option: option[1])
+        merits = {
+            (block, other): promise / (len(block.own) + len(other.own))
+            for block, (other, promise) in choices.items()
+            if other in choices and choices[other][0] is block
+        }
+        if not merits:
             return False
         pair = max(merits, key=merits.__getitem__)
         self.blocks = [*(block for block in self.blocks if block not in pair), self._merged(*pair)]
@@ -199,16 +237,9 @@ class DecompositionBound:
             merged.aim_at(self._aim)
         return merged
 
-    def _merit(self, one: Block, other: Block) -> float:
-        """What a block exceeds its own incumbent by counts only towards a main neighbour."""
+    def _promise(self, one: Block, other: Block, excess: float) -> float:
+        """That excess and the incumbent's slack in the rows between them, less a negligible sum."""
         if (key := frozenset((*one.own, *other.own))) not in self._mergers:
-            tie = _core.tie(self.subproblem.market, one.own, other.own)
-            self._mergers[key] = self._merged(one, other).incumbent, tie
-        incumbent, tie = self._mergers[key]
-        promise = one.value + other.value - incumbent
-        promise -= sum(
-            block.value - block.incumbent
-            for block in (one, other)
-            if tie < _WEAK_TIE * block.border
-        )
-        return (promise - max(self.gap() // _NEGLIGIBLE, one.core.depth // 4)) * (tie + 1)
+            self._mergers[key] = self._merged(one, other).incumbent
+        slack = one.incumbent + other.incumbent - self._mergers[key]
+        return excess + slack - max(self.gap() // _NEGLIGIBLE, one.core.depth // 4)

@@ -20,14 +20,18 @@ from unfairloc.values.params import Params
 _ROOT_WEIGHT = 4  # the tree and the blocks wait for it
 _LONE_ROOT_WEIGHT = 0.05  # where no proof follows, the search is what was asked for
 _UNSAMPLED_SITES = 12  # under split demand: a few windows cover so many
-_SPARSE = 10  # sites for each new store of either party
+_MOST_PRICED_SITES = 200
 _AMPLE_MOVES = 2_000_000  # for each site of a subproblem whose proof may be out of reach
 
 
-def _has_few_stores(market: _core.Market) -> bool:
-    """Whether most sites must stay empty. A rival that stands still is then a fair first guess."""
-    moves = market.leader_limit + market.follower_limit
-    return _SPARSE * moves < market.sites
+def _leaves_limits_to_a_price(market: _core.Market) -> bool:
+    """Whether the root of blocks should ignore the Leader's limits.
+
+    Only then can the blocks end a proof. But among very many sites no proof is in reach, and the
+    relaxation's own multiplier gives a far lower bound than a price from the known plans.
+    """
+    hopeless = market.sites > _MOST_PRICED_SITES and _core.has_small_plans(market)
+    return not (market.follower_limited or hopeless)
 
 
 @dataclass(frozen=True)
@@ -91,9 +95,10 @@ class Methods:
         large = (
             tree
             and not market.split
+            and not _core.has_site_bound(market)
             and market.sites - market.rival.sum() >= params.decomposition_sites
         )
-        self.blocks = large and blocks and params.decomposition and not market.follower_limited
+        self.blocks = large and blocks and params.decomposition
         self._tree = tree and params.tree
         self.enumeration: Enumeration | None = None
         if tree and enumerable and (candidates := setup.enumerated(market)):
@@ -108,7 +113,7 @@ class Methods:
         self.sample: SampleSearch | None = None
         self.passive: PassiveRival | None = None
         decisive = setup.proof and params.tree and _core.rival_is_passive(market)
-        if decisive or market.split or _has_few_stores(market):
+        if decisive or market.split or _core.has_few_stores(market):
             self.passive = PassiveRival(subproblem, params, decisive)
         if params.search and market.split:
             self.search = SplitSearch(subproblem, params, self.seed, moves)
@@ -118,7 +123,7 @@ class Methods:
             self.search = PlanSearch(subproblem, params, self.seed, moves)
         self.root: Root | None = None
         if not market.split and (self.blocks if root is None else root):
-            state = _core.RootState(market, bool(self.blocks))
+            state = _core.RootState(market, bool(self.blocks) and _leaves_limits_to_a_price(market))
             self.root = Root(
                 subproblem, params, state, _ROOT_WEIGHT if setup.proof else _LONE_ROOT_WEIGHT
             )

@@ -19,6 +19,7 @@ _SUBSIDIES = 0.3, 0.3, 0.1  # of the Leader's revenue, for one fresh start after
 _SUBSIDISED = 0.6  # of its moves, over which that fades
 _CUTS_PASSED = 5  # to the tree, whose own pool they must not flood
 _MOST_RATIO = 2.3  # of the bound to the profit, by which a plan's gain counts for more
+_SPARE_RATIO = 1.5  # what that is even at the best plan, where most sites stay empty
 
 
 class PlanSearch(Task):
@@ -42,6 +43,7 @@ class PlanSearch(Task):
         self._work = self._restart_moves = 0
         self._large = self._sites > params.annealing_sites
         self._restart_length = params.restart_moves * self._sites * _LARGE_RESTART**self._large
+        self._usual_ratio = _SPARE_RATIO if _core.has_spare_sites(subproblem.market) else 1
         self._latest = _core.SearchState.fresh()
         self._chains: deque[_core.SearchState] = deque()
         self._restarts: deque[_core.SearchState] = deque()
@@ -55,7 +57,7 @@ class PlanSearch(Task):
     def weight(self) -> float:
         """A bound far above the profit says little, and a better plan is then the news."""
         lower, upper = self._subproblem.lower(), self._subproblem.upper()
-        ratio = max(1, min(_MOST_RATIO, upper / max(1, lower))) ** 3
+        ratio = max(1, min(_MOST_RATIO, upper / max(1, lower) / self._usual_ratio)) ** 3
         youth = 1 + _YOUTH / (1 + self.moves / (_YOUNG_MOVES * self._sites))
         return (
             self.params.search_weight * ratio * youth / (1 + _WANING * self.moves / self._allowed)
