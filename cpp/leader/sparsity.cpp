@@ -10,7 +10,7 @@ constexpr double kCostPerRevenue = 1.5;
 
 }  // namespace
 
-bool has_small_plans(const Market& market) {
+int most_new_stores(const Market& market) {
     Money cheapest = kUnavailable;
     for (int site = 0; site < market.sites(); ++site) {
         if (!market.existing[site]) cheapest = std::min(cheapest, market.leader_cost[site]);
@@ -18,11 +18,15 @@ bool has_small_plans(const Market& market) {
     const Money bought = cheapest > 0 && available(market.leader_budget)
                              ? market.leader_budget / cheapest
                              : kMaxSites;
-    return kSitesPerStore * std::min<Money>(market.leader_limit, bought) < market.sites();
+    return int(std::min<Money>({market.leader_limit, bought, kMaxSites}));
+}
+
+bool has_small_plans(const Market& market) {
+    return kSitesPerStore * most_new_stores(market) < market.sites();
 }
 
 bool has_few_stores(const Market& market) {
-    return kSitesPerStore * market.leader_limit + kSitesPerStore * market.follower_limit <
+    return kSitesPerStore * most_new_stores(market) + kSitesPerStore * market.follower_limit <
            market.sites();
 }
 

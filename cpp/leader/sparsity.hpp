@@ -6,6 +6,9 @@
 
 namespace unfairloc::leader {
 
+// The most that the Leader's limit and its budget allow, if each cost as little as the cheapest.
+int most_new_stores(const Market& market);
+
 // Whether the Leader's limit or its budget leaves many sites for each of its new stores.
 bool has_small_plans(const Market& market);
 

@@ -12,17 +12,23 @@ from solver_cases import NO_SEARCH, explore, magnified
 from unfairloc import _core
 
 
-def sparse_instance(rng, options=False):
-    """Falling profits, no closing, and ten sites or more for each new store."""
-    ours, theirs = rng.choice([(1, 1), (2, 1), (2, 1), (1, 2), (2, 2)])
-    m = 10 * (ours + theirs) + 1
-    data = varied_instance(rng, (m, m)) | {"leader_limit": ours, "follower_limit": theirs}
+def with_falling_profits(data):
+    m = len(data["leader_cost"])
     for field in "leader_profit", "follower_profit":
         ranked = [sorted(row, reverse=True) for row in data[field]]
         data[field] = [
             [row[order.index(site)] for site in range(m)]
             for row, order in zip(ranked, data["preferences"], strict=True)
         ]
+    return data
+
+
+def sparse_instance(rng, options=False):
+    """Falling profits, no closing, and ten sites or more for each new store."""
+    ours, theirs = rng.choice([(1, 1), (2, 1), (2, 1), (1, 2), (2, 2)])
+    m = 10 * (ours + theirs) + 1
+    data = with_falling_profits(varied_instance(rng, (m, m)))
+    data |= {"leader_limit": ours, "follower_limit": theirs}
     data |= {"closing_cost": [None] * m, "existing": [], "required": []}
     if options:
         stores = rng.sample(range(m), 5)
@@ -66,6 +72,29 @@ def test_the_tree_beats_one_unit_less_than_the_optimum(options):
         split += report.nodes > 2
         pruned += report.rules["joint"] > 0
     assert split > 10 and pruned > 25
+
+
+def test_a_budget_against_a_rival_that_cannot_move():
+    """Only the budget limits the plan, and it buys a few stores of very different costs."""
+    rng, pruned, binding = random.Random(0), 0, 0
+    for number in range(150):
+        data = with_falling_profits(varied_instance(rng, (7, 9)))
+        m = len(data["leader_cost"])
+        stores = rng.sample(range(m), 3)
+        data |= {"closing_cost": [None] * m, "follower_cost": [None] * m, "required": []}
+        data |= {"rival": stores[: number % 2], "existing": stores[1 : rng.randint(1, 3)]}
+        data["leader_cost"] = [rng.choice([0, 1, 2, 2, 3, 5]) for _ in range(m)]
+        for site in data["rival"]:
+            data["leader_cost"][site], data["follower_cost"][site] = None, 0
+        data |= {"leader_limit": rng.choice([2, m, m]), "leader_budget": rng.randint(1, 6)}
+        scaled = data if number % 4 else magnified(data)[0]
+        market = build(scaled).market
+        truth = optimum(scaled, market)
+        report, tree = explore(market, truth - 1)
+        assert report.best.leader_profit == truth >= tree.bound() and not len(tree), data
+        pruned += report.rules["joint"] > 0
+        binding += optimum(scaled | {"leader_budget": None}, market) > truth
+    assert pruned > 50 and binding > 30
 
 
 def test_the_bound_holds_after_every_node():

@@ -28,7 +28,10 @@ constexpr double kWholeShare = 0.1;  // what a share of 1 counts for, in choosin
 }  // namespace
 
 bool JointBound::suits(const Market& market) {
-    if (market.split() || !market.follower_limited() || !has_few_stores(market)) return false;
+    const bool promising = rival_is_passive(market)
+                               ? available(market.leader_budget)
+                               : market.follower_limited() && has_few_stores(market);
+    if (market.split() || !promising) return false;
     for (int site = 0; site < market.sites(); ++site) {
         if (available(market.leader_cost[site]) && available(market.closing_cost[site]))
             return false;
@@ -42,6 +45,7 @@ bool JointBound::suits(const Market& market) {
 JointBound::JointBound(const Subproblem& subproblem)
     : market_(subproblem.market),
       catchments_(subproblem.catchments()),
+      passive_(rival_is_passive(market_)),
       interchange_(market_),
       prices_(market_),
       chosen_(2 * market_.sites()),
@@ -56,7 +60,10 @@ bool JointBound::set_node(Node& node) {
     const Plan plan = sure_plan(market_, node.domains);
     if (!within_limits(market_, plan)) return false;
     const Usage used = usage(market_, plan);
-    moves_.room[0] = market_.leader_limit - used.sites, moves_.room[1] = market_.follower_limit;
+    moves_.room[0] = std::min(most_new_stores(market_), sites) - used.sites;
+    moves_.room[1] = passive_ ? 0 : market_.follower_limit;
+    moves_.budget =
+        available(market_.leader_budget) ? double(market_.leader_budget - used.spent) : 0;
     moves_.costs.assign(2 * sites, HUGE_VAL);
     moves_.limited.assign(2 * sites, true);
     sure_.assign(sites, false);
@@ -78,7 +85,8 @@ bool JointBound::set_node(Node& node) {
         const int reach = market_.reach(customer);
         int place = 0;
         while (place < reach && !sure_[order[place]] && !market_.rival[order[place]]) ++place;
-        const bool ours = place < reach && sure_[order[place]], theirs = place < reach && !ours;
+        const bool ours = place < reach && sure_[order[place]],
+                   theirs = place < reach && !ours && !passive_;
         const Money earned = ours ? market_.leader_profits(customer)[place] : 0;
         const Money rivals = theirs ? market_.follower_profits(customer)[place] : 0;
         moves_.endings.push_back({place, double(earned + rivals), double(rivals)});
@@ -166,6 +174,11 @@ double JointBound::credit_moves() {
         }
     }
     std::ranges::transform(moves_.costs, gains_.begin(), std::negate());
+    const double price_of_money = moves_.budget > 0 ? prices_.budget : 0;
+    sum += charged_ = price_of_money * moves_.budget;
+    for (int site = 0; site < sites; ++site) {
+        if (moves_.limited[site]) gains_[site] *= 1 + price_of_money;
+    }
     for (int customer = 0; customer < market_.customers(); ++customer) {
         const auto [end, profit, rivals] = moves_.endings[customer];
         const double price = profit + prices_.joint[customer];
@@ -203,11 +216,12 @@ double JointBound::bound() {
         last_made_[party] = room > 0 ? gains[room - 1] : 0, first_left_[party] = gains[room];
         made += room;
     }
-    // A move's gain, and the rest of the sum, each add up amounts of less than 8 times the market's
-    // money, in fewer roundings than this. Two more gains enter when a use is ruled out.
+    // A move's gain, and the rest of the sum, each add up amounts of less than `size`, in fewer
+    // roundings than this. Two more gains enter when a use is ruled out.
+    const double size = 8 * double(market_.total()) + 2 * charged_;
     const double roundings =
         double(4 * market_.customers() + 4 * market_.sites() + 16) + 4 * double(responses_.size());
-    return sum + (made + 3) * 8 * double(market_.total()) * roundings * 0x1p-52;
+    return sum + (made + 3) * size * roundings * 0x1p-52;
 }
 
 void JointBound::choose_moves() {
@@ -261,7 +275,7 @@ void JointBound::relax(Node& node, Money needed, Deadline& deadline) {
          ++round) {
         if (plan_is_fixed(market_, node.domains)) break;
         choose_moves();
-        if (round > 0 || responses_.empty()) separate();
+        if (!passive_ && (round > 0 || responses_.empty())) separate();
         const double scale = std::max({1.0, last_made_[0], last_made_[1]});
         prices_.improve(moves_, chosen_, float(scale), responses_, kSteps);
         const double now = bound(), progress = best - now;

@@ -37,11 +37,13 @@ class JointBound : public SiteBound {
 
     const Market& market_;
     const Catchments& catchments_;
+    const bool passive_;  // the rival has no move, and its profits count as 0
     Interchange interchange_;
     JointPrices prices_;
     OpenMoves moves_;
     std::vector<std::uint8_t> sure_, chosen_;  // the Leader's sites, and the promising moves
     double constant_ = 0;                      // the Leader's profit if no move is made
+    double charged_ = 0;                       // the price of the whole budget, at the last bound
     std::vector<WeightedResponse> responses_;
     std::vector<Sites> learnt_;
     std::vector<double> gains_;  // by move: its credit less its cost, at the last bound

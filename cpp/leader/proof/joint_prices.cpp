@@ -11,6 +11,7 @@ namespace {
 constexpr float kPriceStep = 0.2f, kShareStep = 0.35f, kWeightStep = 0.05f;
 
 constexpr int kHalvings = 16;
+constexpr float kLeastPrice = 0.01f, kMostPrice = 1e9f;  // of a unit of the budget, while doubling
 
 // The nearest values between 0 and 1 that add up to no more than about `most`.
 void project(std::vector<float>& values, float most) {
@@ -144,6 +145,31 @@ void JointPrices::step_weights(std::vector<WeightedResponse>& responses, float s
     for (std::size_t at = 0; at < responses.size(); ++at) responses[at].weight = values_[at];
 }
 
+// Charges the Leader's limited moves the least price at which their shares fit the budget.
+void JointPrices::keep_budget(const OpenMoves& moves, float step) {
+    const auto cost = [&](std::size_t at) { return float(moves.costs[moves_[0][at]]); };
+    const auto fits = [&](float price) {
+        trial_ = values_;
+        for (std::size_t at = 0; at < trial_.size(); ++at) trial_[at] -= step * price * cost(at);
+        project(trial_, float(moves.room[0]));
+        double spent = 0;
+        for (std::size_t at = 0; at < trial_.size(); ++at) spent += trial_[at] * cost(at);
+        work_ += 4 * std::ssize(trial_);
+        return spent <= moves.budget;
+    };
+    float low = 0, high = 0;
+    if (!fits(0)) {
+        for (high = std::max(budget, kLeastPrice); high < kMostPrice && !fits(high);)
+            low = high, high *= 2;
+    }
+    for (int count = 0; count < kHalvings && high > 0; ++count) {
+        const float middle = (low + high) / 2;
+        (fits(middle) ? high : low) = middle;
+    }
+    budget = high;
+    for (std::size_t at = 0; at < values_.size(); ++at) values_[at] -= step * budget * cost(at);
+}
+
 void JointPrices::step_shares(const OpenMoves& moves, float step) {
     for (int group = 0; group < 3; ++group) {
         values_.clear();
@@ -151,6 +177,7 @@ void JointPrices::step_shares(const OpenMoves& moves, float step) {
             const float credit = std::exchange(credits_[move], 0.f) - float(moves.costs[move]);
             values_.push_back(shares[move] + step * credit);
         }
+        if (group == 0 && moves.budget > 0) keep_budget(moves, step);
         project(values_, float(group < 2 ? moves.room[group] : kMaxSites));
         for (auto value = values_.begin(); const int move : moves_[group]) {
             ahead_[move] = std::max(0.f, 2 * *value - shares[move]);

@@ -20,7 +20,8 @@ struct OpenMoves {
     std::vector<Ending> endings;  // by customer
     std::vector<double> costs;    // by move; infinite if it is not open
     std::vector<std::uint8_t> limited;
-    int room[2];  // for the Leader's limited moves, and for the Follower's
+    int room[2];    // for the Leader's limited moves, and for the Follower's
+    double budget;  // for the first; 0 if there is none to keep
 };
 
 // A response that the Follower could make, and its weight in a mixture of them.
@@ -47,6 +48,7 @@ class JointPrices {
     // By customer, and never negative: on what it adds to the joint profit, and on what the
     // Leader's sites keep it from paying the responses.
     std::vector<float> joint, blocked;
+    float budget = 0;  // on each unit of the Leader's budget, and never negative
 
   private:
     // For each of some customers, its moves by falling amount.
@@ -73,6 +75,7 @@ class JointPrices {
     void weigh(const OpenMoves& moves, const std::vector<WeightedResponse>& responses);
     void step_prices(const Offers& list, std::vector<float>& prices);
     void step_weights(std::vector<WeightedResponse>& responses, float step);
+    void keep_budget(const OpenMoves& moves, float step);
     void step_shares(const OpenMoves& moves, float step);
 
     const Market& market_;
@@ -81,7 +84,7 @@ class JointPrices {
     std::vector<std::vector<Stake>> stakes_;  // by response
     std::vector<int> moves_[3];               // the chosen: each party's limited, and the others
     std::vector<float> ahead_, credits_;      // by move; the first are the shares, extrapolated
-    std::vector<float> sums_, values_;
+    std::vector<float> sums_, values_, trial_;
     std::int64_t work_ = 0;
 };
 
