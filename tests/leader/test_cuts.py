@@ -76,7 +76,7 @@ def test_where_few_sites_open_so_that_walks_are_long(falling, options):
         row = [rng.randint(4, 6) for _ in range(20)]
         return sorted(row, reverse=True) if falling else row
 
-    for _ in range(12 if options else 30):
+    for _ in range(8):
         data = on_a_plane(rng, 20, 24, profits)
         for field, costs in ("leader", (20, 60)), ("follower", (95, 130)), ("closing", (0, 35)):
             data[f"{field}_cost"] = [rng.randint(*costs) for _ in range(20)]

@@ -40,7 +40,8 @@ def sparse_instance(rng, options=False):
             data["leader_cost"][site], data["follower_cost"][site] = None, 0
         costs = [cost or 0 for cost in data["leader_cost"]]
         spare = rng.choice([None, rng.choice(costs), max(costs)])
-        data["leader_budget"] = spare and spare + sum(costs[site] for site in data["required"])
+        if spare is not None:
+            data["leader_budget"] = spare + sum(costs[site] for site in data["required"])
     return data
 
 
@@ -55,7 +56,7 @@ def optimum(data, market):
         _core.respond(market, sorted(plan), (), "enumerate", math.inf).leader_profit
         for plan in itertools.starmap(set.union, itertools.product(kept, added))
         if plan >= set(data["required"])
-        and (budget is None or sum(costs[site] for site in plan) <= budget)
+        and (budget is None or sum(costs[site] for site in plan if site in new) <= budget)
     )
 
 
@@ -93,7 +94,8 @@ def test_a_budget_against_a_rival_that_cannot_move():
         report, tree = explore(market, truth - 1)
         assert report.best.leader_profit == truth >= tree.bound() and not len(tree), data
         pruned += report.rules["joint"] > 0
-        binding += optimum(scaled | {"leader_budget": None}, market) > truth
+        free = scaled | {"leader_budget": None}
+        binding += optimum(free, build(free).market) > truth
     assert pruned > 50 and binding > 30
 
 

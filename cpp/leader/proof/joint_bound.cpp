@@ -54,13 +54,25 @@ JointBound::JointBound(const Subproblem& subproblem)
       passed_(market_.pairs()),
       firsts_(market_.customers(), kMaxSites) {}
 
+// How many of the Leader's cheapest limited moves the budget pays for.
+int JointBound::affordable_moves() const {
+    std::vector<double> costs;
+    for (int site = 0; site < market_.sites(); ++site) {
+        if (moves_.limited[site]) costs.push_back(moves_.costs[site]);
+    }
+    std::ranges::sort(costs);
+    double left = moves_.budget;
+    return int(std::ranges::find_if(costs, [&](double cost) { return (left -= cost) < 0; }) -
+               costs.begin());
+}
+
 // Returns false if the node's sure sites break the Leader's limits.
 bool JointBound::set_node(Node& node) {
     const int sites = market_.sites();
     const Plan plan = sure_plan(market_, node.domains);
     if (!within_limits(market_, plan)) return false;
     const Usage used = usage(market_, plan);
-    moves_.room[0] = std::min(most_new_stores(market_), sites) - used.sites;
+    moves_.room[0] = std::min(market_.leader_limit - used.sites, sites);
     moves_.room[1] = passive_ ? 0 : market_.follower_limit;
     moves_.budget =
         available(market_.leader_budget) ? double(market_.leader_budget - used.spent) : 0;
@@ -78,6 +90,7 @@ bool JointBound::set_node(Node& node) {
         if (market_.follower_may_open(site))
             moves_.costs[sites + site] = double(market_.follower_cost[site]);
     }
+    if (moves_.budget > 0) moves_.room[0] = std::min(moves_.room[0], affordable_moves());
     Money profit = -outlay(market_, plan);
     moves_.endings.clear();
     for (int customer = 0; customer < market_.customers(); ++customer) {
@@ -227,7 +240,10 @@ double JointBound::bound() {
 void JointBound::choose_moves() {
     for (int move = 0; move < std::ssize(gains_); ++move) {
         const double last = moves_.limited[move] ? last_made_[move / market_.sites()] : 0;
-        chosen_[move] |= prices_.shares[move] > 0 || gains_[move] >= kPromising * last;
+        const double charge =
+            moves_.limited[move] && move < market_.sites() ? charge_per_move() : 0;
+        chosen_[move] |=
+            prices_.shares[move] > 0 || gains_[move] + charge >= kPromising * (last + charge);
         chosen_[move] &= std::isfinite(moves_.costs[move]);
     }
 }
@@ -276,7 +292,7 @@ void JointBound::relax(Node& node, Money needed, Deadline& deadline) {
         if (plan_is_fixed(market_, node.domains)) break;
         choose_moves();
         if (!passive_ && (round > 0 || responses_.empty())) separate();
-        const double scale = std::max({1.0, last_made_[0], last_made_[1]});
+        const double scale = std::max({1.0, last_made_[0] + charge_per_move(), last_made_[1]});
         prices_.improve(moves_, chosen_, float(scale), responses_, kSteps);
         const double now = bound(), progress = best - now;
         narrow(node, now, needed);

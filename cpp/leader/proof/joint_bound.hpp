@@ -25,12 +25,14 @@ class JointBound : public SiteBound {
     std::int64_t work() const override { return work_ + prices_.work() + interchange_.work(); }
 
   private:
+    int affordable_moves() const;
     bool set_node(Node& node);
     void start_from(const WarmStart* start);
     void add_response(Sites opened, float weight);
     void separate();
     double credit_moves();
     double bound();
+    double charge_per_move() const { return charged_ / std::max(1, moves_.room[0]); }
     void choose_moves();
     void narrow(Node& node, double bound, Money needed) const;
     std::shared_ptr<WarmStart> warm_start() const;

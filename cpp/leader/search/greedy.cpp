@@ -12,7 +12,9 @@
 namespace unfairloc::leader {
 namespace {
 
-constexpr std::size_t kValued = 6;   // of the sites that look best
+// So many of the sites that look best are valued. The surrogate overlooks some closings, so up to
+// the larger number are valued while its estimates are above the best play.
+constexpr std::size_t kValued = 6, kMostValued = 48;
 constexpr std::int64_t kRoots = 30;  // of the Follower's work on each
 
 // A window values a few of the sites near its centre. A step surveys about so many in all.
@@ -167,9 +169,10 @@ bool Greedy::step() {
         !market_.follower_limited() && std::ranges::any_of(market_.closing_cost, available);
     Ranking ranking = local ? rank_by_windows() : rank_by_surrogate();
     std::ranges::sort(ranking, std::greater());
-    ranking.resize(std::min(ranking.size(), kValued));
-    for (const auto& [estimate, site] : ranking) {
-        if (deadline_.expired() || (local && estimate <= report_.value())) break;
+    ranking.resize(std::min(ranking.size(), local ? kValued : kMostValued));
+    for (std::size_t valued = 0; const auto& [estimate, site] : ranking) {
+        const bool enough = (local || valued++ >= kValued) && estimate <= report_.value();
+        if (enough || deadline_.expired()) break;
         Sites added = existing_among(catchments_.around({&site, 1}, params_.check_sites, random_));
         added.push_back(site);
         const Play play = value(responder, market_, uses_of(market_, base_), added);

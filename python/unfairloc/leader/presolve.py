@@ -44,9 +44,10 @@ def presolved(
             components = _components(market, pool)
         free = [one.free for one in components]
         large = len(components) > 1 or market.sites >= setup.params.decomposition_sites
+        direct = setup.enumerated(market) or _core.has_site_bound(market)  # these keep the limits
         if not any(binding(market)):
             problems.append(Decomposition(model, free, setup))
-        elif large and setup.proof and not setup.enumerated(market):
+        elif large and setup.proof and not direct:
             problems.append(ResourceAllocation(model, components, setup))
         else:
             problems.append(Decomposition(model, [whole_subproblem(market)], setup))
