@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
-from itertools import cycle
+from itertools import chain, cycle
 
 from unfairloc import _core
 from unfairloc.leader.subproblem import ENDLESS, Subproblem
@@ -15,6 +15,7 @@ _CERTIFICATES = 5  # a slice lasts at least as long as so many
 _WANING = 5  # by which its weight is divided as its moves run out
 _YOUTH, _YOUNG_MOVES = 3, 1500  # a search counts for more until it has made so many moves a site
 _LARGE_RESTART, _LARGE_WAIT = 0.4, 0.1  # of `restart_moves`; of that, the moves before it begins
+_LARGE_STALL = 0.3  # of a fresh start's moves: so many without a gain call for another
 _SUBSIDIES = 0.3, 0.3, 0.1  # of the Leader's revenue, for one fresh start after another
 _SUBSIDISED = 0.6  # of its moves, over which that fades
 _CUTS_PASSED = 5  # to the tree, whose own pool they must not flood
@@ -28,8 +29,8 @@ class PlanSearch(Task):
     Each goes on from the incumbent, and takes its own better patches along. Windows seldom change
     which party holds a city, and it is far easier to thin out one that is held than to win one. So
     fresh starts begin from all sites, and their better patches are taken over too. A mid-sized
-    subproblem gives them most of its moves, and subsidises them; a large one has a single, short
-    one.
+    subproblem gives them most of its moves, and subsidises them. A large one has a short one early,
+    and subsidised ones whenever its search has stalled.
     """
 
     source = phase = "search"
@@ -40,14 +41,14 @@ class PlanSearch(Task):
         super().__init__(params, seed)
         self._subproblem, self._sites = subproblem, len(subproblem.sites)
         self._allowed, self.moves_left, self.moves = moves, moves, 0
-        self._work = self._restart_moves = 0
+        self._work = self._restart_moves = self._gained_at = 0
         self._large = self._sites > params.annealing_sites
         self._restart_length = params.restart_moves * self._sites * _LARGE_RESTART**self._large
         self._usual_ratio = _SPARE_RATIO if _core.has_spare_sites(subproblem.market) else 1
         self._latest = _core.SearchState.fresh()
         self._chains: deque[_core.SearchState] = deque()
         self._restarts: deque[_core.SearchState] = deque()
-        self._subsidies = cycle([0.0] if self._large else _SUBSIDIES)
+        self._subsidies = chain([0.0] * self._large, cycle(_SUBSIDIES))
         self._candidates: list[_core.Play] = []
         self._restarting: set[int] = set()  # the slices out that belong to fresh starts
 
@@ -76,7 +77,8 @@ class PlanSearch(Task):
     def _restart_is_due(self) -> bool:
         if self._large:
             due = self.moves >= _LARGE_WAIT * self._restart_length and not self._restarting
-            due = due and self._restart_moves < self._restart_length
+            stalled = self.moves - self._gained_at >= _LARGE_STALL * self._restart_length
+            due = due and bool(self._restarts or not self._restart_moves or stalled)
             due = due and not (self._candidates or self._subproblem.starts)
         else:  # candidates and suggested plans wait, or they would take every other slice
             later = self.moves - self._restart_length
@@ -127,4 +129,6 @@ class PlanSearch(Task):
                 self._restarts.append(state)
             if state.best and (self._large or not unfinished):
                 self._candidates.append(state.best)
+        if before > self.gap():
+            self._gained_at = self.moves
         return before - self.gap()
