@@ -16,32 +16,50 @@ DeviationGain::DeviationGain(const Market& market, const Catchments& catchments,
       opening_(market.sites()),
       regained_(market.sites()) {}
 
-// How many of the Leader's sites stand at the offer's place or before it; more than `most` if many.
-inline int DeviationGain::blockers_before(const Contact& offer, int most) {
-    Blockers& blockers = blockers_[offer.customer];
+// Finds the Leader's sites along the customer's order, up to the place `end` or `most` + 1 of them.
+inline const DeviationGain::Blockers& DeviationGain::scan(int customer, int end, int most) {
+    Blockers& blockers = blockers_[customer];
     if (blockers.epoch != epoch_) blockers.epoch = epoch_, blockers.count = blockers.scanned = 0;
-    const Index* order = market_.order(offer.customer);
     int count = blockers.count, place = blockers.scanned;
-    for (; place <= offer.place && count <= most; ++place) {
-        blockers.places[count] = static_cast<Index>(place);
+    if (count > most) return blockers;
+    const Index* order = market_.order(customer);
+    for (; place < end && count <= most; ++place) {
+        blockers.found[count] = {static_cast<Index>(place), order[place]};
         count += leads(play_.use(order[place]));
     }
     blockers.count = static_cast<Index>(count);
     blockers.scanned = static_cast<Index>(place);
-    while (count > 0 && blockers.places[count - 1] > offer.place) --count;
-    return count;
+    return blockers;
 }
 
-inline MaxClosureHeuristic::Set DeviationGain::blocker_bits(int customer, int count) {
-    MaxClosureHeuristic::Set bits = 0;
-    for (int at = 0; at < count; ++at) {
-        const int site = market_.order(customer)[blockers_[customer].places[at]];
-        if (!closable(site)) return MaxClosureHeuristic::kOutOfReach;
-        bits |= closure_.target(site, [&] {
+// The Leader's sites at the offer's place or before it; out of reach if they are over `most`. Loops
+// of unforeseeable length cost more than the work in them, so a few blockers are read without any.
+inline MaxClosureHeuristic::Set DeviationGain::blockers_of(const Contact& offer, int most) {
+    const auto bit = [&](int site) {
+        return closure_.target(site, [&]() -> std::optional<double> {
+            if (!closable(site)) return std::nullopt;
             return double(market_.closing_cost[site] +
                           opening_[site] * market_.follower_cost[site]);
         });
+    };
+    const bool few = most == kFewBlockers;
+    const Blockers& blockers =
+        scan(offer.customer, few ? market_.reach(offer.customer) : offer.place + 1, most);
+    const auto blocks = [&](int at) {
+        return (at < blockers.count) & (blockers.found[at].place <= offer.place);
+    };
+    if (blocks(most)) return MaxClosureHeuristic::kOutOfReach;
+    MaxClosureHeuristic::Set bits = 0;
+    if (few) {
+        bool known = true;
+        for (int at = 0; at < kFewBlockers; ++at) {
+            const auto set = closure_.known_target(blockers.found[at].site);
+            bits |= set & -MaxClosureHeuristic::Set(blocks(at));
+            known &= !blocks(at) | (set != 0);
+        }
+        if (known) return bits;
     }
+    for (int at = 0; blocks(at); ++at) bits |= bit(blockers.found[at].site);
     return bits;
 }
 
@@ -54,13 +72,11 @@ Money DeviationGain::gather(bool alone, std::span<const Contact> offers, int mos
         const Contact& offer = offers[at];
         if (at == 0 || offers[at - 1].customer != offer.customer)
             had = alone ? 0 : play_.customer(offer.customer).best;
-        const int count = blockers_before(offer, most_blockers);
-        needs_[at] = count > most_blockers ? MaxClosureHeuristic::kOutOfReach
-                                           : blocker_bits(offer.customer, count);
+        needs_[at] = blockers_of(offer, most_blockers);
         if (offer.follower_profit <= had || needs_[at] == MaxClosureHeuristic::kOutOfReach)
             continue;
-        if (count == 0) unopposed += offer.follower_profit - had;
-        if (count > 0) closure_.add_prize(needs_[at], double(offer.follower_profit - had));
+        if (needs_[at] == 0) unopposed += offer.follower_profit - had;
+        if (needs_[at] != 0) closure_.add_prize(needs_[at], double(offer.follower_profit - had));
         had = offer.follower_profit;
     }
     work_ += 4 * std::ssize(offers);

@@ -29,21 +29,23 @@ class DeviationGain {
 
     std::int64_t work() const { return work_; }
 
-    static constexpr int kMostBlockers = 29;
+    static constexpr int kFewBlockers = 3, kMostBlockers = 29;  // the first is the fastest
 
   private:
     // The Leader's sites along one customer's order, as far as they were needed.
     struct Blockers {
         std::uint32_t epoch = 0;
         Index count = 0, scanned = 0;
-        Index places[kMostBlockers + 1];
+        struct {
+            Index place, site;
+        } found[kMostBlockers + 1] = {};
     };
 
     bool closable(int site) const {
         return play_.use(site) != Use::kProtected && available(market_.closing_cost[site]);
     }
-    int blockers_before(const Contact& offer, int most);
-    MaxClosureHeuristic::Set blocker_bits(int customer, int count);
+    const Blockers& scan(int customer, int end, int most);
+    MaxClosureHeuristic::Set blockers_of(const Contact& offer, int most);
     Money gather(bool alone, std::span<const Contact> offers, int most_blockers);
     Money give_up(std::span<const Contact> offers, MaxClosureHeuristic::Set closed, int least,
                   int most);

@@ -6,7 +6,7 @@
 namespace unfairloc::leader {
 
 void MaxClosureHeuristic::clear() {
-    for (const int site : sites_) bit_of_[site] = -1;
+    for (const int site : sites_) set_of_[site] = 0;
     sites_.clear();
     prizes_.clear();
 }

@@ -5,6 +5,7 @@
 
 #include <bit>
 #include <cstdint>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -19,21 +20,26 @@ class MaxClosureHeuristic {
     // Holds a bit that no site has, so no choice of sites covers it.
     static constexpr Set kOutOfReach = ~Set{0};
 
-    explicit MaxClosureHeuristic(int sites) : bit_of_(sites, -1) {}
+    explicit MaxClosureHeuristic(int sites) : set_of_(sites) {}
 
     void clear();
 
-    // The set of this one site; `cost()` is asked when it is first seen.
+    // The set of this one site; `cost()` is asked when it is first seen, and gives nothing if it
+    // cannot be cleared.
     template <typename Cost>
     Set target(int site, Cost cost) {
-        if (bit_of_[site] < 0) {
-            if (sites_.size() == kMostTargets) return kOutOfReach;
-            bit_of_[site] = static_cast<int>(sites_.size());
-            surplus_[sites_.size()] = -cost();
+        if (set_of_[site] == 0) {
+            const std::optional<double> price = cost();
+            if (!price || sites_.size() == kMostTargets) return kOutOfReach;
+            set_of_[site] = Set{1} << sites_.size();
+            surplus_[sites_.size()] = -*price;
             sites_.push_back(site);
         }
-        return Set{1} << bit_of_[site];
+        return set_of_[site];
     }
+
+    // The same if the site is a target already, and otherwise the empty set.
+    Set known_target(int site) const { return set_of_[site]; }
 
     void add_prize(Set needs, double amount) { prizes_.push_back({needs, amount}); }
 
@@ -55,7 +61,8 @@ class MaxClosureHeuristic {
 
     void credit(Set set, double amount);
 
-    std::vector<int> bit_of_, sites_;
+    std::vector<Set> set_of_;
+    std::vector<int> sites_;
     std::vector<Prize> prizes_;
     double surplus_[kMostTargets] = {};
 };

@@ -6,7 +6,7 @@ namespace unfairloc::leader {
 namespace {
 
 constexpr int kDepthInCells = 4;  // of the customers that a single site's deviation may take
-constexpr int kBlockers = 3;      // that it may close for one customer
+constexpr int kBlockers = DeviationGain::kFewBlockers;  // that it may close for one customer
 constexpr int kMissesPerRest = 10;
 constexpr int kLongestRest = 30;
 constexpr int kOffersPerRest = 300;
