@@ -8,7 +8,7 @@ namespace unfairloc::leader {
 namespace {
 
 // For an estimate: up to twice as fast, and right about two times in a hundred less.
-constexpr double kLeastStake = 0.4;
+constexpr double kLeastStake = 0.55;
 
 // The play's uses, with the sites that it closes still standing.
 std::vector<Use> standing_uses(const Market& market, const Play& play) {
