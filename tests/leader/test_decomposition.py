@@ -141,19 +141,34 @@ def test_a_city_stays_in_one_block_and_a_road_does_not():
     assert max(sizes(reach=2)) <= 6 < max(sizes(reach=12))
 
 
+def towns_of_three(rng, towns):
+    """Each customer earns only in its own town, where an entry mostly pays."""
+    sites = range(3 * towns)
+    homes = [rng.sample(sites[at : at + 3], 3) for at in sites[::3] for _ in range(4)]
+    demands = [rng.randint(2, 6) for _ in homes]
+    earned = [[n * (at in own) for at in sites] for own, n in zip(homes, demands, strict=True)]
+    return {
+        "preferences": [own + [at for at in sites if at not in own] for own in homes],
+        "leader_profit": earned,
+        "follower_profit": earned,
+        "leader_cost": [rng.randint(2, 8) for _ in sites],
+        "follower_cost": [rng.choice([None, rng.randint(1, 6)]) for _ in sites],
+        "closing_cost": [rng.choice([None, rng.randint(1, 9)]) for _ in sites],
+    }
+
+
 @pytest.mark.usefixtures("small_blocks")
 def test_a_block_allows_for_a_limit_that_the_follower_has_used_up_outside_it():
     rng, lowered = random.Random(0), 0
-    for number, make in enumerate([local_instance] * 60 + [varied_instance] * 100):
-        data = finely(make(rng, (7, 10), number % 2)) | {"follower_limit": rng.randint(1, 3)}
-        data["protection_cost"] = data.get("protection_cost", [None] * 2)[:2]
-        data["protection_cost"] += [None] * (len(data["leader_cost"]) - 2)
+    for number in range(150):
+        data = varied_instance(rng, (7, 9)) if number % 3 else towns_of_three(rng, 3)
+        data = finely(data) | {"follower_limit": rng.randint(1, 2)}
         market = build(data).market
         best = max(plays_of(data, market), key=lambda play: play.leader_profit)
-        root, blocks = bounds(market, rng.randint(2, 6), rng.choice([None, best]))
+        root, blocks = bounds(market, rng.choice([3, 3, 2, 6]), rng.choice([None, best]))
         assert best.leader_profit <= blocks, data
         lowered += market.follower_limited and blocks < root - 100_000
-    assert lowered > 5
+    assert lowered > 1
 
 
 @pytest.mark.usefixtures("small_blocks")

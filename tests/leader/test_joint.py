@@ -99,6 +99,17 @@ def test_a_budget_against_a_rival_that_cannot_move():
     assert pruned > 50 and binding > 30
 
 
+def test_solve_keeps_such_a_budget_in_one_tree_however_many_regions(caplog):
+    market = ul.generate("towns", 60, 1).replace(closing_cost=None, follower_limit=0)
+    market = market.replace(leader_budget=round(6.5 * market.leader_cost.mean()))
+    with caplog.at_level("INFO", "unfairloc"):
+        result = ul.solve(market, params=NO_SEARCH)
+    assert (
+        result.status == "optimal" and "joint" in caplog.text and "combination" not in caplog.text
+    )
+    assert result.upper_bound >= ul.search(market, iteration_limit=5000).outcome.leader_profit
+
+
 def test_the_bound_holds_after_every_node():
     rng, stops = random.Random(0), 0
     for number in range(20):

@@ -140,15 +140,16 @@ def test_a_fading_subsidy_leads_fresh_starts_to_better_plans_on_thin_margins():
     assert subsidised > plain
 
 
-def test_a_large_subproblem_gets_one_fresh_start(monkeypatch):
+def test_a_large_subproblem_starts_afresh_early_and_whenever_it_stalls(monkeypatch):
     market, made, restart = ul.generate("city", 30, 1), [], _core.SearchState.restart
     params = ul.Params(annealing_sites=10, lns_sites=10, restart_moves=400)
     monkeypatch.setattr(
         _core.SearchState, "restart", lambda *how: made.append(how) or restart(*how)
     )
-    one = ul.search(market, iteration_limit=30_000, params=params, threads=1)
-    assert len(made) == 1
-    three = ul.search(market, iteration_limit=30_000, params=params, threads=3)
+    one = ul.search(market, iteration_limit=60_000, params=params, threads=1)
+    subsidies = [subsidy for subsidy, _ in made]
+    assert subsidies[0] == 0 < min(subsidies[1:])
+    three = ul.search(market, iteration_limit=60_000, params=params, threads=3)
     assert one.outcome == three.outcome == ul.evaluate(market, one.outcome.plan)
 
 

@@ -25,8 +25,7 @@ constexpr double kHopeless = 15;        // times that: a pooled cut that loses m
 
 // The areas in which deviations are sought afresh, and how many a site below the root.
 constexpr double kLeastArea = 4, kMostArea = 100, kStartsPerSite = 0.02;
-constexpr int kSpareSitesPerStart =
-    6;  // where most sites stay empty, neighbours lead to the same cut
+constexpr int kSpareSitesPerStart = 6;  // where most sites stay empty, neighbours give the same cut
 
 constexpr int kMargin = 6;  // sites around a pooled cut's own
 constexpr int kLongestRest = 50;
