@@ -88,7 +88,7 @@ def test_lost_tasks_change_nothing(gap, tied_markets, node_by_node, recwarn):
 
 
 @pytest.mark.parametrize("time_limit", [None, 10 * HANG])
-def test_a_slice_that_never_returns_keeps_its_bound(market, check, time_limit):
+def test_a_slice_that_never_returns_keeps_its_bound(market, check, node_by_node, time_limit):
     def fate(future, done):
         if len(trees()) != 2 or executor.jobs[-1] is not trees()[1]:
             future.set_result(done)
