@@ -8,6 +8,7 @@ import math
 import random
 import sys
 import time
+from functools import partial
 
 import unfairloc as ul
 
@@ -38,14 +39,16 @@ def local_search(market: ul.Instance, seconds: float, seed: int = 0) -> ul.Outco
         for site in order[:2]:
             near[site].append(order[:6])
     position, best, area = ul.Position(market, []), ul.evaluate(market, []), sorted(usable)
+    exactly = partial(position.evaluate, time_limit=seconds / 10, threads=1)
     while time.monotonic() < end:
         start = {*best.plan, *(area if not best.plan or rng.random() < 0.5 else area[:1])}
         position.move(add=start - {*position.plan}, drop={*position.plan} - start)
         groups = [rng.choice(near[site]) for site in area * 12]
         if anneal(position, groups, len(groups), rng) > best.leader_profit:
-            while (outcome := position.evaluate(threads=1)).closed:
+            while (outcome := exactly()).exact and outcome.closed:
                 position.move(drop=outcome.closed)  # the rest then stands, and earns more
-            best = max(best, outcome, key=lambda one: one.leader_profit)
+            if outcome.exact:  # a few plans are too slow to value, and are passed over
+                best = max(best, outcome, key=lambda one: one.leader_profit)
         area = rng.choice(orders)[: rng.randint(6, 24)] or area
     return best
 

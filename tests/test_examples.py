@@ -72,3 +72,18 @@ def test_the_local_search_finds_a_small_optimum(stores):
     search.__globals__["time"] = SimpleNamespace(monotonic=itertools.count().__next__)
     outcome = search(market, 40)
     assert outcome.exact and outcome.leader_profit == ul.solve(market).outcome.leader_profit
+
+
+def test_the_local_search_passes_over_plans_that_are_too_slow_to_value(monkeypatch):
+    evaluate, seen = ul.Position.evaluate, []
+
+    def too_slow(position, *, time_limit, threads):
+        assert time_limit < 5
+        seen.append(evaluate(position, time_limit=0, threads=threads))
+        return seen[-1]
+
+    monkeypatch.setattr(ul.Position, "evaluate", too_slow)
+    search = function_of("local_search")
+    search.__globals__["time"] = SimpleNamespace(monotonic=itertools.count().__next__)
+    assert search(ul.generate("mixed", 30, 1), 5).exact
+    assert not all(outcome.exact for outcome in seen)
