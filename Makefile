@@ -119,6 +119,7 @@ dist: $(TOOLS)
 
 # Zig's clang links against glibc 2.17 and brings its own C++ library, so no container is needed.
 # It compiles that library once for each set of flags, so CMake's trials get the build's own.
+# Only the compile step is told the platform, or pip would install the tools for that processor.
 PORTABLE := $(abspath $(BUILD))/portable
 wheel: $(TOOLS)
 	$(PIP) --group wheel
@@ -126,7 +127,8 @@ wheel: $(TOOLS)
 	$(BIN)/python -m build --sdist --no-isolation --outdir $(PORTABLE)
 	mkdir $(PORTABLE)/source
 	tar --extract --touch --strip-components 1 --directory $(PORTABLE)/source --file $(PORTABLE)/*.tar.gz
-	CXX="python-zig c++ -target $(ARCH)-linux-gnu.2.17 -O3 -g0" LDFLAGS=-s $(call compile,$(ARCH), \
+	_PYTHON_HOST_PLATFORM=linux-$(ARCH) \
+		CXX="python-zig c++ -target $(ARCH)-linux-gnu.2.17 -O3 -g0" LDFLAGS=-s $(call compile,$(ARCH), \
 		-Cinstall.strip=false -Ccmake.define.CMAKE_DISABLE_PRECOMPILE_HEADERS=ON,$(PORTABLE)/source)
 	$(BIN)/auditwheel show $(call wheel,$(ARCH)) | grep manylinux_2_17_$(ARCH)
 	$(BIN)/auditwheel repair --wheel-dir $(BUILD)/wheelhouse $(call wheel,$(ARCH))
